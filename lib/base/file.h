@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <cstdio>
+#include <filesystem>
+#include <memory>
+#include <string_view>
+
+#include "lib/base/status.h"
+
+namespace noma {
+
+// A file that appears whole or not at all. Until Commit, whatever is at the path stays untouched,
+// even if the process is killed. A path that is a pipe or a device is written directly.
+class OutputFile {
+ public:
+  static StatusOr<std::unique_ptr<OutputFile>> Create(const std::filesystem::path& path);
+
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+  ~OutputFile();
+
+  // Buffered; Commit reports any failure.
+  void Write(std::string_view bytes);
+  Status Commit();
+
+ private:
+  OutputFile() = default;
+  Status Failure(int error_number) const;
+
+  std::filesystem::path path_;
+  std::filesystem::path draft_path_;  // Empty when writing directly.
+  bool draft_has_name_ = false;
+  std::FILE* file_ = nullptr;
+  int write_error_ = 0;
+};
+
+Status WriteFile(const std::filesystem::path& path, std::string_view bytes);
+
+// Refuses a file of more than `max_bytes`.
+StatusOr<std::string> ReadFile(const std::filesystem::path& path, size_t max_bytes);
+
+}  // namespace noma

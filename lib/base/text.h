@@ -1,0 +1,87 @@
+// Values to and from text, strictly and whatever the locale.
+#pragma once
+
+#include <charconv>
+#include <concepts>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+#include "lib/base/status.h"
+
+namespace noma {
+
+// `text` in quotes, fit for a message or a log line: shortened, with control bytes escaped.
+std::string Quoted(std::string_view text);
+
+template <typename T>
+concept Number = std::is_arithmetic_v<T> && !std::same_as<T, bool>;
+
+template <Number T>
+Status Parse(std::string_view text, T& value) {
+  const char* const end = text.data() + text.size();
+  const bool has_plus = text.starts_with('+') && !text.starts_with("+-");
+  T parsed{};
+  const auto [stop, error] = std::from_chars(text.data() + has_plus, end, parsed);
+  if (error == std::errc() && stop == end) {
+    value = parsed;
+    return OkStatus();
+  }
+  if constexpr (std::integral<T>) {
+    return Invalid("{} is not a whole number from {} to {}", Quoted(text),
+                   std::numeric_limits<T>::min(), std::numeric_limits<T>::max());
+  } else {
+    return Invalid("{} is not a number", Quoted(text));
+  }
+}
+
+inline Status Parse(std::string_view text, std::string& value) {
+  value = text;
+  return OkStatus();
+}
+
+// "none" clears the value.
+template <typename T>
+Status Parse(std::string_view text, std::optional<T>& value) {
+  value.reset();
+  return text == "none" ? OkStatus() : Parse(text, value.emplace());
+}
+
+// The shortest text that Parse reads back as `value`.
+template <typename T>
+std::string ToText(const T& value) {
+  return fmt::format("{}", value);
+}
+
+template <typename T>
+std::string ToText(const std::optional<T>& value) {
+  return value ? ToText(*value) : "none";
+}
+
+// Refuses a value outside [low, high], and NaN.
+template <Number T>
+Status CheckRange(std::string_view field, T value, std::type_identity_t<T> low,
+                  std::type_identity_t<T> high) {
+  if (value >= low && value <= high) [[likely]] {
+    return OkStatus();
+  }
+  return Invalid("{} is {}; it must be from {} to {}", field, value, low, high);
+}
+
+template <Number T>
+Status CheckRange(std::string_view field, const std::optional<T>& value,
+                  std::type_identity_t<T> low, std::type_identity_t<T> high) {
+  return value ? CheckRange(field, *value, low, high) : OkStatus();
+}
+
+// "a, b, c" from the `name` members of a table's rows.
+template <typename Table>
+std::string NamesIn(const Table& table) {
+  std::string names;
+  for (const auto& row : table) names.append(names.empty() ? "" : ", ").append(row.name);
+  return names;
+}
+
+}  // namespace noma

@@ -1,0 +1,276 @@
+#include "lib/cell/cell.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/base/text.h"
+#include "lib/cell/report_check.h"
+#include "lib/radio/sinr.h"
+#include "lib/scheduling/policies.h"
+
+namespace noma {
+namespace {
+
+// Agents may choose this far past the first unfinished frame, which bounds the memory of choices.
+FrameNumber ChoiceHorizon(const CellConfig& config) { return 2 * config.frames_per_round + 1; }
+
+}  // namespace
+
+Cell::Cell(const CellConfig& config, const CellLimits& limits)
+    : limits_(limits), devices_(limits.devices) {
+  Configure(config);
+}
+
+StatusOr<Cell> Cell::Create(const CellConfig& config, const CellLimits& limits) {
+  NOMA_RETURN_IF_ERROR(Validate(config, limits));
+  return Cell(config, limits);
+}
+
+StatusOr<Cell> Cell::Restore(const CellState& state, const CellLimits& limits) {
+  NOMA_ASSIGN_OR_RETURN(Cell cell, Create(state.config, limits));
+  if (state.last_result) {
+    const FrameNumber frame = state.last_result->frame;
+    NOMA_RETURN_IF_ERROR(CheckRange("frame", frame, 0, kMaxFrame));
+    cell.next_frame_ = frame + 1;
+    if (state.last_report && state.last_report->frame == frame) {
+      cell.last_report_ = state.last_report;
+      cell.decision_ = state.last_decision;
+    }
+  }
+  const FrameNumber end_frame = cell.next_frame_ + ChoiceHorizon(state.config);
+  for (const DeviceState& device : state.devices) {
+    Status status = device.registration ? Validate(*device.registration, limits) : OkStatus();
+    if (status.ok()) status = cell.devices_.Restore(device, cell.next_frame_, end_frame);
+    if (!status.ok()) return At(fmt::format("device {}", device.id), status);
+  }
+  if (state.last_result) {
+    for (const DeviceResult& device : state.last_result->devices) {
+      const Status status = cell.devices_.RestoreBattery(device);
+      if (!status.ok()) return At(fmt::format("device {}", device.device), status);
+    }
+  }
+  cell.packets_.Grow(cell.devices_.size());
+  return cell;
+}
+
+void Cell::Configure(const CellConfig& config) {
+  config_ = config;
+  policy_ = (*FindPolicy(config.policy, config.max_group))->make(PolicySettingsOf(config));
+  devices_.Configure(config);
+  channels_.Reset(config.resource_blocks, config.report_hold_slots);
+}
+
+Status Cell::Update(const CellConfig& config) {
+  NOMA_RETURN_IF_ERROR(Validate(config, limits_));
+  if (config.frames_per_round != config_.frames_per_round) {
+    return Invalid(
+        "frames_per_round is {}, but batteries and agents are tied to the cell's rounds of {}; "
+        "create another cell",
+        config.frames_per_round, config_.frames_per_round);
+  }
+  next_config_ = config == config_ ? std::nullopt : std::optional(config);
+  return OkStatus();
+}
+
+Status Cell::Register(std::span<const DeviceId> ids, const DeviceConfig& config) {
+  NOMA_RETURN_IF_ERROR(Validate(config, limits_));
+  NOMA_RETURN_IF_ERROR(devices_.Register(ids, config));
+  packets_.Grow(devices_.size());
+  return OkStatus();
+}
+
+StatusOr<int> Cell::Choose(const PowerPlan& plan) {
+  const FrameNumber horizon = ChoiceHorizon(config_);
+  NOMA_RETURN_IF_ERROR(CheckRange("frames", plan.frames, 1, static_cast<int>(horizon)));
+  const FrameNumber end_frame = first_unfinished_frame() + horizon;
+  if (plan.first_frame > end_frame - plan.frames) {
+    return Error(
+        StatusCode::kOutOfRange,
+        "first_frame is {} and frames is {}, but the cell is at frame {} and takes choices "
+        "up to frame {}",
+        plan.first_frame, plan.frames, first_unfinished_frame(), end_frame - 1);
+  }
+  NOMA_RETURN_IF_ERROR(devices_.Choose(plan, next_frame_));
+  return static_cast<int>(
+      std::clamp(next_frame_, plan.first_frame, plan.first_frame + plan.frames) - plan.first_frame);
+}
+
+Status Cell::Schedule(const SlotReport& report) {
+  const SlotTime time = report.time;
+  if (time == last_report_) {
+    NOMA_RETURN_IF_ERROR(CheckReport(report, config_));
+    was_repeat_ = true;
+    closed_count_ = 0;
+    return OkStatus();
+  }
+  const bool opens_frame = time.frame >= next_frame_;
+  NOMA_RETURN_IF_ERROR(Admit(report, opens_frame));
+
+  was_repeat_ = false;
+  closed_count_ = 0;
+  const int elapsed_slots = SlotsSinceLastReport(time);
+  if (opens_frame && frame_is_open_) CloseFrame();
+  devices_.AdoptNewcomers();
+  packets_.Grow(devices_.size());
+  if (opens_frame) OpenFrame(time.frame);
+  last_report_ = time;
+  --tally_.skipped_slots;
+
+  for (const Feedback& feedback : report.feedback) TakeFeedback(feedback);
+  TakePackets(report.packets);
+  channels_.Update(report.channels, devices_.size(), elapsed_slots);
+  Decide(time);
+  if (report.ends_frame || time.slot == config_.slots_per_frame - 1) CloseFrame();
+  return OkStatus();
+}
+
+// Everything that can refuse a report. Its only lasting effect, on success, is on the roster.
+Status Cell::Admit(const SlotReport& report, bool opens_frame) {
+  const SlotTime time = report.time;
+  NOMA_RETURN_IF_ERROR(CheckReport(report, opens_frame ? next_config() : config_));
+  if (time < last_report_) {
+    return Error(StatusCode::kFailedPrecondition,
+                 "frame {} slot {} is older than the last report, of frame {} slot {}", time.frame,
+                 time.slot, last_report_->frame, last_report_->slot);
+  }
+  if (time.frame < first_unfinished_frame()) {
+    return Error(StatusCode::kFailedPrecondition, "frame is {}, which has ended; the next is {}",
+                 time.frame, next_frame_);
+  }
+  Status status = ResolveRows(report, opens_frame);
+  if (!status.ok()) {
+    devices_.roster().Truncate(devices_.size());
+    channels_.ForgetRows();
+  }
+  return status;
+}
+
+Status Cell::ResolveRows(const SlotReport& report, bool opens_frame) {
+  NOMA_RETURN_IF_ERROR(channels_.ResolveRows(report.channels, devices_.roster()));
+  arrival_ids_.clear();
+  for (const Packet& packet : report.packets) arrival_ids_.push_back(packet.device);
+  NOMA_RETURN_IF_ERROR(At("packets", devices_.roster().Enrol(arrival_ids_, arrival_rows_)));
+  if (opens_frame) return OkStatus();
+  for (size_t i = 0; i < arrival_rows_.size(); ++i) {
+    if (arrival_rows_[i] < devices_.size() && packets_.bits[arrival_rows_[i]] != 0) {
+      return Invalid("packets[{}]: device {} already had its one packet of frame {}", i,
+                     arrival_ids_[i], report.time.frame);
+    }
+  }
+  return OkStatus();
+}
+
+// Saturates beyond any hold time.
+int Cell::SlotsSinceLastReport(SlotTime time) const {
+  constexpr int64_t kLongAgo = 1 << 30;
+  if (!last_report_) return kLongAgo;
+  const auto frames =
+      static_cast<int64_t>(std::min<uint64_t>(time.frame - last_report_->frame, kLongAgo));
+  const int64_t slots = frames * config_.slots_per_frame + time.slot - last_report_->slot;
+  return static_cast<int>(std::clamp<int64_t>(slots, 1, kLongAgo));
+}
+
+void Cell::OpenFrame(FrameNumber frame) {
+  if (next_config_) Configure(*std::exchange(next_config_, std::nullopt));
+  const bool is_first = next_frame_ == 0;
+  const FrameNumber round = config_.frames_per_round;
+  const bool opens_round = is_first || frame / round != (next_frame_ - 1) / round;
+
+  tally_.devices.clear();
+  tally_ = {.frame = frame,
+            .skipped_slots = config_.slots_per_frame,
+            .skipped_frames = is_first ? 0 : frame - next_frame_,
+            .devices = std::move(tally_.devices)};
+  next_frame_ = frame + 1;
+  frame_is_open_ = true;
+  packets_.Clear();
+  devices_.OpenFrame(opens_round, tally_);
+}
+
+void Cell::TakeFeedback(const Feedback& feedback) {
+  if (feedback.decoded) return;
+  if (feedback.granted_for.frame != tally_.frame) {
+    ++tally_.late_failed_grants;
+    return;
+  }
+  // A grant can be unknown for good reasons: it was lost in a restart, or another policy made it.
+  const std::optional<uint32_t> row = devices_.roster().Find(feedback.device);
+  if (!row || packets_.bits[*row] == 0 ||
+      packets_.granted_slot[*row] != feedback.granted_for.slot) {
+    return;
+  }
+  ++tally_.failed_grants;
+  --tally_.nsd;
+  const bool has_time =
+      last_report_->slot + config_.grant_lead_slots < packets_.deadline_slot[*row];
+  packets_.Wait(*row,
+                has_time ? devices_.Commit(*row, packets_.power_dbm[*row], tally_) : kSilentDbm,
+                config_.reference_power_dbm);
+}
+
+void Cell::TakePackets(std::span<const Packet> packets) {
+  arrival_powers_dbm_.resize(packets.size());
+  for (size_t i = 0; i < packets.size(); ++i) {
+    const uint32_t row = arrival_rows_[i];
+    arrival_powers_dbm_[i] = devices_.PowerOnArrival(row, packets[i].power_dbm, tally_);
+    packets_.bits[row] = packets[i].bits;
+    packets_.deadline_slot[row] = packets[i].deadline_slot;
+    packets_.min_sinr_db[row] = static_cast<float>(RequiredSinrDb(config_, packets[i].bits));
+    packets_.Wait(row, arrival_powers_dbm_[i], config_.reference_power_dbm);
+  }
+  tally_.packets_offered += static_cast<int>(packets.size());
+}
+
+void Cell::Decide(SlotTime report_time) {
+  const int slot = report_time.slot + config_.grant_lead_slots;
+  decision_.grants.clear();
+  if (slot >= config_.slots_per_frame) {  // No packet outlives its frame.
+    decision_.time = {report_time.frame + 1, slot - config_.slots_per_frame};
+    return;
+  }
+  decision_.time = {report_time.frame, slot};
+  packets_.Expire(slot);
+  for (int rb = 0; rb < config_.resource_blocks; ++rb) {
+    const Contenders contenders{.frame = report_time.frame,
+                                .slot = slot,
+                                .rb = rb,
+                                .ids = devices_.roster().ids(),
+                                .snr_db = channels_.snr_db(rb),
+                                .needed_snr_db = packets_.needed_snr_db,
+                                .min_sinr_db = packets_.min_sinr_db,
+                                .power_dbm = packets_.power_dbm,
+                                .deadline_slot = packets_.deadline_slot};
+    group_.clear();
+    policy_->Choose(contenders, group_);
+    GrantGroup(contenders);
+  }
+}
+
+void Cell::GrantGroup(const Contenders& contenders) {
+  const size_t first = decision_.grants.size();
+  decision_.grants.resize(first + group_.size());
+  Interference interference;
+  for (int order = static_cast<int>(group_.size()) - 1; order >= 0; --order) {
+    const Member& member = group_[order];
+    const double received_db = ReceivedDb(contenders, member, config_.reference_power_dbm);
+    decision_.grants[first + order] = {
+        .rb = contenders.rb,
+        .decode_order = order,
+        .device = contenders.ids[member.row],
+        .power_dbm = member.power_dbm,
+        .sinr_db = static_cast<float>(received_db - interference.rise_db()),
+        .bits = packets_.bits[member.row]};
+    interference.Add(received_db);
+    packets_.MarkGranted(member.row, contenders.slot);
+    devices_.Transmit(member.row, member.power_dbm, tally_);
+  }
+  tally_.nsd += static_cast<int>(group_.size());
+}
+
+void Cell::CloseFrame() {
+  devices_.CloseFrame(packets_, tally_);
+  std::swap(closed_[closed_count_++], tally_);
+  frame_is_open_ = false;
+}
+
+}  // namespace noma

@@ -1,0 +1,110 @@
+// One base station's state machine: frames, packets, choices and batteries.
+//
+// A frame opens with its first report. It closes after its last slot, after a report that says so,
+// or when a later frame is reported. Every call either succeeds or changes nothing. The same class
+// runs in the server and in the simulator. Not thread-safe.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lib/cell/channel_table.h"
+#include "lib/cell/config.h"
+#include "lib/cell/devices.h"
+#include "lib/cell/messages.h"
+#include "lib/cell/packet_table.h"
+#include "lib/scheduling/policy.h"
+
+namespace noma {
+
+// What a cell needs to carry on between two frames.
+struct CellState {
+  CellConfig config;
+  std::vector<DeviceState> devices;
+  std::optional<FrameResult> last_result;  // Its `devices` are the ledger.
+  // The report that closed last_result's frame and its answer, so that it may still be repeated.
+  std::optional<SlotTime> last_report;
+  Decision last_decision;
+};
+
+class Cell {
+ public:
+  static StatusOr<Cell> Create(const CellConfig& config, const CellLimits& limits = {});
+  static StatusOr<Cell> Restore(const CellState& state, const CellLimits& limits = {});
+
+  // Takes effect when the next frame opens. The length of a round cannot change.
+  Status Update(const CellConfig& config);
+
+  // Gives the devices an agent, and this configuration for good.
+  Status Register(std::span<const DeviceId> ids, const DeviceConfig& config);
+
+  // Returns how many of the plan's frames had already begun; their levels are ignored.
+  StatusOr<int> Choose(const PowerPlan& plan);
+
+  // Decides one slot; read the answer from the three functions below. Allocates nothing once warm.
+  Status Schedule(const SlotReport& report);
+  const Decision& decision() const { return decision_; }
+  bool was_repeat() const { return was_repeat_; }
+  std::span<const FrameResult> closed_frames() const { return {closed_.data(), closed_count_}; }
+
+  const CellConfig& config() const { return config_; }
+  const CellConfig& next_config() const { return next_config_ ? *next_config_ : config_; }
+  const Devices& devices() const { return devices_; }
+  const std::optional<SlotTime>& last_report() const { return last_report_; }
+  bool frame_is_open() const { return frame_is_open_; }
+
+  // The first frame with no result yet, and the first that has not begun.
+  FrameNumber first_unfinished_frame() const { return next_frame_ - (frame_is_open_ ? 1 : 0); }
+  FrameNumber next_frame() const { return next_frame_; }
+
+  // The power with which each packet of the last report entered the cell.
+  std::span<const float> arrival_powers_dbm() const { return arrival_powers_dbm_; }
+
+  // Lets a benchmark or a test watch or replace the policy, until the next Update takes effect.
+  void SetPolicy(std::unique_ptr<Policy> policy) { policy_ = std::move(policy); }
+
+ private:
+  Cell(const CellConfig& config, const CellLimits& limits);
+
+  void Configure(const CellConfig& config);
+  Status Admit(const SlotReport& report, bool opens_frame);
+  Status ResolveRows(const SlotReport& report, bool opens_frame);
+  int SlotsSinceLastReport(SlotTime time) const;
+
+  void OpenFrame(FrameNumber frame);
+  void TakeFeedback(const Feedback& feedback);
+  void TakePackets(std::span<const Packet> packets);
+  void Decide(SlotTime report_time);
+  void GrantGroup(const Contenders& contenders);
+  void CloseFrame();
+
+  CellLimits limits_;
+  CellConfig config_;
+  std::optional<CellConfig> next_config_;
+  std::unique_ptr<Policy> policy_;
+
+  Devices devices_;
+  ChannelTable channels_;
+  PacketTable packets_;
+
+  std::optional<SlotTime> last_report_;
+  FrameNumber next_frame_ = 0;
+  bool frame_is_open_ = false;
+  FrameResult tally_;  // Of the open frame.
+
+  Decision decision_;
+  bool was_repeat_ = false;
+  std::array<FrameResult, 2> closed_;  // A report can close the frame before its own, and its own.
+  size_t closed_count_ = 0;
+
+  // Kept between slots for their capacity.
+  std::vector<DeviceId> arrival_ids_;
+  std::vector<uint32_t> arrival_rows_;
+  std::vector<float> arrival_powers_dbm_;
+  Group group_;
+};
+
+}  // namespace noma

@@ -1,0 +1,84 @@
+// How a cell and its devices are set up. proto/noma/v1/cell.proto describes each field.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include "lib/base/status.h"
+#include "lib/scheduling/policy.h"
+
+namespace noma {
+
+// When a battery pays.
+enum class Charge {
+  kChoice,  // For the power chosen, whether or not the device is served. The paper's rule.
+  kGrant,   // For the power transmitted.
+};
+
+struct DeviceConfig {
+  std::optional<double> battery_j;      // For one round. Unlimited if absent.
+  std::optional<double> max_power_dbm;  // No cap if absent.
+  int power_levels = 3;                 // τ in the paper.
+
+  bool operator==(const DeviceConfig&) const = default;
+};
+
+struct CellConfig {
+  std::string policy = "bms";
+  int slots_per_frame = 10;   // n in the paper.
+  int frames_per_round = 20;  // k
+  int resource_blocks = 1;
+  int max_group = 2;                // M
+  double rb_bandwidth_hz = 20'000;  // W
+  double slot_seconds = 1;          // T
+  double reference_power_dbm = 23;
+
+  int grant_lead_slots = 0;
+  int report_hold_slots = 0;
+  double sinr_margin_db = 0;
+  std::optional<double> min_power_dbm;
+  double power_step_db = 0;
+
+  DeviceConfig device_defaults;
+  std::optional<double> default_power_dbm;
+  Charge charge = Charge::kChoice;
+
+  uint64_t seed = 0;
+  double decision_budget_seconds = 0.001;
+
+  bool operator==(const CellConfig&) const = default;
+};
+
+// Bounds on the size of a cell, and so on the time and memory that one request can take.
+struct CellLimits {
+  int devices = 200'000;
+  int slots_per_frame = 10'240;
+  int frames_per_round = 1'000;
+  int resource_blocks = 275;
+  int max_group = 128;
+  int power_levels = 32;
+};
+
+// A level travels as one byte, and one value stands for "no choice".
+inline constexpr int kMaxPowerLevels = 254;
+
+Status Validate(const DeviceConfig& config, const CellLimits& limits);
+Status Validate(const CellConfig& config, const CellLimits& limits);
+
+PolicySettings PolicySettingsOf(const CellConfig& config);
+
+// The most devices that one frame can serve.
+int64_t PlacesPerFrame(const CellConfig& config);
+
+// The SINR that the scheduler demands for a packet, with the cell's margin.
+double RequiredSinrDb(const CellConfig& config, uint32_t bits);
+
+// The power of `level`, from 0 (silent) to device.power_levels. One level spends that share of the
+// battery in a slot or, with no battery limit, is that share of the device's top power.
+double LevelPowerDbm(const CellConfig& config, const DeviceConfig& device, int level);
+
+// The power of a device that made no choice.
+double DefaultPowerDbm(const CellConfig& config, const DeviceConfig& device);
+
+}  // namespace noma

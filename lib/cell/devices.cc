@@ -1,0 +1,173 @@
+#include "lib/cell/devices.h"
+
+#include <algorithm>
+
+#include "lib/base/text.h"
+
+namespace noma {
+
+DeviceState Devices::StateOf(uint32_t row, FrameNumber first_frame) const {
+  DeviceState state{.id = roster_.ids()[row]};
+  if (HasAgent(row)) {
+    state.registration = ConfigOf(row);
+    state.first_frame = first_frame;
+    state.levels = choices_.LevelsFrom(first_frame, row);
+  }
+  return state;
+}
+
+int Devices::CountUndecided(FrameNumber frame) const {
+  return static_cast<int>(std::count_if(agents_.begin(), agents_.end(), [&](const Agent& agent) {
+    return choices_.Level(frame, agent.row) == kNoChoice;
+  }));
+}
+
+void Devices::Configure(const CellConfig& config) {
+  config_ = config;
+  grid_ = PolicySettingsOf(config).power_grid;
+  for (uint32_t row = 0; row < size(); ++row) ledger_.Fit(row, ConfigOf(row), battery_j(row));
+}
+
+void Devices::AdoptNewcomers() {
+  agent_of_.resize(roster_.size(), kNoAgent);
+  ledger_.Grow(roster_.size(), config_.device_defaults);
+}
+
+Status Devices::Register(std::span<const DeviceId> ids, const DeviceConfig& config) {
+  const uint32_t known = size();
+  std::vector<uint32_t> rows;
+  if (const Status status = roster_.Enrol(ids, rows); !status.ok()) {
+    roster_.Truncate(known);
+    return At("device_ids", status);
+  }
+  AdoptNewcomers();
+  for (const uint32_t row : rows) {
+    if (!HasAgent(row)) {
+      agent_of_[row] = agents_.size();
+      agents_.push_back({.row = row});
+    }
+    agents_[agent_of_[row]].config = config;
+    ledger_.Fit(row, config, row < known ? battery_j(row) : kInfinity);
+  }
+  return OkStatus();
+}
+
+Status Devices::Choose(const PowerPlan& plan, FrameNumber from_frame) {
+  const size_t frames = plan.frames;
+  if (plan.levels.size() != plan.devices.size() * frames) {
+    return Invalid("levels has {} values; {} devices over {} frames need {}", plan.levels.size(),
+                   plan.devices.size(), frames, plan.devices.size() * frames);
+  }
+  for (size_t i = 0; i < plan.devices.size(); ++i) {
+    const std::optional<uint32_t> row = roster_.Find(plan.devices[i]);
+    if (!row || !HasAgent(*row)) {
+      return Error(StatusCode::kFailedPrecondition, "device_ids: device {} is not registered",
+                   plan.devices[i]);
+    }
+    for (size_t at = i * frames; at < (i + 1) * frames; ++at) {
+      if (plan.levels[at] > ConfigOf(*row).power_levels) {
+        return Invalid("levels[{}] is {}; device {} has levels 0 to {}", at, plan.levels[at],
+                       plan.devices[i], ConfigOf(*row).power_levels);
+      }
+    }
+  }
+  std::vector<uint32_t> rows;
+  NOMA_RETURN_IF_ERROR(At("device_ids", roster_.Enrol(plan.devices, rows)));
+
+  for (size_t offset = 0; offset < frames; ++offset) {
+    if (plan.first_frame + offset < from_frame) continue;
+    std::vector<uint8_t>& page = choices_.Page(plan.first_frame + offset, size());
+    for (size_t i = 0; i < rows.size(); ++i) page[rows[i]] = plan.levels[i * frames + offset];
+  }
+  return OkStatus();
+}
+
+Status Devices::Restore(const DeviceState& state, FrameNumber from_frame, FrameNumber end_frame) {
+  if (roster_.Find(state.id)) return Invalid("it is listed twice");
+  const uint32_t row = size();
+  if (!state.registration) {
+    std::vector<uint32_t> rows;
+    NOMA_RETURN_IF_ERROR(roster_.Enrol({&state.id, 1}, rows));
+    AdoptNewcomers();
+    return OkStatus();
+  }
+  NOMA_RETURN_IF_ERROR(Register({&state.id, 1}, *state.registration));
+  NOMA_RETURN_IF_ERROR(CheckRange("first_frame", state.first_frame, 0, kMaxFrame + 1));
+  for (size_t offset = 0; offset < state.levels.size(); ++offset) {
+    const FrameNumber frame = state.first_frame + offset;
+    if (frame < from_frame || frame >= end_frame) continue;
+    choices_.Page(frame, size())[row] = state.levels[offset];
+  }
+  return OkStatus();
+}
+
+Status Devices::RestoreBattery(const DeviceResult& result) {
+  const std::optional<uint32_t> row = roster_.Find(result.device);
+  if (!row) return Invalid("it has a battery but is not among the devices");
+  NOMA_RETURN_IF_ERROR(CheckRange("battery_j", result.battery_j, 0, kInfinity));
+  ledger_.Fit(*row, ConfigOf(*row), result.battery_j);
+  return OkStatus();
+}
+
+void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
+  choices_.ForgetBefore(tally.frame);
+  if (opens_round) {
+    for (uint32_t row = 0; row < size(); ++row) ledger_.Refill(row, ConfigOf(row));
+  }
+  for (Agent& agent : agents_) {
+    const int level = choices_.Level(tally.frame, agent.row);
+    agent.power_dbm.reset();
+    if (level != kNoChoice) {
+      // A device may have been registered again, with fewer levels, since it chose.
+      const int capped = std::min(level, agent.config.power_levels);
+      agent.power_dbm = Commit(agent.row, LevelPowerDbm(config_, agent.config, capped), tally);
+    } else {
+      ++tally.devices_without_choice;
+    }
+  }
+}
+
+float Devices::PowerOnArrival(uint32_t row, std::optional<float> ran_choice_dbm,
+                              FrameResult& tally) {
+  if (HasAgent(row)) {
+    if (const auto& chosen_dbm = agents_[agent_of_[row]].power_dbm) return *chosen_dbm;
+  } else if (ran_choice_dbm) {
+    return Commit(row, *ran_choice_dbm, tally);
+  } else {
+    ++tally.devices_without_choice;
+  }
+  return Commit(row, DefaultPowerDbm(config_, ConfigOf(row)), tally);
+}
+
+void Devices::Transmit(uint32_t row, float power_dbm, FrameResult& tally) {
+  if (config_.charge != Charge::kGrant) return;
+  tally.energy_j += ledger_.Spend(row, power_dbm, config_.slot_seconds);
+}
+
+void Devices::CloseFrame(const PacketTable& packets, FrameResult& tally) {
+  choices_.ForgetBefore(tally.frame + 1);
+  const auto list = [&](uint32_t row) {
+    tally.devices.push_back({.device = roster_.ids()[row],
+                             .battery_j = battery_j(row),
+                             .outcome = packets.OutcomeOf(row),
+                             .choice_applied = HasAgent(row) && agents_[agent_of_[row]].power_dbm});
+    tally.empty_batteries += battery_j(row) == 0;
+  };
+  if (config_.device_defaults.battery_j) {
+    for (uint32_t row = 0; row < size(); ++row) list(row);
+  } else {
+    for (const Agent& agent : agents_) list(agent.row);
+  }
+}
+
+float Devices::Commit(uint32_t row, double wanted_dbm, FrameResult& tally) {
+  wanted_dbm = std::min(wanted_dbm, ConfigOf(row).max_power_dbm.value_or(kMaxPowerDbm));
+  const auto power_dbm =
+      static_cast<float>(grid_.AtMost(ledger_.Affordable(row, wanted_dbm, config_.slot_seconds)));
+  if (config_.charge == Charge::kChoice) {
+    tally.energy_j += ledger_.Spend(row, power_dbm, config_.slot_seconds);
+  }
+  return power_dbm;
+}
+
+}  // namespace noma

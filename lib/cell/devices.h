@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lib/cell/choice_book.h"
+#include "lib/cell/config.h"
+#include "lib/cell/ledger.h"
+#include "lib/cell/messages.h"
+#include "lib/cell/packet_table.h"
+#include "lib/cell/roster.h"
+
+namespace noma {
+
+// One device, for storage.
+struct DeviceState {
+  DeviceId id = 0;
+  std::optional<DeviceConfig> registration;  // Present if it has an agent.
+  FrameNumber first_frame = 0;
+  std::vector<uint8_t> levels;  // Its choices from first_frame on, with kNoChoice in the gaps.
+};
+
+// The devices of a cell, and everything about their power: who chooses it, what was chosen, what
+// the radio and the battery allow, and who pays when.
+class Devices {
+ public:
+  explicit Devices(int max_devices) : roster_(max_devices) {}
+
+  Roster& roster() { return roster_; }
+  const Roster& roster() const { return roster_; }
+  uint32_t size() const { return static_cast<uint32_t>(agent_of_.size()); }
+  int agent_count() const { return static_cast<int>(agents_.size()); }
+  bool HasAgent(uint32_t row) const { return agent_of_[row] != kNoAgent; }
+  double battery_j(uint32_t row) const { return ledger_.battery_j(row); }
+  DeviceState StateOf(uint32_t row, FrameNumber first_frame) const;
+
+  // Devices with an agent that has not chosen for `frame`.
+  int CountUndecided(FrameNumber frame) const;
+
+  void Configure(const CellConfig& config);
+
+  // Gives the devices just enrolled in the roster the cell's defaults.
+  void AdoptNewcomers();
+
+  Status Register(std::span<const DeviceId> ids, const DeviceConfig& config);
+
+  // Takes the plan's levels from `from_frame` on.
+  Status Choose(const PowerPlan& plan, FrameNumber from_frame);
+  Status Restore(const DeviceState& state, FrameNumber from_frame, FrameNumber end_frame);
+  Status RestoreBattery(const DeviceResult& result);
+
+  // The steps of a frame. Each adds what it spends and counts to `tally`.
+  void OpenFrame(bool opens_round, FrameResult& tally);
+  float PowerOnArrival(uint32_t row, std::optional<float> ran_choice_dbm, FrameResult& tally);
+  void Transmit(uint32_t row, float power_dbm, FrameResult& tally);
+  // Cuts a choice to what the radio and the battery allow, and charges it if choices are charged.
+  float Commit(uint32_t row, double wanted_dbm, FrameResult& tally);
+  void CloseFrame(const PacketTable& packets, FrameResult& tally);
+
+ private:
+  static constexpr uint32_t kNoAgent = UINT32_MAX;
+
+  struct Agent {
+    DeviceConfig config;
+    uint32_t row = 0;
+    std::optional<float> power_dbm;  // In the open frame; absent if it chose none in time.
+  };
+
+  const DeviceConfig& ConfigOf(uint32_t row) const {
+    return HasAgent(row) ? agents_[agent_of_[row]].config : config_.device_defaults;
+  }
+
+  CellConfig config_;
+  PowerGrid grid_;
+  Roster roster_;
+  Ledger ledger_;
+  ChoiceBook choices_;
+  std::vector<Agent> agents_;
+  std::vector<uint32_t> agent_of_;  // By row: an index into agents_, or kNoAgent.
+};
+
+}  // namespace noma

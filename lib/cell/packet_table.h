@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "lib/cell/messages.h"
+#include "lib/radio/units.h"
+
+namespace noma {
+
+// Each device's packet in the open frame, as the columns that a policy reads. See Contenders.
+struct PacketTable {
+  static constexpr int32_t kNotGranted = -1;
+
+  std::vector<uint32_t> bits;  // 0 for no packet; the columns from min_sinr_db on are then stale.
+  std::vector<float> needed_snr_db;
+  std::vector<float> min_sinr_db;
+  std::vector<float> power_dbm;
+  std::vector<int32_t> deadline_slot;
+  std::vector<int32_t> granted_slot;
+
+  void Grow(uint32_t devices) {
+    bits.resize(devices, 0);
+    needed_snr_db.resize(devices, kInfinity);
+    min_sinr_db.resize(devices);
+    power_dbm.resize(devices);
+    deadline_slot.resize(devices);
+    granted_slot.resize(devices);
+  }
+
+  void Clear() {
+    std::fill(bits.begin(), bits.end(), 0);
+    std::fill(needed_snr_db.begin(), needed_snr_db.end(), kInfinity);
+  }
+
+  // Puts the packet in the running, unless the power is kSilentDbm.
+  void Wait(uint32_t row, float at_power_dbm, double reference_power_dbm) {
+    power_dbm[row] = at_power_dbm;
+    needed_snr_db[row] =
+        static_cast<float>(min_sinr_db[row] - (at_power_dbm - reference_power_dbm));
+    granted_slot[row] = kNotGranted;
+  }
+
+  void MarkGranted(uint32_t row, int slot) {
+    needed_snr_db[row] = kInfinity;
+    granted_slot[row] = slot;
+  }
+
+  // Takes out the packets that are too late for `slot`.
+  void Expire(int slot) {
+    for (size_t row = 0; row < bits.size(); ++row) {
+      const float needed = needed_snr_db[row];
+      needed_snr_db[row] = deadline_slot[row] <= slot ? kInfinity : needed;
+    }
+  }
+
+  Outcome OutcomeOf(uint32_t row) const {
+    if (bits[row] == 0) return Outcome::kNoPacket;
+    return granted_slot[row] == kNotGranted ? Outcome::kExpired : Outcome::kServed;
+  }
+};
+
+}  // namespace noma

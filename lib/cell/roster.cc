@@ -1,0 +1,41 @@
+#include "lib/cell/roster.h"
+
+namespace noma {
+
+std::optional<uint32_t> Roster::Find(DeviceId id) const {
+  const auto found = rows_.find(id);
+  return found == rows_.end() ? std::nullopt : std::optional(found->second);
+}
+
+Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows) {
+  Status status;
+  rows.clear();
+  for (const DeviceId id : ids) {
+    const auto [entry, is_new] = rows_.try_emplace(id, size());
+    if (is_new) {
+      ids_.push_back(id);
+      is_listed_.push_back(false);
+      if (std::ssize(ids_) > max_devices_) {
+        status = Error(StatusCode::kResourceExhausted,
+                       "device {} is one more than the {} devices that a cell may have", id,
+                       max_devices_);
+        break;
+      }
+    } else if (is_listed_[entry->second]) {
+      status = Invalid("device {} is listed twice", id);
+      break;
+    }
+    is_listed_[entry->second] = true;
+    rows.push_back(entry->second);
+  }
+  for (const uint32_t row : rows) is_listed_[row] = false;
+  return status;
+}
+
+void Roster::Truncate(uint32_t size) {
+  for (const DeviceId id : ids().subspan(size)) rows_.erase(id);
+  ids_.resize(size);
+  is_listed_.resize(size);
+}
+
+}  // namespace noma

@@ -1,0 +1,33 @@
+// A cell's configuration as named text values. Command-line flags and the "# key=value" lines of
+// a trace are both this one table.
+#pragma once
+
+#include <map>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "lib/cell/config.h"
+
+namespace noma {
+
+struct Setting {
+  std::string_view name;
+  std::string_view help;
+  Status (*set)(CellConfig& config, std::string_view text);
+  std::string (*get)(const CellConfig& config);
+};
+
+std::span<const Setting> CellSettings();
+
+// Null for an unknown name.
+const Setting* FindSetting(std::string_view name);
+
+using SettingValues = std::map<std::string, std::string, std::less<>>;
+
+Status ApplySettings(const SettingValues& values, CellConfig& config);
+
+// The settings in which `config` differs from `base`.
+SettingValues ChangedSettings(const CellConfig& config, const CellConfig& base = {});
+
+}  // namespace noma

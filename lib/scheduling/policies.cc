@@ -1,0 +1,36 @@
+#include "lib/scheduling/policies.h"
+
+#include <array>
+
+#include "lib/base/text.h"
+#include "lib/scheduling/bms.h"
+
+namespace noma {
+namespace {
+
+constexpr std::array kPolicies = {
+    PolicyInfo{"bms", "the paper's greedy group, weakest channel first", MakeBms},
+};
+
+}  // namespace
+
+std::span<const PolicyInfo> Policies() { return kPolicies; }
+
+StatusOr<const PolicyInfo*> FindPolicy(std::string_view name, int max_group) {
+  for (const PolicyInfo& policy : kPolicies) {
+    if (policy.name != name) continue;
+    if (policy.only_max_group != 0 && policy.only_max_group != max_group) {
+      return Invalid("policy {} is defined only for max_group = {}, and max_group is {}", name,
+                     policy.only_max_group, max_group);
+    }
+    return &policy;
+  }
+  if (name == "opt" || name == "zz") {
+    return Invalid(
+        "policy {} is offline: it needs a whole frame in advance, so it cannot run in a live cell",
+        name);
+  }
+  return Invalid("policy is {}; the online policies are {}", Quoted(name), NamesIn(kPolicies));
+}
+
+}  // namespace noma
