@@ -1,0 +1,15 @@
+// The commands of noma-sim. Each declares its flags and its action, in a file of its own.
+#pragma once
+
+#include "lib/program/command_line.h"
+
+namespace noma {
+
+void AddGenerateCommand(Command& program);
+void AddReplayCommand(Command& program);
+void AddCompareCommand(Command& program);
+void AddLearnCommand(Command& program);
+void AddPaperCommand(Command& program);
+void AddImportCommand(Command& program);
+
+}  // namespace noma

@@ -1,0 +1,37 @@
+// Output for people: tables on standard output, progress on standard error.
+#pragma once
+
+#include <chrono>
+#include <mutex>
+#include <string>
+#include <vector>
+
+namespace noma {
+
+// The first column is aligned left and the others right.
+using TableRow = std::vector<std::string>;
+void PrintTable(const std::vector<TableRow>& rows);
+
+// Stays quiet for short work. Redraws one line on a terminal, and elsewhere prints a line every
+// few seconds. Thread-safe.
+class Progress {
+ public:
+  explicit Progress(std::string label);
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+  ~Progress() { Clear(); }
+
+  void Update(double fraction_done);
+
+  // Call before printing anything else.
+  void Clear();
+
+ private:
+  std::string label_;
+  bool is_terminal_;
+  std::mutex mutex_;
+  bool is_drawn_ = false;
+  std::chrono::steady_clock::time_point next_draw_;
+};
+
+}  // namespace noma

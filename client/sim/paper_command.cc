@@ -1,0 +1,7 @@
+#include "client/sim/commands.h"
+
+namespace noma {
+
+void AddPaperCommand(Command& /*program*/) {}
+
+}  // namespace noma

@@ -1,0 +1,1 @@
+add_library(noma_offline INTERFACE)

@@ -1,0 +1,70 @@
+// Flags, environment variables and a config file, through one declaration of each option.
+//
+// The option --state-dir is also NOMA_STATE_DIR in the environment and `state-dir = "..."` in the
+// TOML or INI file named by --config. A flag beats the environment, which beats the file. This is
+// a thin front for CLI11, whose header takes seconds to compile and is kept to one source file.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "lib/base/text.h"
+
+namespace CLI {
+class App;
+}
+
+namespace noma {
+
+// A handle to the program or one of its subcommands. A name that starts with "--" is an option;
+// any other is a positional argument. Variables must live until the program has run.
+class Command {
+ public:
+  using Parser = std::function<Status(std::string_view)>;
+
+  // The variable's present value is the default.
+  template <typename T>
+  Command& Add(const std::string& name, T& variable, const std::string& help) {
+    return Add(name, ToText(variable), help,
+               [&variable](std::string_view text) { return Parse(text, variable); });
+  }
+  Command& Add(const std::string& name, bool& variable, const std::string& help);
+  // May be repeated.
+  Command& Add(const std::string& name, std::vector<std::string>& values, const std::string& help);
+  Command& Add(const std::string& name, const std::string& default_text, const std::string& help,
+               Parser parser);
+
+  // Marks the option added last.
+  Command& Required();
+
+  // Lists the options added from now on under this heading.
+  Command& Section(const std::string& heading);
+
+  // Text for the end of --help. Give each command an example.
+  Command& Footer(const std::string& text);
+
+  Command Subcommand(const std::string& name, const std::string& summary);
+
+  // What to do once the arguments are parsed.
+  void OnRun(std::function<Status()> action);
+
+ protected:
+  struct Shared;
+  Command(CLI::App* app, std::shared_ptr<Shared> shared) : app_(app), shared_(std::move(shared)) {}
+
+  CLI::App* app_;
+  std::shared_ptr<Shared> shared_;
+};
+
+class Program : public Command {
+ public:
+  Program(const std::string& name, const std::string& summary);
+
+  // Returns the exit code: 0, 1 if the action failed, or 2 for wrong arguments.
+  int Run(int argc, char** argv);
+};
+
+}  // namespace noma

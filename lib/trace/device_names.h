@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include <absl/container/flat_hash_map.h>
+
+#include "lib/base/ids.h"
+#include "lib/base/status.h"
+
+namespace noma {
+
+// Remembers the text behind the ids of a trace's devices.
+class DeviceNames {
+ public:
+  // DeviceIdOf(name). Refuses two names with one id.
+  StatusOr<DeviceId> Add(std::string_view name);
+
+  // The id in decimal, if it was never added.
+  std::string NameOf(DeviceId id) const;
+
+  const absl::flat_hash_map<DeviceId, std::string>& all() const { return names_; }
+
+ private:
+  absl::flat_hash_map<DeviceId, std::string> names_;
+};
+
+}  // namespace noma

@@ -1,0 +1,36 @@
+// Reads a trace (docs/traces.md) one slot report at a time, in bounded memory.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+
+#include "lib/cell/config.h"
+#include "lib/cell/messages.h"
+#include "lib/cell/settings.h"
+#include "lib/trace/device_names.h"
+
+namespace noma {
+
+class TraceReader {
+ public:
+  // `overrides`, from flags, win over the trace's own "# key=value" lines.
+  static StatusOr<std::unique_ptr<TraceReader>> Open(const std::filesystem::path& path,
+                                                     const SettingValues& overrides = {});
+  virtual ~TraceReader() = default;
+
+  // The cell that the trace is for. Its policy is not checked, since it may be an offline one.
+  virtual const CellConfig& config() const = 0;
+
+  // Fills `report` with the next slot that has rows, or returns false at the end. Reports come in
+  // order of time, a cell with config() accepts each, and the last of a frame has ends_frame set.
+  // An error names the file, the line and the cause.
+  virtual StatusOr<bool> Next(SlotReport& report) = 0;
+
+  // The devices read so far.
+  virtual const DeviceNames& names() const = 0;
+
+  // From 0 to 1.
+  virtual double progress() const = 0;
+};
+
+}  // namespace noma
