@@ -3,13 +3,22 @@
 #include <array>
 
 #include "lib/base/text.h"
+#include "lib/scheduling/ath.h"
 #include "lib/scheduling/bms.h"
+#include "lib/scheduling/ranking.h"
+#include "lib/scheduling/selfish.h"
 
 namespace noma {
 namespace {
 
 constexpr std::array kPolicies = {
     PolicyInfo{"bms", "the paper's greedy group, weakest channel first", MakeBms},
+    PolicyInfo{.name = "ranking",
+               .summary = "one device a block, by a random priority",
+               .make = MakeRanking,
+               .only_max_group = 1},
+    PolicyInfo{"selfish", "every device that would decode alone transmits", MakeSelfish},
+    PolicyInfo{"ath", "the best of fixed clusters of strong and weak channels", MakeAth},
 };
 
 }  // namespace
