@@ -3,8 +3,11 @@
 #pragma once
 
 #include <memory>
+#include <span>
 #include <string>
 #include <vector>
+
+#include <absl/container/flat_hash_map.h>
 
 #include "lib/cell/config.h"
 #include "lib/learning/learner.h"
@@ -40,18 +43,39 @@ class Fleet {
   const PowerPlan& plan() const { return plan_; }
 
   // Takes results in order of frame, and ignores one that it has seen. Once the round is over it
-  // learns, plans the round that holds the next frame and returns true.
+  // learns, plans the round that holds the next frame and returns true. A result from a later round
+  // ends the current one, and teaches nothing itself: the fleet had no plan for its frame.
   bool Observe(const FrameResult& result);
 
   FleetState Save() const;
 
  private:
+  // What a frame's result said about one device.
+  struct Heard {
+    bool played = false;
+    Outcome outcome = Outcome::kNoPacket;
+  };
+
   explicit Fleet(FleetConfig config) : config_(std::move(config)) {}
-  void PlanRoundOf(FrameNumber frame);
+  static StatusOr<Fleet> Allocate(FleetConfig config);
+
+  std::span<double> StateOf(size_t row) { return {states_.data() + row * row_size_, row_size_}; }
+  std::span<uint8_t> LevelsOf(size_t row);
+
+  void Record(const FrameResult& result);
+  void LearnFromRound(size_t row);
+  void MoveToRoundOf(FrameNumber frame);
 
   FleetConfig config_;
-  std::vector<std::unique_ptr<Learner>> learners_;
+  absl::flat_hash_map<DeviceId, size_t> row_of_;
+  std::unique_ptr<Learner> learner_;
+  size_t row_size_ = 0;
+  std::vector<double> states_;  // [row * row_size_ + i]
   PowerPlan plan_;
+
+  FrameNumber next_frame_ = 0;           // The first whose result would be news.
+  std::vector<Heard> heard_;             // [frame * devices + row], in the current round.
+  std::vector<FrameFeedback> feedback_;  // By frame: its NSD, and what one device heard.
 };
 
 }  // namespace noma

@@ -1,9 +1,12 @@
-// One device's way of spreading its battery over the frames of a round.
+// A rule by which a device spreads its battery over the frames of a round.
+//
+// A learner holds no device's knowledge. That is a row of numbers, the `state`, which starts as
+// zeros and which the caller keeps. So one learner serves any number of devices, and a checkpoint
+// is a copy of the rows. The layout of a row is a frozen format, listed in docs/learners.md.
 #pragma once
 
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "lib/base/random.h"
 #include "lib/base/status.h"
@@ -26,19 +29,19 @@ struct FrameFeedback {
   int nsd = 0;
 };
 
+// Not thread-safe: a learner keeps scratch space.
 class Learner {
  public:
   virtual ~Learner() = default;
 
-  // Draws a level for each frame of the next round. Does not change what has been learned.
-  virtual void Plan(Random& random, std::span<uint8_t> levels) = 0;
+  virtual size_t state_size() const { return 0; }
 
-  // Learns from a round played with `levels`, the latest plan.
-  virtual void Learn(std::span<const uint8_t> levels, std::span<const FrameFeedback> feedback) = 0;
+  // Draws a level for each frame of the next round.
+  virtual void Plan(std::span<const double> state, Random& random, std::span<uint8_t> levels) = 0;
 
-  // What has been learned, for a checkpoint. A restored learner plans and learns bit for bit alike.
-  virtual std::vector<double> Save() const = 0;
-  virtual Status Restore(std::span<const double> state) = 0;
+  // Learns from a round played with `levels`, which were planned from this same state.
+  virtual void Learn(std::span<double> /*state*/, std::span<const uint8_t> /*levels*/,
+                     std::span<const FrameFeedback> /*feedback*/) {}
 };
 
 }  // namespace noma

@@ -1,0 +1,18 @@
+// Loops over all the edges of a graph, in the widest vectors that the processor has. Every element
+// goes through the same IEEE operations at any width, so the results are the same bits.
+#pragma once
+
+#include <span>
+
+namespace noma {
+
+// Whether no value is further than `bound` from 0.
+bool AllWithin(std::span<const double> values, double bound);
+
+// results[i] = Exp(values[i]). The two may be the same span.
+void ExpOfEach(std::span<const double> values, std::span<double> results);
+
+// sums[i] += numerator / denominators[i].
+void AddQuotients(double numerator, std::span<const double> denominators, std::span<double> sums);
+
+}  // namespace noma

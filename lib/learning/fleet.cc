@@ -1,0 +1,158 @@
+#include "lib/learning/fleet.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/base/text.h"
+#include "lib/learning/learners.h"
+
+namespace noma {
+namespace {
+
+constexpr double kMaxFleetBytes = 2e9;
+
+// Far above anything learned, and far enough below overflow to sum over a round.
+constexpr double kMaxStateValue = 1e100;
+
+// Keeps a fleet's draws apart from those of a scenario with the same seed.
+constexpr uint64_t kFleetStream = UINT64_MAX;
+
+}  // namespace
+
+LearnerSettings LearnerSettingsOf(const CellConfig& cell, const DeviceConfig& device) {
+  return {.frames_per_round = cell.frames_per_round,
+          .power_levels = device.power_levels,
+          .places_per_frame = PlacesPerFrame(cell)};
+}
+
+StatusOr<Fleet> Fleet::Allocate(FleetConfig config) {
+  Fleet fleet(std::move(config));
+  const std::vector<DeviceId>& devices = fleet.config_.devices;
+  const LearnerSettings& settings = fleet.config_.settings;
+  const int frames = settings.frames_per_round;
+  NOMA_ASSIGN_OR_RETURN(fleet.learner_, MakeLearner(fleet.config_.learner, settings));
+  fleet.row_size_ = fleet.learner_->state_size();
+
+  const size_t row_bytes = fleet.row_size_ * sizeof(double) + frames * (sizeof(Heard) + 1);
+  const double bytes = static_cast<double>(devices.size()) * static_cast<double>(row_bytes);
+  if (bytes > kMaxFleetBytes) {
+    return Error(StatusCode::kResourceExhausted,
+                 "{} needs {:.1f} GB for {} devices with {} power levels over {} frames, and the "
+                 "limit is {} GB; use fewer of any",
+                 fleet.config_.learner, bytes / 1e9, devices.size(), settings.power_levels, frames,
+                 kMaxFleetBytes / 1e9);
+  }
+  for (size_t row = 0; row < devices.size(); ++row) {
+    if (!fleet.row_of_.emplace(devices[row], row).second) {
+      return Invalid("device {} is listed twice", devices[row]);
+    }
+  }
+  fleet.states_.resize(devices.size() * fleet.row_size_);
+  fleet.plan_ = {.frames = frames, .devices = devices};
+  fleet.plan_.levels.resize(devices.size() * frames);
+  fleet.heard_.resize(devices.size() * frames);
+  fleet.feedback_.resize(frames);
+  return fleet;
+}
+
+StatusOr<Fleet> Fleet::Create(FleetConfig config, FrameNumber frame) {
+  NOMA_RETURN_IF_ERROR(CheckRange("frame", frame, 0, kMaxFrame + 1));
+  NOMA_ASSIGN_OR_RETURN(Fleet fleet, Allocate(std::move(config)));
+  fleet.MoveToRoundOf(frame);
+  return fleet;
+}
+
+StatusOr<Fleet> Fleet::Restore(FleetConfig config, const FleetState& state) {
+  NOMA_RETURN_IF_ERROR(CheckRange("first_frame", state.first_frame, 0, kMaxFrame + 1));
+  NOMA_ASSIGN_OR_RETURN(Fleet fleet, Allocate(std::move(config)));
+  const std::vector<DeviceId>& devices = fleet.config_.devices;
+  if (state.first_frame % fleet.plan_.frames != 0) {
+    return Invalid("first_frame is {}, which does not start a round of {} frames",
+                   state.first_frame, fleet.plan_.frames);
+  }
+  if (state.learners.size() != devices.size()) {
+    return Invalid("the state is of {} devices, not {}", state.learners.size(), devices.size());
+  }
+  for (size_t row = 0; row < devices.size(); ++row) {
+    const std::vector<double>& values = state.learners[row];
+    if (values.size() != fleet.row_size_) {
+      return Invalid("device {}: its state has {} values, but {} keeps {} with these settings",
+                     devices[row], values.size(), fleet.config_.learner, fleet.row_size_);
+    }
+    for (const double value : values) {
+      const Status status = CheckRange("a learned value", value, -kMaxStateValue, kMaxStateValue);
+      if (!status.ok()) return At(fmt::format("device {}", devices[row]), status);
+    }
+    std::copy(values.begin(), values.end(), fleet.StateOf(row).begin());
+  }
+  fleet.MoveToRoundOf(state.first_frame);
+  return fleet;
+}
+
+FleetState Fleet::Save() const {
+  FleetState state{.first_frame = plan_.first_frame};
+  for (size_t row = 0; row < config_.devices.size(); ++row) {
+    const double* const values = states_.data() + row * row_size_;
+    state.learners.emplace_back(values, values + row_size_);
+  }
+  return state;
+}
+
+bool Fleet::Observe(const FrameResult& result) {
+  if (result.frame < next_frame_ || result.frame > kMaxFrame) return false;
+  const FrameNumber end_frame = plan_.first_frame + plan_.frames;
+  if (result.frame < end_frame) Record(result);
+  const bool ends_round = result.frame + 1 >= end_frame;
+  if (ends_round) MoveToRoundOf(result.frame + 1);
+  next_frame_ = result.frame + 1;
+  return ends_round;
+}
+
+std::span<uint8_t> Fleet::LevelsOf(size_t row) {
+  return std::span(plan_.levels).subspan(row * plan_.frames, plan_.frames);
+}
+
+void Fleet::Record(const FrameResult& result) {
+  const std::span<const DeviceId> devices = config_.devices;
+  const size_t frame = result.frame - plan_.first_frame;
+  Heard* const heard = heard_.data() + frame * devices.size();
+  feedback_[frame].nsd = result.nsd;
+  size_t row = 0;
+  for (const DeviceResult& device : result.devices) {
+    // Results mostly list the devices in our own order, which spares the look-up.
+    if (row == devices.size() || devices[row] != device.device) {
+      const auto found = row_of_.find(device.device);
+      if (found == row_of_.end()) continue;
+      row = found->second;
+    }
+    heard[row++] = {device.choice_applied, device.outcome};
+  }
+}
+
+void Fleet::LearnFromRound(size_t row) {
+  bool played = false;
+  const Heard* heard = &heard_[row];
+  for (size_t frame = 0; frame < feedback_.size(); ++frame) {
+    const Heard news = heard[frame * config_.devices.size()];
+    feedback_[frame].played = news.played;
+    feedback_[frame].outcome = news.outcome;
+    played |= news.played;
+  }
+  if (played) learner_->Learn(StateOf(row), LevelsOf(row), feedback_);
+}
+
+// Each device learns and plans in one go, while its state is in the cache.
+void Fleet::MoveToRoundOf(FrameNumber frame) {
+  const uint64_t round = frame / plan_.frames;
+  const Random round_random = Random(config_.seed).Fork(kFleetStream).Fork(round);
+  for (size_t row = 0; row < config_.devices.size(); ++row) {
+    LearnFromRound(row);
+    Random random = round_random.Fork(config_.devices[row]);
+    learner_->Plan(StateOf(row), random, LevelsOf(row));
+  }
+  std::fill(heard_.begin(), heard_.end(), Heard{});
+  plan_.first_frame = round * plan_.frames;
+  next_frame_ = plan_.first_frame;
+}
+
+}  // namespace noma
