@@ -1,7 +1,119 @@
+#include <algorithm>
+#include <memory>
+#include <numeric>
+
+#include <nlohmann/json.hpp>
+
 #include "client/sim/commands.h"
+#include "client/sim/console.h"
+#include "client/sim/flags.h"
+#include "client/sim/learning_run.h"
+#include "client/sim/parallel.h"
+#include "lib/learning/learners.h"
+#include "lib/scheduling/policies.h"
 
 namespace noma {
+namespace {
 
-void AddLearnCommand(Command& /*program*/) {}
+struct LearnOptions {
+  LearningSetup setup;
+  int threads = 1;
+  bool json = false;
+};
+
+void PrintLearningJson(const LearningSetup& setup, const LearningResult& result) {
+  const nlohmann::ordered_json json = {{"learner", setup.learner},
+                                       {"runs", setup.runs},
+                                       {"places_per_round", result.places_per_round},
+                                       {"nsd_per_round", result.nsd_per_round},
+                                       {"last_rounds", result.last_rounds},
+                                       {"mean_nsd", result.mean_nsd},
+                                       {"mean_nsd_per_run", result.mean_nsd_per_run},
+                                       {"packets_offered", result.packets_offered},
+                                       {"energy_j", result.energy_j},
+                                       {"power_per_frame_w", result.power_per_frame_w}};
+  fmt::print("{}\n", json.dump());
+}
+
+void PrintLearningCurve(const std::vector<double>& nsd_per_round) {
+  constexpr int kMostRows = 20;
+  const int rounds = static_cast<int>(nsd_per_round.size());
+  const int step = (rounds + kMostRows - 1) / kMostRows;
+  std::vector<TableRow> rows = {{"Rounds", "NSD a round"}};
+  for (int first = 0; first < rounds; first += step) {
+    const int count = std::min(step, rounds - first);
+    const auto begin = nsd_per_round.begin() + first;
+    rows.push_back({count == 1 ? ToText(first) : fmt::format("{}-{}", first, first + count - 1),
+                    fmt::format("{:.1f}", std::accumulate(begin, begin + count, 0.0) / count)});
+  }
+  PrintTable(rows);
+}
+
+void PrintLearningSummary(const LearningSetup& setup, const LearningResult& result) {
+  const auto [worst, best] =
+      std::minmax_element(result.mean_nsd_per_run.begin(), result.mean_nsd_per_run.end());
+  fmt::print("\nA round of {}, as the mean of the last {} in {} run{}:\n", setup.learner,
+             result.last_rounds, setup.runs, setup.runs == 1 ? "" : "s");
+  PrintTable(
+      {{"Served", fmt::format("{:.1f}", result.mean_nsd)},
+       {"Worst and best run", fmt::format("{:.1f}, {:.1f}", *worst, *best)},
+       {"Places", ToText(result.places_per_round)},
+       {"Packets offered", fmt::format("{:.1f}", result.packets_offered)},
+       {"Energy (J)", fmt::format("{:.4g}", result.energy_j)},
+       {"Energy per served packet (J)",
+        result.mean_nsd > 0 ? fmt::format("{:.4g}", result.energy_j / result.mean_nsd) : "-"}});
+}
+
+Status RunLearnCommand(const LearnOptions& options) {
+  Progress progress("Learning");
+  NOMA_ASSIGN_OR_RETURN(
+      const LearningResult result,
+      RunLearning(options.setup, options.threads, [&](double done) { progress.Update(done); }));
+  progress.Clear();
+  if (options.json) {
+    PrintLearningJson(options.setup, result);
+  } else {
+    PrintLearningCurve(result.nsd_per_round);
+    PrintLearningSummary(options.setup, result);
+  }
+  return OkStatus();
+}
+
+void AddStructureFlags(Command& command, Structure& structure) {
+  command.Section("Structure")
+      .Add("--period-frames", structure.period_frames,
+           "A device has a packet once in this many frames")
+      .Add("--far-share", structure.far_share,
+           "Devices stay put: this share far away, the rest near")
+      .Add("--near-snr-db", structure.near_snr_db, "Mean SNR of a near device at 23 dBm")
+      .Add("--far-snr-db", structure.far_snr_db, "Mean SNR of a far device at 23 dBm")
+      .Add("--change-round", structure.change_round,
+           "Round in which phases and places are drawn anew");
+}
+
+}  // namespace
+
+void AddLearnCommand(Command& program) {
+  const auto options = std::make_shared<LearnOptions>();
+  LearningSetup& setup = options->setup;
+  Command command = program.Subcommand("learn", "Let devices learn when to spend their batteries");
+  command.Add("--learner", setup.learner, "How each device chooses its powers")
+      .Add("--rounds", setup.rounds, "Rounds in a run; batteries refill after each")
+      .Add("--runs", setup.runs, "Independent runs to average")
+      .Add("--last-rounds", setup.last_rounds, "Rounds that the summary covers")
+      .Add("--same-channels", setup.same_channels,
+           "Repeat the same channels and packets in every round");
+  AddThreadsFlag(command, options->threads);
+  AddJsonFlag(command, options->json);
+  AddScenarioFlags(command, setup.scenario);
+  AddStructureFlags(command, setup.structure);
+  AddCellFlagsBesideScenario(command, setup.cell, LearningCellOf(setup.scenario));
+  command.Footer(fmt::format(
+      "Here --frames is the length of a round, and --power-dbm the default of --max-power-dbm.\n\n"
+      "Learners:\n{}\nPolicies:\n{}\nExample:\n"
+      "  noma-sim learn --learner pl-fast --period-frames 5 --far-share 0.5 --change-round 50",
+      Listing(Learners()), Listing(Policies())));
+  command.OnRun([options] { return RunLearnCommand(*options); });
+}
 
 }  // namespace noma

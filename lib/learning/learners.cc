@@ -7,6 +7,7 @@
 #include "lib/learning/baselines.h"
 #include "lib/learning/path_distribution.h"
 #include "lib/learning/pl.h"
+#include "lib/learning/pl_fast.h"
 #include "lib/learning/ql.h"
 
 namespace noma {
@@ -16,6 +17,8 @@ constexpr std::array kLearners = {
     LearnerInfo{"pl", "the paper's path learning: EXP3 on the NSD, at the published rate", MakePl},
     LearnerInfo{"ql", "the paper's Q-learning on the NSD", MakeQl},
     LearnerInfo{"rl", "the paper's random choice among the levels left", MakeRl},
+    LearnerInfo{"pl-fast", "EXP3 that learns in tens of rounds, from its own outcomes too",
+                MakePlFast},
     LearnerInfo{"even", "one level at a time, in frames drawn at random", MakeEven},
     LearnerInfo{"steady", "one level in every frame while the battery lasts", MakeSteady, false},
 };
