@@ -10,10 +10,13 @@
 
 namespace noma {
 
+inline constexpr size_t kMaxDeviceNameBytes = 256;
+
 // Remembers the text behind the ids of a trace's devices.
 class DeviceNames {
  public:
-  // DeviceIdOf(name). Refuses two names with one id.
+  // DeviceIdOf(name). Refuses an empty or overlong name, two names with one id, and more devices
+  // than a cell can hold.
   StatusOr<DeviceId> Add(std::string_view name);
 
   // The id in decimal, if it was never added.

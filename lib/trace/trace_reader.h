@@ -1,8 +1,13 @@
 // Reads a trace (docs/traces.md) one slot report at a time, in bounded memory.
+//
+// Open makes a first pass, to learn the settings and whether the rows are in order of time. If they
+// are, Next streams them; if not, Open sorts them in memory.
 #pragma once
 
 #include <filesystem>
 #include <memory>
+#include <string>
+#include <vector>
 
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
@@ -11,11 +16,15 @@
 
 namespace noma {
 
+inline constexpr int64_t kMaxUnorderedRows = 10'000'000;
+
 class TraceReader {
  public:
-  // `overrides`, from flags, win over the trace's own "# key=value" lines.
+  // `overrides`, from flags, win over the trace's own "# key=value" lines. `encoding` is for a
+  // file in a legacy code page.
   static StatusOr<std::unique_ptr<TraceReader>> Open(const std::filesystem::path& path,
-                                                     const SettingValues& overrides = {});
+                                                     const SettingValues& overrides = {},
+                                                     const std::string& encoding = "");
   virtual ~TraceReader() = default;
 
   // The cell that the trace is for. Its policy is not checked, since it may be an offline one.
@@ -28,6 +37,9 @@ class TraceReader {
 
   // The devices read so far.
   virtual const DeviceNames& names() const = 0;
+
+  // What Open had to assume, for the user to see.
+  virtual std::vector<std::string> warnings() const { return {}; }
 
   // From 0 to 1.
   virtual double progress() const = 0;

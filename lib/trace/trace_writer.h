@@ -11,7 +11,7 @@ namespace noma {
 
 // Columns beyond the seven that every trace has.
 struct TraceColumns {
-  bool rb = false;
+  bool rb = false;           // Needed if any channel report names a resource block.
   bool failed_slot = false;  // Decode failures within the frame, as a recording needs.
 };
 

@@ -1,0 +1,85 @@
+#include "lib/trace/setting_line.h"
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+#include "lib/base/text.h"
+#include "lib/trace/table/cells.h"
+#include "lib/trace/table/numbers.h"
+
+namespace noma {
+namespace {
+
+std::string_view Strip(std::string_view text, std::string_view characters) {
+  text.remove_prefix(std::min(text.find_first_not_of(characters), text.size()));
+  return text.substr(0, text.find_last_not_of(characters) + 1);
+}
+
+// Edits from one to the other, where swapping two neighbours counts as one.
+size_t EditDistance(std::string_view a, std::string_view b) {
+  std::vector<size_t> two_back(b.size() + 1);
+  std::vector<size_t> previous(b.size() + 1);
+  std::vector<size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), 0);
+  for (size_t i = 1; i <= a.size(); ++i) {
+    two_back.swap(previous);
+    previous.swap(row);
+    row[0] = i;
+    for (size_t j = 1; j <= b.size(); ++j) {
+      row[j] =
+          std::min({previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a[i - 1] != b[j - 1])});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        row[j] = std::min(row[j], two_back[j - 2] + 1);
+      }
+    }
+  }
+  return row.back();
+}
+
+// A typing slip, a name without its unit ("rb-bandwidth"), or one with more ("slots-per-frame").
+bool IsNearMiss(std::string_view key, std::string_view setting) {
+  constexpr size_t kLongName = 8;
+  const bool is_long = std::min(key.size(), setting.size()) >= kLongName;
+  return (is_long && setting.starts_with(key)) || key.starts_with(setting) ||
+         EditDistance(key, setting) <= (is_long ? 2 : 1);
+}
+
+Status StoreSetting(const Setting& setting, std::string_view text, SettingValues& values) {
+  CellConfig trial;
+  if (const Status status = setting.set(trial, LowerCase(text)); !status.ok()) {
+    double number = 0;  // It may be 0,001 or 20.0.
+    if (!ParseNumber(text, {}, number).ok() || !setting.set(trial, ToText(number)).ok()) {
+      return At(setting.name, status);
+    }
+  }
+  const std::string value = setting.get(trial);
+  const std::string& stored = values.emplace(setting.name, value).first->second;
+  if (stored == value) return OkStatus();
+  return Invalid("{} is {} here and {} above", setting.name, value, stored);
+}
+
+}  // namespace
+
+Status ReadSettingLine(std::string_view line, SettingValues& values) {
+  constexpr size_t kMaxKeyBytes = 64;
+  constexpr std::string_view kPadding = " \t\",;|";  // A spreadsheet pads the line to a full row.
+  const size_t sign = line.find_first_of("=:");
+  if (sign == std::string_view::npos) return OkStatus();
+  const std::string key = KeyOf(line.substr(0, sign));
+  const std::string_view value = Strip(line.substr(sign + 1), kPadding);
+  const bool is_prose = line[sign] == ':' && (value.empty() || !IsDigit(value.front()));
+  if (is_prose || key.size() > kMaxKeyBytes) return OkStatus();
+
+  for (const Setting& setting : CellSettings()) {
+    if (key == KeyOf(setting.name)) return StoreSetting(setting, value, values);
+  }
+  for (const Setting& setting : CellSettings()) {
+    if (!IsNearMiss(key, KeyOf(setting.name))) continue;
+    return Invalid("{} is not a setting; write \"# {}=...\", or reword the comment",
+                   Quoted(Strip(line.substr(0, sign), "# \t\"")), setting.name);
+  }
+  return OkStatus();
+}
+
+}  // namespace noma

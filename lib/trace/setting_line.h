@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string_view>
+
+#include "lib/cell/settings.h"
+
+namespace noma {
+
+// Adds the setting on a "# key=value" line of a trace to `values`, and passes over other comments.
+// Refuses a bad value, a second value for one key, and a key that is nearly a setting's.
+Status ReadSettingLine(std::string_view line, SettingValues& values);
+
+}  // namespace noma

@@ -1,0 +1,140 @@
+#include "lib/trace/table/numbers.h"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <optional>
+#include <string>
+
+#include "lib/base/text.h"
+#include "lib/trace/table/cells.h"
+
+namespace noma {
+namespace {
+
+template <typename T>
+bool ParsePlain(std::string_view text, T& value) {
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data(), end, value);
+  return error == std::errc() && stop == end;
+}
+
+// With ASCII for typographic signs and spaces, and no leading plus.
+std::string InAscii(std::string_view cell) {
+  constexpr std::array<std::pair<std::string_view, char>, 5> kLookAlikes = {
+      {{"\u2212", '-'}, {"\u00a0", ' '}, {"\u202f", ' '}, {"\u2009", ' '}, {"\u2019", '\''}}};
+  std::string text;
+  cell = Trim(cell);
+  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
+  while (!cell.empty()) {
+    const auto* const match =
+        std::find_if(kLookAlikes.begin(), kLookAlikes.end(),
+                     [cell](const auto& pair) { return cell.starts_with(pair.first); });
+    text += match == kLookAlikes.end() ? cell.front() : match->second;
+    cell.remove_prefix(match == kLookAlikes.end() ? 1 : match->first.size());
+  }
+  return text;
+}
+
+// Whether `text` is digits in groups of three, such as -1,234,567.
+bool IsGrouped(std::string_view text) {
+  if (text.starts_with('-')) text.remove_prefix(1);
+  const size_t first = text.find_first_of(".,' ");
+  if (first == 0 || first > 3 || text.front() == '0' || (text.size() - first) % 4 != 0)
+    return false;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (i % 4 == first ? text[i] != text[first] : !IsDigit(text[i])) return false;
+  }
+  return true;
+}
+
+// The one point or comma in `text`, if it could as well mark decimals as thousands.
+std::optional<char> DoubtfulMark(std::string_view text) {
+  const size_t mark = text.find_first_of(".,");
+  if (mark == std::string_view::npos || mark + 4 != text.size() || !IsGrouped(text)) return {};
+  return text[mark];
+}
+
+// Rewrites `text` for from_chars, which rejects whatever makes no sense here.
+void Normalise(std::string& text, bool is_whole_and_grouped) {
+  const size_t mark = is_whole_and_grouped ? std::string::npos : text.find_last_of(".,");
+  const std::string_view whole = std::string_view(text).substr(0, mark);
+  const bool drops_groups = IsGrouped(whole) && (mark == std::string::npos ||
+                                                 whole.find(text[mark]) == std::string_view::npos);
+  if (mark != std::string::npos) text[mark] = '.';
+  if (!drops_groups) return;
+  const auto end = text.begin() + whole.size();
+  text.erase(std::remove_if(text.begin(), end, [](char c) { return c != '-' && !IsDigit(c); }),
+             end);
+}
+
+bool ParseWhole(std::string_view text, uint64_t& value) {
+  const size_t point = std::min(text.find('.'), text.size());
+  if (text.find_first_not_of('0', point + 1) == std::string_view::npos &&
+      ParsePlain(text.substr(0, point), value)) {
+    return true;
+  }
+  constexpr double kLargestExact = 0x1p53;
+  double real = 0;
+  if (!ParsePlain(text, real) || !(real >= 0 && real <= kLargestExact)) return false;
+  value = static_cast<uint64_t>(real);
+  return std::floor(real) == real;
+}
+
+template <typename T>
+Status ParseSpelledNumber(std::string_view cell, DecimalMarks marks, T& value) {
+  std::string text = InAscii(cell);
+  bool is_whole_and_grouped = IsGrouped(text);
+  if (const std::optional<char> mark = DoubtfulMark(text)) {
+    if (!marks.point && !marks.comma && (mark == ',' || std::integral<T>)) {
+      return Invalid(
+          "{} may have decimals or thousands; save the file without digit grouping, or "
+          "with decimal points",
+          Quoted(cell));
+    }
+    is_whole_and_grouped = mark == ',' ? !marks.comma : marks.comma && !marks.point;
+  }
+  Normalise(text, is_whole_and_grouped);
+  if constexpr (std::integral<T>) {
+    if (!ParseWhole(text, value))
+      return Invalid("{} is not a whole number from 0 up", Quoted(cell));
+  } else {
+    if (!ParsePlain(text, value)) return Invalid("{} is not a number", Quoted(cell));
+  }
+  return OkStatus();
+}
+
+}  // namespace
+
+void DecimalMarks::Observe(std::string_view cell) {
+  const size_t mark = cell.find_last_of(".,");
+  if (mark == std::string_view::npos) return;
+  std::string text = InAscii(cell);
+  if (IsGrouped(text)) return;
+  Normalise(text, false);
+  if (double value = 0; ParsePlain(text, value)) (cell[mark] == '.' ? point : comma) = true;
+}
+
+bool IsMissing(std::string_view cell) {
+  if (cell.empty()) return true;
+  if (IsDigit(cell.back())) return false;
+  constexpr std::array<std::string_view, 12> kWords = {
+      "", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"};
+  return std::find(kWords.begin(), kWords.end(), LowerCase(Trim(cell))) != kWords.end();
+}
+
+template <typename T>
+Status ParseNumber(std::string_view cell, DecimalMarks marks, T& value) {
+  const bool point_may_group = std::floating_point<T> && marks.comma;
+  if (!point_may_group && ParsePlain(cell, value)) [[likely]] {
+    return OkStatus();
+  }
+  return ParseSpelledNumber(cell, marks, value);
+}
+
+template Status ParseNumber(std::string_view, DecimalMarks, float&);
+template Status ParseNumber(std::string_view, DecimalMarks, double&);
+template Status ParseNumber(std::string_view, DecimalMarks, uint64_t&);
+
+}  // namespace noma

@@ -1,0 +1,54 @@
+// A file's text as UTF-8, a block at a time, however it was compressed or encoded.
+#pragma once
+
+#include <iconv.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "lib/base/status.h"
+
+struct gzFile_s;
+
+namespace noma {
+
+// A pipe is copied to a temporary file, since readers make more than one pass.
+inline constexpr int64_t kMaxPipeBytes = int64_t{4} << 30;
+
+class TextFile {
+ public:
+  // `encoding` is a name that iconv knows. A byte-order mark wins over it. With neither, the bytes
+  // pass unchanged, so they may not be valid UTF-8.
+  static StatusOr<std::unique_ptr<TextFile>> Open(const std::filesystem::path& path,
+                                                  const std::string& encoding = "");
+
+  TextFile(const TextFile&) = delete;
+  TextFile& operator=(const TextFile&) = delete;
+  ~TextFile();
+
+  // Appends a block to `text`, or returns false at the end. The caller adds the place to an error.
+  StatusOr<bool> Read(std::string& text);
+  void Rewind();
+
+  const std::string& name() const { return name_; }
+  std::string Place(int64_t line) const { return fmt::format("{}:{}", name_, line); }
+
+  // From 0 to 1.
+  double progress() const;
+
+ private:
+  TextFile() = default;
+  Status ChooseEncoding(const std::string& requested);
+  StatusOr<bool> ReadBytes(std::string& bytes);
+
+  std::string name_;
+  int64_t size_bytes_ = 0;
+  gzFile_s* file_ = nullptr;
+  std::string encoding_;  // Empty if nothing is converted.
+  iconv_t converter_{};
+  std::string unconverted_;
+};
+
+}  // namespace noma

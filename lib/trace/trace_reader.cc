@@ -1,0 +1,221 @@
+#include "lib/trace/trace_reader.h"
+
+#include <algorithm>
+#include <bitset>
+#include <tuple>
+
+#include "lib/base/text.h"
+#include "lib/trace/setting_line.h"
+#include "lib/trace/trace_table.h"
+
+namespace noma {
+namespace {
+
+// What the first pass finds.
+struct TraceSurvey {
+  SettingValues settings;
+  int resource_blocks = 1;
+  int64_t rows = 0;
+  std::optional<int64_t> first_unordered_line;
+  std::optional<std::string> encoding_warning;
+};
+
+StatusOr<TraceSurvey> SurveyTrace(TextFile& file) {
+  TraceSurvey survey;
+  const auto on_comment = [&](std::string_view line) {
+    return ReadSettingLine(line, survey.settings);
+  };
+  NOMA_ASSIGN_OR_RETURN(TraceTable table, TraceTable::Open(file, on_comment));
+  for (TraceRow row;;) {
+    NOMA_ASSIGN_OR_RETURN(const bool has_row, table.Next());
+    if (!has_row) break;
+    const SlotTime previous = row.time;
+    NOMA_RETURN_IF_ERROR(table.ReadPosition(row));
+    survey.resource_blocks = std::max(survey.resource_blocks, row.rb.value_or(0) + 1);
+    if (row.time < previous && !survey.first_unordered_line) survey.first_unordered_line = row.line;
+    if (++survey.rows > kMaxUnorderedRows && survey.first_unordered_line) {
+      return Invalid(
+          "{}: the row is out of order, in a trace of more than {} rows; sort it by "
+          "frame and slot",
+          file.Place(*survey.first_unordered_line), kMaxUnorderedRows);
+    }
+  }
+  survey.encoding_warning = table.table().encoding_warning();
+  return survey;
+}
+
+StatusOr<CellConfig> ConfigOf(const TraceSurvey& survey, const SettingValues& overrides) {
+  CellConfig config{.resource_blocks = survey.resource_blocks};
+  NOMA_RETURN_IF_ERROR(ApplySettings(survey.settings, config));
+  NOMA_RETURN_IF_ERROR(ApplySettings(overrides, config));
+  CellConfig with_default_policy = config;
+  with_default_policy.policy = CellConfig().policy;
+  NOMA_RETURN_IF_ERROR(Validate(with_default_policy, CellLimits()));
+  return config;
+}
+
+class CsvTraceReader final : public TraceReader {
+ public:
+  CsvTraceReader(std::unique_ptr<TextFile> file, TraceTable table, TraceSurvey survey,
+                 CellConfig config)
+      : file_(std::move(file)),
+        table_(std::move(table)),
+        survey_(std::move(survey)),
+        config_(std::move(config)) {}
+
+  Status Start() {
+    if (survey_.first_unordered_line) NOMA_RETURN_IF_ERROR(LoadAndSort());
+    return Advance();
+  }
+
+  StatusOr<bool> Next(SlotReport& report) override {
+    if (!has_row_) return false;
+    report.time = row_.time;
+    report.packets.clear();
+    report.feedback.clear();
+    std::fill(channel_of_block_.begin(), channel_of_block_.end(), -1);
+    channels_in_use_ = 0;
+    while (has_row_ && row_.time == report.time) {
+      NOMA_RETURN_IF_ERROR(AddRow(report));
+      NOMA_RETURN_IF_ERROR(Advance());
+    }
+    report.channels.resize(channels_in_use_);
+    report.ends_frame = !has_row_ || row_.time.frame != report.time.frame;
+    return true;
+  }
+
+  const CellConfig& config() const override { return config_; }
+  const DeviceNames& names() const override { return names_; }
+
+  std::vector<std::string> warnings() const override {
+    if (!survey_.encoding_warning) return {};
+    return {*survey_.encoding_warning};
+  }
+
+  double progress() const override {
+    return has_row_ ? static_cast<double>(rows_taken_ - 1) / survey_.rows : 1;
+  }
+
+ private:
+  // Each resource block, and "all of them" at index 0.
+  static constexpr size_t kBlockIndices = CellLimits().resource_blocks + 1;
+
+  // Enough to notice a row that repeats an earlier one.
+  struct DeviceHistory {
+    std::optional<FrameNumber> last_packet_frame;
+    SlotTime last_report;
+    std::bitset<kBlockIndices> reported_blocks;
+  };
+
+  // Sorting by device too makes the result independent of the order of the rows.
+  Status LoadAndSort() {
+    sorted_rows_.resize(survey_.rows);
+    for (TraceRow& row : sorted_rows_) NOMA_RETURN_IF_ERROR(ReadRow(row));
+    std::sort(sorted_rows_.begin(), sorted_rows_.end(), [](const TraceRow& a, const TraceRow& b) {
+      return std::tie(a.time, a.rb, a.device, a.line) < std::tie(b.time, b.rb, b.device, b.line);
+    });
+    return OkStatus();
+  }
+
+  Status ReadRow(TraceRow& row) {
+    NOMA_ASSIGN_OR_RETURN(const bool has_row, table_.Next());
+    return has_row ? table_.Read(config_, names_, row) : Changed();
+  }
+
+  // Stops where the first pass did, so a recording may grow meanwhile.
+  Status Advance() {
+    has_row_ = rows_taken_ < survey_.rows;
+    if (!has_row_) return OkStatus();
+    const SlotTime previous = row_.time;
+    if (sorted_rows_.empty()) {
+      NOMA_RETURN_IF_ERROR(ReadRow(row_));
+    } else {
+      row_ = sorted_rows_[rows_taken_];
+    }
+    ++rows_taken_;
+    return row_.time < previous ? Changed() : OkStatus();
+  }
+
+  Status AddRow(SlotReport& report) {
+    if (row_.failed_slot) {
+      report.feedback.push_back({row_.device, {row_.time.frame, *row_.failed_slot}});
+    }
+    if (!row_.snr_db && row_.bits == 0) return OkStatus();
+    DeviceHistory& history = histories_[row_.device];
+    if (row_.bits > 0) {
+      if (history.last_packet_frame == row_.time.frame) {
+        return Repeated(fmt::format("packet in frame {}", row_.time.frame));
+      }
+      history.last_packet_frame = row_.time.frame;
+      report.packets.push_back({row_.device, row_.bits, row_.deadline_slot, row_.power_dbm});
+    }
+    if (!row_.snr_db) return OkStatus();
+
+    const size_t block = row_.rb.value_or(-1) + 1;
+    if (history.last_report != row_.time) history.reported_blocks.reset();
+    if (history.reported_blocks[block]) {
+      return Repeated(fmt::format("snr_db in frame {} slot {}", row_.time.frame, row_.time.slot));
+    }
+    history.last_report = row_.time;
+    history.reported_blocks[block] = true;
+    ChannelReport& channel = ChannelFor(block, report);
+    channel.devices.push_back(row_.device);
+    channel.snr_db.push_back(*row_.snr_db);
+    return OkStatus();
+  }
+
+  // Reuses the memory of the caller's last report.
+  ChannelReport& ChannelFor(size_t block, SlotReport& report) {
+    int& index = channel_of_block_[block];
+    if (index >= 0) return report.channels[index];
+    index = channels_in_use_++;
+    if (index == std::ssize(report.channels)) report.channels.emplace_back();
+    ChannelReport& channel = report.channels[index];
+    channel.rb = row_.rb;
+    channel.devices.clear();
+    channel.snr_db.clear();
+    return channel;
+  }
+
+  Status Repeated(std::string_view what) const {
+    return Invalid("{}: device {} has a second {}", file_->Place(row_.line),
+                   Quoted(names_.NameOf(row_.device)), what);
+  }
+
+  Status Changed() const {
+    return Error(StatusCode::kAborted, "{}: the file changed while it was read", file_->name());
+  }
+
+  std::unique_ptr<TextFile> file_;
+  TraceTable table_;
+  TraceSurvey survey_;
+  CellConfig config_;
+  DeviceNames names_;
+  std::vector<TraceRow> sorted_rows_;  // Empty if the file is in order.
+
+  TraceRow row_;  // The first that is in no report yet.
+  bool has_row_ = false;
+  int64_t rows_taken_ = 0;
+
+  absl::flat_hash_map<DeviceId, DeviceHistory> histories_;
+  std::vector<int> channel_of_block_ = std::vector<int>(config_.resource_blocks + 1);
+  int channels_in_use_ = 0;
+};
+
+}  // namespace
+
+StatusOr<std::unique_ptr<TraceReader>> TraceReader::Open(const std::filesystem::path& path,
+                                                         const SettingValues& overrides,
+                                                         const std::string& encoding) {
+  NOMA_ASSIGN_OR_RETURN(auto file, TextFile::Open(path, encoding));
+  NOMA_ASSIGN_OR_RETURN(TraceSurvey survey, SurveyTrace(*file));
+  StatusOr<CellConfig> config = ConfigOf(survey, overrides);
+  if (!config.ok()) return At(file->name(), config.status());
+  NOMA_ASSIGN_OR_RETURN(TraceTable table, TraceTable::Open(*file));
+  auto reader = std::make_unique<CsvTraceReader>(std::move(file), std::move(table),
+                                                 std::move(survey), *std::move(config));
+  NOMA_RETURN_IF_ERROR(reader->Start());
+  return reader;
+}
+
+}  // namespace noma

@@ -1,0 +1,119 @@
+#include "lib/trace/trace_writer.h"
+
+#include <array>
+#include <charconv>
+#include <iterator>
+
+#include "lib/cell/settings.h"
+#include "lib/trace/table/cells.h"
+
+namespace noma {
+namespace {
+
+// A float takes the shortest form that reads back exactly.
+template <typename T>
+void AppendNumber(T value, std::string& out) {
+  std::array<char, 32> digits{};
+  out.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
+}
+
+template <typename T>
+void AppendNumberCell(const std::optional<T>& value, std::string& out) {
+  out += ',';
+  if (value) AppendNumber(*value, out);
+}
+
+void AppendDeviceCell(DeviceId device, const DeviceNames& names, std::string& out) {
+  const auto known = names.all().find(device);
+  if (known == names.all().end()) {
+    AppendNumber(device, out);
+  } else {
+    AppendTextCell(known->second, out);
+  }
+}
+
+struct RowToWrite {
+  std::optional<DeviceId> device;
+  std::optional<float> snr_db;
+  const Packet* packet = nullptr;
+  std::optional<int> rb;
+  std::optional<int> failed_slot;
+};
+
+}  // namespace
+
+void AppendTraceHeader(const CellConfig& config, TraceColumns columns, std::string& out) {
+  const SettingValues changed = ChangedSettings(config);
+  for (const Setting& setting : CellSettings()) {
+    const std::string_view name = setting.name;
+    const bool is_basic = name == "slots" || name == "max-group" || name == "rb-bandwidth-hz";
+    if (is_basic || changed.contains(name)) {
+      out += fmt::format("# {}={}\n", name, setting.get(config));
+    }
+  }
+  out += "frame,slot,device,snr_db,packet_bits,deadline,power_dbm";
+  if (columns.rb) out += ",rb";
+  if (columns.failed_slot) out += ",failed_slot";
+  out += '\n';
+}
+
+void AppendTraceRows(const SlotReport& report, TraceColumns columns, const DeviceNames& names,
+                     std::string& out) {
+  const size_t size_before = out.size();
+  const std::string time = fmt::format("{},{},", report.time.frame, report.time.slot);
+  const auto append = [&](const RowToWrite& row) {
+    out += time;
+    if (row.device) AppendDeviceCell(*row.device, names, out);
+    AppendNumberCell(row.snr_db, out);
+    if (row.packet != nullptr) {
+      fmt::format_to(std::back_inserter(out), ",{},{}", row.packet->bits,
+                     row.packet->deadline_slot);
+      AppendNumberCell(row.packet->power_dbm, out);
+    } else {
+      out += ",,,";
+    }
+    if (columns.rb) AppendNumberCell(row.rb, out);
+    if (columns.failed_slot) AppendNumberCell(row.failed_slot, out);
+    out += '\n';
+  };
+
+  // A packet shares the first row of its device.
+  absl::flat_hash_map<DeviceId, const Packet*> unwritten;
+  unwritten.reserve(report.packets.size());
+  for (const Packet& packet : report.packets) unwritten.emplace(packet.device, &packet);
+  const auto take_packet = [&unwritten](DeviceId device) -> const Packet* {
+    const auto node = unwritten.extract(device);
+    return node ? node.mapped() : nullptr;
+  };
+
+  for (const ChannelReport& channel : report.channels) {
+    for (size_t i = 0; i < channel.devices.size(); ++i) {
+      append({channel.devices[i], channel.snr_db[i], take_packet(channel.devices[i]), channel.rb});
+    }
+  }
+  for (const Packet& packet : report.packets) {
+    if (unwritten.contains(packet.device)) append({.device = packet.device, .packet = &packet});
+  }
+  for (const Feedback& feedback : report.feedback) {
+    if (columns.failed_slot && !feedback.decoded &&
+        feedback.granted_for.frame == report.time.frame) {
+      append({.device = feedback.device, .failed_slot = feedback.granted_for.slot});
+    }
+  }
+  if (out.size() == size_before) append({});
+}
+
+void AppendGrantsHeader(std::string& out) {
+  out += "frame,slot,rb,decode_order,device,power_dbm,sinr_db\n";
+}
+
+void AppendGrantRows(const Decision& decision, const DeviceNames& names, std::string& out) {
+  for (const Grant& grant : decision.grants) {
+    fmt::format_to(std::back_inserter(out), "{},{},{},{},", decision.time.frame, decision.time.slot,
+                   grant.rb, grant.decode_order);
+    AppendDeviceCell(grant.device, names, out);
+    fmt::format_to(std::back_inserter(out), ",{:.6f},{:.6f}\n", grant.power_dbm, grant.sinr_db);
+  }
+}
+
+}  // namespace noma
