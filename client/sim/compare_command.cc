@@ -1,7 +1,135 @@
+#include <algorithm>
+#include <limits>
+#include <tuple>
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_split.h>
+
 #include "client/sim/commands.h"
+#include "client/sim/comparison.h"
+#include "client/sim/comparison_output.h"
+#include "client/sim/console.h"
+#include "client/sim/flags.h"
+#include "client/sim/parallel.h"
+#include "lib/scheduling/policies.h"
 
 namespace noma {
+namespace {
 
-void AddCompareCommand(Command& /*program*/) {}
+struct CompareOptions {
+  // --slots and --max-group also override a trace, so their absence has to show.
+  static constexpr int kNotGiven = std::numeric_limits<int>::min();
+  static constexpr int kDefaultRuns = 100;
+
+  std::string trace;
+  Scenario scenario;
+  std::optional<int> runs;
+  SettingValues cell;
+  ComparisonSettings settings;
+  bool json = false;
+};
+
+Status ParsePolicyList(std::string_view text, std::vector<std::string>& policies) {
+  policies.clear();
+  const std::vector<std::string> names = absl::StrSplit(std::string(text), ',');
+  for (std::string name : names) {
+    absl::StripAsciiWhitespace(&name);
+    if (std::find(policies.begin(), policies.end(), name) != policies.end()) {
+      return Invalid("{} is listed twice", Quoted(name));
+    }
+    policies.push_back(std::move(name));
+  }
+  return OkStatus();
+}
+
+std::vector<std::string> OnlinePoliciesFor(int max_group) {
+  std::vector<std::string> names;
+  for (const PolicyInfo& policy : Policies()) {
+    if (FindPolicy(policy.name, max_group).ok()) names.emplace_back(policy.name);
+  }
+  return names;
+}
+
+StatusOr<std::unique_ptr<TraceReader>> OpenComparedTrace(CompareOptions options) {
+  const auto drawing = [](const Scenario& s) {
+    return std::tuple(s.devices, s.frames, s.max_packet_kbits, s.power_dbm, s.seed, s.side_m,
+                      s.bandwidth_hz, s.noise_bandwidth_hz);
+  };
+  if (options.runs || drawing(options.scenario) != drawing(Scenario())) {
+    return Invalid(
+        "a trace is played once, as it is; of --runs and the scenario flags, only --slots and "
+        "--max-group apply to it");
+  }
+  if (options.scenario.slots != CompareOptions::kNotGiven) {
+    options.cell["slots"] = ToText(options.scenario.slots);
+  }
+  if (options.scenario.max_group != CompareOptions::kNotGiven) {
+    options.cell["max-group"] = ToText(options.scenario.max_group);
+  }
+  return TraceReader::Open(options.trace, options.cell);
+}
+
+// Completes `scenario` with its defaults.
+StatusOr<CellConfig> ComparedCellOf(Scenario& scenario, const SettingValues& values) {
+  if (scenario.slots == CompareOptions::kNotGiven) scenario.slots = Scenario().slots;
+  if (scenario.max_group == CompareOptions::kNotGiven) scenario.max_group = Scenario().max_group;
+  NOMA_RETURN_IF_ERROR(Validate(scenario));
+  if (values.contains("reference-power-dbm")) {
+    return Invalid("--reference-power-dbm describes a trace; for a scenario use --power-dbm");
+  }
+  CellConfig cell = CellConfigOf(scenario);
+  cell.frames_per_round = std::min(scenario.frames, CellLimits().frames_per_round);
+  NOMA_RETURN_IF_ERROR(ApplySettings(values, cell));
+  return cell;
+}
+
+Status RunCompare(CompareOptions options) {
+  std::unique_ptr<TraceReader> trace;
+  CellConfig cell;
+  if (options.trace.empty()) {
+    NOMA_ASSIGN_OR_RETURN(cell, ComparedCellOf(options.scenario, options.cell));
+  } else {
+    NOMA_ASSIGN_OR_RETURN(trace, OpenComparedTrace(options));
+    cell = trace->config();
+  }
+  ComparisonSettings& settings = options.settings;
+  if (settings.policies.empty()) settings.policies = OnlinePoliciesFor(cell.max_group);
+
+  Progress progress("comparing");
+  settings.on_progress = [&](double fraction_done) { progress.Update(fraction_done); };
+  const int runs = options.runs.value_or(CompareOptions::kDefaultRuns);
+  NOMA_ASSIGN_OR_RETURN(const Comparison comparison,
+                        trace ? CompareOnTrace(*trace, settings)
+                              : CompareOnScenario(options.scenario, cell, runs, settings));
+  progress.Clear();
+  if (comparison.front().nsd.size() == 0) return Invalid("{} has no rows", options.trace);
+  (options.json ? PrintComparisonAsJson : PrintComparison)(comparison, cell.max_group);
+  return OkStatus();
+}
+
+}  // namespace
+
+void AddCompareCommand(Command& program) {
+  const auto options = std::make_shared<CompareOptions>();
+  ComparisonSettings& settings = options->settings;
+  Command command = program.Subcommand("compare", "Run several policies on the same frames");
+  command.Add("TRACE", options->trace, "A trace to play in place of the scenario")
+      .Add("--policies", "all online ones", "Names, with commas between",
+           [&settings](std::string_view text) { return ParsePolicyList(text, settings.policies); })
+      .Add("--runs", ToText(CompareOptions::kDefaultRuns), "Runs of --frames frames each",
+           [&runs = options->runs](std::string_view text) { return Parse(text, runs); })
+      .Add("--time-limit-seconds", settings.offline.time_limit_seconds,
+           "Processor time that opt may spend on a frame");
+  AddThreadsFlag(command, settings.threads);
+  AddJsonFlag(command, options->json);
+  AddScenarioFlags(command, options->scenario);
+  options->scenario.slots = options->scenario.max_group = CompareOptions::kNotGiven;
+  AddCellFlags(command, options->cell, {"policy", "slots", "max-group"});
+  command.Footer("Policies:\n" + Listing(Policies()) + Listing(OfflinePolicies()) +
+                 "\nExamples:\n"
+                 "  noma-sim compare --devices 60 --slots 20 --policies bms,ath,zz,opt --runs 200\n"
+                 "  noma-sim compare trace.csv --policies bms,opt --max-group 3");
+  command.OnRun([options] { return RunCompare(*options); });
+}
 
 }  // namespace noma

@@ -1,0 +1,114 @@
+#include "client/sim/comparison.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "client/sim/comparison_player.h"
+#include "client/sim/parallel.h"
+#include "lib/base/text.h"
+
+namespace noma {
+namespace {
+
+using Players = std::vector<std::unique_ptr<Player>>;
+using ScoreSheet = std::vector<std::vector<FrameScore>>;  // By policy, then by frame.
+
+StatusOr<Players> CreatePlayers(CellConfig cell, const ComparisonSettings& settings) {
+  Players players;
+  for (const std::string& policy : settings.policies) {
+    cell.policy = policy;
+    NOMA_ASSIGN_OR_RETURN(players.emplace_back(), Player::Create(cell, settings.offline));
+  }
+  return players;
+}
+
+Status PlayAll(const Players& players, std::span<const FrameReports> frames, int threads,
+               ScoreSheet& sheet) {
+  sheet.resize(players.size());
+  for (size_t i = 0; i < players.size(); ++i) {
+    NOMA_ASSIGN_OR_RETURN(const std::vector<FrameScore> scores, players[i]->Play(frames, threads));
+    sheet[i].insert(sheet[i].end(), scores.begin(), scores.end());
+  }
+  return OkStatus();
+}
+
+Comparison EmptyComparison(const ComparisonSettings& settings) {
+  Comparison comparison;
+  for (const std::string& policy : settings.policies) comparison.push_back({policy});
+  return comparison;
+}
+
+void AddSheet(const ScoreSheet& sheet, Comparison& comparison) {
+  for (size_t i = 0; i < sheet.size(); ++i) {
+    PolicyScore& total = comparison[i];
+    for (const FrameScore& frame : sheet[i]) {
+      total.nsd.Add(frame.served);
+      total.packets += frame.packets;
+      total.served += frame.served;
+      total.sent_j += frame.sent_j;
+      total.charged_j += frame.charged_j;
+      total.upper_bound += frame.upper_bound;
+      total.unproven_frames += frame.served < frame.upper_bound;
+    }
+  }
+}
+
+// Fewer than `count` frames only at the end of the trace.
+StatusOr<std::vector<FrameReports>> ReadFrames(TraceReader& trace, int count) {
+  std::vector<FrameReports> frames;
+  FrameReports reports;
+  while (std::ssize(frames) < count) {
+    NOMA_ASSIGN_OR_RETURN(const bool has_report, trace.Next(reports.emplace_back()));
+    if (!has_report) break;
+    reports.back().feedback.clear();
+    if (reports.back().ends_frame) frames.push_back(std::exchange(reports, {}));
+  }
+  return frames;
+}
+
+}  // namespace
+
+StatusOr<Comparison> CompareOnScenario(const Scenario& scenario, const CellConfig& cell, int runs,
+                                       const ComparisonSettings& settings) {
+  NOMA_RETURN_IF_ERROR(Validate(scenario));
+  NOMA_RETURN_IF_ERROR(CheckRange("--runs", runs, 1, 1'000'000'000));
+  std::atomic<int64_t> frames_done = 0;
+  const auto play_run = [&](int64_t run, ScoreSheet& sheet) -> Status {
+    NOMA_ASSIGN_OR_RETURN(const Players players, CreatePlayers(cell, settings));
+    FrameReports reports;
+    for (int frame = 0; frame < scenario.frames; ++frame) {
+      GenerateFrame(scenario, run * scenario.frames + frame, reports);
+      NOMA_RETURN_IF_ERROR(PlayAll(players, {&reports, 1}, /*threads=*/1, sheet));
+      settings.on_progress(static_cast<double>(++frames_done) / runs / scenario.frames);
+    }
+    return OkStatus();
+  };
+
+  // Scores are summed in order of run, a batch at a time so that memory stays bounded.
+  constexpr int kRunsPerBatch = 4096;
+  Comparison comparison = EmptyComparison(settings);
+  for (int first = 0; first < runs; first += kRunsPerBatch) {
+    std::vector<ScoreSheet> sheets(std::min(kRunsPerBatch, runs - first));
+    NOMA_RETURN_IF_ERROR(ParallelFor(std::ssize(sheets), settings.threads,
+                                     [&](int64_t i) { return play_run(first + i, sheets[i]); }));
+    for (const ScoreSheet& sheet : sheets) AddSheet(sheet, comparison);
+  }
+  return comparison;
+}
+
+StatusOr<Comparison> CompareOnTrace(TraceReader& trace, const ComparisonSettings& settings) {
+  constexpr int kFramesPerThread = 8;
+  NOMA_ASSIGN_OR_RETURN(const Players players, CreatePlayers(trace.config(), settings));
+  Comparison comparison = EmptyComparison(settings);
+  while (true) {
+    NOMA_ASSIGN_OR_RETURN(const std::vector<FrameReports> frames,
+                          ReadFrames(trace, kFramesPerThread * settings.threads));
+    if (frames.empty()) return comparison;
+    ScoreSheet sheet;
+    NOMA_RETURN_IF_ERROR(PlayAll(players, frames, settings.threads, sheet));
+    AddSheet(sheet, comparison);
+    settings.on_progress(trace.progress());
+  }
+}
+
+}  // namespace noma

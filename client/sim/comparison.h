@@ -1,0 +1,46 @@
+// Several policies on the same frames. Results do not depend on the number of threads, unless an
+// offline policy runs into its time limit.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "client/sim/statistics.h"
+#include "lib/offline/offline_policies.h"
+#include "lib/trace/scenario.h"
+#include "lib/trace/trace_reader.h"
+
+namespace noma {
+
+struct ComparisonSettings {
+  std::vector<std::string> policies;
+  OfflineSettings offline;
+  int threads = 1;
+  std::function<void(double fraction_done)> on_progress = [](double) {};  // Called by any thread.
+};
+
+struct PolicyScore {
+  std::string policy;
+  Sample nsd;  // A value for each frame.
+  int64_t packets = 0;
+  int64_t served = 0;
+  double sent_j = 0;     // By the granted transmissions.
+  double charged_j = 0;  // To the batteries, by the cell's rule.
+
+  // From an offline policy only.
+  int64_t upper_bound = 0;
+  int64_t unproven_frames = 0;
+};
+
+// A score for each policy, in the order asked for.
+using Comparison = std::vector<PolicyScore>;
+
+// Each run is a fresh cell that plays the scenario's next `scenario.frames` frames.
+StatusOr<Comparison> CompareOnScenario(const Scenario& scenario, const CellConfig& cell, int runs,
+                                       const ComparisonSettings& settings);
+
+// Leaves out the trace's decode failures, which would count against only the policy it recorded.
+StatusOr<Comparison> CompareOnTrace(TraceReader& trace, const ComparisonSettings& settings);
+
+}  // namespace noma

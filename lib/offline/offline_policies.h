@@ -1,0 +1,62 @@
+// The table of offline policies, and the way to run one on a trace or a scenario:
+//
+//     NOMA_ASSIGN_OR_RETURN(OfflineScheduler scheduler, OfflineScheduler::Create(config));
+//     NOMA_ASSIGN_OR_RETURN(const OfflineFrame frame, scheduler.Schedule(reports_of_one_frame));
+#pragma once
+
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include "lib/offline/frame_scout.h"
+
+namespace noma {
+
+struct OfflineSettings {
+  double time_limit_seconds = 10;  // Of processor time, for each frame.
+};
+
+struct OfflinePolicyInfo {
+  std::string_view name;
+  std::string_view summary;
+  StatusOr<FrameSolution> (*solve)(const FrameProblem&, const OfflineSettings&);
+  int only_max_group = 0;  // The one group size that it is defined for; 0 for any.
+  bool is_exact = false;   // It falls short of its upper bound only when it hits a limit.
+};
+
+std::span<const OfflinePolicyInfo> OfflinePolicies();
+
+// Null for any other name.
+const OfflinePolicyInfo* FindOfflinePolicy(std::string_view name);
+
+struct OfflineFrame {
+  std::vector<Decision> decisions;  // One for each slot that has grants, in order.
+  FrameResult result;               // Without `devices`.
+  int upper_bound = 0;              // No schedule at the chosen powers serves more.
+
+  bool is_proven_optimal() const { return result.nsd == upper_bound; }
+};
+
+class OfflineScheduler {
+ public:
+  // Runs config.policy. Refuses one that is not offline or does not fit the cell.
+  static StatusOr<OfflineScheduler> Create(const CellConfig& config,
+                                           const OfflineSettings& settings = {});
+
+  // Takes what FrameScout::Pose takes. Every group is checked against the SINR rule.
+  StatusOr<OfflineFrame> Schedule(std::span<const SlotReport> reports);
+
+  // The two halves of Schedule. Frames are posed in order, and may then be solved at the same time.
+  StatusOr<FrameProblem> Pose(std::span<const SlotReport> reports) { return scout_.Pose(reports); }
+  StatusOr<OfflineFrame> Solve(const FrameProblem& problem) const;
+
+ private:
+  OfflineScheduler(CellConfig config, const OfflineSettings& settings, FrameScout scout)
+      : config_(std::move(config)), settings_(settings), scout_(std::move(scout)) {}
+
+  CellConfig config_;
+  OfflineSettings settings_;
+  FrameScout scout_;
+};
+
+}  // namespace noma

@@ -1,0 +1,60 @@
+// All that we ask of COIN-OR's solvers, for programs of one form:
+//
+//     maximise gain . x   subject to   A x <= limits,   0 <= x <= max.
+//
+// Neither prints or touches signal handlers, and both may be used from several threads.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lib/offline/time_budget.h"
+
+class ClpSimplex;
+
+namespace noma {
+
+struct Column {
+  double gain = 0;
+  double max = 1;
+  std::vector<int> rows;
+  std::vector<double> coefficients;
+
+  void Add(int row, double coefficient) {
+    rows.push_back(row);
+    coefficients.push_back(coefficient);
+  }
+};
+
+// With x continuous, on CLP. Each Solve starts from the last one's basis.
+class LinearProgram {
+ public:
+  explicit LinearProgram(std::span<const double> limits);
+  ~LinearProgram();
+
+  void AddColumns(std::span<const Column> columns);
+  void SetLowerBound(int column, double bound);
+
+  // Returns whether it found the optimum, which the three functions below then describe.
+  [[nodiscard]] bool Solve(const TimeBudget& budget);
+  double objective() const;
+  double value(int column) const;
+  double price(int row) const;  // The gain from one more unit of the row's limit.
+
+ private:
+  std::unique_ptr<ClpSimplex> simplex_;
+};
+
+struct BinarySolution {
+  std::optional<std::vector<int>> chosen;  // The columns at 1 in the best solution found.
+  int upper_bound = 0;                     // On the gain; min_gain - 1 if that is out of reach.
+};
+
+// With x binary and whole gains, on CBC. Looks only for solutions that gain at least `min_gain`.
+// CBC is not thread-safe, so calls take turns.
+BinarySolution SolveBinaryProgram(std::span<const double> limits, std::span<const Column> columns,
+                                  int min_gain, const TimeBudget& budget);
+
+}  // namespace noma

@@ -1,0 +1,20 @@
+// Pairs devices by a greedy independent set: the `zz` of Mlika and Cherkaoui (2021), after Zhai and
+// Zhang. For groups of two.
+//
+// The graph has a node for each device that a block can decode alone, and two twin nodes for each
+// pair that it can decode. Nodes conflict when they share a block or a device, twins excepted.
+//
+// The paper does not say which greedy rule it uses. This one ranks the nodes once, by devices
+// served over (degree + 1), and takes each that is still free; of the rules tried it is the closest
+// to the published curves. Degrees are counted without building the edges: O(nodes * log(nodes)).
+#pragma once
+
+#include "lib/base/status.h"
+#include "lib/offline/frame_problem.h"
+
+namespace noma {
+
+// Refuses a frame with too many pairs to hold in memory.
+StatusOr<Assignment> SolveZz(const FrameProblem& problem);
+
+}  // namespace noma
