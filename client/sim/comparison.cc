@@ -48,6 +48,7 @@ void AddSheet(const ScoreSheet& sheet, Comparison& comparison) {
       total.sent_j += frame.sent_j;
       total.charged_j += frame.charged_j;
       total.upper_bound += frame.upper_bound;
+      total.servable += frame.servable;
       total.unproven_frames += frame.served < frame.upper_bound;
     }
   }

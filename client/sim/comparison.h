@@ -30,6 +30,7 @@ struct PolicyScore {
 
   // From an offline policy only.
   int64_t upper_bound = 0;
+  int64_t servable = 0;
   int64_t unproven_frames = 0;
 };
 

@@ -57,6 +57,7 @@ class OfflinePlayer final : public Player {
       NOMA_ASSIGN_OR_RETURN(const OfflineFrame frame, scheduler_.Solve(problems[i]));
       scores[i] = ScoreOf(frame.result);
       scores[i].upper_bound = frame.upper_bound;
+      scores[i].servable = frame.servable;
       for (const Decision& decision : frame.decisions) {
         scores[i].sent_j += SentJoules(decision, slot_seconds_);
       }

@@ -14,9 +14,12 @@ using FrameReports = std::vector<SlotReport>;
 struct FrameScore {
   int packets = 0;
   int served = 0;
-  int upper_bound = 0;  // From an offline policy only.
-  double sent_j = 0;    // By the granted transmissions.
+  double sent_j = 0;  // By the granted transmissions.
   double charged_j = 0;
+
+  // From an offline policy only; see OfflineFrame.
+  int upper_bound = 0;
+  int servable = 0;
 };
 
 class Player {

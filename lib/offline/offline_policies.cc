@@ -89,7 +89,9 @@ StatusOr<OfflineFrame> OfflineScheduler::Schedule(std::span<const SlotReport> re
 StatusOr<OfflineFrame> OfflineScheduler::Solve(const FrameProblem& problem) const {
   NOMA_ASSIGN_OR_RETURN(const FrameSolution solution,
                         FindOfflinePolicy(config_.policy)->solve(problem, settings_));
-  OfflineFrame frame{.result = problem.idle_result, .upper_bound = solution.upper_bound};
+  OfflineFrame frame{.result = problem.idle_result,
+                     .upper_bound = solution.upper_bound,
+                     .servable = static_cast<int>(problem.packets.size())};
   frame.result.devices.clear();
   frame.result.nsd = CountServed(solution.assignment);
   for (size_t i = 0; i < problem.blocks.size(); ++i) {

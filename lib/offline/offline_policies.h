@@ -33,6 +33,7 @@ struct OfflineFrame {
   std::vector<Decision> decisions;  // One for each slot that has grants, in order.
   FrameResult result;               // Without `devices`.
   int upper_bound = 0;              // No schedule at the chosen powers serves more.
+  int servable = 0;                 // Packets that would decode alone in their best block.
 
   bool is_proven_optimal() const { return result.nsd == upper_bound; }
 };
