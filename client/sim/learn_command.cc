@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <memory>
 #include <numeric>
+#include <optional>
 
 #include <nlohmann/json.hpp>
 
@@ -9,6 +10,7 @@
 #include "client/sim/flags.h"
 #include "client/sim/learning_run.h"
 #include "client/sim/parallel.h"
+#include "client/sim/statistics.h"
 #include "lib/learning/learners.h"
 #include "lib/scheduling/policies.h"
 
@@ -21,13 +23,21 @@ struct LearnOptions {
   bool json = false;
 };
 
+std::optional<double> NsdCi95(const LearningResult& result) {
+  Sample runs;
+  for (const double nsd : result.mean_nsd_per_run) runs.Add(nsd);
+  return runs.ci95();
+}
+
 void PrintLearningJson(const LearningSetup& setup, const LearningResult& result) {
+  const std::optional<double> ci95 = NsdCi95(result);
   const nlohmann::ordered_json json = {{"learner", setup.learner},
                                        {"runs", setup.runs},
                                        {"places_per_round", result.places_per_round},
                                        {"nsd_per_round", result.nsd_per_round},
                                        {"last_rounds", result.last_rounds},
                                        {"mean_nsd", result.mean_nsd},
+                                       {"ci95", ci95 ? nlohmann::ordered_json(*ci95) : nullptr},
                                        {"mean_nsd_per_run", result.mean_nsd_per_run},
                                        {"packets_offered", result.packets_offered},
                                        {"energy_j", result.energy_j},
@@ -50,13 +60,12 @@ void PrintLearningCurve(const std::vector<double>& nsd_per_round) {
 }
 
 void PrintLearningSummary(const LearningSetup& setup, const LearningResult& result) {
-  const auto [worst, best] =
-      std::minmax_element(result.mean_nsd_per_run.begin(), result.mean_nsd_per_run.end());
+  const std::optional<double> ci95 = NsdCi95(result);
   fmt::print("\nA round of {}, as the mean of the last {} in {} run{}:\n", setup.learner,
              result.last_rounds, setup.runs, setup.runs == 1 ? "" : "s");
   PrintTable(
       {{"Served", fmt::format("{:.1f}", result.mean_nsd)},
-       {"Worst and best run", fmt::format("{:.1f}, {:.1f}", *worst, *best)},
+       {"95% interval", ci95 ? fmt::format("±{:.1f}", *ci95) : "-"},
        {"Places", ToText(result.places_per_round)},
        {"Packets offered", fmt::format("{:.1f}", result.packets_offered)},
        {"Energy (J)", fmt::format("{:.4g}", result.energy_j)},
@@ -98,6 +107,9 @@ void AddLearnCommand(Command& program) {
   LearningSetup& setup = options->setup;
   Command command = program.Subcommand("learn", "Let devices learn when to spend their batteries");
   command.Add("--learner", setup.learner, "How each device chooses its powers")
+      .Add("--learning-rate", setup.learning_rate,
+           "If none: the paper's formula for pl, 0.5 for ql, 0.2 for pl-fast")
+      .Add("--exploration", setup.exploration, "If none: 0.5 for pl, 0.1 for ql, 0.3 for pl-fast")
       .Add("--rounds", setup.rounds, "Rounds in a run; batteries refill after each")
       .Add("--runs", setup.runs, "Independent runs to average")
       .Add("--last-rounds", setup.last_rounds, "Rounds that the summary covers")

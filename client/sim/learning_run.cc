@@ -35,10 +35,13 @@ class LearningRun {
 
     NOMA_ASSIGN_OR_RETURN(Cell cell, Cell::Create(config));
     NOMA_RETURN_IF_ERROR(cell.Register(devices, config.device_defaults));
+    LearnerSettings settings = LearnerSettingsOf(config, config.device_defaults);
+    settings.learning_rate = setup.learning_rate;
+    settings.exploration = setup.exploration;
     const FleetConfig fleet_config{.learner = setup.learner,
                                    .seed = setup.scenario.seed,
                                    .devices = std::move(devices),
-                                   .settings = LearnerSettingsOf(config, config.device_defaults)};
+                                   .settings = settings};
     NOMA_ASSIGN_OR_RETURN(Fleet fleet, Fleet::Create(fleet_config, 0));
     return LearningRun(std::move(setup), std::move(cell), std::move(fleet));
   }

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +20,8 @@ struct LearningSetup {
   bool same_channels = false;  // Every round repeats the first one's channels and packets.
   SettingValues cell;          // Changes to LearningCellOf(scenario), such as {"charge", "grant"}.
   std::string learner = "pl";
+  std::optional<double> learning_rate;  // As in LearnerSettings.
+  std::optional<double> exploration;
   int rounds = 100;
   int runs = 10;
   int last_rounds = 10;  // How many the summary covers; all of them if there are fewer.

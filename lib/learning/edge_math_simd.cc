@@ -26,6 +26,12 @@ HWY_FLATTEN void ExpLoop(std::span<const double> values, std::span<double> resul
   for (size_t i = 0; i < values.size(); ++i) results[i] = Exp(values[i]);
 }
 
+void BlendLoop(std::span<const double> first, std::span<const double> second, double share,
+               std::span<double> results) {
+  for (size_t i = 0; i < results.size(); ++i)
+    results[i] = (1 - share) * first[i] + share * second[i];
+}
+
 void QuotientLoop(double numerator, std::span<const double> denominators, std::span<double> sums) {
   for (size_t i = 0; i < sums.size(); ++i) sums[i] += numerator / denominators[i];
 }
@@ -39,6 +45,7 @@ namespace {
 
 HWY_EXPORT(AllWithinLoop);
 HWY_EXPORT(ExpLoop);
+HWY_EXPORT(BlendLoop);
 HWY_EXPORT(QuotientLoop);
 
 }  // namespace
@@ -49,6 +56,11 @@ bool AllWithin(std::span<const double> values, double bound) {
 
 void ExpOfEach(std::span<const double> values, std::span<double> results) {
   HWY_DYNAMIC_DISPATCH(ExpLoop)(values, results);
+}
+
+void Blend(std::span<const double> first, std::span<const double> second, double share,
+           std::span<double> results) {
+  HWY_DYNAMIC_DISPATCH(BlendLoop)(first, second, share, results);
 }
 
 void AddQuotients(double numerator, std::span<const double> denominators, std::span<double> sums) {

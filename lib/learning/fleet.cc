@@ -17,6 +17,18 @@ constexpr double kMaxStateValue = 1e100;
 // Keeps a fleet's draws apart from those of a scenario with the same seed.
 constexpr uint64_t kFleetStream = UINT64_MAX;
 
+Status CheckLearnedValues(const Learner& learner, std::span<const double> state) {
+  for (const double value : state) {
+    NOMA_RETURN_IF_ERROR(CheckRange("a learned value", value, -kMaxStateValue, kMaxStateValue));
+  }
+  return learner.CheckState(state);
+}
+
+void PrefetchState(std::span<const double> state) {
+  constexpr size_t kValuesPerCacheLine = 64 / sizeof(double);
+  for (size_t i = 0; i < state.size(); i += kValuesPerCacheLine) __builtin_prefetch(&state[i]);
+}
+
 }  // namespace
 
 LearnerSettings LearnerSettingsOf(const CellConfig& cell, const DeviceConfig& device) {
@@ -79,9 +91,8 @@ StatusOr<Fleet> Fleet::Restore(FleetConfig config, const FleetState& state) {
       return Invalid("device {}: its state has {} values, but {} keeps {} with these settings",
                      devices[row], values.size(), fleet.config_.learner, fleet.row_size_);
     }
-    for (const double value : values) {
-      const Status status = CheckRange("a learned value", value, -kMaxStateValue, kMaxStateValue);
-      if (!status.ok()) return At(fmt::format("device {}", devices[row]), status);
+    if (const Status status = CheckLearnedValues(*fleet.learner_, values); !status.ok()) {
+      return At(fmt::format("device {}", devices[row]), status);
     }
     std::copy(values.begin(), values.end(), fleet.StateOf(row).begin());
   }
@@ -131,9 +142,8 @@ void Fleet::Record(const FrameResult& result) {
 
 void Fleet::LearnFromRound(size_t row) {
   bool played = false;
-  const Heard* heard = &heard_[row];
   for (size_t frame = 0; frame < feedback_.size(); ++frame) {
-    const Heard news = heard[frame * config_.devices.size()];
+    const Heard news = heard_[frame * config_.devices.size() + row];
     feedback_[frame].played = news.played;
     feedback_[frame].outcome = news.outcome;
     played |= news.played;
@@ -146,6 +156,7 @@ void Fleet::MoveToRoundOf(FrameNumber frame) {
   const uint64_t round = frame / plan_.frames;
   const Random round_random = Random(config_.seed).Fork(kFleetStream).Fork(round);
   for (size_t row = 0; row < config_.devices.size(); ++row) {
+    if (row + 1 < config_.devices.size()) PrefetchState(StateOf(row + 1));
     LearnFromRound(row);
     Random random = round_random.Fork(config_.devices[row]);
     learner_->Plan(StateOf(row), random, LevelsOf(row));

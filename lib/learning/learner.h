@@ -6,6 +6,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 
 #include "lib/base/random.h"
@@ -18,6 +19,10 @@ struct LearnerSettings {
   int frames_per_round = 20;
   int power_levels = 3;           // The battery holds this many levels.
   int64_t places_per_frame = 20;  // The highest possible NSD, which scales rewards to [0, 1].
+
+  // Each learner's header says what these mean to it, and what it uses if they are absent.
+  std::optional<double> learning_rate;
+  std::optional<double> exploration;
 
   bool operator==(const LearnerSettings&) const = default;
 };
@@ -35,6 +40,9 @@ class Learner {
   virtual ~Learner() = default;
 
   virtual size_t state_size() const { return 0; }
+
+  // Refuses a restored state, of finite numbers, that this learner cannot have reached.
+  virtual Status CheckState(std::span<const double> /*state*/) const { return OkStatus(); }
 
   // Draws a level for each frame of the next round.
   virtual void Plan(std::span<const double> state, Random& random, std::span<uint8_t> levels) = 0;

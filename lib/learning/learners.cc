@@ -28,6 +28,9 @@ Status CheckSettings(const LearnerSettings& settings) {
   NOMA_RETURN_IF_ERROR(CheckRange("frames_per_round", settings.frames_per_round, 1, 1'000'000));
   NOMA_RETURN_IF_ERROR(CheckRange("power_levels", settings.power_levels, 1, kMaxPowerLevels));
   NOMA_RETURN_IF_ERROR(CheckRange("places_per_frame", settings.places_per_frame, 1, INT64_MAX));
+  NOMA_RETURN_IF_ERROR(CheckRange("learning_rate", settings.learning_rate, 0, 1));
+  // Estimates are divided by probabilities, which exploration keeps away from 0.
+  NOMA_RETURN_IF_ERROR(CheckRange("exploration", settings.exploration, 1e-6, 1));
   const TransitionGraph graph(settings.frames_per_round, settings.power_levels);
   if (graph.edge_count() > kMaxEdges || graph.PathCount() > PathDistribution::kMaxPaths) {
     return Invalid("{} power levels over {} frames make too many plans; use fewer of either",
@@ -49,9 +52,13 @@ StatusOr<const LearnerInfo*> FindLearner(std::string_view name) {
 
 StatusOr<std::unique_ptr<Learner>> MakeLearner(std::string_view name,
                                                const LearnerSettings& settings) {
-  NOMA_ASSIGN_OR_RETURN(const LearnerInfo* learner, FindLearner(name));
+  NOMA_ASSIGN_OR_RETURN(const LearnerInfo* info, FindLearner(name));
   NOMA_RETURN_IF_ERROR(CheckSettings(settings));
-  return learner->make(settings);
+  std::unique_ptr<Learner> learner = info->make(settings);
+  if (learner->state_size() == 0 && (settings.learning_rate || settings.exploration)) {
+    return Invalid("{} does not learn, so it takes no learning_rate or exploration", name);
+  }
+  return learner;
 }
 
 }  // namespace noma

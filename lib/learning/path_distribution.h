@@ -36,7 +36,6 @@ class PathDistribution {
   TransitionGraph graph_;
   std::vector<double> weight_;       // By edge.
   std::vector<double> probability_;  // By edge.
-  std::vector<double> before_;       // By node: F, divided by the weight of all paths.
   std::vector<double> after_;        // By node: H.
   std::vector<double> best_after_;   // By node: the log weight of the heaviest way on.
 };

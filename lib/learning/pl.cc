@@ -4,14 +4,13 @@
 
 namespace noma {
 
-Pl::Pl(const LearnerSettings& settings, const PlParameters& parameters)
+Pl::Pl(const LearnerSettings& settings)
     : graph_(settings.frames_per_round, settings.power_levels),
       cover_(graph_),
       paths_(graph_),
-      exploration_(parameters.exploration),
-      bias_(parameters.bias),
-      rate_(parameters.rate.value_or(exploration_ /
-                                     (2 * (graph_.frames() + 1) * graph_.PathCount()))),
+      exploration_(settings.exploration.value_or(0.5)),
+      rate_(settings.learning_rate.value_or(exploration_ /
+                                            (2 * (graph_.frames() + 1) * graph_.PathCount()))),
       reward_per_device_(1 / static_cast<double>(settings.places_per_frame)),
       probability_(graph_.edge_count()) {}
 
@@ -27,7 +26,8 @@ void Pl::Plan(std::span<const double> log_weights, Random& random, std::span<uin
 void Pl::Learn(std::span<double> log_weights, std::span<const uint8_t> levels,
                std::span<const FrameFeedback> feedback) {
   const std::span<const double> probability = EdgeProbabilities(log_weights);
-  AddQuotients(rate_ * bias_, probability, log_weights);
+  constexpr double kBias = 0.01;  // β
+  AddQuotients(rate_ * kBias, probability, log_weights);
   graph_.ForEachEdgeOf(levels, [&](size_t edge, int frame, int /*battery*/, int /*level*/) {
     if (!feedback[frame].played) return;
     log_weights[edge] += rate_ * reward_per_device_ * feedback[frame].nsd / probability[edge];
@@ -36,11 +36,7 @@ void Pl::Learn(std::span<double> log_weights, std::span<const uint8_t> levels,
 
 std::span<const double> Pl::EdgeProbabilities(std::span<const double> log_weights) {
   paths_.SetLogWeights(log_weights);
-  const std::span<const double> by_weight = paths_.EdgeProbabilities();
-  const std::span<const double> by_cover = cover_.edge_shares();
-  for (size_t edge = 0; edge < probability_.size(); ++edge) {
-    probability_[edge] = (1 - exploration_) * by_weight[edge] + exploration_ * by_cover[edge];
-  }
+  Blend(paths_.EdgeProbabilities(), cover_.edge_shares(), exploration_, probability_);
   return probability_;
 }
 

@@ -3,12 +3,13 @@
 //
 // The paper prints the update as w·exp(ηr). We take r there to be the estimate that it has just
 // defined, (β + reward)/q on the path played and β/q elsewhere, with the reward scaled to [0, 1].
-// The published rate is about 7e-6, so the weights hardly move in 100 rounds; see pl_fast.h.
 // O(edges) a round. The state is the logarithm of each edge's weight.
+//
+// `exploration` is γ, the chance of playing a covering path: 0.5. `learning_rate` is η: the paper's
+// γ / (2 (k + 1) σ), about 7e-6, at which the weights hardly move in 100 rounds.
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <vector>
 
 #include "lib/learning/covering_paths.h"
@@ -17,15 +18,9 @@
 
 namespace noma {
 
-struct PlParameters {
-  double exploration = 0.5;    // γ: the chance of playing a covering path.
-  double bias = 0.01;          // β
-  std::optional<double> rate;  // η. If absent, the paper's γ / (2 (k + 1) σ).
-};
-
 class Pl final : public Learner {
  public:
-  explicit Pl(const LearnerSettings& settings, const PlParameters& parameters = {});
+  explicit Pl(const LearnerSettings& settings);
 
   size_t state_size() const override { return graph_.edge_count(); }
   void Plan(std::span<const double> log_weights, Random& random,
@@ -43,7 +38,6 @@ class Pl final : public Learner {
   CoveringPaths cover_;
   PathDistribution paths_;
   double exploration_;
-  double bias_;
   double rate_;
   double reward_per_device_;
   std::vector<double> probability_;

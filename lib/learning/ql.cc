@@ -9,16 +9,18 @@ namespace {
 
 class Ql final : public Learner {
  public:
-  Ql(const LearnerSettings& settings, const QlParameters& parameters)
-      : graph_(settings.frames_per_round, settings.power_levels), parameters_(parameters) {}
+  explicit Ql(const LearnerSettings& settings)
+      : graph_(settings.frames_per_round, settings.power_levels),
+        rate_(settings.learning_rate.value_or(0.5)),
+        exploration_(settings.exploration.value_or(0.1)) {}
 
   size_t state_size() const override { return graph_.edge_count(); }
 
   void Plan(std::span<const double> values, Random& random, std::span<uint8_t> levels) override {
     int battery = graph_.levels();
     for (int frame = 0; frame < graph_.frames(); battery -= levels[frame++]) {
-      levels[frame] = random.Chance(parameters_.exploration) ? random.Between(0, battery)
-                                                             : BestLevel(values, frame, battery);
+      levels[frame] = random.Chance(exploration_) ? random.Between(0, battery)
+                                                  : BestLevel(values, frame, battery);
     }
   }
 
@@ -27,7 +29,7 @@ class Ql final : public Learner {
     graph_.ForEachEdgeOf(levels, [&](size_t edge, int frame, int battery, int level) {
       if (!feedback[frame].played) return;
       const double target = feedback[frame].nsd + BestValue(values, frame + 1, battery - level);
-      values[edge] += parameters_.rate * (target - values[edge]);
+      values[edge] += rate_ * (target - values[edge]);
     });
   }
 
@@ -43,15 +45,14 @@ class Ql final : public Learner {
   }
 
   TransitionGraph graph_;
-  QlParameters parameters_;
+  double rate_;
+  double exploration_;
 };
 
 }  // namespace
 
-std::unique_ptr<Learner> MakeQl(const LearnerSettings& settings) { return MakeQl(settings, {}); }
-
-std::unique_ptr<Learner> MakeQl(const LearnerSettings& settings, const QlParameters& parameters) {
-  return std::make_unique<Ql>(settings, parameters);
+std::unique_ptr<Learner> MakeQl(const LearnerSettings& settings) {
+  return std::make_unique<Ql>(settings);
 }
 
 }  // namespace noma
