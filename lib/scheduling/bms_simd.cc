@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "lib/radio/sinr.h"
 #include "lib/scheduling/bms.h"
+#include "lib/scheduling/candidates.h"
 
 // Highway compiles the rest of this file once for each instruction set.
 // clang-format off
@@ -11,84 +11,79 @@
 #include <hwy/highway.h>
 // clang-format on
 
-HWY_BEFORE_NAMESPACE();
-namespace noma::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
+#ifndef NOMA_BMS_SIMD_SHARED
+#define NOMA_BMS_SIMD_SHARED
+namespace noma {
+namespace {
 
-using Floats = hn::CappedTag<float, 16>;
-using Rows = hn::RebindToUnsigned<Floats>;
+constexpr size_t kMaxLanes = 16;
 
-// The devices that decode alone, packed into columns with room for a vector of padding.
+// The candidates, packed into columns. A vector of padding that never fits follows them.
 struct Shortlist {
-  float* HWY_RESTRICT snr_db;
-  float* HWY_RESTRICT headroom_db;
-  uint32_t* HWY_RESTRICT rows;
-  size_t size = 0;
+  const float* snr_db;
+  const float* headroom_db;
+  const uint32_t* rows;
+  uint32_t size;
 };
 
-void Filter(const Contenders& contenders, float min_headroom_db, Shortlist& list) {
-  const Floats d;
-  const uint32_t lanes = hn::Lanes(d);
-  size_t size = 0;
-  uint32_t row = 0;
-  for (; row + lanes <= contenders.size(); row += lanes) {
-    const auto snr = hn::LoadU(d, &contenders.snr_db[row]);
-    const auto headroom = hn::Sub(snr, hn::LoadU(d, &contenders.needed_snr_db[row]));
-    const auto fits = hn::Ge(headroom, hn::Set(d, min_headroom_db));
-    hn::StoreU(hn::Compress(snr, fits), d, list.snr_db + size);
-    hn::StoreU(hn::Compress(headroom, fits), d, list.headroom_db + size);
-    hn::StoreU(hn::Compress(hn::Iota(Rows(), row), hn::RebindMask(Rows(), fits)), Rows(),
-               list.rows + size);
-    size += hn::CountTrue(d, fits);
-  }
-  for (; row < contenders.size(); ++row) {
-    list.snr_db[size] = contenders.snr_db[row];
-    list.headroom_db[size] = contenders.headroom_db(row);
-    list.rows[size] = row;
-    size += contenders.headroom_db(row) >= min_headroom_db;
-  }
-  hn::StoreU(hn::Set(d, -kInfinity), d, list.headroom_db + size);
-  list.size = size;
-}
+}  // namespace
+}  // namespace noma
+#endif
 
-// The position of the weakest device that fits, or list.size.
-size_t Weakest(const Shortlist& list, float min_headroom_db, std::span<const DeviceId> ids) {
+HWY_BEFORE_NAMESPACE();
+namespace noma::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using Floats = hn::CappedTag<float, kMaxLanes>;
+using Rows = hn::RebindToUnsigned<Floats>;
+
+// The position of the lowest id among the devices that fit and have exactly this SNR.
+uint32_t BreakTie(const Shortlist& list, float min_headroom_db, float snr_db,
+                  std::span<const DeviceId> ids) {
   const Floats d;
-  const auto min_headroom = hn::Set(d, min_headroom_db);
-  const auto snr_if_fits = [&](size_t i) HWY_ATTR {
-    return hn::IfThenElse(hn::Ge(hn::LoadU(d, list.headroom_db + i), min_headroom),
-                          hn::LoadU(d, list.snr_db + i), hn::Set(d, kInfinity));
-  };
-  auto least = hn::Set(d, kInfinity);
-  for (size_t i = 0; i < list.size; i += hn::Lanes(d)) least = hn::Min(least, snr_if_fits(i));
-  least = hn::MinOfLanes(d, least);
-  size_t best = list.size;
-  if (hn::GetLane(least) == kInfinity) return best;
-  for (size_t i = 0; i < list.size; i += hn::Lanes(d)) {
-    if (hn::AllFalse(d, hn::Eq(snr_if_fits(i), least))) continue;
-    for (size_t j = i; j < i + hn::Lanes(d); ++j) {
-      if (list.headroom_db[j] < min_headroom_db || list.snr_db[j] != hn::GetLane(least)) continue;
-      if (best == list.size || ids[list.rows[j]] < ids[list.rows[best]]) best = j;
+  uint32_t best = list.size;
+  for (uint32_t first = 0; first < list.size; first += hn::Lanes(d)) {
+    if (hn::AllFalse(d, hn::Eq(hn::LoadU(d, list.snr_db + first), hn::Set(d, snr_db)))) continue;
+    for (uint32_t i = first; i < first + hn::Lanes(d); ++i) {
+      if (list.snr_db[i] != snr_db || list.headroom_db[i] < min_headroom_db) continue;
+      if (best == list.size || ids[list.rows[i]] < ids[list.rows[best]]) best = i;
     }
   }
   return best;
 }
 
-void ChooseGroup(const Contenders& contenders, const PolicySettings& settings, float* snr_db,
-                 float* headroom_db, uint32_t* rows, Group& group) {
-  Shortlist list{snr_db, headroom_db, rows};
-  Interference interference;
-  Filter(contenders, interference.min_headroom_db(), list);
-  while (std::ssize(group) < settings.max_group) {
-    const size_t next = Weakest(list, interference.min_headroom_db(), contenders.ids);
-    if (next == list.size) break;
-    list.headroom_db[next] = -kInfinity;
-    group.push_back({list.rows[next], contenders.power_dbm[list.rows[next]]});
-    interference.Add(ReceivedDb(contenders, group.back(), settings.reference_power_dbm));
+// The position of the weakest device that fits, or list.size. Each lane keeps its two lowest SNRs,
+// so that one pass without branches also shows whether there is a tie.
+uint32_t Weakest(const Shortlist& list, float min_headroom_db, std::span<const DeviceId> ids) {
+  const Floats d;
+  const uint32_t lanes = hn::Lanes(d);
+  const auto none = hn::Set(d, kInfinity);
+  auto lowest = none;
+  auto second = none;
+  auto lowest_at = hn::Zero(Rows());
+  auto at = hn::Iota(Rows(), 0);
+  for (uint32_t i = 0; i < list.size; i += lanes) {
+    const auto fits = hn::Ge(hn::LoadU(d, list.headroom_db + i), hn::Set(d, min_headroom_db));
+    const auto snr = hn::IfThenElse(fits, hn::LoadU(d, list.snr_db + i), none);
+    lowest_at = hn::IfThenElse(hn::RebindMask(Rows(), hn::Lt(snr, lowest)), at, lowest_at);
+    second = hn::Min(second, hn::Max(lowest, snr));
+    lowest = hn::Min(lowest, snr);
+    at = hn::Add(at, hn::Set(Rows(), lanes));
   }
-  std::reverse(group.begin(), group.end());
+  const auto weakest = hn::MinOfLanes(d, lowest);
+  if (hn::GetLane(weakest) == kInfinity) return list.size;
+  const auto has_it = hn::Eq(lowest, weakest);
+  if (hn::CountTrue(d, has_it) + hn::CountTrue(d, hn::Eq(second, weakest)) > 1) {
+    return BreakTie(list, min_headroom_db, hn::GetLane(weakest), ids);
+  }
+  uint32_t positions[kMaxLanes];
+  hn::StoreU(lowest_at, Rows(), positions);
+  return positions[hn::FindFirstTrue(d, has_it)];
 }
 
+}  // namespace
 }  // namespace noma::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -96,22 +91,41 @@ HWY_AFTER_NAMESPACE();
 namespace noma {
 namespace {
 
-HWY_EXPORT(ChooseGroup);
+HWY_EXPORT(Weakest);
 
 class Bms final : public Policy {
  public:
   explicit Bms(const PolicySettings& settings) : settings_(settings) {}
 
   void Choose(const Contenders& contenders, Group& group) override {
-    const size_t padded = contenders.size() + 16;
-    snr_db_.resize(padded);
-    headroom_db_.resize(padded);
-    rows_.resize(padded);
-    HWY_DYNAMIC_DISPATCH(ChooseGroup)
-    (contenders, settings_, snr_db_.data(), headroom_db_.data(), rows_.data(), group);
+    const Shortlist list = MakeShortlist(contenders);
+    Interference interference;
+    while (std::ssize(group) < settings_.max_group) {
+      const uint32_t next =
+          HWY_DYNAMIC_DISPATCH(Weakest)(list, interference.min_headroom_db(), contenders.ids);
+      if (next == list.size) break;
+      headroom_db_[next] = -kInfinity;
+      group.push_back({rows_[next], contenders.power_dbm[rows_[next]]});
+      interference.Add(ReceivedDb(contenders, group.back(), settings_.reference_power_dbm));
+    }
+    std::reverse(group.begin(), group.end());
   }
 
  private:
+  Shortlist MakeShortlist(const Contenders& contenders) {
+    ListCandidateRows(contenders, rows_);
+    const auto size = static_cast<uint32_t>(rows_.size());
+    snr_db_.resize(contenders.size() + kMaxLanes);
+    headroom_db_.resize(contenders.size() + kMaxLanes);
+    for (uint32_t i = 0; i < size; ++i) {
+      const float snr_db = contenders.snr_db[rows_[i]];
+      headroom_db_[i] = contenders.headroom_db(rows_[i]);
+      snr_db_[i] = snr_db;
+    }
+    std::fill_n(&headroom_db_[size], kMaxLanes, -kInfinity);
+    return {snr_db_.data(), headroom_db_.data(), rows_.data(), size};
+  }
+
   PolicySettings settings_;
   std::vector<float> snr_db_;
   std::vector<float> headroom_db_;

@@ -1,4 +1,4 @@
-// Rows of Contenders in order of channel gain, for the policies that sort.
+// A candidate is a device with a packet that would decode if it had the block to itself.
 #pragma once
 
 #include <cstdint>
@@ -30,7 +30,10 @@ inline bool Fits(const Contenders& contenders, uint32_t row, const Interference&
   return contenders.headroom_db(row) >= interference.min_headroom_db();
 }
 
-// Replaces `candidates` with the devices that would decode alone, in order of row.
+// Replaces `rows` with those of the candidates, rising. Vectorised.
+void ListCandidateRows(const Contenders& contenders, std::vector<uint32_t>& rows);
+
+// The same written plainly, for the policies that sort.
 inline void ListCandidates(const Contenders& contenders, std::vector<Candidate>& candidates) {
   candidates.clear();
   candidates.reserve(contenders.size());

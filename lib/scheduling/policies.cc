@@ -5,6 +5,8 @@
 #include "lib/base/text.h"
 #include "lib/scheduling/ath.h"
 #include "lib/scheduling/bms.h"
+#include "lib/scheduling/bms_deadline.h"
+#include "lib/scheduling/bms_power.h"
 #include "lib/scheduling/ranking.h"
 #include "lib/scheduling/selfish.h"
 
@@ -19,6 +21,12 @@ constexpr std::array kPolicies = {
                .only_max_group = 1},
     PolicyInfo{"selfish", "every device that would decode alone transmits", MakeSelfish},
     PolicyInfo{"ath", "the best of fixed clusters of strong and weak channels", MakeAth},
+    PolicyInfo{"bms-deadline", "a largest group for any powers, urgent packets first",
+               MakeBmsDeadline},
+    PolicyInfo{.name = "bms-power",
+               .summary = "as bms-deadline, but also sets powers and the decoding order",
+               .make = MakeBmsPower,
+               .sets_powers = true},
 };
 
 }  // namespace

@@ -1,0 +1,107 @@
+#include "lib/scheduling/bid_search.h"
+
+#include <algorithm>
+#include <array>
+#include <numbers>
+
+#include "lib/radio/column_units.h"
+#include "lib/scheduling/candidates.h"
+
+namespace noma {
+namespace {
+
+// These two bound the time spent on preference. With 2,000 devices and groups of 20, a search
+// of 64 challengers at full width serves under 1% more.
+constexpr size_t kChallengers = 24;    // Finalists from outside the first largest group.
+constexpr size_t kSearchSteps = 2400;  // Finalists * size * width.
+
+constexpr uint16_t kLastRank = 255;
+
+}  // namespace
+
+BidSearch::BidSearch(const PolicySettings& settings, double power_step_db)
+    : outlook_(settings.resource_blocks),
+      largest_group_(settings.max_group, power_step_db),
+      urgent_group_(settings.max_group + kChallengers, settings.max_group, power_step_db) {
+  finalists_.reserve(settings.max_group + kChallengers);
+  urgency_.reserve(settings.max_group + kChallengers);
+  members_.reserve(settings.max_group);
+}
+
+Bids& BidSearch::OpenBids(const Contenders& contenders) {
+  const uint32_t devices = contenders.size();
+  outlook_.Observe(contenders);
+  sorter_.Reserve(devices);
+  largest_group_.Reserve(devices);
+  ranks_.reserve(devices);
+
+  ListCandidateRows(contenders, bids_.row);
+  for (auto* column : {&bids_.max_load, &bids_.least_power, &bids_.target_sinr, &bids_.turn}) {
+    column->reserve(devices);
+    column->assign(bids_.size(), 0);
+  }
+  for (uint32_t i = 0; i < bids_.size(); ++i) {
+    bids_.max_load[i] = double{contenders.headroom_db(bids_.row[i])} + kSinrToleranceDb;
+  }
+  ColumnDbToLinear(bids_.max_load);
+  return bids_;
+}
+
+std::span<const Bid> BidSearch::Find(const Contenders& contenders) {
+  const std::span<const uint32_t> order = sorter_.Sort(bids_, contenders.ids);
+  const std::span<const uint32_t> largest = largest_group_.Find(bids_, order);
+  members_.clear();
+  for (const uint32_t bid : largest) members_.push_back(bids_[bid]);
+  if (largest.size() == order.size()) return members_;
+
+  RankBids(contenders, largest.size());
+  for (const uint32_t bid : largest) ranks_[bid] = 0;
+  ChooseFinalists(contenders, order, std::min(order.size(), largest.size() + kChallengers));
+
+  const size_t width = std::clamp<size_t>(kSearchSteps / (finalists_.size() * largest.size()), 2,
+                                          UrgentGroup::kMaxWidth);
+  // The two searches round differently. If a group only just fits, the second may find none.
+  const std::span<const uint32_t> urgent =
+      urgent_group_.Find(finalists_, urgency_, largest.size(), width);
+  for (size_t i = 0; i < urgent.size(); ++i) members_[i] = finalists_[urgent[i]];
+  return members_;
+}
+
+// Gives each bid a rank from 1 up, by the logarithm of its urgency.
+void BidSearch::RankBids(const Contenders& contenders, size_t group_size) {
+  // A member multiplies the load by at least 1 + its SINR. A packet that takes more than its share
+  // of the most that anyone can bear crowds others out, so its urgency is divided by the excess.
+  const double max_load = *std::max_element(bids_.max_load.begin(), bids_.max_load.end());
+  const auto share_db = static_cast<float>(MinSinrDb(Log2(1 + max_load), group_size));
+  constexpr float kLogPerDb = std::numbers::ln10 / 10;
+  constexpr float kRanksPerLog = 16;
+
+  ranks_.resize(bids_.size());
+  for (uint32_t i = 0; i < bids_.size(); ++i) {
+    const uint32_t row = bids_.row[i];
+    const float excess_db = std::max(contenders.min_sinr_db[row] - share_db, 0.0F);
+    const float score = outlook_.Chances(contenders, row) + excess_db * kLogPerDb;
+    ranks_[i] = static_cast<uint16_t>(std::min<float>(1 + score * kRanksPerLog, kLastRank));
+  }
+}
+
+// Takes the `count` bids of lowest rank, and leaves them in `order`.
+void BidSearch::ChooseFinalists(const Contenders& contenders, std::span<const uint32_t> order,
+                                size_t count) {
+  std::array<uint32_t, kLastRank + 1> places{};
+  for (const uint16_t rank : ranks_) ++places[rank];
+  for (uint32_t& of_rank : places) {
+    of_rank = std::min<size_t>(of_rank, count);
+    count -= of_rank;
+  }
+  finalists_.clear();
+  urgency_.clear();
+  for (const uint32_t bid : order) {
+    if (places[ranks_[bid]] == 0) continue;
+    --places[ranks_[bid]];
+    finalists_.push_back(bids_[bid]);
+    urgency_.push_back(Exp(-outlook_.Chances(contenders, bids_.row[bid])));
+  }
+}
+
+}  // namespace noma

@@ -1,0 +1,49 @@
+// The search behind bms-deadline and bms-power: a largest group, and among those one whose packets
+// are least likely to get another chance.
+//
+// The size is exact. The preference is not always: to bound the time of a crowded slot, it is
+// applied to the members of one largest group and two dozen of the most pressing other bids.
+// O(devices + bids * max_group).
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "lib/scheduling/bucket_sorter.h"
+#include "lib/scheduling/largest_group.h"
+#include "lib/scheduling/outlook.h"
+#include "lib/scheduling/policy.h"
+#include "lib/scheduling/urgent_group.h"
+
+namespace noma {
+
+class BidSearch {
+ public:
+  BidSearch(const PolicySettings& settings, double power_step_db);
+
+  // Lists the devices that would decode alone, with their row and max_load. The caller fills in
+  // the other columns. Call it for every block, since it also learns the channels.
+  Bids& OpenBids(const Contenders& contenders);
+
+  // The members, last decoded first. They last until the next call.
+  std::span<const Bid> Find(const Contenders& contenders);
+
+ private:
+  void RankBids(const Contenders& contenders, size_t group_size);
+  void ChooseFinalists(const Contenders& contenders, std::span<const uint32_t> order, size_t count);
+
+  Outlook outlook_;
+  BucketSorter sorter_;
+  LargestGroup largest_group_;
+  UrgentGroup urgent_group_;
+
+  // Kept between slots for their capacity.
+  Bids bids_;
+  std::vector<uint16_t> ranks_;  // Of each bid; the lowest are the most pressing.
+  std::vector<Bid> finalists_;
+  std::vector<double> urgency_;  // Of each finalist.
+  std::vector<Bid> members_;
+};
+
+}  // namespace noma

@@ -1,0 +1,62 @@
+#include <bit>
+
+#include "lib/scheduling/candidates.h"
+
+// Highway compiles the rest of this file once for each instruction set.
+// clang-format off
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "lib/scheduling/candidates_simd.cc"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+// clang-format on
+
+HWY_BEFORE_NAMESPACE();
+namespace noma::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr uint32_t kRowsPerWord = 64;
+
+// A bit for each of kRowsPerWord rows.
+uint64_t CandidateBits(const float* snr_db, const float* needed_snr_db) {
+  const hn::CappedTag<float, 8> d;  // So that a mask is one byte.
+  const auto min_headroom = hn::Set(d, Interference().min_headroom_db());
+  uint64_t word = 0;
+  for (size_t i = 0; i < kRowsPerWord; i += hn::Lanes(d)) {
+    const auto headroom = hn::Sub(hn::LoadU(d, snr_db + i), hn::LoadU(d, needed_snr_db + i));
+    uint8_t bits[8];
+    hn::StoreMaskBits(d, hn::Ge(headroom, min_headroom), bits);
+    word |= uint64_t{bits[0]} << i;
+  }
+  return word;
+}
+
+// Walks set bits, since Compress in Highway 1.0.3 is ten times slower with GCC and AVX2.
+uint32_t WriteCandidateRows(const Contenders& contenders, uint32_t* HWY_RESTRICT rows) {
+  uint32_t count = 0;
+  uint32_t row = 0;
+  for (; row + kRowsPerWord <= contenders.size(); row += kRowsPerWord) {
+    uint64_t word = CandidateBits(&contenders.snr_db[row], &contenders.needed_snr_db[row]);
+    for (; word != 0; word &= word - 1) rows[count++] = row + std::countr_zero(word);
+  }
+  for (; row < contenders.size(); ++row) {
+    rows[count] = row;
+    count += Fits(contenders, row, Interference());
+  }
+  return count;
+}
+
+}  // namespace noma::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace noma {
+
+HWY_EXPORT(WriteCandidateRows);
+
+void ListCandidateRows(const Contenders& contenders, std::vector<uint32_t>& rows) {
+  rows.resize(contenders.size());
+  rows.resize(HWY_DYNAMIC_DISPATCH(WriteCandidateRows)(contenders, rows.data()));
+}
+
+}  // namespace noma
+#endif
