@@ -27,10 +27,10 @@ StatusOr<std::unique_ptr<TableReader>> TableReader::Open(TextFile& file,
   std::unique_ptr<TableReader> table(new TableReader(file));
   NOMA_ASSIGN_OR_RETURN(const bool has_header, table->FindHeader(is_header));
   if (!has_header) return nullptr;
-  NOMA_RETURN_IF_ERROR(table->SkipToHeader());
+  NOMA_RETURN_IF_ERROR(table->Rewind());
   table->ExamineRows();
   table->on_comment_ = std::move(on_comment);
-  NOMA_RETURN_IF_ERROR(table->SkipToHeader());
+  NOMA_RETURN_IF_ERROR(table->Rewind());
   return table;
 }
 
@@ -61,7 +61,7 @@ StatusOr<bool> TableReader::FindHeader(const HeaderTest& is_header) {
   return best_rank > 0;
 }
 
-Status TableReader::SkipToHeader() {
+Status TableReader::Rewind() {
   lines_ = LineReader(*file_);
   while (lines_.number() < header_line_) {
     NOMA_RETURN_IF_ERROR(lines_.Next().status());

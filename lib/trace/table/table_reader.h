@@ -44,6 +44,8 @@ class TableReader {
 
   // Moves to the next row, or returns false at the end.
   StatusOr<bool> Next();
+  // Goes back to just before the first row.
+  Status Rewind();
 
   // Empty for a column that the row lacks, or a negative one.
   std::string_view cell(int column) const {
@@ -79,7 +81,6 @@ class TableReader {
  private:
   explicit TableReader(TextFile& file) : file_(&file), lines_(file) {}
   StatusOr<bool> FindHeader(const HeaderTest& is_header);
-  Status SkipToHeader();
   void ExamineRows();
   Status SplitRow();
   bool IsComment() const;

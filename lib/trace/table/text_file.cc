@@ -143,6 +143,8 @@ StatusOr<bool> TextFile::ReadBytes(std::string& bytes) {
   const int count = gzread(file_, &bytes[kept], kTextBlockBytes);
   const int error_number = errno;
   bytes.resize(kept + std::max(count, 0));
+  if (on_progress_ && size_bytes_ > 0)
+    on_progress_(static_cast<double>(gzoffset(file_)) / size_bytes_);
   if (count > 0) return true;
   int code = Z_OK;
   gzerror(file_, &code);
@@ -175,10 +177,6 @@ void TextFile::Rewind() {
   gzrewind(file_);
   unconverted_.clear();
   if (!encoding_.empty()) iconv(converter_, nullptr, nullptr, nullptr, nullptr);
-}
-
-double TextFile::progress() const {
-  return size_bytes_ <= 0 ? 1 : std::min(1.0, static_cast<double>(gzoffset(file_)) / size_bytes_);
 }
 
 }  // namespace noma

@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -35,8 +36,8 @@ class TextFile {
   const std::string& name() const { return name_; }
   std::string Place(int64_t line) const { return fmt::format("{}:{}", name_, line); }
 
-  // From 0 to 1.
-  double progress() const;
+  // Called after each block, with the position in the file from 0 to 1.
+  void OnProgress(std::function<void(double)> listener) { on_progress_ = std::move(listener); }
 
  private:
   TextFile() = default;
@@ -49,6 +50,7 @@ class TextFile {
   std::string encoding_;  // Empty if nothing is converted.
   iconv_t converter_{};
   std::string unconverted_;
+  std::function<void(double)> on_progress_;
 };
 
 }  // namespace noma

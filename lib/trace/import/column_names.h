@@ -1,0 +1,39 @@
+// What the name of a column says about its contents.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "lib/trace/import/log_options.h"
+
+namespace noma {
+
+// In each rank, higher is a likelier choice and 0 is no candidate.
+
+struct TimeName {
+  int rank = 0;
+  std::optional<double> unit_seconds;
+};
+TimeName ReadTimeName(std::string_view name);
+
+// "id" and "name", which may as well number the rows.
+inline constexpr int kVagueDeviceRank = 1;
+int DeviceRankOf(std::string_view name);
+
+struct ChannelName {
+  int rank = 0;
+  bool is_power = false;  // RSSI or the like, not a ratio.
+  bool is_downlink = false;
+  std::optional<ChannelUnit> unit;
+  std::string other_words;  // "01" in SNR_01, which may name a device.
+};
+ChannelName ReadChannelName(std::string_view name);
+
+// For the name of a file or a column, or the value in a column of directions.
+bool SaysDownlink(std::string_view text);
+
+// A buffer is in bytes unless its name says bits.
+double BitsPerBufferUnit(std::string_view name);
+
+}  // namespace noma

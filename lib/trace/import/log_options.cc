@@ -1,0 +1,39 @@
+#include "lib/trace/import/log_options.h"
+
+#include <algorithm>
+
+#include "lib/base/text.h"
+#include "lib/trace/table/cells.h"
+
+namespace noma {
+
+bool RowFilter::Keeps(std::string_view cell) const {
+  const std::string text = LowerCase(Trim(cell));
+  return std::any_of(values.begin(), values.end(), [&text](const std::string& value) {
+    // A column of whole numbers with a gap comes out of pandas as 5.0.
+    return text == value || text == value + ".0";
+  });
+}
+
+std::string RowFilter::SkipReason() const {
+  std::string reason = column + " is not ";
+  for (const std::string& value : values) reason += (&value == values.data() ? "" : " or ") + value;
+  return reason;
+}
+
+Status AddFilter(std::string_view text, LogOptions& options) {
+  const size_t sign = text.find('=');
+  if (sign == 0 || sign == std::string_view::npos) {
+    return Invalid("{} is not COLUMN=VALUE", Quoted(text));
+  }
+  const std::string_view column = Trim(text.substr(0, sign));
+  auto filter =
+      std::find_if(options.filters.begin(), options.filters.end(),
+                   [column](const RowFilter& f) { return KeyOf(f.column) == KeyOf(column); });
+  if (filter == options.filters.end())
+    filter = options.filters.insert(filter, {std::string(column)});
+  filter->values.push_back(LowerCase(Trim(text.substr(sign + 1))));
+  return OkStatus();
+}
+
+}  // namespace noma

@@ -1,0 +1,136 @@
+#include "lib/trace/import/log_values.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "lib/base/text.h"
+#include "lib/radio/units.h"
+#include "lib/trace/import/column_names.h"
+#include "lib/trace/table/cells.h"
+
+namespace noma {
+namespace {
+
+// Such as #DIV/0! and #NAME?.
+bool IsSpreadsheetError(std::string_view text) {
+  return text.starts_with('#') && (text.ends_with('!') || text.ends_with('?'));
+}
+
+// 20240131134500 is a date; as an epoch time it would be centuries away in any unit.
+bool IsCompactDate(std::string_view text) {
+  return text.size() == 14 && text.starts_with("20") &&
+         std::all_of(text.begin(), text.end(), IsDigit);
+}
+
+}  // namespace
+
+TimeScale::TimeScale(std::string_view column, const LogOptions& options, DecimalMarks marks)
+    : column_(column),
+      marks_(marks),
+      unit_seconds_(options.time_unit_seconds ? options.time_unit_seconds
+                                              : ReadTimeName(column).unit_seconds),
+      dates_(options.date_order) {}
+
+StatusOr<double> TimeScale::Seconds(std::string_view text, Measurements& log) {
+  if (text.find_first_of(":/") != std::string_view::npos || IsCompactDate(text)) {
+    return dates_.Parse(text);
+  }
+  double value = 0;
+  if (const Status status = ParseNumber(text, marks_, value); !status.ok()) {
+    StatusOr<double> date = dates_.Parse(text);
+    const bool is_numeric = text.find_first_not_of("0123456789,") == std::string_view::npos;
+    return date.ok() || !is_numeric ? std::move(date) : status;
+  }
+  if (!unit_seconds_) unit_seconds_ = GuessUnit(value, log);
+  constexpr double kMaxAbsSeconds = 1e15;
+  const double seconds = value * *unit_seconds_;
+  if (!(std::abs(seconds) <= kMaxAbsSeconds)) return Invalid("{} is not a time", Quoted(text));
+  return seconds;
+}
+
+double TimeScale::GuessUnit(double first_value, Measurements& log) const {
+  if (first_value >= 1e17) return 1e-9;
+  if (first_value >= 1e14) return 1e-6;
+  if (first_value >= 1e11) return 1e-3;
+  // A spreadsheet counts days from 1900, so these are the years 2000 to 2050.
+  if (first_value >= 36'526 && first_value <= 54'789) {
+    if (KeyOf(column_).starts_with("date")) return 86'400;
+    log.Warn(
+        fmt::format("{} was read as seconds; if it holds a spreadsheet's day numbers, give "
+                    "--time-unit d",
+                    column_));
+  }
+  return 1;
+}
+
+std::string TimeScale::Describe() const {
+  for (const Named<double>& unit : kTimeUnits) {
+    if (unit.value == unit_seconds_) return fmt::format("{}, in {}", column_, unit.name);
+  }
+  return column_;
+}
+
+StatusOr<ChannelScale> ChannelScale::Create(std::string_view column,
+                                            std::optional<ChannelUnit> unit,
+                                            const LogOptions& options, DecimalMarks marks) {
+  ChannelScale scale;
+  const ChannelUnit fallback = options.noise_dbm ? ChannelUnit::kDbm : ChannelUnit::kDb;
+  scale.unit_ = options.unit.value_or(unit.value_or(fallback));
+  if (scale.unit_ == ChannelUnit::kDbm && !options.noise_dbm) {
+    return Invalid("{} is a power and not an SNR; give the noise floor with --noise-dbm X", column);
+  }
+  if (scale.unit_ != ChannelUnit::kDbm && options.noise_dbm) {
+    return Invalid("--noise-dbm is for a power, and {} is an SNR {}; add --unit dbm if it is not",
+                   column, scale.Describe());
+  }
+  scale.noise_dbm_ = options.noise_dbm.value_or(0);
+  scale.missing_values_ = options.missing_values;
+  scale.marks_ = marks;
+  return scale;
+}
+
+StatusOr<std::optional<double>> ChannelScale::SnrDb(std::string_view text,
+                                                    Measurements& log) const {
+  const auto skip = [&log](std::string_view reason) {
+    log.Skip(reason);
+    return std::optional<double>();
+  };
+  if (IsMissing(text) || IsSpreadsheetError(text)) return skip(kSkippedEmpty);
+  if (!IsDigit(text.back())) {
+    const std::string lower = LowerCase(text);
+    if (lower.ends_with("dbm") && unit_ != ChannelUnit::kDbm) {
+      return Invalid("{} is a power and not an SNR; import it with --unit dbm --noise-dbm X",
+                     Quoted(text));
+    }
+    const std::string_view suffix = unit_ == ChannelUnit::kDb    ? "db"
+                                    : unit_ == ChannelUnit::kDbm ? "dbm"
+                                                                 : "";
+    if (lower.ends_with(suffix)) text.remove_suffix(suffix.size());
+  }
+  double value = 0;
+  NOMA_RETURN_IF_ERROR(ParseNumber(text, marks_, value));
+  if (!std::isfinite(value)) return skip(kSkippedEmpty);
+  if (std::find(missing_values_.begin(), missing_values_.end(), value) != missing_values_.end()) {
+    return skip(fmt::format("{} stands for no measurement", value));
+  }
+  if (unit_ != ChannelUnit::kLinear) {
+    return std::optional(unit_ == ChannelUnit::kDeciDb ? value / 10 : value - noise_dbm_);
+  }
+  if (value < 0) return Invalid("{} is negative, so not linear; try --unit db", Quoted(text));
+  return std::isnormal(value) ? std::optional(LinearToDb(value)) : skip("a linear SNR of 0");
+}
+
+std::string ChannelScale::Describe() const {
+  if (unit_ == ChannelUnit::kDbm) return fmt::format("in dBm, over noise of {} dBm", noise_dbm_);
+  if (unit_ == ChannelUnit::kLinear) return "on a linear scale";
+  return unit_ == ChannelUnit::kDb ? "in dB" : "in tenths of a dB";
+}
+
+StatusOr<double> BufferBits(std::string_view text, double bits_per_unit, DecimalMarks marks) {
+  double value = 0;
+  if (!IsMissing(text)) NOMA_RETURN_IF_ERROR(ParseNumber(text, marks, value));
+  if (!(value >= 0)) return Invalid("{} is not the size of a buffer", Quoted(text));
+  return value * bits_per_unit;
+}
+
+}  // namespace noma

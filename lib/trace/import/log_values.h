@@ -1,0 +1,60 @@
+// A log's times and channel values, from their text to seconds and dB.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "lib/trace/import/log_options.h"
+#include "lib/trace/import/measurements.h"
+#include "lib/trace/table/dates.h"
+#include "lib/trace/table/numbers.h"
+
+namespace noma {
+
+// One column of numbers or dates.
+class TimeScale {
+ public:
+  TimeScale(std::string_view column, const LogOptions& options, DecimalMarks marks);
+
+  // With no unit given or named, the size of the first number tells an epoch time in ms, us or ns
+  // from seconds.
+  StatusOr<double> Seconds(std::string_view text, Measurements& log);
+
+  // Such as "Timestamp, in ms".
+  std::string Describe() const;
+
+ private:
+  double GuessUnit(double first_value, Measurements& log) const;
+
+  std::string column_;
+  DecimalMarks marks_;
+  std::optional<double> unit_seconds_;
+  DateParser dates_;
+};
+
+// One column of SNRs or powers.
+class ChannelScale {
+ public:
+  // `unit` is what the layout or the column's name says; the options win over it.
+  static StatusOr<ChannelScale> Create(std::string_view column, std::optional<ChannelUnit> unit,
+                                       const LogOptions& options, DecimalMarks marks);
+
+  // Absent, and counted as skipped, if the text holds no measurement.
+  StatusOr<std::optional<double>> SnrDb(std::string_view text, Measurements& log) const;
+
+  ChannelUnit unit() const { return unit_; }
+  // Such as "in dB".
+  std::string Describe() const;
+
+ private:
+  ChannelUnit unit_ = ChannelUnit::kDb;
+  double noise_dbm_ = 0;
+  std::vector<double> missing_values_;
+  DecimalMarks marks_;
+};
+
+// 0 if the text is missing.
+StatusOr<double> BufferBits(std::string_view text, double bits_per_unit, DecimalMarks marks);
+
+}  // namespace noma

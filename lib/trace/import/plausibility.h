@@ -1,0 +1,10 @@
+#pragma once
+
+#include "lib/trace/import/measurements.h"
+
+namespace noma {
+
+// Adds a warning for each sign of a wrong column or unit. `log` must have samples.
+void WarnOfImplausibleValues(Measurements& log);
+
+}  // namespace noma

@@ -1,0 +1,238 @@
+#include "lib/trace/import/table_layout.h"
+
+#include <fnmatch.h>
+
+#include <algorithm>
+#include <set>
+
+#include "lib/base/text.h"
+#include "lib/trace/import/column_names.h"
+
+namespace noma {
+namespace {
+
+bool MatchesFlag(std::string_view name, const std::string& flag) {
+  if (flag.find('*') == std::string::npos)
+    return !KeyOf(flag).empty() && KeyOf(name) == KeyOf(flag);
+  return !name.empty() && fnmatch(flag.c_str(), std::string(name).c_str(), FNM_CASEFOLD) == 0;
+}
+
+bool MatchesAnyFlag(std::string_view name, const std::vector<std::string>& flags) {
+  return std::any_of(flags.begin(), flags.end(),
+                     [name](const std::string& flag) { return MatchesFlag(name, flag); });
+}
+
+class LayoutChooser {
+ public:
+  LayoutChooser(const std::vector<Column>& columns, const LogOptions& options)
+      : columns_(columns), options_(options) {
+    for (const Column& column : columns) {
+      keys_.push_back(KeyOf(column.name));
+      channel_names_.push_back(ReadChannelName(column.name + " " + column.unit));
+    }
+  }
+
+  StatusOr<TableLayout> Choose() {
+    RecogniseKind();
+    NOMA_RETURN_IF_ERROR(ChooseTime());
+    NOMA_RETURN_IF_ERROR(ChooseDevice());
+    NOMA_RETURN_IF_ERROR(ChooseChannels());
+    if (!options_.buffer_column.empty()) {
+      if (layout_.channels.size() > 1) return Invalid("--buffer-column needs a row per device");
+      NOMA_ASSIGN_OR_RETURN(layout_.buffer, Require("--buffer-column", options_.buffer_column));
+    }
+    layout_.cell = Find({"cellid", "cell", "pci"});
+    layout_.direction = Find({"dlul", "uldl", "direction", "dir", "linkdirection", "link", "mode"});
+    // Older ns-3 NR traces have it first, with no name.
+    if (layout_.direction < 0 && keys_.front().empty()) layout_.direction = 0;
+    if (layout_.kind == TableKind::kK7 && layout_.device == Find({"src"})) {
+      layout_.receiver = Find({"dst"});
+    }
+    for (const RowFilter& filter : options_.filters) {
+      NOMA_ASSIGN_OR_RETURN(const int column, Require("--where", filter.column));
+      layout_.filters.push_back(column);
+      if (column == layout_.direction) layout_.direction = -1;
+      if (column == layout_.receiver) layout_.receiver = -1;
+    }
+    return layout_;
+  }
+
+ private:
+  // The column with the first of `keys` that is there.
+  int Find(std::initializer_list<std::string_view> keys) const {
+    for (const std::string_view key : keys) {
+      const auto found = std::find(keys_.begin(), keys_.end(), key);
+      if (found != keys_.end()) return static_cast<int>(found - keys_.begin());
+    }
+    return -1;
+  }
+
+  bool HasAll(std::initializer_list<std::string_view> keys) const {
+    return std::all_of(keys.begin(), keys.end(), [this](auto key) { return Find({key}) >= 0; });
+  }
+
+  template <typename Rank>
+  std::vector<int> Best(Rank rank) const {
+    std::vector<int> best;
+    int best_rank = 1;
+    for (int i = 0; i < std::ssize(columns_); ++i) {
+      const int own_rank = rank(i);
+      if (own_rank > best_rank) best.clear();
+      if (own_rank >= best_rank) best.push_back(i);
+      best_rank = std::max(best_rank, own_rank);
+    }
+    return best;
+  }
+
+  std::string Listing(const std::vector<int>& indices) const {
+    constexpr size_t kMostListed = 40;
+    std::string text;
+    for (size_t i = 0; i < std::min(indices.size(), kMostListed); ++i) {
+      text += (i == 0 ? "" : ", ") + Quoted(columns_[indices[i]].name);
+    }
+    return indices.size() > kMostListed ? text + " and more" : text;
+  }
+
+  Status Lacks(std::string_view what) const {
+    return Error(StatusCode::kNotFound, "{}; the columns are {}", what,
+                 Listing(Best([this](int i) { return !keys_[i].empty(); })));
+  }
+
+  // The exact spelling settles a tie.
+  std::vector<int> Matches(const std::string& name) const {
+    return Best(
+        [&](int i) { return (columns_[i].name == name) + MatchesFlag(columns_[i].name, name); });
+  }
+
+  StatusOr<int> Require(std::string_view flag, const std::string& name) const {
+    const std::vector<int> found = Matches(name);
+    if (found.empty()) return Lacks(fmt::format("{}: there is no column {}", flag, Quoted(name)));
+    if (found.size() > 1)
+      return Invalid("{}: {} fits each of {}", flag, Quoted(name), Listing(found));
+    return found.front();
+  }
+
+  void RecogniseKind() {
+    if (HasAll({"imsi", "ulsinr"})) layout_.kind = TableKind::kScope;
+    if (HasAll({"time", "cellid", "rnti"})) layout_.kind = TableKind::kNs3;
+    if (HasAll({"src", "dst", "meanrssi"})) layout_.kind = TableKind::kK7;
+    // ns-3's DlRsrpSinrStats.txt says neither that it is linear nor that it is the downlink.
+    if (layout_.kind == TableKind::kNs3 && HasAll({"imsi", "rsrp", "sinr"})) {
+      ChannelName& sinr = channel_names_[Find({"sinr"})];
+      sinr.unit = ChannelUnit::kLinear;
+      sinr.is_downlink = true;
+    }
+  }
+
+  Status ChooseTime() {
+    if (options_.time_column.empty()) {
+      const std::vector<int> best =
+          Best([this](int i) { return ReadTimeName(columns_[i].name).rank; });
+      if (best.empty() && HasAll({"frame", "slot", "device", "snrdb", "packetbits"})) {
+        return Error(StatusCode::kNotFound, "this is a trace already; `noma-sim replay` reads it");
+      }
+      if (best.empty()) return Lacks("found no column of times; name it with --time-column");
+      layout_.time = best.front();
+    } else {
+      NOMA_ASSIGN_OR_RETURN(layout_.time, Require("--time-column", options_.time_column));
+    }
+    if (const int date = Find({"date"}); date != layout_.time) layout_.date = date;
+    return OkStatus();
+  }
+
+  Status ChooseDevice() {
+    if (!options_.device_column.empty()) {
+      NOMA_ASSIGN_OR_RETURN(layout_.device, Require("--device-column", options_.device_column));
+      return OkStatus();
+    }
+    const std::vector<int> best = Best([this](int i) { return DeviceRankOf(columns_[i].name); });
+    if (best.empty()) return OkStatus();
+    layout_.device = best.front();
+    layout_.device_is_rnti = keys_[layout_.device].ends_with("rnti");
+    return OkStatus();
+  }
+
+  Status ChooseChannels() {
+    NOMA_ASSIGN_OR_RETURN(const std::vector<int> chosen,
+                          options_.snr_columns.empty() ? GuessChannels() : NamedChannels());
+    if (chosen.size() > 1) {
+      if (!options_.device_column.empty()) {
+        return Invalid("--device-column needs one channel column, not {}", Listing(chosen));
+      }
+      layout_.kind = TableKind::kColumnPerDevice;
+      layout_.device = -1;
+      layout_.device_is_rnti = false;
+    }
+    for (const int i : chosen) {
+      layout_.channels.push_back({i, channel_names_[i].unit});
+      layout_.is_downlink = layout_.is_downlink || channel_names_[i].is_downlink;
+    }
+    return OkStatus();
+  }
+
+  StatusOr<std::vector<int>> NamedChannels() const {
+    std::set<int> chosen;
+    for (const std::string& name : options_.snr_columns) {
+      const std::vector<int> found = Matches(name);
+      if (found.empty() || name.find('*') == std::string::npos) {
+        NOMA_RETURN_IF_ERROR(Require("--snr-column", name).status());
+      }
+      chosen.insert(found.begin(), found.end());
+    }
+    if (chosen.size() > 1) chosen.erase(layout_.time);
+    return std::vector<int>(chosen.begin(), chosen.end());
+  }
+
+  StatusOr<std::vector<int>> GuessChannels() const {
+    const auto best_of = [this](bool is_power) {
+      return Best([=, this](int i) {
+        return channel_names_[i].is_power == is_power ? channel_names_[i].rank : 0;
+      });
+    };
+    const bool wants_power = options_.unit == ChannelUnit::kDbm || options_.noise_dbm;
+    std::vector<int> best = best_of(wants_power);
+    if (best.empty()) best = best_of(!wants_power);
+    if (best.empty()) return Lacks("found no column of SNRs; name it with --snr-column");
+    if (best.size() == 1) return best;
+
+    std::vector<int> plain;
+    std::set<std::string> distinct;
+    for (const int i : best) {
+      if (channel_names_[i].other_words.empty()) plain.push_back(i);
+      distinct.insert(channel_names_[i].other_words);
+    }
+    if (plain.size() == 1) return plain;
+    const bool has_device =
+        !options_.device_column.empty() ||
+        (layout_.device >= 0 && DeviceRankOf(columns_[layout_.device].name) > kVagueDeviceRank);
+    if (!has_device && distinct.size() == best.size()) return best;
+    return Invalid("the channel may be any of {}; choose with --snr-column", Listing(best));
+  }
+
+  const std::vector<Column>& columns_;
+  const LogOptions& options_;
+  std::vector<std::string> keys_;
+  std::vector<ChannelName> channel_names_;
+  TableLayout layout_;
+};
+
+}  // namespace
+
+int HeaderScore(std::span<const std::string_view> names, const LogOptions& options) {
+  bool has_time = false;
+  bool has_channel = false;
+  for (const std::string_view name : names) {
+    has_time = has_time || (options.time_column.empty() ? ReadTimeName(name).rank > 0
+                                                        : MatchesFlag(name, options.time_column));
+    has_channel =
+        has_channel || (options.snr_columns.empty() ? ReadChannelName(name).rank > 0
+                                                    : MatchesAnyFlag(name, options.snr_columns));
+  }
+  return has_time + has_channel;
+}
+
+StatusOr<TableLayout> ChooseLayout(const std::vector<Column>& columns, const LogOptions& options) {
+  return LayoutChooser(columns, options).Choose();
+}
+
+}  // namespace noma
