@@ -84,6 +84,9 @@ StatusOr<CellConfig> ComparedCellOf(Scenario& scenario, const SettingValues& val
 }
 
 Status RunCompare(CompareOptions options) {
+  NOMA_RETURN_IF_ERROR(CheckRange("--time-limit-seconds",
+                                  options.settings.offline.time_limit_seconds, 0,
+                                  OfflineSettings::kMaxSeconds));
   std::unique_ptr<TraceReader> trace;
   CellConfig cell;
   if (options.trace.empty()) {

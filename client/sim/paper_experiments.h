@@ -12,8 +12,8 @@
 namespace noma {
 
 struct PaperSettings {
-  int runs = 500;          // Frames for each single-frame point.
-  int learning_runs = 10;  // Runs of 100 rounds for each learning point.
+  int runs = 1000;         // Frames for each single-frame point.
+  int learning_runs = 20;  // Runs of 100 rounds for each learning point.
   uint64_t seed = 1;
   int threads = 1;
   std::function<void(double fraction_done)> on_progress = [](double) {};  // Called by any thread.

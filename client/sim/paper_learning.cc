@@ -53,7 +53,7 @@ constexpr Scenario kSmallCell = {.devices = 8, .slots = 3, .frames = 4, .bandwid
 // The optimum of rounds drawn like those that the learners play.
 StatusOr<std::vector<FullSolution>> SolveSmallRounds(bool packets_span_slots,
                                                      const PaperSettings& settings) {
-  constexpr int kRoundsPerRun = 10;
+  constexpr int kRoundsPerRun = 5;
   Scenario scenario = kSmallCell;
   scenario.seed = settings.seed;
   std::vector<FullSolution> solutions;

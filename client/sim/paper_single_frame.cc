@@ -8,7 +8,7 @@
 namespace noma {
 namespace {
 
-// The published opt is a different problem's where slots are many; see docs/paper.md.
+// With many slots the published opt is not the one-slot optimum; see docs/paper.md.
 std::string SeriesOf(const std::string& policy, const Scenario& scenario) {
   if (policy != "opt") return policy;
   return scenario.slots <= 20 ? "opt, up to 20 slots" : "opt, over 20 slots";

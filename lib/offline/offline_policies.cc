@@ -76,7 +76,8 @@ StatusOr<OfflineScheduler> OfflineScheduler::Create(const CellConfig& config,
     return Invalid("policy {} is defined only for max_group = {}, and max_group is {}",
                    policy->name, policy->only_max_group, config.max_group);
   }
-  NOMA_RETURN_IF_ERROR(CheckRange("time_limit_seconds", settings.time_limit_seconds, 0, 1e6));
+  NOMA_RETURN_IF_ERROR(CheckRange("time_limit_seconds", settings.time_limit_seconds, 0,
+                                  OfflineSettings::kMaxSeconds));
   NOMA_ASSIGN_OR_RETURN(FrameScout scout, FrameScout::Create(config));
   return OfflineScheduler(config, settings, std::move(scout));
 }

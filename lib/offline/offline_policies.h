@@ -13,6 +13,8 @@
 namespace noma {
 
 struct OfflineSettings {
+  static constexpr double kMaxSeconds = 1e6;
+
   double time_limit_seconds = 10;  // Of processor time, for each frame.
 };
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lib/base/random.h"
 #include "lib/offline/group_search.h"
 #include "lib/offline/matching.h"
 #include "lib/offline/solver.h"
@@ -32,11 +33,7 @@ class OptSearch {
         best_{Repaired(problem, {}), std::min(packets_, blocks_ * problem.max_group)} {}
 
   FrameSolution Run() && {
-    if (!is_proven() && StartRelaxation() && GenerateColumns(Goal::kWholeBound) && Dive() &&
-        GenerateColumns(Goal::kExactBound)) {
-      while (!is_proven() && SettleUpperBound()) {
-      }
-    }
+    if (!is_proven()) Search();
     return std::move(best_);
   }
 
@@ -80,9 +77,19 @@ class OptSearch {
     }
   }
 
-  // The steps below return false when the search is over, with a proof or out of time or memory.
+  void Search() {
+    constexpr int kDivesPerTurn = 5;  // A dive costs far less than a call to CBC.
+    StartRelaxation();
+    if (!GenerateColumns(Goal::kWholeBound)) return;
+    do {
+      for (int dive = 0; dive < kDivesPerTurn; ++dive) {
+        if (!Dive() || !GenerateColumns(Goal::kExactBound)) return;
+      }
+      SettleUpperBound();
+    } while (!is_proven());
+  }
 
-  bool StartRelaxation() {
+  void StartRelaxation() {
     std::vector<Column> columns = PacketColumns();
     for (int block = 0; block < blocks_; ++block) {
       groups_.push_back({block, Filled(block, best_.assignment[block])});
@@ -91,9 +98,9 @@ class OptSearch {
     relaxation_.emplace(RowLimits());
     relaxation_->AddColumns(columns);
     is_fixed_.assign(blocks_, false);
-    return true;
   }
 
+  // This and Dive return false when the search is over: with a proof, or out of time or memory.
   bool GenerateColumns(Goal goal) {
     while (relaxation_->Solve(budget_)) {
       RoundRelaxation();
@@ -159,7 +166,7 @@ class OptSearch {
   bool Dive() {
     std::vector<int> fixed;
     while (relaxation_->objective() > CountServed(best_.assignment) + 1 - kRounding) {
-      const std::optional<int> group = HeaviestFractionalGroup();
+      const std::optional<int> group = DrawFractionalGroup();
       if (!group) break;
       fixed.push_back(*group);
       is_fixed_[groups_[*group].block] = true;
@@ -171,22 +178,26 @@ class OptSearch {
     return true;
   }
 
-  std::optional<int> HeaviestFractionalGroup() const {
+  // A heavy one, though not always the heaviest, so that each dive takes another way down.
+  std::optional<int> DrawFractionalGroup() {
     std::optional<int> heaviest;
-    double most = kRounding;
+    double most = 0;
     for (int i = 0; i < std::ssize(groups_); ++i) {
       const double weight = relaxation_->value(packets_ + i);
-      if (weight <= most || weight > 1 - kRounding) continue;
-      most = weight;
+      if (weight < kRounding || weight > 1 - kRounding) continue;
+      const double score = weight * random_.Uniform(1, 2);
+      if (score <= most) continue;
+      most = score;
       heaviest = i;
     }
     return heaviest;
   }
 
-  // Finds a schedule that reaches the upper bound, or shows that there is none.
-  bool SettleUpperBound() {
+  // Finds a schedule that reaches the upper bound, or shows that there is none, if the groups that
+  // it could use are few enough to list.
+  void SettleUpperBound() {
     std::vector<BlockGroup> groups;
-    if (!ListGroupsWithin(bound_ - best_.upper_bound + kRounding, groups)) return false;
+    if (!ListGroupsWithin(bound_ - best_.upper_bound + kRounding, groups)) return;
     std::vector<Column> columns = PacketColumns();
     for (const BlockGroup& group : groups) columns.push_back(ColumnOf(group));
     const BinarySolution found =
@@ -199,14 +210,12 @@ class OptSearch {
       }
       Offer(std::move(chosen));
     }
-    if (found.upper_bound >= best_.upper_bound) return false;
-    --best_.upper_bound;
-    return true;
+    if (found.upper_bound < best_.upper_bound) --best_.upper_bound;
   }
 
   // The full groups whose worth is at most `shortfall` below the best of their block.
   bool ListGroupsWithin(double shortfall, std::vector<BlockGroup>& groups) {
-    constexpr size_t kMaxGroups = 200'000;
+    constexpr size_t kMaxGroups = 30'000;
     constexpr int kVisitsPerClockReading = 1024;
     int64_t visits = 0;
     for (int block = 0; block < blocks_; ++block) {
@@ -233,6 +242,7 @@ class OptSearch {
   std::vector<BlockGroup> groups_;  // The relaxation's columns after the packets'.
   std::vector<bool> is_fixed_;      // By block, during a dive.
   GroupSearch search_;
+  Random random_{0};
 
   double bound_ = kInfinity;         // The lowest so far, before rounding down,
   std::vector<double> bound_worth_;  // and the worths that gave it.

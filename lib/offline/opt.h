@@ -8,7 +8,7 @@
 //  1. Column generation solves the relaxation. Its prices give each packet a worth w in [0, 1], and
 //     no schedule serves more than  sum of (1 - w)  +  sum over blocks of the best group's worth.
 //     That holds for any w, so the bound rests on our own arithmetic and not on the solver's.
-//  2. A dive fixes one group at a time, and nearly always reaches the bound.
+//  2. A few dives fix one group at a time, and usually reach the bound.
 //  3. If not, a schedule that reaches it can use only groups whose worth is close to their block's
 //     best. CBC searches all of those, and finds such a schedule or lowers the bound.
 #pragma once
@@ -18,7 +18,8 @@
 namespace noma {
 
 // The assignment is proven optimal if it serves `upper_bound` packets. It may serve fewer when the
-// limit, in processor seconds, runs out or the frame has too many groups to hold in memory.
+// frame has too many groups to hold in memory, or at the limit. That is in processor seconds and is
+// checked between steps, so a large frame can overrun it.
 FrameSolution SolveOpt(const FrameProblem& problem, double time_limit_seconds);
 
 }  // namespace noma

@@ -88,11 +88,17 @@ BinarySolution SolveBinaryProgram(std::span<const double> limits, std::span<cons
   options.setSpecialOption(2, 1);  // Leave SIGINT alone.
   relaxation.setSolveOptions(options);
 
+  if (budget.is_spent()) return solution;
+  relaxation.messageHandler()->setLogLevel(0);
+  relaxation.initialSolve();
+  if (relaxation.isProvenOptimal()) {
+    solution.upper_bound = static_cast<int>(kSlack - relaxation.getObjValue());
+  }
+
   const double seconds = budget.seconds_left();
   if (seconds <= 0) return solution;
   CbcModel model(relaxation);
   model.setLogLevel(0);
-  model.solver()->messageHandler()->setLogLevel(0);
   model.setUseElapsedTime(true);  // Otherwise it counts the processor time of every thread.
   model.setMaximumSeconds(seconds);
   model.setCutoff(kSlack - min_gain);
@@ -107,11 +113,9 @@ BinarySolution SolveBinaryProgram(std::span<const double> limits, std::span<cons
       if (values[column] > 0.5) solution.chosen->push_back(column);
     }
   }
-  if (model.isProvenOptimal() || model.isProvenInfeasible()) {
+  // A search that the clock cut short may leave any status behind, so it proves nothing.
+  if (!model.maximumSecondsReached() && (model.isProvenOptimal() || model.isProvenInfeasible())) {
     solution.upper_bound = gain;
-  } else if (model.isSecondsLimitReached()) {
-    const double bound = std::min(kSlack - model.getBestPossibleObjValue(), all_gains);
-    solution.upper_bound = static_cast<int>(std::max<double>(bound, gain));
   }
   return solution;
 }

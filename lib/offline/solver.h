@@ -49,7 +49,7 @@ class LinearProgram {
 
 struct BinarySolution {
   std::optional<std::vector<int>> chosen;  // The columns at 1 in the best solution found.
-  int upper_bound = 0;                     // On the gain; min_gain - 1 if that is out of reach.
+  int upper_bound = 0;                     // On the gain; below min_gain if that is out of reach.
 };
 
 // With x binary and whole gains, on CBC. Looks only for solutions that gain at least `min_gain`.
