@@ -1,0 +1,89 @@
+"""What the scheduler answers, as plain objects. proto/noma/v1/slot.proto describes each field."""
+
+import enum
+from typing import NamedTuple
+
+from noma.v1 import slot_pb2
+
+
+class Grant(NamedTuple):
+    """One device's leave to send its packet."""
+
+    device_id: int
+    power_dbm: float
+    sinr_db: float
+    bits: int
+
+
+class Group(NamedTuple):
+    """The devices that share one resource block, in decoding order."""
+
+    rb: int
+    grants: tuple[Grant, ...]
+
+
+class Decision(NamedTuple):
+    """Who transmits in one slot: the reported one plus the cell's grant lead."""
+
+    frame: int
+    slot: int
+    groups: tuple[Group, ...]
+    is_repeat: bool = False
+
+    @property
+    def grants(self) -> tuple[Grant, ...]:
+        """Those of all groups."""
+        return tuple(grant for group in self.groups for grant in group.grants)
+
+    @classmethod
+    def from_proto(cls, message: slot_pb2.SlotDecision) -> "Decision":
+        groups = []
+        for group in message.groups:
+            grants = [Grant(g.device_id, g.power_dbm, g.sinr_db, g.bits) for g in group.grants]
+            groups.append(Group(group.rb, tuple(grants)))
+        return cls(message.frame, message.slot, tuple(groups), message.is_repeat)
+
+
+class Outcome(enum.Enum):
+    """What became of a device's packet in a frame."""
+
+    UNSPECIFIED = slot_pb2.OUTCOME_UNSPECIFIED
+    NO_PACKET = slot_pb2.OUTCOME_NO_PACKET
+    SERVED = slot_pb2.OUTCOME_SERVED
+    EXPIRED = slot_pb2.OUTCOME_EXPIRED
+
+    @classmethod
+    def _missing_(cls, value: object) -> "Outcome":
+        return cls.UNSPECIFIED  # A later server may know more outcomes.
+
+
+class DeviceResult(NamedTuple):
+    """How a frame went for one device."""
+
+    outcome: Outcome
+    battery_j: float
+    choice_applied: bool
+
+
+class FrameResult(NamedTuple):
+    """The broadcast that ends a frame. `nsd`, the number of served devices, is the reward."""
+
+    frame: int
+    nsd: int
+    packets_offered: int
+    packets_expired: int
+    failed_grants: int
+    late_failed_grants: int
+    devices_without_choice: int
+    empty_batteries: int
+    skipped_slots: int
+    skipped_frames: int
+    energy_j: float
+    devices: dict[int, DeviceResult]
+
+    @classmethod
+    def from_proto(cls, message: slot_pb2.FrameResult) -> "FrameResult":
+        own = message.devices
+        results = map(DeviceResult, map(Outcome, own.outcomes), own.battery_j, own.choice_applied)
+        totals = {name: getattr(message, name) for name in cls._fields if name != "devices"}
+        return cls(**totals, devices=dict(zip(own.device_ids, results, strict=True)))
