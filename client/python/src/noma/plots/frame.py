@@ -42,7 +42,9 @@ def draw_grants_file(
             rows.append(row)
     windows = _read_windows(Path(trace), frame) if trace and frame is not None else {}
     if frame is None or not (rows or windows):
-        raise ValueError(f"{grants} has no grants" + ("" if frame is None else f" in frame {frame}"))
+        raise ValueError(
+            f"{grants} has no grants" + ("" if frame is None else f" in frame {frame}")
+        )
     rows.sort(key=lambda row: row.integer("decode_order"))
     by_place = group_by(rows, lambda row: (row.integer("slot"), row.integer("rb")))
     groups = {place: [row.text("device") for row in group] for place, group in by_place.items()}
@@ -75,7 +77,9 @@ def _draw(frame: int, groups: _Groups, windows: Mapping[str, range], slots: int)
         colour = PALETTE[rb % len(PALETTE)]
         axes.plot([slot] * len(rows), rows, "o-", color=colour, markersize=10 if has_room else 2)
         for order, row in enumerate(rows if has_room else []):
-            axes.text(slot, row, str(order), color="white", size=7, ha="center", va="center_baseline")
+            axes.text(
+                slot, row, str(order), color="white", size=7, ha="center", va="center_baseline"
+            )
 
     offered = f" of {len(row_of)}" if windows else ""
     key = "dots: groups in decoding order"

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -59,7 +60,9 @@ def _caption(row: Row, settings: Sequence[str]) -> str:
     return ", ".join(_SETTINGS[name].caption.format(row.text(name)) for name in settings)
 
 
-def _draw_series(axes: Axes, rows: list[Row], x_column: str, label: str, colour: str | None) -> None:
+def _draw_series(
+    axes: Axes, rows: list[Row], x_column: str, label: str, colour: str | None
+) -> None:
     x = column(rows, x_column)
     [line] = axes.plot(x, column(rows, "ours"), color=colour, label=label)
     colour = str(line.get_color())
@@ -69,7 +72,7 @@ def _draw_series(axes: Axes, rows: list[Row], x_column: str, label: str, colour:
 
 
 def _add_legend(panels: list[Axes]) -> None:
-    entries = {}
+    entries: dict[str, Artist] = {}
     for axes in panels:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))

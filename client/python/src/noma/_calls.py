@@ -1,0 +1,168 @@
+"""Every call of the service, written once for both clients."""
+
+import math
+from collections.abc import Callable, Iterable
+
+from google.protobuf.field_mask_pb2 import FieldMask
+from numpy.typing import ArrayLike
+
+from noma import _checks
+from noma._session import Session
+from noma.agent import Agent, Device, Learner
+from noma.decisions import Decision
+from noma.driver import encode_report
+from noma.errors import NotFoundError
+from noma.reports import SlotReport
+from noma.v1 import scheduler_pb2 as api
+from noma.v1.cell_pb2 import Cell, CellConfig, DeviceConfig
+from noma.v1.slot_pb2 import SlotDecision
+from noma.v1.snapshot_pb2 import CellSnapshot
+from noma.watch import AsyncWatch
+
+_DEVICES_PER_CALL = 500  # The cell is held while the server takes them.
+_MAX_LEVEL = 254
+
+
+class Calls:
+    """The calls as coroutines, which suspend or block as the session's transport does."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    async def create_cell(self, cell_id: str, config: CellConfig | None = None) -> Cell:
+        """Creating a cell that exists with the same configuration is harmless."""
+        request = api.CreateCellRequest(cell_id=cell_id, config=config)
+        return (
+            await self._session.call("CreateCell", cell_id, request, api.CreateCellResponse)
+        ).cell
+
+    async def get_cell(self, cell_id: str) -> Cell:
+        return await self._session.persist(lambda: self._session.get_cell_once(cell_id))
+
+    async def list_cells(self) -> list[Cell]:
+        request = api.ListCellsRequest()
+        return list(
+            (await self._session.call("ListCells", None, request, api.ListCellsResponse)).cells
+        )
+
+    async def update_cell(
+        self, cell_id: str, config: CellConfig | None = None, *, mask: Iterable[str] = ()
+    ) -> Cell:
+        """From the next frame on, changes the fields that `config` has.
+
+        With a `mask`, exactly the fields named change, and those that `config` lacks return to
+        their defaults.
+        """
+        paths = [mask] if isinstance(mask, str) else mask
+        request = api.UpdateCellRequest(
+            cell_id=cell_id, config=config, update_mask=FieldMask(paths=paths)
+        )
+        return (
+            await self._session.call("UpdateCell", cell_id, request, api.UpdateCellResponse)
+        ).cell
+
+    async def delete_cell(self, cell_id: str, *, missing_ok: bool = False) -> None:
+        """Ends the cell's streams, and drops its history."""
+        request = api.DeleteCellRequest(cell_id=cell_id)
+        try:
+            await self._session.call("DeleteCell", cell_id, request, api.DeleteCellResponse)
+        except NotFoundError:
+            if not missing_ok:
+                raise
+
+    async def export_cell(self, cell_id: str) -> CellSnapshot:
+        """The cell as of its last finished frame. `SerializeToString` makes it fit for a file."""
+        request = api.ExportCellRequest(cell_id=cell_id)
+        response = await self._session.call("ExportCell", cell_id, request, api.ExportCellResponse)
+        return response.snapshot
+
+    async def import_cell(self, cell_id: str, snapshot: CellSnapshot) -> Cell:
+        """Makes a cell from an exported one. The id must be free."""
+        request = api.ImportCellRequest(cell_id=cell_id, snapshot=snapshot)
+        return (
+            await self._session.call("ImportCell", cell_id, request, api.ImportCellResponse)
+        ).cell
+
+    async def schedule_slot(self, cell_id: str, report: SlotReport) -> Decision:
+        """One slot as a single call. Unlike a driver, it cannot make up what a restart loses."""
+        request = encode_report(report, cell_id)
+        return Decision.from_proto(
+            await self._session.call("ScheduleSlot", cell_id, request, SlotDecision)
+        )
+
+    async def register_devices(
+        self, cell_id: str, device_ids: ArrayLike, config: DeviceConfig | None = None
+    ) -> DeviceConfig:
+        """Makes the caller the devices' agent. Returns `config` with the defaults filled in."""
+        ids = _checks.device_ids(device_ids)
+        config = config or DeviceConfig()
+        for batch in _batches(len(ids)):
+            request = api.RegisterDevicesRequest(
+                cell_id=cell_id, device_ids=ids[batch].tolist(), config=config
+            )
+            response = await self._session.call(
+                "RegisterDevices", cell_id, request, api.RegisterDevicesResponse
+            )
+            config = response.config
+        return config
+
+    async def choose_powers(
+        self, cell_id: str, first_frame: int, device_ids: ArrayLike, levels: ArrayLike
+    ) -> int:
+        """Sends `levels`, of the shape (devices, frames). Returns how many frames were late."""
+        first_frame = _checks.integer("first_frame", first_frame, 0, _checks.MAX_FRAME)
+        ids = _checks.device_ids(device_ids)
+        plan = _checks.integers("levels", levels, 0, _MAX_LEVEL)
+        if plan.ndim != 2 or len(plan) != len(ids) or plan.shape[1] == 0:
+            raise ValueError(
+                f"levels has the shape {plan.shape}; it must have ({len(ids)}, frames)"
+            )
+        for batch in _batches(len(ids)):
+            request = api.ChoosePowersRequest(
+                cell_id=cell_id,
+                first_frame=first_frame,
+                frame_count=plan.shape[1],
+                device_ids=ids[batch].tolist(),
+                levels=plan[batch].ravel().tolist(),
+            )
+            response = await self._session.call(
+                "ChoosePowers", cell_id, request, api.ChoosePowersResponse
+            )
+        return response.late_frames
+
+    async def watch(
+        self, cell_id: str, from_frame: int | None = None, device_ids: ArrayLike = ()
+    ) -> AsyncWatch:
+        """Follows frame results from `from_frame`, or else from the frame in progress.
+
+        Each result includes those of `device_ids` that have an agent or a limited battery.
+        """
+        ids = _checks.device_ids(device_ids).tolist()
+        if from_frame is not None:
+            from_frame = _checks.integer("from_frame", from_frame, 0, _checks.MAX_FRAME + 1)
+        cell = await self.get_cell(cell_id)
+        start = cell.first_unfinished_frame if from_frame is None else from_frame
+        return AsyncWatch(self._session, cell_id, start, ids)
+
+    async def run_agent(
+        self,
+        cell_id: str,
+        device_ids: ArrayLike,
+        make_learner: Callable[[Device], Learner],
+        *,
+        config: DeviceConfig | None = None,
+        rounds: int | None = None,
+    ) -> None:
+        """Gives each device a learner, and plays `rounds` rounds or until the client is closed.
+
+        Like noma-agent, it waits for the server and the cell for as long as it takes.
+        """
+        limit = (
+            math.inf if rounds is None else _checks.integer("rounds", rounds, 1, _checks.MAX_FRAME)
+        )
+        await Agent(self, self._session, cell_id, device_ids, make_learner, config, limit).run()
+
+
+def _batches(count: int) -> list[slice]:
+    """At least one, so that the server always has its say."""
+    return [slice(i, i + _DEVICES_PER_CALL) for i in range(0, max(count, 1), _DEVICES_PER_CALL)]

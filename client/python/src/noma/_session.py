@@ -1,0 +1,100 @@
+"""A connection with its metadata and deadlines, and the patience to sit out an outage."""
+
+import logging
+import math
+import time
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from google.protobuf.message import Message
+
+from noma import _checks
+from noma._transport import Metadata, Stream, Transport, closed_error
+from noma.errors import AbortedError, UnavailableError, error_for
+from noma.v1 import cell_pb2, scheduler_pb2
+
+Result = TypeVar("Result")
+Response = TypeVar("Response", bound=Message)
+
+RETRY_PAUSE_SECONDS = 0.05
+
+log = logging.getLogger("noma")
+
+
+@dataclass(repr=False)  # It holds the token.
+class Session:
+    address: str
+    transport: Transport
+    token_metadata: Metadata
+    timeout: float
+    connect_seconds: float
+    reconnect_seconds: float
+    has_connected: bool = False
+    is_closed: bool = False
+
+    async def call_once(
+        self, method: str, cell_id: str | None, request: Message | bytes, response: type[Response]
+    ) -> Response:
+        if not isinstance(request, bytes):
+            request = request.SerializeToString()
+        answer = await self.transport.call(method, request, self._metadata(cell_id), self.timeout)
+        self.has_connected = True
+        return response.FromString(answer)
+
+    async def call(
+        self, method: str, cell_id: str | None, request: Message | bytes, response: type[Response]
+    ) -> Response:
+        return await self.persist(lambda: self.call_once(method, cell_id, request, response))
+
+    async def get_cell_once(self, cell_id: str) -> cell_pb2.Cell:
+        request = scheduler_pb2.GetCellRequest(cell_id=_checks.cell_id(cell_id))
+        return (
+            await self.call_once("GetCell", cell_id, request, scheduler_pb2.GetCellResponse)
+        ).cell
+
+    def open_slots(self, cell_id: str) -> Stream:
+        return self.transport.open("ScheduleSlots", None, self._metadata(cell_id))
+
+    def open_watch(self, cell_id: str, from_frame: int, device_ids: list[int]) -> Stream:
+        request = scheduler_pb2.WatchFramesRequest(
+            cell_id=cell_id, from_frame=from_frame, device_ids=device_ids
+        )
+        return self.transport.open(
+            "WatchFrames", request.SerializeToString(), self._metadata(cell_id)
+        )
+
+    async def persist(
+        self, attempt: Callable[[], Awaitable[Result]], deadline: float = math.inf
+    ) -> Result:
+        """Repeats `attempt` through an outage, but not past `deadline` on the monotonic clock."""
+        give_up_at = None
+        while True:
+            try:
+                return await attempt()
+            except (UnavailableError, AbortedError) as error:
+                # After an outage, our own lost stream may hold the cell for a while yet.
+                if self.is_closed or (isinstance(error, AbortedError) and give_up_at is None):
+                    raise
+                if give_up_at is None:
+                    # At the start, a wrong address is likelier than a restart.
+                    patience = (
+                        self.reconnect_seconds if self.has_connected else self.connect_seconds
+                    )
+                    give_up_at = min(deadline, time.monotonic() + patience)
+                    if self.has_connected:
+                        log.warning("%s: %s; reconnecting", self.address, error)
+                if time.monotonic() >= give_up_at:
+                    raise error_for(error.code, f"{self.address}: {error}") from None
+            await self.transport.sleep(RETRY_PAUSE_SECONDS)
+
+    async def close(self) -> None:
+        self.is_closed = True
+        await self.transport.close()
+
+    def _metadata(self, cell_id: str | None) -> Metadata:
+        if self.is_closed:
+            raise closed_error()
+        if cell_id is None:
+            return self.token_metadata
+        return (("x-cell-id", _checks.cell_id(cell_id)), *self.token_metadata)

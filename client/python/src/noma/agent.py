@@ -1,0 +1,202 @@
+"""Runs learners written in Python as agents, under the same rules as noma-agent's."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from noma import _checks
+from noma._session import Session, log
+from noma.decisions import FrameResult, Outcome
+from noma.errors import (
+    DeadlineExceededError,
+    FailedPreconditionError,
+    NomaError,
+    NotFoundError,
+    OutOfRangeError,
+    UnavailableError,
+)
+from noma.v1.cell_pb2 import Cell, DeviceConfig
+from noma.watch import read_result
+
+if TYPE_CHECKING:
+    from noma._calls import Calls
+
+_REJOIN_PAUSE_SECONDS = 0.1
+# The server may be away, the cell may not exist yet or be made anew, and results may have left the
+# history. Joining again mends each.
+_PASSING_ERRORS = (
+    UnavailableError,
+    DeadlineExceededError,
+    NotFoundError,
+    FailedPreconditionError,
+    OutOfRangeError,
+)
+
+
+class Device(NamedTuple):
+    """What a learner is told at the start. `battery_j` is for a round, and inf if unlimited."""
+
+    device_id: int
+    frames_per_round: int
+    power_levels: int
+    battery_j: float
+
+
+class PlayedFrame(NamedTuple):
+    """A frame in which a device's choice applied. `frame_in_round` indexes the plan."""
+
+    frame: int
+    frame_in_round: int
+    level: int
+    nsd: int
+    outcome: Outcome
+    battery_j: float
+
+
+class Learner(Protocol):
+    """Chooses the powers of one device."""
+
+    def plan(self) -> ArrayLike:
+        """Returns a level for each frame of the next round, from 0 (silent) to power_levels.
+
+        A limited battery pays for power_levels in all; the server cuts what goes beyond.
+        """
+
+    def learn(self, played: Sequence[PlayedFrame]) -> None:
+        """Hears how the last plan went. It is not called for a round with no played frame."""
+
+
+class Agent:
+    def __init__(
+        self,
+        calls: "Calls",
+        session: Session,
+        cell_id: str,
+        device_ids: ArrayLike,
+        make_learner: Callable[[Device], Learner],
+        config: DeviceConfig | None,
+        rounds: float,
+    ) -> None:
+        self._calls = calls
+        self._session = session
+        self._cell_id = _checks.cell_id(cell_id)
+        self._ids: list[int] = _checks.device_ids(device_ids).tolist()
+        if not self._ids:
+            raise ValueError("device_ids is empty")
+        self._make_learner = make_learner
+        self._config = config
+        self._rounds_left = rounds
+        self._trouble: NomaError | None = None
+
+        self._learners: list[Learner] = []
+        self._frames_per_round = 0
+        self._power_levels = 0
+        self._next_frame = 0  # The first whose result we have not had.
+        self._first_frame = 0  # Of the round that the plan is for.
+        self._plan = np.empty((0, 0), np.int64)
+        self._played: list[list[PlayedFrame]] = []
+
+    async def run(self) -> None:
+        while self._rounds_left > 0 and not self._session.is_closed:
+            try:
+                await self._attend()
+            except _PASSING_ERRORS as error:
+                if not self._session.is_closed and type(error) is not type(self._trouble):
+                    log.warning("%s; trying again", error)
+                self._trouble = error
+                await self._session.transport.sleep(_REJOIN_PAUSE_SECONDS)
+
+    async def _attend(self) -> None:
+        """One spell of being connected."""
+        self._config = await self._calls.register_devices(self._cell_id, self._ids, self._config)
+        cell = await self._calls.get_cell(self._cell_id)
+        if self._learners:
+            self._rejoin(cell)
+        else:
+            self._start(cell, self._config)
+        if self._rounds_left <= 0:
+            return
+        await self._send_plan()
+        self._trouble = None
+        stream = self._session.open_watch(self._cell_id, self._next_frame, self._ids)
+        try:
+            while self._rounds_left > 0:
+                result = await read_result(stream)
+                self._record(result)
+                if self._advance_to(result.frame + 1):
+                    await self._send_plan()
+        finally:
+            stream.cancel()
+
+    def _start(self, cell: Cell, config: DeviceConfig) -> None:
+        self._frames_per_round = cell.config.frames_per_round
+        self._power_levels = config.power_levels
+        battery_j = config.battery_j if config.HasField("battery_j") else math.inf
+        self._learners = [
+            self._make_learner(
+                Device(device, self._frames_per_round, self._power_levels, battery_j)
+            )
+            for device in self._ids
+        ]
+        self._plan_from(cell.first_unfinished_frame)
+
+    def _rejoin(self, cell: Cell) -> None:
+        if cell.config.frames_per_round != self._frames_per_round:
+            raise ValueError(
+                f"cell {self._cell_id} now has rounds of {cell.config.frames_per_round} frames, "
+                f"and what was learned is for {self._frames_per_round}"
+            )
+        now = cell.first_unfinished_frame
+        if self._next_frame > now:
+            log.warning("the cell went back from frame %d to %d", self._next_frame, now)
+            self._plan_from(now)
+        elif self._next_frame < cell.resumable_from_frame:
+            log.warning("the rewards of frames %d to %d are missed", self._next_frame, now - 1)
+            self._advance_to(now)
+
+    def _record(self, result: FrameResult) -> None:
+        index = result.frame - self._first_frame
+        if index >= self._frames_per_round:
+            return  # The RAN skipped into a round that we had not planned.
+        levels = self._plan[:, index].tolist()
+        for device, level, played in zip(self._ids, levels, self._played, strict=True):
+            own = result.devices.get(device)
+            if own is not None and own.choice_applied:
+                played.append(
+                    PlayedFrame(result.frame, index, level, result.nsd, own.outcome, own.battery_j)
+                )
+
+    def _advance_to(self, frame: int) -> bool:
+        """Returns whether there is a new plan to send."""
+        self._next_frame = frame
+        if frame < self._first_frame + self._frames_per_round:
+            return False
+        for learner, played in zip(self._learners, self._played, strict=True):
+            if played:
+                learner.learn(played)
+        self._rounds_left -= any(self._played)
+        if self._rounds_left <= 0:
+            return False
+        self._plan_from(frame)
+        return True
+
+    def _plan_from(self, frame: int) -> None:
+        self._next_frame = frame
+        self._first_frame = frame - frame % self._frames_per_round
+        self._played = [[] for _ in self._ids]
+        self._plan = np.empty((len(self._ids), self._frames_per_round), np.int64)
+        for row, (device, learner) in enumerate(zip(self._ids, self._learners, strict=True)):
+            name = f"device {device}'s plan"
+            levels = _checks.integers(name, learner.plan(), 0, self._power_levels)
+            if levels.shape != (self._frames_per_round,):
+                raise ValueError(
+                    f"{name} has the shape {levels.shape}; "
+                    f"a round has {self._frames_per_round} frames"
+                )
+            self._plan[row] = levels
+
+    async def _send_plan(self) -> None:
+        await self._calls.choose_powers(self._cell_id, self._first_frame, self._ids, self._plan)

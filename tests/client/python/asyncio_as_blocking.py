@@ -1,0 +1,53 @@
+"""Gives noma.AsyncClient the blocking client's face, so that one test can cover both."""
+
+import asyncio
+import functools
+import inspect
+import threading
+
+import noma
+
+
+@functools.cache
+def event_loop():
+    loop = asyncio.new_event_loop()
+    threading.Thread(target=loop.run_forever, daemon=True).start()
+    return loop
+
+
+def run_in_loop(function, *args, **options):
+    async def run():
+        result = function(*args, **options)
+        return await result if inspect.isawaitable(result) else result
+
+    result = asyncio.run_coroutine_threadsafe(run(), event_loop()).result()
+    return Blocking(result) if isinstance(result, noma.AsyncDriver | noma.AsyncWatch) else result
+
+
+class Blocking:
+    def __init__(self, inner):
+        self.inner = inner
+
+    def __getattr__(self, name):
+        value = getattr(self.inner, name)
+        return functools.partial(run_in_loop, value) if callable(value) else value
+
+    def __enter__(self):
+        run_in_loop(self.inner.__aenter__)
+        return self
+
+    def __exit__(self, *error):
+        run_in_loop(self.inner.__aexit__, *error)
+
+    def __iter__(self):
+        return self
+
+    def __next__(self):
+        try:
+            return run_in_loop(self.inner.__anext__)
+        except StopAsyncIteration:
+            raise StopIteration from None
+
+
+def connect_with_asyncio(*args, **options):
+    return Blocking(noma.AsyncClient(*args, **options))
