@@ -9,6 +9,7 @@ noma_sources(core_sources base radio scheduling learning cell)
 add_library(noma_core STATIC ${core_sources})
 add_library(noma::core ALIAS noma_core)
 target_compile_features(noma_core PUBLIC cxx_std_20)
+target_compile_options(noma_core INTERFACE -ffp-contract=off) # Some of the arithmetic is inline.
 target_include_directories(noma_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
 target_link_libraries(noma_core PUBLIC absl::flat_hash_map absl::statusor fmt::fmt PRIVATE hwy::hwy)
 

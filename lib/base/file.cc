@@ -100,4 +100,17 @@ StatusOr<std::string> ReadFile(const std::filesystem::path& path, size_t max_byt
   return bytes;
 }
 
+StatusOr<std::string> ReadTextFile(const std::filesystem::path& path, size_t max_bytes) {
+  NOMA_ASSIGN_OR_RETURN(std::string text, ReadFile(path, max_bytes));
+  if (text.find('\0') != std::string::npos)
+    return Invalid("{}: not UTF-8 text; save it as that", path.string());
+  return WithoutByteOrderMark(std::move(text));
+}
+
+std::string WithoutByteOrderMark(std::string text) {
+  constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
+  if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
+  return text;
+}
+
 }  // namespace noma

@@ -40,4 +40,8 @@ Status WriteFile(const std::filesystem::path& path, std::string_view bytes);
 // Refuses a file of more than `max_bytes`.
 StatusOr<std::string> ReadFile(const std::filesystem::path& path, size_t max_bytes);
 
+// The same, without the byte-order mark that some editors put before UTF-8.
+StatusOr<std::string> ReadTextFile(const std::filesystem::path& path, size_t max_bytes);
+std::string WithoutByteOrderMark(std::string text);
+
 }  // namespace noma

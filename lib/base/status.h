@@ -1,6 +1,7 @@
 // Expected failures travel as absl::Status. These are the shorthands for making and passing one.
 #pragma once
 
+#include <initializer_list>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -31,6 +32,12 @@ inline std::string MessageOf(const Status& status) { return std::string(status.m
 // The same error, with "place: " before its message.
 inline Status At(std::string_view place, const Status& status) {
   return status.ok() ? status : Error(status.code(), "{}: {}", place, MessageOf(status));
+}
+
+inline Status FirstError(std::initializer_list<Status> checks) {
+  Status first;
+  for (const Status& check : checks) first.Update(check);
+  return first;
 }
 
 }  // namespace noma

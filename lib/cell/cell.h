@@ -52,6 +52,7 @@ class Cell {
 
   const CellConfig& config() const { return config_; }
   const CellConfig& next_config() const { return next_config_ ? *next_config_ : config_; }
+  bool has_pending_config() const { return next_config_.has_value(); }
   const Devices& devices() const { return devices_; }
   const std::optional<SlotTime>& last_report() const { return last_report_; }
   bool frame_is_open() const { return frame_is_open_; }

@@ -13,12 +13,6 @@ Status CheckPower(std::string_view field, std::optional<double> dbm) {
   return CheckRange(field, dbm, kMinPowerDbm, kMaxPowerDbm);
 }
 
-Status FirstError(std::initializer_list<Status> checks) {
-  Status first;
-  for (const Status& check : checks) first.Update(check);
-  return first;
-}
-
 }  // namespace
 
 Status Validate(const DeviceConfig& config, const CellLimits& limits) {

@@ -25,7 +25,13 @@ int Devices::CountUndecided(FrameNumber frame) const {
 void Devices::Configure(const CellConfig& config) {
   config_ = config;
   grid_ = PolicySettingsOf(config).power_grid;
-  for (uint32_t row = 0; row < size(); ++row) ledger_.Fit(row, ConfigOf(row), battery_j(row));
+  for (uint32_t row = 0; row < size(); ++row) FitBattery(row, battery_j(row));
+}
+
+void Devices::FitBattery(uint32_t row, double balance_j) {
+  // The operator can lift a limit in mid-round. An agent, by registering again, cannot.
+  const bool is_lifted = !HasAgent(row) && !config_.device_defaults.battery_j;
+  ledger_.Fit(row, ConfigOf(row), is_lifted ? kInfinity : balance_j);
 }
 
 void Devices::AdoptNewcomers() {
@@ -105,7 +111,7 @@ Status Devices::RestoreBattery(const DeviceResult& result) {
   const std::optional<uint32_t> row = roster_.Find(result.device);
   if (!row) return Invalid("it has a battery but is not among the devices");
   NOMA_RETURN_IF_ERROR(CheckRange("battery_j", result.battery_j, 0, kInfinity));
-  ledger_.Fit(*row, ConfigOf(*row), result.battery_j);
+  FitBattery(*row, result.battery_j);
   return OkStatus();
 }
 

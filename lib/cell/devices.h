@@ -72,6 +72,8 @@ class Devices {
     return HasAgent(row) ? agents_[agent_of_[row]].config : config_.device_defaults;
   }
 
+  void FitBattery(uint32_t row, double balance_j);
+
   CellConfig config_;
   PowerGrid grid_;
   Roster roster_;

@@ -24,7 +24,7 @@ class Ledger {
 
   // Fits a balance to a battery. It never adds energy, or registering again would be a recharge.
   void Fit(uint32_t row, const DeviceConfig& config, double battery_j) {
-    battery_j_[row] = config.battery_j ? std::min(battery_j, *config.battery_j) : kInfinity;
+    battery_j_[row] = std::min(battery_j, Capacity(config));
   }
 
   // `wanted_dbm`, or less if the battery cannot keep that up for `seconds`.

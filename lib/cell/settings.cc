@@ -86,4 +86,13 @@ SettingValues ChangedSettings(const CellConfig& config, const CellConfig& base) 
   return values;
 }
 
+std::string DescribeDifference(const CellConfig& actual, const CellConfig& wanted) {
+  std::string text;
+  for (const auto& [name, value] : ChangedSettings(actual, wanted)) {
+    text += fmt::format("{}{}={}, not {}", text.empty() ? "" : "; ", name, value,
+                        FindSetting(name)->get(wanted));
+  }
+  return text;
+}
+
 }  // namespace noma

@@ -30,4 +30,7 @@ Status ApplySettings(const SettingValues& values, CellConfig& config);
 // The settings in which `config` differs from `base`.
 SettingValues ChangedSettings(const CellConfig& config, const CellConfig& base = {});
 
+// Such as "slots=10, not 20; policy=bms, not ath". Empty if they are alike.
+std::string DescribeDifference(const CellConfig& actual, const CellConfig& wanted);
+
 }  // namespace noma

@@ -2,10 +2,14 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <span>
 
 #include <CLI/CLI.hpp>
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_replace.h>
+#include <absl/strings/str_split.h>
+
+#include "lib/base/file.h"
 
 namespace noma {
 namespace {
@@ -14,21 +18,35 @@ std::string VariableFor(const std::string& long_name) {
   return "NOMA_" + absl::AsciiStrToUpper(absl::StrReplaceAll(long_name, {{"-", "_"}}));
 }
 
-// CLI11 lets a file beat the environment. Dropping what the environment sets turns that around.
-class FileBelowEnvironment : public CLI::ConfigTOML {
+bool IsInEnvironment(const std::string& long_name) {
+  const char* const value = std::getenv(VariableFor(long_name).c_str());
+  return value != nullptr && *value != '\0';
+}
+
+class ConfigFile : public CLI::ConfigTOML {
  public:
   std::vector<CLI::ConfigItem> from_config(std::istream& input) const override {
-    constexpr std::string_view kByteOrderMark = "\xef\xbb\xbf";
-    std::string text(std::istreambuf_iterator<char>(input), {});
-    if (text.starts_with(kByteOrderMark)) text.erase(0, kByteOrderMark.size());
-    std::istringstream clean(text);
+    text_ = WithoutByteOrderMark(std::string(std::istreambuf_iterator<char>(input), {}));
+    if (text_.find('\0') != std::string::npos) throw CLI::FileError("--config: not UTF-8 text");
+    std::istringstream clean(text_);
     std::vector<CLI::ConfigItem> items = CLI::ConfigTOML::from_config(clean);
-    std::erase_if(items, [](const CLI::ConfigItem& item) {
-      const char* const value = std::getenv(VariableFor(item.name).c_str());
-      return value != nullptr && *value != '\0';
-    });
+    // CLI11 lets a file beat the environment. Dropping what that sets turns it around.
+    std::erase_if(items, [](const CLI::ConfigItem& item) { return IsInEnvironment(item.name); });
     return items;
   }
+
+  // The number of the line that sets `key`, or 0.
+  int LineOf(const std::string& key) const {
+    int number = 0;
+    for (const absl::string_view line : absl::StrSplit(text_, '\n')) {
+      ++number;
+      if (absl::StripAsciiWhitespace(line.substr(0, line.find('='))) == key) return number;
+    }
+    return 0;
+  }
+
+ private:
+  mutable std::string text_;
 };
 
 class ShortHelp : public CLI::Formatter {
@@ -46,8 +64,37 @@ class ShortHelp : public CLI::Formatter {
 
 struct Command::Shared {
   CLI::App root;
+  std::shared_ptr<ConfigFile> config_file = std::make_shared<ConfigFile>();
   CLI::Option* last_option = nullptr;
   std::function<Status()> action;
+
+  // Adds where a wrong value came from, unless that is the command line.
+  std::string Explain(const CLI::ParseError& error, std::span<char*> arguments) const {
+    const std::string what = error.what();
+    const auto in_file = [&](const std::string& key, const std::string& cause) {
+      const int line = config_file->LineOf(key.substr(key.rfind('.') + 1));
+      if (line == 0) return cause;
+      return fmt::format("{}:{}: {}", root.get_config_ptr()->as<std::string>(), line, cause);
+    };
+    constexpr std::string_view kUnknownKey = "INI was not able to parse ";
+    if (what.starts_with(kUnknownKey)) {
+      const std::string key = what.substr(kUnknownKey.size());
+      return in_file(key, "there is no option " + Quoted(key));
+    }
+    // A misspelt flag explains a missing one better than the other way round.
+    if (const std::vector<std::string> unknown = root.remaining(/*recurse=*/true);
+        !unknown.empty()) {
+      return "unknown argument " + Quoted(unknown.front());
+    }
+    const std::string flag = what.substr(0, what.find(':'));
+    const auto is_flag = [&](std::string_view argument) {
+      return argument.substr(0, argument.find('=')) == flag;
+    };
+    if (!flag.starts_with("--") || std::any_of(arguments.begin(), arguments.end(), is_flag))
+      return error.what();
+    const std::string key = flag.substr(2);
+    return IsInEnvironment(key) ? VariableFor(key) + ": " + what : in_file(key, what);
+  }
 
   void Adopt(CLI::Option* option) {
     last_option = option;
@@ -96,7 +143,9 @@ Command& Command::Footer(const std::string& text) {
 
 Command Command::Subcommand(const std::string& name, const std::string& summary) {
   app_->require_subcommand(1);
-  return {app_->add_subcommand(name, summary)->fallthrough(), shared_};
+  CLI::App* const subcommand = app_->add_subcommand(name, summary)->fallthrough();
+  if (summary.empty()) subcommand->group("");
+  return {subcommand, shared_};
 }
 
 void Command::OnRun(std::function<Status()> action) {
@@ -108,7 +157,7 @@ Program::Program(const std::string& name, const std::string& summary)
   app_ = &shared_->root;
   app_->name(name)->description(summary)->formatter(std::make_shared<ShortHelp>());
   app_->set_version_flag("--version", NOMA_VERSION);
-  app_->config_formatter(std::make_shared<FileBelowEnvironment>());
+  app_->config_formatter(shared_->config_file);
   app_->allow_config_extras(CLI::config_extras_mode::error);
   const char* const config_from_environment = std::getenv("NOMA_CONFIG");
   const std::string config = config_from_environment != nullptr ? config_from_environment : "";
@@ -122,17 +171,10 @@ int Program::Run(int argc, char** argv) {
   const std::string name = app_->get_name();
   try {
     app_->parse(argc, argv);
-  } catch (const CLI::ConfigError& error) {
-    const std::string cause =
-        absl::StrReplaceAll(error.what(), {{"INI was not able to parse", "there is no option"}});
-    fmt::print(stderr, "{}: {}: {}\n", name, app_->get_config_ptr()->as<std::string>(), cause);
-    return 2;
   } catch (const CLI::ParseError& error) {
     if (error.get_exit_code() == 0) return app_->exit(error);
-    // A misspelt flag explains a missing one better than the other way round.
-    const std::vector<std::string> unknown = app_->remaining(/*recurse=*/true);
     fmt::print(stderr, "{}: {}\nRun with --help for the options.\n", name,
-               unknown.empty() ? error.what() : "unknown argument " + Quoted(unknown.front()));
+               shared_->Explain(error, {argv, static_cast<size_t>(argc)}));
     return 2;
   }
   const Status status = shared_->action();

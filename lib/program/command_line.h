@@ -46,6 +46,7 @@ class Command {
   // Text for the end of --help. Give each command an example.
   Command& Footer(const std::string& text);
 
+  // One with no summary is left out of the help.
   Command Subcommand(const std::string& name, const std::string& summary);
 
   // What to do once the arguments are parsed.
@@ -66,5 +67,13 @@ class Program : public Command {
   // Returns the exit code: 0, 1 if the action failed, or 2 for wrong arguments.
   int Run(int argc, char** argv);
 };
+
+// "  name   summary" lines from a table's rows, for a help text.
+template <typename Table>
+std::string Listing(const Table& table) {
+  std::string lines;
+  for (const auto& row : table) lines += fmt::format("  {:<14}{}\n", row.name, row.summary);
+  return lines;
+}
 
 }  // namespace noma
