@@ -1,0 +1,29 @@
+// The gRPC settings that the server, the clients and the benchmark's echo service must agree on.
+#pragma once
+
+#include <grpcpp/server_builder.h>
+#include <grpcpp/support/channel_arguments.h>
+#include <grpcpp/support/status.h>
+
+#include "lib/base/status.h"
+
+namespace noma {
+
+inline constexpr const char* kCellIdMetadata = "x-cell-id";
+inline constexpr int kDefaultMaxMessageBytes = 64 << 20;
+
+void ApplyServerSettings(grpc::ServerBuilder& builder, int max_message_bytes);
+grpc::ChannelArguments ClientSettings();
+
+// A certificate or a key. gRPC's own complaint about a wrong file would not name it.
+StatusOr<std::string> ReadPem(const std::string& path);
+
+// The two libraries share their codes.
+inline grpc::Status ToGrpc(const Status& status) {
+  return {static_cast<grpc::StatusCode>(status.code()), MessageOf(status)};
+}
+inline Status FromGrpc(const grpc::Status& status) {
+  return {static_cast<StatusCode>(status.error_code()), status.error_message()};
+}
+
+}  // namespace noma

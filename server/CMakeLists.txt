@@ -1,0 +1,14 @@
+find_package(OpenSSL REQUIRED)
+find_package(SQLite3 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET GLOBAL prometheus-cpp-pull prometheus-cpp-core)
+find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
+
+# Everything but the transport, so that tests and ThreadSanitizer can drive it without gRPC.
+noma_sources(sources cells storage)
+add_library(noma_server STATIC ${sources})
+target_link_libraries(noma_server PUBLIC noma_wire noma_trace PkgConfig::prometheus SQLite::SQLite3)
+
+noma_sources(sources . rpc)
+add_executable(noma-server ${sources})
+target_link_libraries(noma-server PRIVATE noma_server OpenSSL::Crypto ${GRPC_REFLECTION})

@@ -1,0 +1,240 @@
+#include "server/cells/hosted_cell.h"
+
+#include <google/protobuf/util/field_mask_util.h>
+
+#include "lib/base/text.h"
+#include "proto/cpp/convert.h"
+#include "server/cells/finished_frame.h"
+#include "server/cells/snapshot.h"
+
+namespace noma {
+namespace {
+
+std::span<const DeviceId> IdsOf(const google::protobuf::RepeatedField<uint64_t>& field) {
+  return {field.data(), static_cast<size_t>(field.size())};
+}
+
+StatusOr<CellConfig> Updated(const CellConfig& config, const v1::UpdateCellRequest& request) {
+  using google::protobuf::util::FieldMaskUtil;
+  v1::CellConfig merged = ToProto(config);
+  if (request.update_mask().paths().empty()) {
+    merged.MergeFrom(request.config());
+    return FromProto(merged);
+  }
+  for (const std::string& path : request.update_mask().paths()) {
+    if (!FieldMaskUtil::IsValidPath<v1::CellConfig>(path)) {
+      return Invalid("update_mask has {}, which is not a field of CellConfig", Quoted(path));
+    }
+  }
+  FieldMaskUtil::MergeOptions options;
+  options.set_replace_message_fields(true);
+  FieldMaskUtil::MergeMessageTo(request.config(), request.update_mask(), options, &merged);
+  return FromProto(merged);
+}
+
+}  // namespace
+
+HostedCell::HostedCell(std::string id, Cell cell, const v1::CellSnapshot& snapshot,
+                       const CellServices& services)
+    : id_(std::move(id)),
+      services_(services),
+      feed_(std::make_shared<FrameFeed>(services.store, id_, snapshot.resumable_from_frame(),
+                                        cell.next_frame())),
+      cell_(std::move(cell)),
+      metrics_(std::in_place, *services.metrics.registry(), id_),
+      journalled_devices_(cell_.devices().size()) {
+  for (const v1::StoredDevice& device : snapshot.devices())
+    owners_.Set(device.device_id(), device.owner());
+  metrics_->ObserveShape(cell_);
+}
+
+v1::Cell HostedCell::Describe() const {
+  const std::lock_guard lock(mutex_);
+  v1::Cell message;
+  message.set_cell_id(id_);
+  *message.mutable_config() = ToProto(cell_.config());
+  if (cell_.has_pending_config()) *message.mutable_pending_config() = ToProto(cell_.next_config());
+  message.set_device_count(static_cast<int>(cell_.devices().size()));
+  message.set_agent_device_count(cell_.devices().agent_count());
+  message.set_next_frame(cell_.next_frame());
+  message.set_first_unfinished_frame(cell_.first_unfinished_frame());
+  message.set_resumable_from_frame(feed_->resumable_from());
+  if (cell_.last_report()) *message.mutable_last_report() = ToProto(*cell_.last_report());
+  return message;
+}
+
+CellConfig HostedCell::next_config() const {
+  const std::lock_guard lock(mutex_);
+  return cell_.next_config();
+}
+
+Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
+  NOMA_RETURN_IF_ERROR(services_.journal.Health());
+  {
+    const std::lock_guard lock(mutex_);
+    NOMA_RETURN_IF_ERROR(closed_);
+    NOMA_RETURN_IF_ERROR(change());
+    metrics_->ObserveShape(cell_);
+  }
+  choices_changed_.notify_all();
+  return services_.journal.Flush();
+}
+
+Status HostedCell::Update(const v1::UpdateCellRequest& request) {
+  return ChangeDurably([&] {
+    NOMA_ASSIGN_OR_RETURN(const CellConfig config, Updated(cell_.next_config(), request));
+    NOMA_RETURN_IF_ERROR(cell_.Update(config));
+    services_.journal.Post(
+        {[id = id_, config](Store::Writer& store) { return store.PutCell(id, ToProto(config)); }});
+    return OkStatus();
+  });
+}
+
+StatusOr<DeviceConfig> HostedCell::Register(const AgentName& agent,
+                                            const v1::RegisterDevicesRequest& request) {
+  const std::span<const DeviceId> ids = IdsOf(request.device_ids());
+  DeviceConfig config;
+  NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
+    config = FromProto(request.config(), cell_.next_config().device_defaults);
+    NOMA_RETURN_IF_ERROR(owners_.Check(agent, ids, Owners::Unowned::kAllowed));
+    NOMA_RETURN_IF_ERROR(cell_.Register(ids, config));
+    for (const DeviceId id : ids) owners_.Set(id, agent.value_or(""));
+    PostDevices(ids);
+    return OkStatus();
+  }));
+  return config;
+}
+
+StatusOr<int> HostedCell::Choose(const AgentName& agent, const v1::ChoosePowersRequest& request) {
+  NOMA_ASSIGN_OR_RETURN(const PowerPlan plan, FromProto(request));
+  int late_frames = 0;
+  NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
+    NOMA_RETURN_IF_ERROR(owners_.Check(agent, plan.devices, Owners::Unowned::kRefused));
+    NOMA_ASSIGN_OR_RETURN(late_frames, cell_.Choose(plan));
+    PostDevices(plan.devices);
+    return OkStatus();
+  }));
+  return late_frames;
+}
+
+void HostedCell::PostDevices(std::span<const DeviceId> ids) {
+  std::vector<std::pair<DeviceState, std::string>> devices;
+  devices.reserve(ids.size());
+  for (const DeviceId id : ids) {
+    const uint32_t row = *cell_.devices().roster().Find(id);
+    devices.emplace_back(cell_.devices().StateOf(row, cell_.first_unfinished_frame()),
+                         owners_.Of(id));
+  }
+  const size_t bytes = devices.size() * sizeof(devices.front());
+  services_.journal.Post({.write =
+                              [id = id_, devices = std::move(devices)](Store::Writer& store) {
+                                for (const auto& [device, owner] : devices) {
+                                  NOMA_RETURN_IF_ERROR(store.PutDevice(id, ToProto(device, owner)));
+                                }
+                                return OkStatus();
+                              },
+                          .bytes = bytes});
+}
+
+StatusOr<v1::AwaitChoicesResponse> HostedCell::AwaitChoices(
+    const v1::AwaitChoicesRequest& request) {
+  NOMA_RETURN_IF_ERROR(CheckRange("timeout_seconds", request.timeout_seconds(), 0, 60));
+  NOMA_RETURN_IF_ERROR(CheckRange("min_devices", request.min_devices(), 0, INT32_MAX));
+  v1::AwaitChoicesResponse response;
+  std::unique_lock lock(mutex_);
+  choices_changed_.wait_for(lock, std::chrono::duration<double>(request.timeout_seconds()), [&] {
+    response.set_registered_devices(cell_.devices().agent_count());
+    response.set_undecided_devices(cell_.devices().CountUndecided(request.frame()));
+    response.set_ready(request.frame() < cell_.next_frame() ||
+                       (response.undecided_devices() == 0 &&
+                        response.registered_devices() >= request.min_devices()));
+    return response.ready() || !closed_.ok();
+  });
+  NOMA_RETURN_IF_ERROR(closed_);
+  return response;
+}
+
+Status HostedCell::Schedule(Driver driver, const v1::SlotReport& report,
+                            v1::SlotDecision& decision) {
+  const Clock::time_point start = Clock::now();
+  NOMA_RETURN_IF_ERROR(services_.journal.CheckBacklog());
+  const std::lock_guard lock(mutex_);
+  NOMA_RETURN_IF_ERROR(closed_);
+  if (driver_ != nullptr && driver_ != driver && start - driver_heard_ < services_.driver_timeout) {
+    return Error(
+        StatusCode::kAborted,
+        "another stream is driving cell {}; it is free when that ends or is silent for {} s", id_,
+        services_.driver_timeout.count());
+  }
+  const bool had_pending_config = cell_.has_pending_config();
+  const FrameNumber next_frame = cell_.next_frame();
+  NOMA_RETURN_IF_ERROR(FromProto(report, report_));
+  NOMA_RETURN_IF_ERROR(cell_.Schedule(report_));
+  driver_ = driver;
+  driver_heard_ = start;
+  ToProto(cell_.decision(), decision);
+  decision.set_is_repeat(cell_.was_repeat());
+  if (cell_.was_repeat()) return OkStatus();
+
+  if (cell_.next_frame() != next_frame) choices_changed_.notify_all();
+  if (services_.recorder != nullptr) Record(had_pending_config && !cell_.has_pending_config());
+  for (const FrameResult& result : cell_.closed_frames()) {
+    metrics_->ObserveFrame(cell_, result);
+    PostResult(result);
+  }
+  metrics_->ObserveSlot(cell_, std::chrono::duration<double>(Clock::now() - start).count());
+  return OkStatus();
+}
+
+void HostedCell::Record(bool config_changed) {
+  if (!recording_ || config_changed) recording_ = services_.recorder->Start(id_, cell_.config());
+  if (recording_) services_.recorder->Record(recording_, report_, cell_.arrival_powers_dbm());
+}
+
+// Only copies here. The journal's thread converts, stores, and then tells the watchers.
+void HostedCell::PostResult(const FrameResult& result) {
+  auto frame = std::make_shared<FinishedFrame>(id_, result);
+  if (cell_.last_report()->frame == result.frame)
+    frame->SetClosingSlot(*cell_.last_report(), cell_.decision());
+  for (; journalled_devices_ < cell_.devices().size(); ++journalled_devices_) {
+    if (cell_.devices().HasAgent(journalled_devices_)) continue;  // Posted when it was registered.
+    frame->AddNewcomer(cell_.devices().roster().ids()[journalled_devices_]);
+  }
+  services_.journal.Post({.write = [frame](Store::Writer& store) { return frame->Write(store); },
+                          .on_commit = [frame, feed = feed_] { frame->Publish(*feed); },
+                          .bytes = result.devices.size() * sizeof(DeviceResult)});
+  if (feed_->has_watchers()) services_.journal.Hurry();
+}
+
+void HostedCell::Release(Driver driver) {
+  const std::lock_guard lock(mutex_);
+  if (driver_ == driver) driver_ = nullptr;
+}
+
+StatusOr<FrameNumber> HostedCell::BeginWatch(const AgentName& agent,
+                                             const v1::WatchFramesRequest& request) {
+  const std::lock_guard lock(mutex_);
+  NOMA_RETURN_IF_ERROR(closed_);
+  NOMA_RETURN_IF_ERROR(
+      owners_.Check(agent, IdsOf(request.device_ids()), Owners::Unowned::kRefused));
+  if (!request.device_ids().empty()) metrics_->AddConnectedAgents(1);
+  return request.has_from_frame() ? request.from_frame() : cell_.first_unfinished_frame();
+}
+
+void HostedCell::EndWatch(bool named_devices) {
+  const std::lock_guard lock(mutex_);
+  if (metrics_ && named_devices) metrics_->AddConnectedAgents(-1);
+}
+
+void HostedCell::Close(const Status& reason) {
+  {
+    const std::lock_guard lock(mutex_);
+    closed_ = reason;
+    metrics_.reset();
+    recording_.reset();
+  }
+  choices_changed_.notify_all();
+  feed_->Close(reason);
+}
+
+}  // namespace noma

@@ -1,0 +1,89 @@
+// A cell as the server runs it: behind its own lock, journalled, measured and watched.
+//
+// A change is applied and posted to the journal under the lock, so the store sees changes in the
+// order that the cell did. Waiting for the commit happens after the lock is released. Thread-safe.
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+
+#include "lib/cell/cell.h"
+#include "noma/v1/scheduler.pb.h"
+#include "server/cells/frame_feed.h"
+#include "server/cells/metrics.h"
+#include "server/cells/owners.h"
+#include "server/storage/journal.h"
+#include "server/storage/recorder.h"
+
+namespace noma {
+
+// What all cells share.
+struct CellServices {
+  Store& store;
+  Journal& journal;
+  ServerMetrics& metrics;
+  Recorder* recorder = nullptr;
+  std::chrono::duration<double> driver_timeout = std::chrono::seconds(10);
+};
+
+class HostedCell {
+ public:
+  // Tells one slot stream from another. Null for a unary call.
+  using Driver = const void*;
+
+  // `cell` was restored from `snapshot`.
+  HostedCell(std::string id, Cell cell, const v1::CellSnapshot& snapshot,
+             const CellServices& services);
+
+  const std::string& id() const { return id_; }
+  FrameFeed& feed() const { return *feed_; }
+  v1::Cell Describe() const;
+  CellConfig next_config() const;
+
+  Status Update(const v1::UpdateCellRequest& request);
+  StatusOr<DeviceConfig> Register(const AgentName& agent,
+                                  const v1::RegisterDevicesRequest& request);
+  StatusOr<int> Choose(const AgentName& agent, const v1::ChoosePowersRequest& request);
+  StatusOr<v1::AwaitChoicesResponse> AwaitChoices(const v1::AwaitChoicesRequest& request);
+
+  Status Schedule(Driver driver, const v1::SlotReport& report, v1::SlotDecision& decision);
+  void Release(Driver driver);
+
+  // Returns the watch's first frame. Pair a success with EndWatch.
+  StatusOr<FrameNumber> BeginWatch(const AgentName& agent, const v1::WatchFramesRequest& request);
+  void EndWatch(bool named_devices);
+
+  // From now on every call, and every open watch and wait, ends with `reason`.
+  void Close(const Status& reason);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  // Runs `change` under the lock, then waits until what it posted is stored.
+  Status ChangeDurably(const std::function<Status()>& change);
+  void PostDevices(std::span<const DeviceId> ids);
+  void PostResult(const FrameResult& result);
+  void Record(bool config_changed);
+
+  const std::string id_;
+  const CellServices services_;
+  const std::shared_ptr<FrameFeed> feed_;
+
+  mutable std::mutex mutex_;
+  std::condition_variable choices_changed_;
+  Status closed_;
+  Cell cell_;
+  Owners owners_;
+  std::optional<CellMetrics> metrics_;  // Until closed.
+  uint32_t journalled_devices_;         // The roster's rows below this are in the journal.
+  Driver driver_ = nullptr;
+  Clock::time_point driver_heard_;
+  SlotReport report_;  // Kept between slots for its capacity.
+  std::shared_ptr<Recorder::Recording> recording_;
+};
+
+}  // namespace noma

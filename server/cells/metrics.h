@@ -1,0 +1,118 @@
+// Every Prometheus series that the server exports. docs/monitoring.md lists them for users.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <prometheus/counter.h>
+#include <prometheus/gauge.h>
+#include <prometheus/histogram.h>
+#include <prometheus/registry.h>
+
+#include "lib/cell/cell.h"
+
+namespace noma {
+
+// The series that belong to no cell.
+class ServerMetrics {
+ public:
+  ServerMetrics();
+
+  const std::shared_ptr<prometheus::Registry>& registry() const { return registry_; }
+
+  void CountError(const std::string& method, StatusCode code);
+  void SetStorage(bool is_healthy, double lag_seconds);
+  void SetCells(size_t count) { cells_.Set(static_cast<double>(count)); }
+  void AddOpenStreams(int change) { open_streams_.Increment(change); }
+
+ private:
+  prometheus::Gauge& AddGauge(const char* name, const char* help,
+                              const prometheus::Labels& labels = {});
+
+  std::shared_ptr<prometheus::Registry> registry_ = std::make_shared<prometheus::Registry>();
+  prometheus::Family<prometheus::Counter>& errors_;
+  prometheus::Gauge& storage_healthy_;
+  prometheus::Gauge& storage_lag_;
+  prometheus::Gauge& cells_;
+  prometheus::Gauge& open_streams_;
+};
+
+// One cell's series, which go away with this object. Updating them takes no lock that another cell
+// shares. The caller serialises the calls.
+class CellMetrics {
+ public:
+  CellMetrics(prometheus::Registry& registry, const std::string& cell);
+  CellMetrics(const CellMetrics&) = delete;
+  CellMetrics& operator=(const CellMetrics&) = delete;
+  ~CellMetrics();
+
+  void ObserveSlot(const Cell& cell, double decision_seconds);
+  void ObserveFrame(const Cell& cell, const FrameResult& result);
+  void ObserveShape(const Cell& cell);
+  void AddConnectedAgents(int change) { connected_agents_.Increment(change); }
+
+ private:
+  template <typename Series, typename... Args>
+  Series& Add(const char* name, const char* help, Args&&... args);
+  prometheus::Counter& AddCounter(const char* name, const char* help);
+  prometheus::Gauge& AddGauge(const char* name, const char* help);
+  prometheus::Histogram& AddHistogram(const char* name, const char* help,
+                                      std::vector<double> buckets);
+
+  prometheus::Registry& registry_;
+  const std::string cell_;
+  std::vector<std::function<void()>> removals_;
+  FrameNumber round_ = 0;
+  int64_t nsd_in_round_ = 0;
+
+  prometheus::Counter& served_ =
+      AddCounter("noma_served_devices_total", "Devices served, summed over frames.");
+  prometheus::Gauge& frame_nsd_ = AddGauge("noma_frame_nsd", "Devices served in the last frame.");
+  prometheus::Gauge& round_nsd_ =
+      AddGauge("noma_round_nsd", "Devices served in the last finished round.");
+  prometheus::Gauge& frame_places_ =
+      AddGauge("noma_frame_places", "The most devices that a frame can serve.");
+  prometheus::Counter& offered_ = AddCounter("noma_packets_offered_total", "Packets that arrived.");
+  prometheus::Counter& expired_ =
+      AddCounter("noma_packets_expired_total", "Packets that were not served.");
+  prometheus::Counter& failed_ =
+      AddCounter("noma_packets_failed_total", "Grants that the RAN could not decode.");
+
+  prometheus::Counter& frames_ = AddCounter("noma_frames_total", "Frames finished.");
+  prometheus::Counter& slots_ = AddCounter("noma_slots_total", "Slots decided.");
+  prometheus::Counter& skipped_frames_ =
+      AddCounter("noma_skipped_frames_total", "Frames with no report.");
+  prometheus::Counter& skipped_slots_ =
+      AddCounter("noma_skipped_slots_total", "Slots with no report, in frames that had one.");
+  prometheus::Counter& blocks_ =
+      AddCounter("noma_resource_blocks_total", "Resource blocks decided.");
+  prometheus::Counter& blocks_used_ = AddCounter("noma_resource_blocks_used_total",
+                                                 "Resource blocks given to at least one device.");
+  prometheus::Histogram& group_size_ =
+      AddHistogram("noma_group_size", "Devices in a used resource block.",
+                   {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64});
+
+  prometheus::Histogram& decision_seconds_ =
+      AddHistogram("noma_decision_seconds", "Time from a parsed report to its decision.",
+                   {5e-6, 1e-5, 2.5e-5, 5e-5, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 1e-2, 0.1, 1, 2.5});
+  prometheus::Gauge& decision_budget_ =
+      AddGauge("noma_decision_budget_seconds", "A slower decision is an overrun.");
+  prometheus::Counter& overruns_ =
+      AddCounter("noma_decision_overruns_total", "Decisions slower than the budget.");
+
+  prometheus::Gauge& devices_ = AddGauge("noma_devices", "Devices that the cell knows.");
+  prometheus::Gauge& agent_devices_ =
+      AddGauge("noma_agent_devices", "Devices registered by an agent.");
+  prometheus::Gauge& connected_agents_ =
+      AddGauge("noma_connected_agents", "Open watches that name devices.");
+  prometheus::Counter& without_choice_ = AddCounter(
+      "noma_devices_without_choice_total", "Devices with no power choice, summed over frames.");
+  prometheus::Counter& energy_ =
+      AddCounter("noma_energy_joules_total", "Energy charged to all devices.");
+  prometheus::Gauge& empty_batteries_ =
+      AddGauge("noma_empty_batteries", "Empty batteries after the last frame.");
+};
+
+}  // namespace noma

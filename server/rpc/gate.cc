@@ -1,0 +1,66 @@
+#include "server/rpc/gate.h"
+
+#include <spdlog/spdlog.h>
+
+#include "lib/base/text.h"
+#include "proto/cpp/transport.h"
+
+namespace noma {
+namespace {
+
+std::optional<std::string_view> MetadataOf(const grpc::ServerContextBase& context,
+                                           const char* key) {
+  const auto found = context.client_metadata().find(key);
+  if (found == context.client_metadata().end()) return std::nullopt;
+  return std::string_view(found->second.data(), found->second.size());
+}
+
+}  // namespace
+
+StatusOr<AgentName> Gate::Authorize(const grpc::ServerContextBase& context, Role role) const {
+  return access_.Check(MetadataOf(context, "authorization"), role);
+}
+
+StatusOr<AgentName> Gate::Admit(const grpc::ServerContextBase& context, Role role,
+                                const std::string& cell_id) const {
+  NOMA_ASSIGN_OR_RETURN(AgentName agent, Authorize(context, role));
+  // Behind a proxy, the wrong header would create the cell on a server where nobody looks for it.
+  if (const auto routed = MetadataOf(context, kCellIdMetadata); routed && *routed != cell_id) {
+    return Invalid("cell_id is {}, but the metadata {} is {}", Quoted(cell_id), kCellIdMetadata,
+                   Quoted(*routed));
+  }
+  return agent;
+}
+
+StatusOr<Gate::Visit> Gate::Enter(const grpc::ServerContextBase& context, Role role,
+                                  const std::string& cell_id) const {
+  Visit visit;
+  NOMA_ASSIGN_OR_RETURN(visit.agent, Admit(context, role, cell_id));
+  NOMA_ASSIGN_OR_RETURN(visit.cell, cells_.Find(cell_id));
+  return visit;
+}
+
+StatusOr<Gate::StreamPermit> Gate::OpenStream() {
+  if (++open_streams_ > max_streams_) {
+    --open_streams_;
+    return Error(StatusCode::kResourceExhausted, "the server has its limit of {} open streams",
+                 max_streams_);
+  }
+  metrics_.AddOpenStreams(1);
+  return StreamPermit(this);
+}
+
+void Gate::CloseStream::operator()(Gate* gate) const {
+  gate->metrics_.AddOpenStreams(-1);
+  --gate->open_streams_;
+}
+
+grpc::Status Gate::Reply(const char* method, const Status& status) const {
+  if (status.ok()) return grpc::Status::OK;
+  metrics_.CountError(method, status.code());
+  // The caller has the message. At a higher level, one bad client could fill the disk.
+  spdlog::debug("{}: {}", method, status.ToString());
+  return ToGrpc(status);
+}
+
+}  // namespace noma

@@ -1,0 +1,101 @@
+#include "server/storage/journal.h"
+
+#include <spdlog/spdlog.h>
+
+namespace noma {
+namespace {
+
+constexpr std::chrono::milliseconds kLinger(50);
+constexpr std::chrono::milliseconds kRetryPause(200);
+constexpr size_t kEntryOverheadBytes = 512;
+
+}  // namespace
+
+Journal::Journal(Store& store, size_t max_backlog_bytes, Observer observer)
+    : store_(store),
+      max_backlog_bytes_(max_backlog_bytes),
+      observer_(std::move(observer)),
+      thread_([this] { Run(); }) {}
+
+Journal::~Journal() {
+  {
+    const std::lock_guard lock(mutex_);
+    is_stopping_ = true;
+  }
+  Hurry();
+  thread_.join();
+}
+
+void Journal::Post(Change change) {
+  change.bytes += kEntryOverheadBytes;
+  backlog_bytes_ += change.bytes;
+  mailbox_.Post({std::move(change), Clock::now()});
+}
+
+Status Journal::Flush() {
+  std::unique_lock lock(mutex_);
+  const uint64_t next_pass = passes_begun_ + 1;
+  Hurry();
+  passed_.wait(lock, [&] { return passes_ended_ >= next_pass; });
+  return health_;
+}
+
+Status Journal::Health() const {
+  const std::lock_guard lock(mutex_);
+  return health_;
+}
+
+Status Journal::CheckBacklog() const {
+  if (backlog_bytes_.load(std::memory_order_relaxed) <= max_backlog_bytes_) return OkStatus();
+  const Status health = Health();
+  return Error(StatusCode::kUnavailable, "over {} MiB of results wait to be stored: {}",
+               max_backlog_bytes_ >> 20, health.ok() ? "the disk is too slow" : MessageOf(health));
+}
+
+void Journal::Run() {
+  YieldToSlots();
+  std::vector<Entry> entries;
+  for (bool is_last = false; !is_last;) {
+    mailbox_.WaitForRing(kLinger);
+    {
+      const std::lock_guard lock(mutex_);
+      ++passes_begun_;
+      is_last = is_stopping_;
+    }
+    mailbox_.TakeAll(entries);
+    const Clock::time_point oldest = entries.empty() ? Clock::now() : entries.front().posted;
+    const Status status = Commit(entries);
+    if (status.ok() != Health().ok()) {
+      status.ok() ? spdlog::info("storage works again, and has caught up")
+                  : spdlog::error("{}", MessageOf(status));
+    }
+    if (observer_) observer_(status, Clock::now() - oldest);
+    {
+      const std::lock_guard lock(mutex_);
+      health_ = status;
+      ++passes_ended_;
+    }
+    passed_.notify_all();
+    if (!status.ok() && !is_last) std::this_thread::sleep_for(kRetryPause);
+  }
+}
+
+Status Journal::Commit(std::vector<Entry>& entries) {
+  if (entries.empty()) return OkStatus();
+  const Status status = store_.Transact([&](Store::Writer& writer) {
+    for (const Entry& entry : entries) NOMA_RETURN_IF_ERROR(entry.change.write(writer));
+    return OkStatus();
+  });
+  if (!status.ok()) {
+    return Error(StatusCode::kUnavailable, "storage is failing: {}: {}", store_.name(),
+                 MessageOf(status));
+  }
+  for (const Entry& entry : entries) {
+    if (entry.change.on_commit) entry.change.on_commit();
+    backlog_bytes_ -= entry.change.bytes;
+  }
+  entries.clear();
+  return OkStatus();
+}
+
+}  // namespace noma

@@ -1,0 +1,76 @@
+// Writes changes to the store on a thread of its own, in the order posted, many to a transaction.
+//
+// If a write fails nothing is dropped: the journal turns unhealthy and tries again until it works.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+#include "server/storage/mailbox.h"
+#include "server/storage/store.h"
+
+namespace noma {
+
+struct Change {
+  // May run again after a failed transaction.
+  std::function<Status(Store::Writer&)> write;
+  // Runs once, on the journal's thread, when the change is safe.
+  std::function<void()> on_commit;
+  // About how much memory it holds while it waits.
+  size_t bytes = 0;
+};
+
+class Journal {
+ public:
+  // Called on the journal's thread after each pass.
+  using Observer = std::function<void(const Status& health, std::chrono::duration<double> lag)>;
+
+  Journal(Store& store, size_t max_backlog_bytes, Observer observer = nullptr);
+  Journal(const Journal&) = delete;
+  Journal& operator=(const Journal&) = delete;
+  ~Journal();
+
+  // Takes no lock. The change is written within 50 ms, or at once after Hurry.
+  void Post(Change change);
+  void Hurry() const { mailbox_.Ring(); }
+
+  // Waits until all that was posted before is committed, or an attempt at that has failed.
+  Status Flush();
+
+  // UNAVAILABLE, with the cause, while writes fail.
+  Status Health() const;
+
+  // UNAVAILABLE while too much is waiting. Takes no lock otherwise.
+  Status CheckBacklog() const;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  struct Entry {
+    Change change;
+    Clock::time_point posted;
+  };
+
+  void Run();
+  Status Commit(std::vector<Entry>& entries);
+
+  Store& store_;
+  const size_t max_backlog_bytes_;
+  const Observer observer_;
+  Mailbox<Entry> mailbox_;
+  std::atomic<size_t> backlog_bytes_ = 0;
+
+  mutable std::mutex mutex_;
+  std::condition_variable passed_;
+  uint64_t passes_begun_ = 0;
+  uint64_t passes_ended_ = 0;
+  Status health_;
+  bool is_stopping_ = false;
+
+  std::thread thread_;
+};
+
+}  // namespace noma

@@ -1,0 +1,154 @@
+#include "server/storage/recorder.h"
+
+#include <fcntl.h>
+
+#include <algorithm>
+#include <system_error>
+
+#include <spdlog/spdlog.h>
+
+#include "lib/trace/trace_writer.h"
+
+namespace noma {
+namespace {
+
+constexpr size_t kMaxRecorderBacklogBytes = 128 << 20;
+constexpr TraceColumns kRecordedColumns{.rb = true, .failed_slot = true};
+
+}  // namespace
+
+struct Recorder::Recording {
+  std::string cell;
+  CellConfig config;
+  // A recording with a gap would replay differently, so the first loss ends it.
+  std::atomic<bool> has_ended = false;
+  std::atomic<bool> fell_behind = false;
+
+  // The recorder's thread alone uses these.
+  std::filesystem::path path;
+  int file = -1;
+  off_t size = 0;
+
+  ~Recording() {
+    if (file >= 0) close(file);
+  }
+
+  // CELL-1.csv, CELL-2.csv and so on: an earlier recording is never overwritten.
+  Status Open(const std::filesystem::path& directory) {
+    for (int number = 1; file < 0; ++number) {
+      path = directory / fmt::format("{}-{}.csv", cell, number);
+      file = open(path.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0666);
+      if (file < 0 && errno != EEXIST) return Failure(errno);
+    }
+    spdlog::info("cell {}: recording to {}", cell, path.string());
+    return OkStatus();
+  }
+
+  // All of `text` or, so that the file still ends with a whole slot, none.
+  Status Append(std::string_view text) {
+    for (size_t done = 0; done < text.size();) {
+      const ssize_t count = write(file, text.data() + done, text.size() - done);
+      if (count < 0) {
+        const int error_number = errno;
+        return ftruncate(file, size) == 0 ? Failure(error_number) : Failure(errno);
+      }
+      done += count;
+    }
+    size += std::ssize(text);
+    return OkStatus();
+  }
+
+  Status Failure(int error_number) const {
+    return Error(StatusCode::kUnavailable, "{}: {}", path.string(),
+                 std::generic_category().message(error_number));
+  }
+};
+
+StatusOr<std::unique_ptr<Recorder>> Recorder::Create(RecorderOptions options) {
+  uint64_t used_bytes = 0;
+  try {
+    std::filesystem::create_directories(options.directory);
+    for (const auto& entry : std::filesystem::directory_iterator(options.directory)) {
+      if (entry.is_regular_file() && entry.path().extension() == ".csv")
+        used_bytes += entry.file_size();
+    }
+  } catch (const std::filesystem::filesystem_error& error) {
+    return Invalid("--record-dir {}: {}", options.directory.string(), error.code().message());
+  }
+  return std::unique_ptr<Recorder>(new Recorder(std::move(options), used_bytes));
+}
+
+Recorder::Recorder(RecorderOptions options, uint64_t used_bytes)
+    : options_(std::move(options)), used_bytes_(used_bytes), thread_([this] { Run(); }) {}
+
+Recorder::~Recorder() {
+  is_stopping_ = true;
+  mailbox_.Ring();
+  thread_.join();
+}
+
+std::shared_ptr<Recorder::Recording> Recorder::Start(const std::string& cell,
+                                                     const CellConfig& config) const {
+  const std::vector<std::string>& cells = options_.cells;
+  if (!cells.empty() && std::find(cells.begin(), cells.end(), cell) == cells.end()) return nullptr;
+  auto recording = std::make_shared<Recording>();
+  recording->cell = cell;
+  recording->config = config;
+  // The recorded powers are the ones left after these limits, which may differ between devices.
+  recording->config.device_defaults = {};
+  return recording;
+}
+
+void Recorder::Record(const std::shared_ptr<Recording>& recording, const SlotReport& report,
+                      std::span<const float> powers_dbm) {
+  if (recording->has_ended || recording->fell_behind) return;
+  if (backlog_bytes_ > kMaxRecorderBacklogBytes) {
+    recording->fell_behind = true;
+    mailbox_.Post({recording, {}, 0});
+    return;
+  }
+  Entry entry{recording, report, sizeof(Entry) + sizeof(Packet) * report.packets.size()};
+  for (size_t i = 0; i < powers_dbm.size(); ++i) entry.report.packets[i].power_dbm = powers_dbm[i];
+  for (const ChannelReport& channel : report.channels) {
+    entry.bytes += (sizeof(DeviceId) + sizeof(float)) * channel.devices.size();
+  }
+  backlog_bytes_ += entry.bytes;
+  mailbox_.Post(std::move(entry));
+}
+
+void Recorder::Run() {
+  YieldToSlots();
+  std::vector<Entry> entries;
+  for (bool is_last = false; !is_last; entries.clear()) {
+    mailbox_.WaitForRing(std::chrono::milliseconds(50));
+    is_last = is_stopping_;
+    mailbox_.TakeAll(entries);
+    for (const Entry& entry : entries) {
+      Recording& recording = *entry.recording;
+      backlog_bytes_ -= entry.bytes;
+      if (recording.has_ended) continue;
+      const Status status =
+          entry.bytes == 0
+              ? absl::ResourceExhaustedError("reports come faster than they can be written")
+              : Write(recording, entry.report);
+      if (status.ok()) continue;
+      recording.has_ended = true;
+      spdlog::warn("cell {}: recording ends: {}", recording.cell, MessageOf(status));
+    }
+  }
+}
+
+Status Recorder::Write(Recording& recording, const SlotReport& report) {
+  std::string text;
+  if (recording.file < 0) AppendTraceHeader(recording.config, kRecordedColumns, text);
+  AppendTraceRows(report, kRecordedColumns, DeviceNames(), text);
+  if (used_bytes_ + text.size() > options_.max_bytes) {
+    return Error(StatusCode::kResourceExhausted, "{} has reached --record-max-mib",
+                 options_.directory.string());
+  }
+  used_bytes_ += text.size();
+  if (recording.file < 0) NOMA_RETURN_IF_ERROR(recording.Open(options_.directory));
+  return recording.Append(text);
+}
+
+}  // namespace noma

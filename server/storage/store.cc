@@ -1,0 +1,269 @@
+#include "server/storage/store.h"
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <system_error>
+
+#include "lib/base/text.h"
+#include "proto/cpp/seal.h"
+
+namespace noma {
+namespace {
+
+constexpr int64_t kApplicationId = 0x4e4f4d41;  // "NOMA"
+constexpr int64_t kSchemaVersion = 1;
+
+// A blob is a sealed message from proto/noma/v1, since SQLite checks only the
+// structure of its pages. Frames and device ids are stored less 2^63, to keep their order.
+constexpr const char* kSchema = R"(
+  CREATE TABLE cells (
+    cell TEXT PRIMARY KEY,
+    config BLOB NOT NULL,
+    closing_slot BLOB,
+    resumable_from INTEGER NOT NULL,
+    history_frames INTEGER NOT NULL DEFAULT 0,
+    history_bytes INTEGER NOT NULL DEFAULT 0
+  ) STRICT;
+  CREATE TABLE devices (
+    cell TEXT NOT NULL REFERENCES cells ON DELETE CASCADE,
+    id INTEGER NOT NULL,
+    device BLOB NOT NULL,
+    PRIMARY KEY (cell, id)
+  ) STRICT, WITHOUT ROWID;
+  CREATE TABLE results (
+    cell TEXT NOT NULL REFERENCES cells ON DELETE CASCADE,
+    frame INTEGER NOT NULL,
+    result BLOB NOT NULL,
+    PRIMARY KEY (cell, frame)
+  ) STRICT;
+)";
+
+using Blob = Database::Blob;
+using Row = Database::Row;
+
+int64_t ToKey(uint64_t value) { return static_cast<int64_t>(value ^ (uint64_t{1} << 63)); }
+uint64_t FromKey(int64_t key) { return static_cast<uint64_t>(key) ^ (uint64_t{1} << 63); }
+
+}  // namespace
+
+Status LeftHistory(FrameNumber frame, FrameNumber resumable_from_frame) {
+  return Error(StatusCode::kOutOfRange,
+               "frame {} has left the history, so results were missed; watch again from frame {} "
+               "or later",
+               frame, resumable_from_frame);
+}
+
+Status Store::Writer::PutCell(const std::string& cell, const v1::CellConfig& config) {
+  return database_.Run(
+      "INSERT INTO cells (cell, config, resumable_from) VALUES (?, ?, ?) "
+      "ON CONFLICT DO UPDATE SET config = excluded.config",
+      {cell, Blob{Seal(config)}, ToKey(0)});
+}
+
+Status Store::Writer::DeleteCell(const std::string& cell) {
+  return database_.Run("DELETE FROM cells WHERE cell = ?", {cell});
+}
+
+Status Store::Writer::PutDevice(const std::string& cell, const v1::StoredDevice& device) {
+  return database_.Run("REPLACE INTO devices VALUES (?, ?, ?)",
+                       {cell, ToKey(device.device_id()), Blob{Seal(device)}});
+}
+
+StatusOr<FrameNumber> Store::Writer::AddResult(const std::string& cell,
+                                               const v1::FrameResult& result,
+                                               const v1::ClosingSlot& closing_slot) {
+  int64_t frames = 1;
+  int64_t resumable_from = 0;
+  const std::string sealed = Seal(result);
+  int64_t bytes = std::ssize(sealed);
+  NOMA_RETURN_IF_ERROR(database_.Run("INSERT INTO results VALUES (?, ?, ?)",
+                                     {cell, ToKey(result.frame()), Blob{sealed}}));
+  NOMA_RETURN_IF_ERROR(database_.Run(
+      "SELECT history_frames, history_bytes, resumable_from FROM cells WHERE cell = ?", {cell},
+      [&](Row row) {
+        frames += row.Integer(0);
+        bytes += row.Integer(1);
+        resumable_from = row.Integer(2);
+        return OkStatus();
+      }));
+  for (; frames > 1 && (frames > limits_.frames || bytes > limits_.bytes); --frames) {
+    NOMA_RETURN_IF_ERROR(
+        database_.Run("DELETE FROM results WHERE cell = ?1 AND frame = (SELECT min(frame) FROM "
+                      "results WHERE cell = ?1) "
+                      "RETURNING frame, length(result)",
+                      {cell}, [&](Row row) {
+                        resumable_from = row.Integer(0) + 1;
+                        bytes -= row.Integer(1);
+                        return OkStatus();
+                      }));
+  }
+  NOMA_RETURN_IF_ERROR(
+      database_.Run("UPDATE cells SET closing_slot = ?, resumable_from = ?, history_frames = ?, "
+                    "history_bytes = ? "
+                    "WHERE cell = ?",
+                    {Blob{Seal(closing_slot)}, resumable_from, frames, bytes, cell}));
+  return FromKey(resumable_from);
+}
+
+Status Store::Writer::PutSnapshot(const std::string& cell, const v1::CellSnapshot& snapshot) {
+  NOMA_RETURN_IF_ERROR(PutCell(cell, snapshot.config()));
+  NOMA_RETURN_IF_ERROR(database_.Run("UPDATE cells SET resumable_from = ? WHERE cell = ?",
+                                     {ToKey(snapshot.resumable_from_frame()), cell}));
+  for (const v1::StoredDevice& device : snapshot.devices())
+    NOMA_RETURN_IF_ERROR(PutDevice(cell, device));
+  // The next frame trims the history to this server's limits.
+  Writer untrimmed(database_, {.frames = INT64_MAX, .bytes = INT64_MAX});
+  for (const v1::FrameResult& result : snapshot.history()) {
+    const bool is_last = &result == &*snapshot.history().rbegin();
+    NOMA_RETURN_IF_ERROR(
+        untrimmed.AddResult(cell, result, is_last ? snapshot.closing_slot() : v1::ClosingSlot())
+            .status());
+  }
+  return OkStatus();
+}
+
+StatusOr<std::unique_ptr<Store>> Store::Open(const std::optional<std::filesystem::path>& directory,
+                                             HistoryLimits limits) {
+  std::unique_ptr<Store> store(new Store);
+  store->limits_ = limits;
+  store->name_ =
+      directory ? std::filesystem::absolute(*directory / "noma.db").string() : ":memory:";
+  if (directory) NOMA_RETURN_IF_ERROR(At(directory->string(), store->Lock(*directory)));
+  const Status status = store->Prepare();
+  if (status.code() == StatusCode::kDataLoss) {
+    return Error(status.code(),
+                 "{} is damaged ({}) and was left as it is; restore a backup, or move it away to "
+                 "start empty",
+                 store->name_, MessageOf(status));
+  }
+  NOMA_RETURN_IF_ERROR(At(store->name_, status));
+  return store;
+}
+
+Store::~Store() {
+  database_.reset();
+  if (directory_lock_ >= 0) close(directory_lock_);
+}
+
+Status Store::Lock(const std::filesystem::path& directory) {
+  std::error_code error;
+  std::filesystem::create_directories(directory, error);
+  if (!error) directory_lock_ = open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  if (directory_lock_ >= 0 && flock(directory_lock_, LOCK_EX | LOCK_NB) == 0) return OkStatus();
+  if (!error) error.assign(errno, std::generic_category());
+  if (error == std::errc::operation_would_block) {
+    return Error(StatusCode::kFailedPrecondition,
+                 "another noma-server is using this state directory; stop it, or give this one its "
+                 "own --state-dir or --ephemeral");
+  }
+  return Error(StatusCode::kUnavailable, "cannot use it as the state directory: {}",
+               error.message());
+}
+
+Status Store::Prepare() {
+  NOMA_ASSIGN_OR_RETURN(database_, Database::Open(name_));
+  NOMA_ASSIGN_OR_RETURN(const int64_t application, database_->Integer("PRAGMA application_id"));
+  NOMA_ASSIGN_OR_RETURN(const int64_t version, database_->Integer("PRAGMA user_version"));
+  NOMA_ASSIGN_OR_RETURN(const int64_t tables,
+                        database_->Integer("SELECT count(*) FROM sqlite_schema"));
+  const bool is_new = tables == 0 && application == 0 && version == 0;
+  if (!is_new && (application != kApplicationId || version < 1)) {
+    return Error(StatusCode::kFailedPrecondition, "not a store of noma-server; left as it is");
+  }
+  if (version > kSchemaVersion) {
+    return Error(
+        StatusCode::kFailedPrecondition,
+        "schema version {} is from a newer release, and this one reads up to {}; left as it is",
+        version, kSchemaVersion);
+  }
+  if (!is_new) NOMA_RETURN_IF_ERROR(Verify());
+
+  // A commit reaches the operating system, which survives our crash, without waiting for the disk.
+  NOMA_RETURN_IF_ERROR(database_->RunScript(
+      "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;"
+      "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216;"));
+  database_->AllowCheckpointOnClose();
+  if (!is_new) return OkStatus();
+  return database_->RunScript(
+      fmt::format("BEGIN; {} PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT;",
+                  kSchema, kApplicationId, kSchemaVersion));
+}
+
+Status Store::Verify() {
+  NOMA_RETURN_IF_ERROR(database_->Run("PRAGMA integrity_check(1)", {}, [](Row row) {
+    return row.Bytes(0) == "ok" ? OkStatus()
+                                : Error(StatusCode::kDataLoss, "{}", Quoted(row.Bytes(0)));
+  }));
+  return database_->Run(
+      "SELECT config FROM cells UNION ALL SELECT closing_slot FROM cells WHERE closing_slot NOT "
+      "NULL "
+      "UNION ALL SELECT device FROM devices UNION ALL SELECT result FROM results",
+      {}, [](Row row) { return CheckSeal(row.Bytes(0)); });
+}
+
+Status Store::Transact(const std::function<Status(Writer&)>& changes) {
+  const std::lock_guard lock(mutex_);
+  Writer writer(*database_, limits_);
+  Status status = database_->Run("BEGIN IMMEDIATE");
+  if (status.ok()) status = changes(writer);
+  if (status.ok()) status = database_->Run("COMMIT");
+  // After some errors SQLite has rolled back already, and then this fails harmlessly.
+  if (!status.ok()) database_->Run("ROLLBACK").IgnoreError();
+  return status;
+}
+
+StatusOr<std::vector<std::string>> Store::CellIds() {
+  const std::lock_guard lock(mutex_);
+  std::vector<std::string> ids;
+  NOMA_RETURN_IF_ERROR(database_->Run("SELECT cell FROM cells", {}, [&](Row row) {
+    ids.emplace_back(row.Bytes(0));
+    return OkStatus();
+  }));
+  return ids;
+}
+
+StatusOr<v1::CellSnapshot> Store::Load(const std::string& cell, History history) {
+  const std::lock_guard lock(mutex_);
+  v1::CellSnapshot snapshot;
+  NOMA_RETURN_IF_ERROR(database_->Run(
+      "SELECT config, closing_slot, resumable_from FROM cells WHERE cell = ?", {cell},
+      [&](Row row) {
+        snapshot.set_format_version(kSnapshotVersion);
+        snapshot.set_resumable_from_frame(FromKey(row.Integer(2)));
+        if (!row.Bytes(1).empty()) {
+          NOMA_RETURN_IF_ERROR(Unseal(row.Bytes(1), *snapshot.mutable_closing_slot()));
+        }
+        if (!snapshot.closing_slot().has_report()) snapshot.clear_closing_slot();
+        return Unseal(row.Bytes(0), *snapshot.mutable_config());
+      }));
+  if (!snapshot.has_config()) return Error(StatusCode::kNotFound, "cell {} was deleted", cell);
+  NOMA_RETURN_IF_ERROR(
+      database_->Run("SELECT device FROM devices WHERE cell = ? ORDER BY id", {cell},
+                     [&](Row row) { return Unseal(row.Bytes(0), *snapshot.add_devices()); }));
+  NOMA_RETURN_IF_ERROR(database_->Run(
+      history == History::kAll
+          ? "SELECT result FROM results WHERE cell = ? ORDER BY frame"
+          : "SELECT result FROM results WHERE cell = ? ORDER BY frame DESC LIMIT 1",
+      {cell}, [&](Row row) { return Unseal(row.Bytes(0), *snapshot.add_history()); }));
+  return snapshot;
+}
+
+StatusOr<std::shared_ptr<const v1::FrameResult>> Store::FirstResultFrom(const std::string& cell,
+                                                                        FrameNumber frame) {
+  const std::lock_guard lock(mutex_);
+  NOMA_RETURN_IF_ERROR(database_->Run(
+      "SELECT resumable_from FROM cells WHERE cell = ? AND resumable_from > ?",
+      {cell, ToKey(frame)}, [&](Row row) { return LeftHistory(frame, FromKey(row.Integer(0))); }));
+  std::shared_ptr<v1::FrameResult> result;
+  NOMA_RETURN_IF_ERROR(database_->Run(
+      "SELECT result FROM results WHERE cell = ? AND frame >= ? ORDER BY frame LIMIT 1",
+      {cell, ToKey(frame)}, [&](Row row) {
+        result = std::make_shared<v1::FrameResult>();
+        return Unseal(row.Bytes(0), *result);
+      }));
+  return result;
+}
+
+}  // namespace noma
