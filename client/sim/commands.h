@@ -11,5 +11,7 @@ void AddCompareCommand(Command& program);
 void AddLearnCommand(Command& program);
 void AddPaperCommand(Command& program);
 void AddImportCommand(Command& program);
+void AddDescribeCommand(Command& program);
+void AddBenchCommand(Command& program);
 
 }  // namespace noma

@@ -25,12 +25,4 @@ void AddCellFlagsBesideScenario(Command& command, SettingValues& values,
 
 void AddJsonFlag(Command& command, bool& json);
 
-// "  name   summary" lines from a table's rows, for a help text.
-template <typename Table>
-std::string Listing(const Table& table) {
-  std::string lines;
-  for (const auto& row : table) lines += fmt::format("  {:<14}{}\n", row.name, row.summary);
-  return lines;
-}
-
 }  // namespace noma

@@ -7,9 +7,11 @@ int main(int argc, char** argv) {
       "Example:\n  noma-sim generate --frames 200 --out trace.csv\n  noma-sim replay trace.csv");
   noma::AddGenerateCommand(program);
   noma::AddImportCommand(program);
+  noma::AddDescribeCommand(program);
   noma::AddReplayCommand(program);
   noma::AddCompareCommand(program);
   noma::AddLearnCommand(program);
   noma::AddPaperCommand(program);
+  noma::AddBenchCommand(program);
   return program.Run(argc, argv);
 }

@@ -1,0 +1,121 @@
+#include "client/agent/agent.h"
+
+#include <spdlog/spdlog.h>
+
+#include "client/agent/checkpoint.h"
+
+namespace noma {
+
+Status Agent::Run(StopSignal& stop) {
+  const StopSignal::Hook hook(stop, [this] { cell_.Cancel(); });
+  while (!stop.requested()) {
+    const Status status = Attend();
+    if (stop.requested()) break;
+    // The cell may not have been created yet, and Rejoin deals with results that we missed.
+    if (!IsOutage(status) && !absl::IsNotFound(status) && !absl::IsOutOfRange(status)) {
+      return FirstError({status, Checkpoint()});
+    }
+    if (status.code() != last_trouble_.code()) spdlog::warn("{}; trying again", MessageOf(status));
+    last_trouble_ = status;
+    stop.WaitUntil(Clock::now() + std::chrono::milliseconds(100));
+  }
+  return Checkpoint();
+}
+
+// One spell of being connected. It only ends with an error.
+Status Agent::Attend() {
+  NOMA_ASSIGN_OR_RETURN(const DeviceConfig device,
+                        cell_.Register(options_.fleet.devices, options_.device));
+  options_.device.set_power_levels(device.power_levels);  // The cell's default may change.
+  NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, cell_.Get());
+  NOMA_ASSIGN_OR_RETURN(
+      const CellConfig config,
+      FromProto(cell.has_pending_config() ? cell.pending_config() : cell.config()));
+  const LearnerSettings settings = LearnerSettingsOf(config, device);
+  if (!fleet_) {
+    // A file that is missing or unwritable must not pass for a cell that is missing.
+    const Status status = StartFleet(settings, cell.first_unfinished_frame());
+    if (!status.ok()) return absl::FailedPreconditionError(status.message());
+  }
+  NOMA_RETURN_IF_ERROR(Rejoin(cell, settings));
+  NOMA_RETURN_IF_ERROR(SendPlan());
+  spdlog::info("{} devices learn with {} in cell {}, from frame {}", options_.fleet.devices.size(),
+               options_.fleet.learner, cell_.cell_id(), next_frame_);
+  last_trouble_ = OkStatus();
+  return cell_.Watch(next_frame_, options_.fleet.devices,
+                     [this](const FrameResult& result) { return OnResult(result); });
+}
+
+Status Agent::StartFleet(const LearnerSettings& settings, FrameNumber cell_frame) {
+  options_.fleet.settings = settings;
+  std::optional<FleetState> saved;
+  if (!options_.checkpoint_path.empty()) {
+    NOMA_ASSIGN_OR_RETURN(
+        saved, LoadCheckpoint(options_.checkpoint_path, cell_.cell_id(), options_.fleet));
+  }
+  if (!saved) {
+    NOMA_ASSIGN_OR_RETURN(fleet_, Fleet::Create(options_.fleet, cell_frame));
+    next_frame_ = cell_frame;
+    return Checkpoint();
+  }
+  StatusOr<Fleet> restored = Fleet::Restore(options_.fleet, *saved);
+  NOMA_RETURN_IF_ERROR(At(options_.checkpoint_path, restored.status()));
+  fleet_ = *std::move(restored);
+  next_frame_ = saved->first_frame;
+  spdlog::info("resuming from {}", options_.checkpoint_path);
+  return OkStatus();
+}
+
+Status Agent::Rejoin(const v1::Cell& cell, const LearnerSettings& settings) {
+  const int frames_per_round = fleet_->config().settings.frames_per_round;
+  if (settings.frames_per_round != frames_per_round) {
+    return Invalid("cell {} now has rounds of {} frames, and what was learned is for {}",
+                   cell_.cell_id(), settings.frames_per_round, frames_per_round);
+  }
+  if (next_frame_ > cell.first_unfinished_frame()) {
+    spdlog::warn("the cell went back from frame {} to {}; keeping what was learned", next_frame_,
+                 cell.first_unfinished_frame());
+    next_frame_ = cell.first_unfinished_frame();
+    FleetState state = fleet_->Save();
+    state.first_frame = next_frame_ - next_frame_ % frames_per_round;
+    NOMA_ASSIGN_OR_RETURN(fleet_, Fleet::Restore(options_.fleet, state));
+  } else if (next_frame_ < cell.resumable_from_frame()) {
+    // The history is moving, so its very start would be gone again by the time we asked.
+    spdlog::warn(
+        "frame {} has left the server's history; going on from frame {} without the rewards "
+        "between",
+        next_frame_, cell.first_unfinished_frame());
+    next_frame_ = cell.first_unfinished_frame();
+    fleet_->Observe({.frame = next_frame_ - 1});
+  }
+  return OkStatus();
+}
+
+Status Agent::OnResult(const FrameResult& result) {
+  next_frame_ = result.frame + 1;
+  if (!fleet_->Observe(result)) return OkStatus();
+  NOMA_RETURN_IF_ERROR(SendPlan());
+  if (Clock::now() - last_checkpoint_ >=
+      std::chrono::duration<double>(options_.checkpoint_seconds)) {
+    if (const Status status = Checkpoint(); !status.ok()) spdlog::error("{}", MessageOf(status));
+  }
+  return OkStatus();
+}
+
+Status Agent::SendPlan() {
+  const StatusOr<int> late_frames = cell_.Choose(fleet_->plan());
+  // The cell was made anew and does not know our devices. Attend registers them again.
+  if (absl::IsFailedPrecondition(late_frames.status()))
+    return absl::NotFoundError(late_frames.status().message());
+  NOMA_RETURN_IF_ERROR(late_frames.status());
+  spdlog::debug("chose from frame {} on, {} frames late", fleet_->plan().first_frame, *late_frames);
+  return OkStatus();
+}
+
+Status Agent::Checkpoint() {
+  if (!fleet_ || options_.checkpoint_path.empty()) return OkStatus();
+  last_checkpoint_ = Clock::now();
+  return SaveCheckpoint(options_.checkpoint_path, cell_.cell_id(), *fleet_);
+}
+
+}  // namespace noma

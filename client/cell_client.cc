@@ -1,0 +1,229 @@
+#include "client/cell_client.h"
+
+#include <mutex>
+#include <set>
+
+#include <absl/strings/ascii.h>
+#include <grpcpp/create_channel.h>
+#include <grpcpp/security/credentials.h>
+
+#include "lib/base/file.h"
+#include "noma/v1/scheduler.grpc.pb.h"
+#include "proto/cpp/transport.h"
+
+namespace noma {
+namespace {
+
+using Stub = v1::SchedulerService::Stub;
+
+constexpr size_t kDevicesPerCall = 500;
+constexpr std::chrono::seconds kCallTimeout(30);
+
+// gRPC aborts on metadata that is anything else.
+bool IsPlainAscii(std::string_view text) {
+  return !text.empty() && std::all_of(text.begin(), text.end(), absl::ascii_isgraph);
+}
+
+StatusOr<std::shared_ptr<grpc::ChannelCredentials>> CredentialsOf(
+    const ConnectionOptions& options) {
+  if (options.tls_cert.empty() != options.tls_key.empty())
+    return Invalid("--tls-cert and --tls-key go together");
+  if (!options.tls && options.tls_ca.empty() && options.tls_cert.empty() &&
+      options.tls_server_name.empty()) {
+    return grpc::InsecureChannelCredentials();
+  }
+  grpc::SslCredentialsOptions tls;
+  if (!options.tls_ca.empty()) {
+    NOMA_ASSIGN_OR_RETURN(tls.pem_root_certs, ReadPem(options.tls_ca));
+  }
+  if (!options.tls_cert.empty()) {
+    NOMA_ASSIGN_OR_RETURN(tls.pem_cert_chain, ReadPem(options.tls_cert));
+    NOMA_ASSIGN_OR_RETURN(tls.pem_private_key, ReadPem(options.tls_key));
+  }
+  return grpc::SslCredentials(tls);
+}
+
+StatusOr<std::string> ReadToken(const std::string& path) {
+  NOMA_ASSIGN_OR_RETURN(std::string token, ReadTextFile(path, 4096));
+  absl::StripAsciiWhitespace(&token);
+  if (!IsPlainAscii(token))
+    return Invalid("{}: must hold one token and nothing else, in ASCII", path);
+  return token;
+}
+
+}  // namespace
+
+struct CellClient::Transport {
+  // A call's context, which Cancel can reach for as long as it lives.
+  class Call : public grpc::ClientContext {
+   public:
+    explicit Call(Transport& transport) : transport_(transport) {
+      for (const auto& [key, value] : transport.metadata) AddMetadata(key, value);
+      const std::lock_guard lock(transport.mutex);
+      transport.calls.insert(this);
+      if (transport.is_cancelled) TryCancel();
+    }
+    Call(const Call&) = delete;
+    Call& operator=(const Call&) = delete;
+    ~Call() {
+      const std::lock_guard lock(transport_.mutex);
+      transport_.calls.erase(this);
+    }
+
+   private:
+    Transport& transport_;
+  };
+
+  struct SlotStream {
+    explicit SlotStream(Transport& transport)
+        : call(transport), stream(transport.stub->ScheduleSlots(&call)) {}
+
+    Call call;
+    std::unique_ptr<grpc::ClientReaderWriter<v1::SlotReport, v1::SlotDecision>> stream;
+  };
+
+  template <typename Request, typename Response>
+  StatusOr<Response> Unary(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
+                                                        Response*),
+                           Request request) {
+    request.set_cell_id(cell_id);
+    Call call(*this);
+    call.set_deadline(std::chrono::system_clock::now() + kCallTimeout);
+    Response response;
+    NOMA_RETURN_IF_ERROR(FromGrpc(((*stub).*method)(&call, request, &response)));
+    return response;
+  }
+
+  std::string cell_id;
+  std::unique_ptr<Stub> stub;
+  std::vector<std::pair<std::string, std::string>> metadata;
+
+  std::mutex mutex;
+  std::set<Call*> calls;
+  bool is_cancelled = false;
+
+  std::optional<SlotStream> slots;
+};
+
+CellClient::CellClient() : transport_(std::make_unique<Transport>()) {}
+
+CellClient::~CellClient() {
+  if (!transport_->slots) return;
+  // Waiting for the status means that the cell is free for the next driver when we exit.
+  transport_->slots->stream->WritesDone();
+  transport_->slots->stream->Finish();
+}
+
+StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOptions& options,
+                                                          std::string cell_id) {
+  if (!IsPlainAscii(cell_id))
+    return Invalid("the cell {} must be named in ASCII, without spaces", Quoted(cell_id));
+  std::unique_ptr<CellClient> client(new CellClient);
+  Transport& transport = *client->transport_;
+  transport.metadata.emplace_back(kCellIdMetadata, cell_id);
+  transport.cell_id = std::move(cell_id);
+  if (!options.token_file.empty()) {
+    NOMA_ASSIGN_OR_RETURN(const std::string token, ReadToken(options.token_file));
+    transport.metadata.emplace_back("authorization", "Bearer " + token);
+  }
+  NOMA_ASSIGN_OR_RETURN(const auto credentials, CredentialsOf(options));
+  grpc::ChannelArguments settings = ClientSettings();
+  if (!options.tls_server_name.empty()) settings.SetSslTargetNameOverride(options.tls_server_name);
+  transport.stub = v1::SchedulerService::NewStub(
+      grpc::CreateCustomChannel(options.server, credentials, settings));
+  return client;
+}
+
+const std::string& CellClient::cell_id() const { return transport_->cell_id; }
+
+StatusOr<bool> CellClient::Create(const CellConfig& config) {
+  v1::CreateCellRequest request;
+  *request.mutable_config() = ToProto(config);
+  NOMA_ASSIGN_OR_RETURN(const auto response, transport_->Unary(&Stub::CreateCell, request));
+  return response.created();
+}
+
+StatusOr<v1::Cell> CellClient::Get() {
+  NOMA_ASSIGN_OR_RETURN(const auto response,
+                        transport_->Unary(&Stub::GetCell, v1::GetCellRequest()));
+  return response.cell();
+}
+
+Status CellClient::Delete() {
+  return transport_->Unary(&Stub::DeleteCell, v1::DeleteCellRequest()).status();
+}
+
+StatusOr<DeviceConfig> CellClient::Register(std::span<const DeviceId> devices,
+                                            const v1::DeviceConfig& config) {
+  v1::RegisterDevicesRequest request;
+  *request.mutable_config() = config;
+  for (size_t first = 0; first < devices.size(); first += kDevicesPerCall) {
+    const auto batch = devices.subspan(first, std::min(kDevicesPerCall, devices.size() - first));
+    request.mutable_device_ids()->Assign(batch.begin(), batch.end());
+    NOMA_ASSIGN_OR_RETURN(const auto response, transport_->Unary(&Stub::RegisterDevices, request));
+    *request.mutable_config() = response.config();
+  }
+  return FromProto(request.config());
+}
+
+StatusOr<int> CellClient::Choose(const PowerPlan& plan) {
+  v1::ChoosePowersRequest request;
+  request.set_first_frame(plan.first_frame);
+  request.set_frame_count(plan.frames);
+  int late_frames = 0;
+  for (size_t first = 0; first < plan.devices.size(); first += kDevicesPerCall) {
+    const size_t end = std::min(first + kDevicesPerCall, plan.devices.size());
+    request.mutable_device_ids()->Assign(plan.devices.begin() + first, plan.devices.begin() + end);
+    request.mutable_levels()->Assign(plan.levels.begin() + first * plan.frames,
+                                     plan.levels.begin() + end * plan.frames);
+    NOMA_ASSIGN_OR_RETURN(const auto response, transport_->Unary(&Stub::ChoosePowers, request));
+    late_frames = response.late_frames();
+  }
+  return late_frames;
+}
+
+StatusOr<v1::AwaitChoicesResponse> CellClient::AwaitChoices(FrameNumber frame, int min_devices,
+                                                            double timeout_seconds) {
+  v1::AwaitChoicesRequest request;
+  request.set_frame(frame);
+  request.set_min_devices(min_devices);
+  request.set_timeout_seconds(timeout_seconds);
+  return transport_->Unary(&Stub::AwaitChoices, request);
+}
+
+Status CellClient::Exchange(v1::SlotReport& report, v1::SlotDecision& decision) {
+  std::optional<Transport::SlotStream>& slots = transport_->slots;
+  if (!slots) slots.emplace(*transport_);
+  report.set_cell_id(cell_id());
+  if (slots->stream->Write(report) && slots->stream->Read(&decision)) return OkStatus();
+  const Status status = FromGrpc(slots->stream->Finish());
+  slots.reset();
+  return status.ok() ? absl::UnavailableError("the server ended the slot stream") : status;
+}
+
+Status CellClient::Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
+                         const std::function<Status(const FrameResult&)>& on_result) {
+  v1::WatchFramesRequest request;
+  request.set_cell_id(cell_id());
+  request.set_from_frame(from_frame);
+  request.mutable_device_ids()->Assign(devices.begin(), devices.end());
+  Transport::Call call(*transport_);
+  const auto stream = transport_->stub->WatchFrames(&call, request);
+  Status status;
+  for (v1::WatchFramesResponse response; stream->Read(&response);) {
+    if (!status.ok()) continue;  // The status comes only after what was already received.
+    const StatusOr<FrameResult> result = FromProto(response.result());
+    status = result.ok() ? on_result(*result) : result.status();
+    if (!status.ok()) call.TryCancel();
+  }
+  status.Update(FromGrpc(stream->Finish()));
+  return status.ok() ? absl::UnavailableError("the server ended the watch") : status;
+}
+
+void CellClient::Cancel() {
+  const std::lock_guard lock(transport_->mutex);
+  transport_->is_cancelled = true;
+  for (Transport::Call* call : transport_->calls) call->TryCancel();
+}
+
+}  // namespace noma

@@ -1,0 +1,56 @@
+// The calls for one cell, over a connection of its own. It does not retry; see IsOutage.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+
+#include "client/connection.h"
+#include "proto/cpp/convert.h"
+
+namespace noma {
+
+class CellClient {
+ public:
+  // Reads the credentials. The connection is made by the first call.
+  static StatusOr<std::unique_ptr<CellClient>> Connect(const ConnectionOptions& options,
+                                                       std::string cell_id);
+  CellClient(const CellClient&) = delete;
+  CellClient& operator=(const CellClient&) = delete;
+  ~CellClient();
+
+  const std::string& cell_id() const;
+
+  // Tells whether the cell is new.
+  StatusOr<bool> Create(const CellConfig& config);
+  StatusOr<v1::Cell> Get();
+  Status Delete();
+
+  // These two send many devices a batch at a time, so that no slot waits long behind them.
+  StatusOr<DeviceConfig> Register(std::span<const DeviceId> devices,
+                                  const v1::DeviceConfig& config);
+  // Returns the number of frames that the plan came too late for.
+  StatusOr<int> Choose(const PowerPlan& plan);
+
+  StatusOr<v1::AwaitChoicesResponse> AwaitChoices(FrameNumber frame, int min_devices,
+                                                  double timeout_seconds);
+
+  // One round trip on the slot stream, which opens when needed. Sets the report's cell_id.
+  Status Exchange(v1::SlotReport& report, v1::SlotDecision& decision);
+
+  // Runs until the watch or `on_result` fails. Another thread may make other calls meanwhile.
+  Status Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
+               const std::function<Status(const FrameResult&)>& on_result);
+
+  // Makes every call, present and future, end with CANCELLED. Any thread may call it.
+  void Cancel();
+
+ private:
+  struct Transport;
+  CellClient();
+
+  std::unique_ptr<Transport> transport_;
+};
+
+}  // namespace noma

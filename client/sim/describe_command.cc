@@ -1,0 +1,65 @@
+#include <nlohmann/json.hpp>
+
+#include "client/sim/commands.h"
+#include "client/sim/console.h"
+#include "client/sim/flags.h"
+#include "client/sim/trace_survey.h"
+
+namespace noma {
+namespace {
+
+struct DescribeFlags {
+  std::string trace;
+  SettingValues settings;
+  bool ids = false;
+  bool json = false;
+};
+
+void PrintSurveyJson(const TraceSurvey& survey, bool with_ids) {
+  nlohmann::json out = {{"devices", survey.devices.size()},
+                        {"frames", survey.frames},
+                        {"packets", survey.packets},
+                        {"samples", survey.samples}};
+  for (const Setting& setting : CellSettings())
+    out["settings"][std::string(setting.name)] = setting.get(survey.config);
+  if (with_ids) {
+    for (const auto& [id, name] : survey.devices) out["ids"][name] = id;
+  }
+  fmt::print("{}\n", out.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+}
+
+Status Describe(const DescribeFlags& flags) {
+  NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(flags.trace, flags.settings));
+  if (flags.json) {
+    PrintSurveyJson(survey, flags.ids);
+  } else if (flags.ids) {
+    for (const auto& [id, name] : survey.devices) fmt::print("{} {}\n", id, Quoted(name));
+  } else {
+    std::vector<TableRow> rows = {{"devices", ToText(survey.devices.size())},
+                                  {"frames", ToText(survey.frames)},
+                                  {"packets", ToText(survey.packets)},
+                                  {"samples", ToText(survey.samples)},
+                                  {}};
+    for (const Setting& setting : CellSettings())
+      rows.push_back({std::string(setting.name), setting.get(survey.config)});
+    PrintTable(rows);
+  }
+  return OkStatus();
+}
+
+}  // namespace
+
+void AddDescribeCommand(Command& program) {
+  const auto flags = std::make_shared<DescribeFlags>();
+  Command command = program.Subcommand("describe", "Check a trace, and show its size and settings");
+  command.Add("TRACE", flags->trace, "The trace")
+      .Required()
+      .Add("--ids", flags->ids,
+           "List each device's id on the wire, as noma-agent --devices takes it, and its name");
+  AddJsonFlag(command, flags->json);
+  AddCellFlags(command, flags->settings);
+  command.Footer("Example:\n  noma-sim describe trace.csv");
+  command.OnRun([flags] { return Describe(*flags); });
+}
+
+}  // namespace noma

@@ -1,0 +1,149 @@
+#include "client/sim/replay/replay.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "lib/trace/trace_writer.h"
+
+namespace noma {
+
+StatusOr<ReplayScore> Replay::Run(std::unique_ptr<TraceReader> reader, StopSignal& stop) {
+  config_ = reader->config();
+  next_frame_ = link_.first_frame();
+  if (options_.receiver) receiver_.emplace(*options_.receiver, config_);
+  if (grants_ != nullptr) AppendGrantsHeader(text_);
+
+  const StopSignal::Hook hook(stop, [this] { link_.Cancel(); });
+  Status status = PlayPass(*reader, stop);
+  while (status.ok() && options_.loop && start_ && !stop.requested()) {
+    loop_shift_ = next_frame_ - start_->frame;
+    NOMA_ASSIGN_OR_RETURN(reader, TraceReader::Open(options_.trace, options_.settings));
+    status = PlayPass(*reader, stop);
+  }
+  if (status.ok() && !stop.requested()) status = link_.Drain();
+  if (stop.requested()) status = options_.loop ? OkStatus() : absl::CancelledError("interrupted");
+  progress_.Clear();
+  NOMA_RETURN_IF_ERROR(status);
+  ScoreResults();
+  EndRound();
+  if (grants_ != nullptr) grants_->Write(text_);
+  return score_;
+}
+
+Status Replay::PlayPass(TraceReader& reader, StopSignal& stop) {
+  for (SlotReport report; !stop.requested();) {
+    NOMA_ASSIGN_OR_RETURN(const bool has_report, reader.Next(report));
+    if (!has_report) break;
+    NOMA_RETURN_IF_ERROR(MoveInTime(report));
+    if (options_.speed) Pace(report.time, stop);
+    if (options_.has_agents) NOMA_RETURN_IF_ERROR(BridgeToRoundOf(report.time.frame));
+    NOMA_RETURN_IF_ERROR(Play(report, reader.names()));
+    if (!report.ends_frame) continue;
+    ScoreResults();
+    if (!options_.loop) progress_.Update(reader.progress());
+  }
+  return OkStatus();
+}
+
+Status Replay::MoveInTime(SlotReport& report) {
+  if (!start_ && report.time.frame < next_frame_) {
+    // A used cell cannot go back, so the trace moves forward, by whole rounds.
+    const FrameNumber round = config_.frames_per_round;
+    cell_shift_ = ((next_frame_ - 1) / round + 1 - report.time.frame / round) * round;
+  }
+  const FrameNumber shift = loop_shift_ + cell_shift_;
+  if (shift > kMaxFrame - report.time.frame)
+    return Invalid("the cell has run out of frame numbers");
+  report.time.frame += shift;
+  if (receiver_) report.feedback.clear();  // Ours replaces the recorded.
+  for (Feedback& feedback : report.feedback) feedback.granted_for.frame += shift;
+  if (!start_) start_ = report.time;
+  return OkStatus();
+}
+
+void Replay::Pace(SlotTime time, StopSignal& stop) {
+  using Clock = Latencies::Clock;
+  const double slots = static_cast<double>(time.frame - start_->frame) * config_.slots_per_frame +
+                       time.slot - start_->slot;
+  const std::chrono::duration<double> offset(
+      std::min(slots * config_.slot_seconds / *options_.speed, 1e9));
+  const auto due = started_at_ + std::chrono::duration_cast<Clock::duration>(offset);
+  const auto now = Clock::now();
+  if (time == start_) {
+    started_at_ = now;
+  } else if (now - due > std::chrono::seconds(1)) {
+    started_at_ += now - due;  // After an outage, carry on at the pace and not in a burst.
+  } else {
+    stop.WaitUntil(due);
+  }
+}
+
+// Agents plan a round when they hear that the one before is over. If the trace skips that moment,
+// an empty report supplies it.
+Status Replay::BridgeToRoundOf(FrameNumber frame) {
+  const FrameNumber round_start = frame - frame % config_.frames_per_round;
+  if (round_start <= next_frame_) return OkStatus();
+  bridge_frames_.push_back(round_start - 1);
+  next_frame_ = round_start;
+  return link_.Schedule({.time = {round_start - 1, 0}, .ends_frame = true}, decisions_);
+}
+
+Status Replay::Play(SlotReport& report, const DeviceNames& names) {
+  // With a grant lead, a grant's slot may not have come yet.
+  const auto is_future =
+      std::partition_point(feedback_.begin(), feedback_.end(),
+                           [&](const Feedback& f) { return f.granted_for < report.time; });
+  report.feedback.insert(report.feedback.end(), feedback_.begin(), is_future);
+  feedback_.erase(feedback_.begin(), is_future);
+
+  decisions_.clear();
+  NOMA_RETURN_IF_ERROR(link_.Schedule(report, decisions_));
+  next_frame_ = report.time.frame + 1;
+  for (Decision& decision : decisions_) {
+    decision.time.frame -= cell_shift_;
+    score_.grants += std::ssize(decision.grants);
+    score_.delivered += std::ssize(decision.grants);
+    if (receiver_) {
+      const size_t first = feedback_.size();
+      receiver_->Receive(decision, feedback_);
+      for (Feedback& feedback : std::span(feedback_).subspan(first)) {
+        feedback.granted_for.frame += cell_shift_;
+        score_.delivered -= feedback.decoded ? 0 : 1;
+      }
+    }
+    if (grants_ != nullptr) {
+      AppendGrantRows(decision, names, text_);
+      grants_->Write(text_);
+      text_.clear();
+    }
+  }
+  return OkStatus();
+}
+
+void Replay::ScoreResults() {
+  results_.clear();
+  link_.TakeResults(results_);
+  for (const FrameResult& result : results_) {
+    if (std::erase(bridge_frames_, result.frame) > 0) continue;
+    const FrameNumber frame = result.frame - cell_shift_;
+    if (frame / config_.frames_per_round != round_.round) EndRound();
+    round_.round = frame / config_.frames_per_round;
+    ++round_.frames;
+    round_.nsd += result.nsd;
+    round_.packets += result.packets_offered;
+    score_.devices_without_choice += result.devices_without_choice;
+    score_.energy_j += result.energy_j;
+    if ((frame + 1) % config_.frames_per_round == 0) EndRound();
+  }
+}
+
+void Replay::EndRound() {
+  if (round_.frames == 0) return;
+  score_.frames += round_.frames;
+  score_.served += round_.nsd;
+  score_.packets += round_.packets;
+  progress_.Clear();
+  on_round_(std::exchange(round_, {}));
+}
+
+}  // namespace noma
