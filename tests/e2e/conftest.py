@@ -1,5 +1,6 @@
 import pytest
 
+from api import Api
 from processes import Processes, run_sim
 
 
@@ -17,3 +18,19 @@ def processes(tmp_path):
 @pytest.fixture
 def server(processes):
     return processes.server()
+
+
+@pytest.fixture
+def api(server):
+    """A client of `server`, which has the small cell "a"."""
+    client = Api(server.address)
+    client.create()
+    return client
+
+
+@pytest.fixture
+def trace(tmp_path):
+    """Three rounds of 30 devices."""
+    path = tmp_path / "trace.csv"
+    run_sim("generate", "--devices", 30, "--frames", 60, "--out", path)
+    return path

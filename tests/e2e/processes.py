@@ -25,6 +25,11 @@ def run_sim(*args, **options):
     return run("noma-sim", *args, **options)
 
 
+def fails(text, program, *args, **options):
+    done = run(program, *args, check=False, **options)
+    assert (done.returncode > 0, text in done.stderr) == (True, True), done.stderr
+
+
 def wait_until(condition, seconds=30):
     """Returns the condition's first true value."""
     deadline = time.monotonic() + seconds
@@ -32,6 +37,14 @@ def wait_until(condition, seconds=30):
         assert time.monotonic() < deadline, f"still false after {seconds} s"
         time.sleep(0.01)
     return value
+
+
+def scrape(address):
+    """Maps each series, such as 'noma_frame_nsd{cell="a"}', to its value."""
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with direct.open(f"http://{address}/metrics", timeout=10) as page:
+        series = re.findall(r"^(noma_.*) (\S+)$", page.read().decode(), re.M)
+    return {name: float(value) for name, value in series}
 
 
 class Process:
@@ -65,11 +78,7 @@ class Server(Process):
         self.address = self.addresses["listen"]
 
     def metrics(self):
-        """Maps each series, such as 'noma_frame_nsd{cell="a"}', to its value."""
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with direct.open(f"http://{self.addresses['metrics-listen']}/metrics", timeout=10) as page:
-            text = page.read().decode()
-        return {name: float(value) for name, value in re.findall(r"^(noma_.*) (\S+)$", text, re.M)}
+        return scrape(self.addresses["metrics-listen"])
 
 
 class Processes:

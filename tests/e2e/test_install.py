@@ -1,0 +1,27 @@
+"""The build, installed outside the checkout."""
+
+import os
+import subprocess
+
+from processes import BIN, REPO
+
+
+def shell(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def test_the_installed_programs_run_the_demo(tmp_path, trace):
+    shell("cmake", "--install", BIN.parent, "--component", "programs", "--prefix", tmp_path)
+    env = os.environ | {"NOMA_BIN_DIR": str(tmp_path / "bin")}
+    assert "1800 packets in 60 frames" in shell(REPO / "scripts" / "run", trace, env=env, cwd=tmp_path)
+
+
+def test_another_project_schedules_a_slot_without_grpc(tmp_path):
+    shell("cmake", "--install", BIN.parent, "--component", "library", "--prefix", tmp_path / "usr")
+    source, build = REPO / "tests" / "e2e" / "consumer", tmp_path / "build"
+    shell("cmake", "-GNinja", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={tmp_path}/usr")
+    shell("cmake", "--build", build)
+    assert shell(build / "one_slot") == "device 2 at 9.6 dB\ndevice 1 at 10.0 dB\n"
+    assert "grpc" not in shell("ldd", build / "one_slot")

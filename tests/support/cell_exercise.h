@@ -1,0 +1,24 @@
+// Drives a cell with a sequence of API messages, valid and not, decoded from arbitrary bytes. The
+// property test feeds it seeded bytes and the fuzzer feeds it its own.
+//
+// It keeps books of its own and checks that every group decodes, that every grant is for a waiting
+// packet, that no battery is overdrawn, and that a refused message changes nothing.
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+#include "lib/base/status.h"
+
+namespace noma {
+
+struct ExerciseCounts {
+  int grants = 0;
+  int refusals = 0;
+  int empty_batteries = 0;
+};
+
+// An error is a broken promise.
+StatusOr<ExerciseCounts> ExerciseCell(std::span<const uint8_t> bytes);
+
+}  // namespace noma
