@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <numbers>
 
 #include "lib/radio/column_units.h"
@@ -10,12 +11,24 @@
 namespace noma {
 namespace {
 
-// These two bound the time spent on preference. With 2,000 devices and groups of 20, a search
-// of 64 challengers at full width serves under 1% more.
+// These two bound the time spent on preference.
 constexpr size_t kChallengers = 24;    // Finalists from outside the first largest group.
 constexpr size_t kSearchSteps = 2400;  // Finalists * size * width.
 
 constexpr uint16_t kLastRank = 255;
+constexpr float kRankScale = 64;  // The last rank begins at an urgency of about exp(-16).
+
+// A member that needs SINR b multiplies the load by at least 1 + b. This is the b at which a whole
+// group reaches the most load that any of `rows` could leave, or up to twice that.
+float FairShareSinrDb(const Contenders& contenders, std::span<const uint32_t> rows,
+                      size_t group_size) {
+  float top_db = 0;
+  for (const uint32_t row : rows) {
+    const float need_db = std::max(contenders.min_sinr_db[row], 0.0F);
+    top_db = std::max(top_db, contenders.headroom_db(row) + need_db);
+  }
+  return static_cast<float>(MinSinrDb(1 + top_db / kDbPerDoubling, group_size));
+}
 
 }  // namespace
 
@@ -67,21 +80,21 @@ std::span<const Bid> BidSearch::Find(const Contenders& contenders) {
   return members_;
 }
 
-// Gives each bid a rank from 1 up, by the logarithm of its urgency.
+// Gives each bid a rank from 1 up, the most urgent first.
 void BidSearch::RankBids(const Contenders& contenders, size_t group_size) {
-  // A member multiplies the load by at least 1 + its SINR. A packet that takes more than its share
-  // of the most that anyone can bear crowds others out, so its urgency is divided by the excess.
-  const double max_load = *std::max_element(bids_.max_load.begin(), bids_.max_load.end());
-  const auto share_db = static_cast<float>(MinSinrDb(Log2(1 + max_load), group_size));
+  // A packet that needs more than a fair share crowds others out, so the excess divides its
+  // urgency.
+  const float share_db = FairShareSinrDb(contenders, bids_.row, group_size);
   constexpr float kLogPerDb = std::numbers::ln10 / 10;
-  constexpr float kRanksPerLog = 16;
 
   ranks_.resize(bids_.size());
   for (uint32_t i = 0; i < bids_.size(); ++i) {
     const uint32_t row = bids_.row[i];
     const float excess_db = std::max(contenders.min_sinr_db[row] - share_db, 0.0F);
     const float score = outlook_.Chances(contenders, row) + excess_db * kLogPerDb;
-    ranks_[i] = static_cast<uint16_t>(std::min<float>(1 + score * kRanksPerLog, kLastRank));
+    // The root keeps the ranks finest among the most urgent.
+    ranks_[i] =
+        static_cast<uint16_t>(std::min<float>(1 + kRankScale * std::sqrt(score), kLastRank));
   }
 }
 

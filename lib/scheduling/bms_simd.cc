@@ -2,6 +2,7 @@
 
 #include "lib/scheduling/bms.h"
 #include "lib/scheduling/candidates.h"
+#include "lib/scheduling/shortlist.h"
 
 // Highway compiles the rest of this file once for each instruction set.
 // clang-format off
@@ -11,32 +12,13 @@
 #include <hwy/highway.h>
 // clang-format on
 
-#ifndef NOMA_BMS_SIMD_SHARED
-#define NOMA_BMS_SIMD_SHARED
-namespace noma {
-namespace {
-
-constexpr size_t kMaxLanes = 16;
-
-// The candidates, packed into columns. A vector of padding that never fits follows them.
-struct Shortlist {
-  const float* snr_db;
-  const float* headroom_db;
-  const uint32_t* rows;
-  uint32_t size;
-};
-
-}  // namespace
-}  // namespace noma
-#endif
-
 HWY_BEFORE_NAMESPACE();
 namespace noma::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Floats = hn::CappedTag<float, kMaxLanes>;
+using Floats = hn::CappedTag<float, Shortlist::kPadding>;
 using Rows = hn::RebindToUnsigned<Floats>;
 
 // The position of the lowest id among the devices that fit and have exactly this SNR.
@@ -78,7 +60,7 @@ uint32_t Weakest(const Shortlist& list, float min_headroom_db, std::span<const D
   if (hn::CountTrue(d, has_it) + hn::CountTrue(d, hn::Eq(second, weakest)) > 1) {
     return BreakTie(list, min_headroom_db, hn::GetLane(weakest), ids);
   }
-  uint32_t positions[kMaxLanes];
+  uint32_t positions[Shortlist::kPadding];
   hn::StoreU(lowest_at, Rows(), positions);
   return positions[hn::FindFirstTrue(d, has_it)];
 }
@@ -115,14 +97,13 @@ class Bms final : public Policy {
   Shortlist MakeShortlist(const Contenders& contenders) {
     ListCandidateRows(contenders, rows_);
     const auto size = static_cast<uint32_t>(rows_.size());
-    snr_db_.resize(contenders.size() + kMaxLanes);
-    headroom_db_.resize(contenders.size() + kMaxLanes);
+    snr_db_.resize(contenders.size() + Shortlist::kPadding);
+    headroom_db_.resize(contenders.size() + Shortlist::kPadding);
     for (uint32_t i = 0; i < size; ++i) {
-      const float snr_db = contenders.snr_db[rows_[i]];
+      snr_db_[i] = contenders.snr_db[rows_[i]];
       headroom_db_[i] = contenders.headroom_db(rows_[i]);
-      snr_db_[i] = snr_db;
     }
-    std::fill_n(&headroom_db_[size], kMaxLanes, -kInfinity);
+    std::fill_n(&headroom_db_[size], Shortlist::kPadding, -kInfinity);
     return {snr_db_.data(), headroom_db_.data(), rows_.data(), size};
   }
 

@@ -30,7 +30,7 @@ uint64_t CandidateBits(const float* snr_db, const float* needed_snr_db) {
   return word;
 }
 
-// Walks set bits, since Compress in Highway 1.0.3 is ten times slower with GCC and AVX2.
+// Walks set bits, since Compress in Highway 1.0.3 is slow with GCC and AVX2.
 uint32_t WriteCandidateRows(const Contenders& contenders, uint32_t* HWY_RESTRICT rows) {
   uint32_t count = 0;
   uint32_t row = 0;

@@ -40,7 +40,7 @@ TEST(BmsDeadline, NeverGivesUpSizeForUrgency) {
 
 TEST(BmsDeadline, FindsTheOneUrgentPacketInACrowd) {
   std::vector<TestDevice> devices;
-  for (DeviceId id = 0; id < 500; ++id) devices.push_back({id, 1000.0 + id, 100, 23, 9});
+  for (DeviceId id = 0; id < 500; ++id) devices.push_back({id, 1000.0 + id, 900, 23, 2});
   devices[321].deadline_slot = 1;
   EXPECT_THAT(TestBlock(devices).Serve(MakeBmsDeadline, 2), ElementsAre(321));
 }
