@@ -119,7 +119,7 @@ void AddCompareCommand(Command& program) {
   command.Add("TRACE", options->trace, "A trace to play in place of the scenario")
       .Add("--policies", "all online ones", "Names, with commas between",
            [&settings](std::string_view text) { return ParsePolicyList(text, settings.policies); })
-      .Add("--runs", ToText(CompareOptions::kDefaultRuns), "Runs of --frames frames each",
+      .Add("--runs", ToText(CompareOptions::kDefaultRuns), "Runs, each a round of --frames frames",
            [&runs = options->runs](std::string_view text) { return Parse(text, runs); })
       .Add("--time-limit-seconds", settings.offline.time_limit_seconds,
            "Processor time that opt may spend on a frame");

@@ -30,7 +30,9 @@ def test_a_scenario_is_the_trace_that_generate_writes(sim, tmp_path):
     scenario = ("--devices", "30", "--slots", "20", "--seed", "5")
     policies = ("--policies", "bms,zz,opt")
     sim("generate", *scenario, "--frames", "40", "--out", tmp_path / "trace.csv")
-    assert results(sim, tmp_path / "trace.csv", *policies) == results(sim, *scenario, *policies, "--runs", "40")
+    assert results(sim, tmp_path / "trace.csv", *policies) == results(
+        sim, *scenario, *policies, "--runs", "40"
+    )
 
 
 def test_the_thread_count_changes_nothing(sim):
@@ -51,7 +53,16 @@ def test_energy_is_per_served_packet(sim):
 
 
 def test_opt_out_of_time_is_not_called_optimal(sim):
-    args = ("--max-group", "10", "--policies", "bms,opt", "--runs", "3", "--time-limit-seconds", "0")
+    args = (
+        "--max-group",
+        "10",
+        "--policies",
+        "bms,opt",
+        "--runs",
+        "3",
+        "--time-limit-seconds",
+        "0",
+    )
     opt = results(sim, *args)["opt"]
     assert not opt["proven_optimal"]
     assert opt["mean_nsd"] < opt["mean_upper_bound"]
@@ -64,7 +75,9 @@ def test_opt_out_of_time_is_not_called_optimal(sim):
 
 def test_a_policy_that_sets_powers_comes_with_a_note(sim):
     note = "asks more of the radio"
-    assert f"bms-power {note}" in sim("compare", "--policies", "bms,bms-power", "--runs", "2").stdout
+    assert (
+        f"bms-power {note}" in sim("compare", "--policies", "bms,bms-power", "--runs", "2").stdout
+    )
     assert note not in sim("compare", "--policies", "bms,opt", "--runs", "2").stdout
 
 

@@ -36,7 +36,15 @@ def test_single_frame_points_agree_with_the_paper(sim, tmp_path):
 
 
 def test_learners_agree_with_the_paper_and_stay_below_the_optimum(sim, tmp_path):
-    sim("paper", "--out", tmp_path, "--only", "learning,power-per-frame,optimum-gap", "--learning-runs", "1")
+    sim(
+        "paper",
+        "--out",
+        tmp_path,
+        "--only",
+        "learning,power-per-frame,optimum-gap",
+        "--learning-runs",
+        "1",
+    )
     learning = read(tmp_path / "learning.csv")
     assert len(learning) == 18
     for learner in ("pl", "ql", "rl"):
@@ -45,9 +53,13 @@ def test_learners_agree_with_the_paper_and_stay_below_the_optimum(sim, tmp_path)
         assert abs(sum(errors) / len(errors)) <= 0.05, learner
 
         # The shape of a curve, as the energy of each quarter of the round. A battery holds 0.2 J.
-        powers = [row for row in read(tmp_path / "power-per-frame.csv") if row["learner"] == learner]
+        powers = [
+            row for row in read(tmp_path / "power-per-frame.csv") if row["learner"] == learner
+        ]
         for first in range(0, 20, 5):
-            gap_j = sum(float(row["ours"]) - float(row["published"]) for row in powers[first : first + 5])
+            gap_j = sum(
+                float(row["ours"]) - float(row["published"]) for row in powers[first : first + 5]
+            )
             assert abs(gap_j) < 0.02, (learner, first)
 
     gap = {row["method"]: float(row["ours"]) for row in read(tmp_path / "optimum-gap.csv")}
@@ -57,12 +69,19 @@ def test_learners_agree_with_the_paper_and_stay_below_the_optimum(sim, tmp_path)
 def test_the_timing_table_has_every_published_entry(sim, tmp_path):
     sim("paper", "--out", tmp_path, "--only", "running-time", "--runs", "20")
     rows = read(tmp_path / "running-time.csv")
-    assert [row["policy"] for row in rows] == ["bms", "ath", "zz", "opt"] * 2 + ["bms", "ath", "opt"]
+    assert [row["policy"] for row in rows] == ["bms", "ath", "zz", "opt"] * 2 + [
+        "bms",
+        "ath",
+        "opt",
+    ]
     assert all(float(row["ours"]) >= 0 for row in rows)
 
 
 def test_bad_input_is_refused_before_any_work(sim, tmp_path):
-    assert "there are devices, slots" in sim("paper", "--out", tmp_path, "--only", "fig9", check=False).stderr
+    assert (
+        "there are devices, slots"
+        in sim("paper", "--out", tmp_path, "--only", "fig9", check=False).stderr
+    )
     (tmp_path / "file").write_text("keep")
     assert "cannot make the folder" in sim("paper", "--out", tmp_path / "file", check=False).stderr
     assert (tmp_path / "file").read_text() == "keep"
