@@ -3,13 +3,22 @@
 #include <vector>
 
 #include <gtest/gtest.h>
+#include <hwy/targets.h>
 
 #include "lib/base/random.h"
 
 namespace noma {
 namespace {
 
-TEST(EdgeMath, VectorsGiveTheSameBitsAsOneValueAtATime) {
+class EdgeMath : public testing::TestWithParam<int64_t> {
+  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
+  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
+};
+
+INSTANTIATE_TEST_SUITE_P(EveryTarget, EdgeMath,
+                         testing::ValuesIn(hwy::SupportedAndGeneratedTargets()));
+
+TEST_P(EdgeMath, VectorsGiveTheSameBitsAsOneValueAtATime) {
   Random random(3);
   std::vector<double> values(203);
   for (double& value : values) value = random.Uniform(-800, 200);
@@ -26,7 +35,7 @@ TEST(EdgeMath, VectorsGiveTheSameBitsAsOneValueAtATime) {
   }
 }
 
-TEST(EdgeMath, FindsAValueBeyondTheBoundAnywhere) {
+TEST_P(EdgeMath, FindsAValueBeyondTheBoundAnywhere) {
   std::vector<double> values(37, 1);
   EXPECT_TRUE(AllWithin(values, 1));
   for (double& value : values) {
