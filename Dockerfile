@@ -7,12 +7,10 @@ FROM ${BASE_IMAGE} AS build
 WORKDIR /src
 COPY scripts/install-packages scripts/
 RUN scripts/install-packages build package
-# Optional: where the builder has mounted a compiler cache.
-ARG CCACHE_DIR
-RUN [ -z "${CCACHE_DIR}" ] || apt-get install --yes --no-install-recommends ccache
 COPY . .
+# With CCACHE_BASEDIR, a cache mounted on /root/.cache/ccache may come from another checkout.
 RUN cmake --preset release -DCMAKE_UNITY_BUILD=ON \
-    && CCACHE_BASEDIR=/src cmake --build build --parallel "$(nproc)" \
+    && CCACHE_BASEDIR=/src cmake --build build \
     && cpack --config build/CPackConfig.cmake -B /packages
 
 FROM ${BASE_IMAGE}

@@ -1,0 +1,159 @@
+"""The compose file's services, all but Grafana, as local processes."""
+
+import json
+import math
+import shlex
+import shutil
+import time
+import urllib.parse
+
+import grpc
+import pytest
+import yaml
+from containers import DEPLOY, Container, Network, fetch, image_environment
+
+from noma.v1 import scheduler_pb2 as api
+from noma.v1.scheduler_pb2_grpc import SchedulerServiceStub
+from processes import Processes, wait_until
+
+SERVICES = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
+DASHBOARD = json.loads((DEPLOY / "grafana/dashboards/noma.json").read_text())
+PANELS = [panel for panel in DASHBOARD["panels"] if panel["type"] != "row"]
+PROVISIONING = DEPLOY / "grafana/provisioning"
+(SOURCE,) = yaml.safe_load((PROVISIONING / "datasources/prometheus.yaml").read_text())[
+    "datasources"
+]
+CELLS = {"learning", "baseline"}
+
+
+class Demo:
+    def __init__(self, processes):
+        self.processes = processes
+        self.network = Network(*SERVICES)
+        self.containers, self.running = {}, {}
+        config = shutil.copytree(DEPLOY / "prometheus", self.volume("./prometheus"))
+        config /= "prometheus.yml"
+        config.write_text(self.network.localize(config.read_text()))
+        for name in ["prometheus", *SERVICES]:  # Prometheus takes the longest to start.
+            if name != "grafana":
+                self.up(name)
+        self.deadline = time.monotonic() + 60
+
+    def volume(self, source):
+        return self.processes.folder / "volumes" / source.replace("./", "folder-")
+
+    def up(self, name):
+        if name in self.running:
+            return
+        service = SERVICES[name]
+        needs = service.get("depends_on", [])
+        for other in needs:
+            self.up(other)
+            if isinstance(needs, dict):
+                self.await_condition(other, needs[other]["condition"])
+        is_ours = service["image"] == SERVICES["server"]["image"]
+        mounts = [volume.split(":") for volume in service["volumes"]]
+        self.containers[name] = Container(
+            self.processes.folder / name,
+            self.network,
+            {target: self.volume(source) for source, target, *_ in mounts},
+            (image_environment() if is_ours else {}) | service.get("environment", {}),
+        )
+        entry_point = [] if is_ours else [name]
+        command = entry_point + shlex.split(service["command"])
+        self.running[name] = self.containers[name].start(self.processes, command)
+
+    def await_condition(self, name, condition):
+        if condition == "service_healthy":
+            wait_until(lambda: self.containers[name].is_healthy(self.processes))
+        else:
+            assert condition == "service_completed_successfully"
+            assert self.running[name].wait() == 0, self.running[name].log()
+
+    def ask(self, path, **parameters):
+        """Asks Prometheus at the address that Grafana is given."""
+        url = self.network.localize(SOURCE["url"])
+        url += f"/api/v1/{path}?{urllib.parse.urlencode(parameters)}"
+        return json.loads(fetch(url))["data"]
+
+    def await_series(self, query, count=1):
+        """Returns the labels and the value of each series, once that many hold a number."""
+        while True:
+            results = self.ask("query", query=query)["result"]
+            series = [(result["metric"], float(result["value"][1])) for result in results]
+            if sum(math.isfinite(value) for _, value in series) >= count:
+                return series
+            assert time.monotonic() < self.deadline, f"{query} gives {series}"
+            time.sleep(0.2)
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    with Processes(tmp_path_factory.mktemp("compose")) as processes:
+        demo = Demo(processes)
+        wait_until(lambda: "ready to receive" in demo.running["prometheus"].log())
+        # The panel of errors needs one to show.
+        address = demo.network.localize("server:50051")
+        channel = grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)])
+        with channel, pytest.raises(grpc.RpcError, match="NOT_FOUND"):
+            SchedulerServiceStub(channel).GetCell(api.GetCellRequest(cell_id="none"), timeout=10)
+        yield demo
+
+
+def as_grafana_sends(query, cell):
+    return query.replace("$__rate_interval", "8s").replace("$__range", "15m").replace("$cell", cell)
+
+
+@pytest.mark.parametrize("panel", PANELS, ids=lambda panel: panel["title"])
+def test_each_query_of_a_panel_has_data_and_obeys_the_selector(demo, panel):
+    (selector,) = DASHBOARD["templating"]["list"]
+    assert panel["datasource"]["uid"] == SOURCE["uid"]
+    assert panel["targets"]
+    for target in panel["targets"]:
+        query = target["expr"]
+        if "$cell" not in query:
+            ((labels, _), *_) = demo.await_series(as_grafana_sends(query, ""))
+            assert "cell" not in labels
+            continue
+        for choice, cells in ((selector["allValue"], CELLS), ("learning", {"learning"})):
+            series = demo.await_series(as_grafana_sends(query, choice), len(cells))
+            assert {labels["cell"] for labels, _ in series} == cells
+
+
+def test_the_selector_offers_each_cell(demo):
+    (selector,) = DASHBOARD["templating"]["list"]
+    metric, label = selector["query"].removeprefix("label_values(").rstrip(")").split(", ")
+    assert {labels[label] for labels, _ in demo.await_series(metric, len(CELLS))} == CELLS
+
+
+def test_each_recording_rule_has_data_and_no_rule_fails(demo):
+    (group,) = demo.ask("rules")["groups"]
+    for rule in group["rules"]:
+        if rule["type"] == "recording":
+            demo.await_series(rule["name"], len(CELLS))
+        assert not rule.get("lastError"), rule
+
+
+def test_agents_choose_for_every_device_round_after_round(demo):
+    demo.await_series("noma_frames_total > 100", len(CELLS))
+    demo.await_series("noma_devices_without_choice_total == 0", len(CELLS))
+    ended = [name for name, process in demo.running.items() if process.popen.poll() is not None]
+    assert ended == ["trace"]
+
+
+def test_ports_are_published_on_loopback_only():
+    ports = [port for service in SERVICES.values() for port in service.get("ports", [])]
+    assert ports
+    assert [port for port in ports if not port.startswith("127.0.0.1:")] == []
+
+
+def test_grafana_is_pointed_at_the_dashboard():
+    grafana = SERVICES["grafana"]
+    outside = {volume.split(":")[1]: DEPLOY / volume.split(":")[0] for volume in grafana["volumes"]}
+    assert outside["/etc/grafana/provisioning"] == PROVISIONING
+    (provider,) = yaml.safe_load((PROVISIONING / "dashboards/noma.yaml").read_text())["providers"]
+    folder, name = grafana["environment"]["GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH"].rsplit(
+        "/", 1
+    )
+    assert folder == provider["options"]["path"]
+    assert (outside[folder] / name).is_file()
