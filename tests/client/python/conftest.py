@@ -23,8 +23,8 @@ def lasting_server(tmp_path_factory):
 
 
 @pytest.fixture(params=[noma.Client, connect_with_asyncio], ids=["blocking", "asyncio"])
-def connect(request):
-    """Makes a test run once with each client."""
+def connect(request, processes):
+    """Makes a test run once with each client. They close before `processes` stops its servers."""
     clients = []
 
     def make(*args, **options):

@@ -42,6 +42,13 @@ def integer(name: str, value: int, low: int, high: int) -> int:
     return value
 
 
+def is_within(array: NDArray[Any], low: float, high: float) -> bool:
+    # On a slot's worth of values, min and max cost several times as much. These find a NaN too.
+    return (
+        array.size == 0 or low <= array.item(array.argmin()) <= array.item(array.argmax()) <= high
+    )
+
+
 def integers(name: str, values: ArrayLike, low: int, high: int) -> NDArray[Any]:
     array = _array(name, values)
     if array.size == 0:
@@ -52,7 +59,7 @@ def integers(name: str, values: ArrayLike, low: int, high: int) -> NDArray[Any]:
         if array.dtype.kind == "b" or not all(isinstance(v, numbers.Integral) for v in exact.flat):
             raise TypeError(f"{name} must hold integers, not {array.dtype}")
         array = exact
-    if int(array.min()) < low or int(array.max()) > high:
+    if not is_within(array, low, high):
         _refuse(name, array, (array >= low) & (array <= high), f"from {low} to {high}")
     return array
 
@@ -63,7 +70,7 @@ def reals(
     array = _array(name, values)
     if array.dtype.kind not in "fiu":
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
-    if array.size == 0 or (low <= array.min() and array.max() <= high):  # NaN fails both.
+    if is_within(array, low, high):
         return array
     is_valid = (array >= low) & (array <= high)
     rule = f"from {low} to {high}"

@@ -189,7 +189,7 @@ def _encoded_packets(packets: Packets | None, slot: int) -> bytes:
         return b""
     if not isinstance(packets, Packets):
         raise TypeError(f"packets must be noma.Packets, not {type(packets).__name__}")
-    if len(packets) and packets._deadline_slot.min() <= slot:
+    if not _checks.is_within(packets._deadline_slot, slot + 1, _checks.MAX_INT32):
         raise ValueError(
             f"deadline_slot has {packets._deadline_slot.min()}; for a packet that arrives in slot "
             f"{slot} it must be at least {slot + 1}"
