@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 Key = TypeVar("Key", bound=Hashable)
 Number = TypeVar("Number", int, float)
 
@@ -55,5 +58,5 @@ def group_by(rows: Iterable[Row], key: Callable[[Row], Key]) -> dict[Key, list[R
     return groups
 
 
-def column(rows: Iterable[Row], name: str) -> list[float]:
-    return [row.number(name) for row in rows]
+def column(rows: Iterable[Row], name: str) -> NDArray[np.float64]:
+    return np.array([row.number(name) for row in rows])
