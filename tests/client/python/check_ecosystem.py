@@ -80,4 +80,4 @@ def test_grpcurl_lists_describes_and_calls(lasting_server):
         "channels": [{"device_ids": [1, 2], "snr_db": [10, 20]}],
     }
     [group] = json.loads(grpcurl(f"{SERVICE}/ScheduleSlot", request=report))["groups"]
-    assert [grant["deviceId"] for grant in group["grants"]] == ["2", "1"]
+    assert [grant["device_id"] for grant in group["grants"]] == ["2", "1"]
