@@ -76,6 +76,17 @@ StatusOr<std::unique_ptr<Recorder>> OpenRecorder(const ServerOptions& options) {
                            static_cast<uint64_t>(options.record_max_mib * (1 << 20))});
 }
 
+// From outside the journal's thread, so that a write that hangs shows too.
+void ReportHealthUntil(StopSignal& stop, const Journal& journal, ServerMetrics& metrics,
+                       Listeners& listeners) {
+  bool was_healthy = true;
+  while (!stop.WaitUntil(std::chrono::steady_clock::now() + std::chrono::milliseconds(100))) {
+    const bool is_healthy = journal.Health().ok() && journal.CheckBacklog().ok();
+    metrics.SetStorage(is_healthy, journal.Lag().count());
+    if (std::exchange(was_healthy, is_healthy) != is_healthy) listeners.SetServing(is_healthy);
+  }
+}
+
 Status Serve(const ServerOptions& options) {
   StopSignal stop;
   RaiseOpenFileLimit();
@@ -84,10 +95,7 @@ Status Serve(const ServerOptions& options) {
   NOMA_ASSIGN_OR_RETURN(const auto store, OpenStore(options));
   NOMA_ASSIGN_OR_RETURN(const auto recorder, OpenRecorder(options));
   ServerMetrics metrics;
-  Journal journal(*store, static_cast<size_t>(options.max_backlog_mib) << 20,
-                  [&](const Status& health, std::chrono::duration<double> lag) {
-                    metrics.SetStorage(health.ok(), lag.count());
-                  });
+  Journal journal(*store, static_cast<size_t>(options.max_backlog_mib) << 20);
   CellRegistry cells({*store, journal, metrics, recorder.get(),
                       std::chrono::duration<double>(options.driver_timeout_seconds)},
                      options.cell_limits, options.max_cells);
@@ -102,11 +110,7 @@ Status Serve(const ServerOptions& options) {
     NOMA_ASSIGN_OR_RETURN(const auto listeners, Listeners::Start(options, *service));
     const absl::Cleanup wake_handlers = [&] { cells.Stop(); };  // The listeners wait for them.
     NOMA_RETURN_IF_ERROR(Announce(options, *listeners, metrics_address));
-    for (bool was_healthy = true;
-         !stop.WaitUntil(std::chrono::steady_clock::now() + std::chrono::milliseconds(100));) {
-      const bool is_healthy = journal.Health().ok() && journal.CheckBacklog().ok();
-      if (std::exchange(was_healthy, is_healthy) != is_healthy) listeners->SetServing(is_healthy);
-    }
+    ReportHealthUntil(stop, journal, metrics, *listeners);
     spdlog::info("stopping");
     listeners->SetServing(false);
     journal.Flush().IgnoreError();  // So that watchers get the last results. A failure shows below.

@@ -1,6 +1,7 @@
 #include "proto/cpp/runtime.h"
 
 #include <csignal>
+#include <cstdlib>
 
 #include <absl/synchronization/mutex.h>
 #include <google/protobuf/stubs/logging.h>
@@ -47,6 +48,8 @@ void AddLogFlags(Command& command, LogOptions& options) {
 Status StartRuntime(const LogOptions& options) {
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::EnableDefaultHealthCheckService(true);
+  // Between synchronous calls only this timer moves a reconnect on, a step each 5 s by default.
+  setenv("GRPC_CLIENT_CHANNEL_BACKUP_POLL_INTERVAL_MS", "100", /*replace=*/0);
   std::signal(SIGXFSZ, SIG_IGN);  // A file at its size limit is a write error like any other.
 
   const spdlog::level::level_enum level = spdlog::level::from_str(options.level);

@@ -1,5 +1,7 @@
 #include "server/storage/journal.h"
 
+#include <utility>
+
 #include <spdlog/spdlog.h>
 
 namespace noma {
@@ -11,10 +13,10 @@ constexpr size_t kEntryOverheadBytes = 512;
 
 }  // namespace
 
-Journal::Journal(Store& store, size_t max_backlog_bytes, Observer observer)
+Journal::Journal(Store& store, size_t max_backlog_bytes)
     : store_(store),
       max_backlog_bytes_(max_backlog_bytes),
-      observer_(std::move(observer)),
+
       thread_([this] { Run(); }) {}
 
 Journal::~Journal() {
@@ -45,6 +47,11 @@ Status Journal::Health() const {
   return health_;
 }
 
+std::chrono::duration<double> Journal::Lag() const {
+  const std::lock_guard lock(mutex_);
+  return oldest_uncommitted_ ? Clock::now() - *oldest_uncommitted_ : last_lag_;
+}
+
 Status Journal::CheckBacklog() const {
   if (backlog_bytes_.load(std::memory_order_relaxed) <= max_backlog_bytes_) return OkStatus();
   const Status health = Health();
@@ -61,18 +68,19 @@ void Journal::Run() {
       const std::lock_guard lock(mutex_);
       ++passes_begun_;
       is_last = is_stopping_;
+      mailbox_.TakeAll(entries);
+      oldest_uncommitted_ = entries.empty() ? Clock::now() : entries.front().posted;
     }
-    mailbox_.TakeAll(entries);
-    const Clock::time_point oldest = entries.empty() ? Clock::now() : entries.front().posted;
     const Status status = Commit(entries);
     if (status.ok() != Health().ok()) {
       status.ok() ? spdlog::info("storage works again, and has caught up")
                   : spdlog::error("{}", MessageOf(status));
     }
-    if (observer_) observer_(status, Clock::now() - oldest);
+
     {
       const std::lock_guard lock(mutex_);
       health_ = status;
+      if (status.ok()) last_lag_ = Clock::now() - *std::exchange(oldest_uncommitted_, std::nullopt);
       ++passes_ended_;
     }
     passed_.notify_all();

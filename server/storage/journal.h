@@ -8,6 +8,7 @@
 #include <condition_variable>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <thread>
 
 #include "server/storage/mailbox.h"
@@ -26,10 +27,7 @@ struct Change {
 
 class Journal {
  public:
-  // Called on the journal's thread after each pass.
-  using Observer = std::function<void(const Status& health, std::chrono::duration<double> lag)>;
-
-  Journal(Store& store, size_t max_backlog_bytes, Observer observer = nullptr);
+  Journal(Store& store, size_t max_backlog_bytes);
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
   ~Journal();
@@ -43,6 +41,9 @@ class Journal {
 
   // UNAVAILABLE, with the cause, while writes fail.
   Status Health() const;
+
+  // How long the oldest change of the latest write waited or, if that hangs or fails, has waited.
+  std::chrono::duration<double> Lag() const;
 
   // UNAVAILABLE while too much is waiting. Takes no lock otherwise.
   Status CheckBacklog() const;
@@ -59,7 +60,7 @@ class Journal {
 
   Store& store_;
   const size_t max_backlog_bytes_;
-  const Observer observer_;
+
   Mailbox<Entry> mailbox_;
   std::atomic<size_t> backlog_bytes_ = 0;
 
@@ -68,6 +69,8 @@ class Journal {
   uint64_t passes_begun_ = 0;
   uint64_t passes_ended_ = 0;
   Status health_;
+  std::optional<Clock::time_point> oldest_uncommitted_;
+  Clock::duration last_lag_{};
   bool is_stopping_ = false;
 
   std::thread thread_;

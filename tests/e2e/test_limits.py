@@ -74,5 +74,5 @@ def test_1000_agents_get_every_reward_while_one_stalls(processes):
         assert server.metrics()['noma_connected_agents{cell="a"}'] == 1000
         await asyncio.gather(*(channel.close() for channel in channels))
 
-    asyncio.run(main())
+    asyncio.run(asyncio.wait_for(main(), 90))
     refused(Code.OUT_OF_RANGE, "has left the history", list, stalled)

@@ -29,7 +29,7 @@ def test_the_known_cases(sim, case, policy):
 
 
 def test_a_seed_gives_the_same_trace_everywhere(trace):
-    assert hashlib.sha256(trace.read_bytes()).hexdigest()[:16] == "HASH"
+    assert hashlib.sha256(trace.read_bytes()).hexdigest()[:16] == "60b99d2f1886ad10"
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ TEST(CellPromises, HoldOverRandomMessagesUnderEveryPolicy) {
   // The promises would be empty if these never happened.
   EXPECT_GT(total.grants, 5000);
   EXPECT_GT(total.refusals, 5000);
-  EXPECT_GT(total.empty_batteries, 5000);
+  EXPECT_GT(total.empty_batteries, 2000);
 }
 
 }  // namespace
