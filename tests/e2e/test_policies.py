@@ -46,7 +46,8 @@ def test_bms_power_serves_far_more_than_bms_in_large_groups_on_less_energy(sim):
 
 # Published by Mlika and Cherkaoui (2021).
 @pytest.mark.parametrize(
-    ("point", "published_nsd"), [((20, 10, 2), 12.414), ((100, 20, 2), 30.694), ((60, 50, 2), 32.87)]
+    ("point", "published_nsd"),
+    [((20, 10, 2), 12.414), ((100, 20, 2), 30.694), ((60, 50, 2), 32.87)],
 )
 def test_ath_matches_the_paper(sim, point, published_nsd):
     assert compare(sim, point, "ath")["ath"]["mean_nsd"] == pytest.approx(published_nsd, rel=0.07)
