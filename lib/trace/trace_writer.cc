@@ -2,7 +2,6 @@
 
 #include <array>
 #include <charconv>
-#include <iterator>
 
 #include "lib/cell/settings.h"
 #include "lib/trace/table/cells.h"
@@ -66,8 +65,7 @@ void AppendTraceRows(const SlotReport& report, TraceColumns columns, const Devic
     if (row.device) AppendDeviceCell(*row.device, names, out);
     AppendNumberCell(row.snr_db, out);
     if (row.packet != nullptr) {
-      fmt::format_to(std::back_inserter(out), ",{},{}", row.packet->bits,
-                     row.packet->deadline_slot);
+      out += fmt::format(",{},{}", row.packet->bits, row.packet->deadline_slot);
       AppendNumberCell(row.packet->power_dbm, out);
     } else {
       out += ",,,";
@@ -109,10 +107,10 @@ void AppendGrantsHeader(std::string& out) {
 
 void AppendGrantRows(const Decision& decision, const DeviceNames& names, std::string& out) {
   for (const Grant& grant : decision.grants) {
-    fmt::format_to(std::back_inserter(out), "{},{},{},{},", decision.time.frame, decision.time.slot,
+    out += fmt::format("{},{},{},{},", decision.time.frame, decision.time.slot,
                    grant.rb, grant.decode_order);
     AppendDeviceCell(grant.device, names, out);
-    fmt::format_to(std::back_inserter(out), ",{:.6f},{:.6f}\n", grant.power_dbm, grant.sinr_db);
+    out += fmt::format(",{:.6f},{:.6f}\n", grant.power_dbm, grant.sinr_db);
   }
 }
 

@@ -72,6 +72,12 @@ bool StartsLikeJson(std::string_view text) {
                                    LowerCase(text).find("rssi") == std::string::npos);
 }
 
+// Control bytes other than those of line ends, colours and padding are a tenth of random data.
+bool LooksBinary(std::string_view text) {
+  const auto is_odd = [](char c) { return c > 0 && c < ' ' && c != '\033' && (c < '\t' || c > '\r'); };
+  return std::count_if(text.begin(), text.end(), is_odd) > std::ssize(text) / 50;
+}
+
 StatusOr<Recognition> ReadLog(const LogPath& path, const std::string& device,
                               const LogOptions& options, Measurements& log,
                               const std::function<void(double)>& on_progress) {
@@ -82,6 +88,7 @@ StatusOr<Recognition> ReadLog(const LogPath& path, const std::string& device,
   // The reader will meet an error again, and give its line.
   while (start.size() < kPeekBytes && (*text)->Read(start).value_or(false)) {
   }
+  if (LooksBinary(start)) return Error(StatusCode::kNotFound, "{}: is not text", (*text)->name());
   (*text)->OnProgress(on_progress);
 
   const LogFile file{**text, device, path.is_in_folder};

@@ -54,7 +54,11 @@ double TimeScale::GuessUnit(double first_value, Measurements& log) const {
   if (first_value >= 1e11) return 1e-3;
   // A spreadsheet counts days from 1900, so these are the years 2000 to 2050.
   if (first_value >= 36'526 && first_value <= 54'789) {
-    if (KeyOf(column_).starts_with("date")) return 86'400;
+    // A day number with a time has many decimals and yet comes to a whole second.
+    constexpr double kDaySeconds = 86'400;
+    const auto is_whole = [](double x) { return std::abs(x - std::round(x)) < 1e-3; };
+    const bool is_day_and_time = is_whole(first_value * kDaySeconds) && !is_whole(first_value * 1e6);
+    if (is_day_and_time || KeyOf(column_).starts_with("date")) return kDaySeconds;
     log.Warn(
         fmt::format("{} was read as seconds; if it holds a spreadsheet's day numbers, give "
                     "--time-unit d",

@@ -16,7 +16,7 @@ namespace {
 constexpr double kLargestPacketKbits = 4e6;
 
 bool IsEarlierSample(const Sample& a, const Sample& b) {
-  return std::tie(a.seconds, a.device, a.snr_db) < std::tie(b.seconds, b.device, b.snr_db);
+  return std::tie(a.seconds, a.snr_db, a.device) < std::tie(b.seconds, b.snr_db, b.device);
 }
 
 // Keeps the noise of a clock, or of a double, out of the figures that we choose and print.
@@ -26,7 +26,7 @@ double ToThreeDigits(double value) {
 }
 
 std::string Duration(double seconds) {
-  if (seconds >= 2 * 86'400) return fmt::format("{:.4g} days", seconds / 86'400);
+  if (seconds >= 2 * 86'400) return fmt::format("{:.0f} days", seconds / 86'400);
   return seconds >= 7200 ? fmt::format("{:.4g} h", seconds / 3600)
                          : fmt::format("{:.4g} s", seconds);
 }
@@ -218,7 +218,8 @@ void Resampler::TakeSamplesOfSlot() {
     const Sample& sample = samples[next_sample_];
     Held& held = held_[sample.device];
     if (held.slot != slot_) held = {.slot = slot_, .last_packet_frame = held.last_packet_frame};
-    held.snr_sum_db += sample.snr_db;
+    held.stream = streams_.try_emplace(sample.device, streams_.size()).first->second;
+ held.snr_sum_db += sample.snr_db;
     ++held.samples;
     held.buffer_bits = std::max(held.buffer_bits, sample.buffer_bits);
   }
@@ -226,7 +227,7 @@ void Resampler::TakeSamplesOfSlot() {
 
 void Resampler::AddDevice(DeviceId device, Held& held, SlotReport& report) const {
   const SlotTime time = report.time;
-  Random random = Random(options_.seed).Fork(time.frame).Fork(device);
+  Random random = Random(options_.seed).Fork(time.frame).Fork(held.stream);
   double snr_db = held.snr_sum_db / held.samples;
   if (options_.rayleigh_fading) snr_db += LinearToDb(random.Fork(time.slot).Exponential());
   report.channels.front().devices.push_back(device);

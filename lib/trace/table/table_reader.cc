@@ -112,7 +112,11 @@ StatusOr<bool> TableReader::Next() {
       continue;
     }
     NOMA_RETURN_IF_ERROR(SplitRow());
-    if (!std::all_of(cells().begin(), cells().end(), IsEmptyCell)) return true;
+    if (std::all_of(cells().begin(), cells().end(), IsEmptyCell)) continue;
+    // Between spaces, an empty cell or one with a space in it would shift all that follow.
+    if (separator_ != ' ' || cells().size() == columns_.size() || is_cut_short()) return true;
+    return Invalid("{}: the row has {} words and the header {}; separate cells with commas or tabs",
+                   place(), cells().size(), columns_.size());
   }
 }
 

@@ -109,6 +109,8 @@ TEST(TableLog, Times) {
         "time,snr\n01/02/2024 10:00:00,1\n01/02/2024 10:00:02,1\n"}) {
     EXPECT_EQ(DigestOf(text), "0 ue7 1; 2 ue7 1") << text;
   }
+  EXPECT_EQ(DigestOf("time,snr\n45306.4166666667,1\n45306.4583333333,1\n"), "0 ue7 1; 3600 ue7 1");
+  EXPECT_EQ(DigestOf("time,snr\n45306.25,1\n45306.5,1\n"), "0 ue7 1; 0.25 ue7 1");
   EXPECT_EQ(DigestOf("date,snr\n45000.25,1\n45000.5,1\n"), "0 ue7 1; 21600 ue7 1");
 }
 
@@ -133,6 +135,7 @@ TEST(TableLog, LongRowsAreReadUnlessACommaMayHaveSplitANumber) {
 
 TEST(TableLog, AnErrorListsTheColumns) {
   EXPECT_THAT(DigestOf("Title\nwhen,who,snr\n0,a,1\n"), HasSubstr(":2: found no column of times"));
+  EXPECT_THAT(DigestOf("\x89PNG\r\n\x1a\n\1,\2"), HasSubstr("ue7.csv: is not text"));
   EXPECT_THAT(DigestOf("time,q\n0,1\n"),
               HasSubstr("--snr-column; the columns are \"time\", \"q\""));
   EXPECT_THAT(DigestOf("time,snr\n0,1\n", {.filters = {{"cell", {"1"}}}}),

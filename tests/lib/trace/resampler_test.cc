@@ -83,7 +83,7 @@ TEST(Resampler, FadingKeepsTheMeanPower) {
 TEST(Resampler, RefusesFilesMonthsApartUnlessAligned) {
   Measurements log = LogOfFiles({{{0, "a", 1}, {0.25, "a", 1}}, {{13e6, "b", 1}}});
   EXPECT_THAT(Resampler::Create(log, {}, {}),
-              IsInvalid("start of file0 to the end of file1: the samples span 150.5 days"));
+              IsInvalid("start of file0 to the end of file1: the samples span 150 days"));
   EXPECT_EQ(Must(Resampler::Create(log, {}, {.align_starts = true})).plan().slots, 20);
 }
 

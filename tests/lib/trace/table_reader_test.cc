@@ -116,6 +116,7 @@ TEST(TableReader, RefusesWhatItCannotBeSureOf) {
   EXPECT_THAT(ReadPairs("name,value\n" + std::string(kMaxLineBytes + 1, 'x')),
               IsInvalid(":2: the line is longer"));
   EXPECT_THAT(ReadPairs(Gzipped("name,value\na,1\nb,2\n").substr(0, 30)), IsInvalid("cut short"));
+  EXPECT_THAT(ReadPairs("name value\nue 7 1\n"), IsInvalid(":2: the row has 3 words"));
   EXPECT_THAT(ReadPairs("PK\3\4..."), IsInvalid("save it as CSV"));
   EXPECT_THAT(ReadPairsAt(ScratchDir().path()), IsInvalid("is a folder"));
 }
