@@ -10,6 +10,8 @@ target_compile_definitions(noma_test_support PUBLIC NOMA_TESTS_DIR="${CMAKE_CURR
 # Optimising GoogleTest's macros costs far more time than it saves.
 target_compile_options(noma_test_support PUBLIC -O0)
 
+add_custom_target(noma_tests)
+
 # One program, <name>_test, from the tests in `folder`.
 function(noma_test name folder)
   noma_sources(sources ${folder})
@@ -17,6 +19,7 @@ function(noma_test name folder)
     add_executable(${name}_test ${sources})
     target_link_libraries(${name}_test PRIVATE noma_test_support GTest::gmock_main ${ARGN})
     set_target_properties(${name}_test PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
+    add_dependencies(noma_tests ${name}_test)
     gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 120)
   endif()
 endfunction()

@@ -1,6 +1,4 @@
 #include <algorithm>
-#include <limits>
-#include <tuple>
 
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
@@ -17,12 +15,11 @@ namespace noma {
 namespace {
 
 struct CompareOptions {
-  // --slots and --max-group also override a trace, so their absence has to show.
-  static constexpr int kNotGiven = std::numeric_limits<int>::min();
   static constexpr int kDefaultRuns = 100;
 
   std::string trace;
   Scenario scenario;
+  std::vector<std::string> scenario_flags;  // The ones given.
   std::optional<int> runs;
   SettingValues cell;
   ComparisonSettings settings;
@@ -51,28 +48,20 @@ std::vector<std::string> OnlinePoliciesFor(int max_group) {
 }
 
 StatusOr<std::unique_ptr<TraceReader>> OpenComparedTrace(CompareOptions options) {
-  const auto drawing = [](const Scenario& s) {
-    return std::tuple(s.devices, s.frames, s.max_packet_kbits, s.power_dbm, s.seed, s.side_m,
-                      s.bandwidth_hz, s.noise_bandwidth_hz);
-  };
-  if (options.runs || drawing(options.scenario) != drawing(Scenario())) {
-    return Invalid(
-        "a trace is played once, as it is; of --runs and the scenario flags, only --slots and "
-        "--max-group apply to it");
-  }
-  if (options.scenario.slots != CompareOptions::kNotGiven) {
-    options.cell["slots"] = ToText(options.scenario.slots);
-  }
-  if (options.scenario.max_group != CompareOptions::kNotGiven) {
-    options.cell["max-group"] = ToText(options.scenario.max_group);
+  if (options.runs) options.scenario_flags.emplace_back("--runs");
+  for (const std::string& flag : options.scenario_flags) {
+    if (flag == "--slots") {
+      options.cell["slots"] = ToText(options.scenario.slots);
+    } else if (flag == "--max-group") {
+      options.cell["max-group"] = ToText(options.scenario.max_group);
+    } else {
+      return Invalid("a trace is played once, as it is, so {} does not apply to it", flag);
+    }
   }
   return TraceReader::Open(options.trace, options.cell);
 }
 
-// Completes `scenario` with its defaults.
-StatusOr<CellConfig> ComparedCellOf(Scenario& scenario, const SettingValues& values) {
-  if (scenario.slots == CompareOptions::kNotGiven) scenario.slots = Scenario().slots;
-  if (scenario.max_group == CompareOptions::kNotGiven) scenario.max_group = Scenario().max_group;
+StatusOr<CellConfig> ComparedCellOf(const Scenario& scenario, const SettingValues& values) {
   NOMA_RETURN_IF_ERROR(Validate(scenario));
   if (values.contains("reference-power-dbm")) {
     return Invalid("--reference-power-dbm describes a trace; for a scenario use --power-dbm");
@@ -126,13 +115,15 @@ void AddCompareCommand(Command& program) {
   AddThreadsFlag(command, settings.threads);
   AddJsonFlag(command, options->json);
   AddScenarioFlags(command, options->scenario);
-  options->scenario.slots = options->scenario.max_group = CompareOptions::kNotGiven;
   AddCellFlags(command, options->cell, {"policy", "slots", "max-group"});
   command.Footer("Policies:\n" + Listing(Policies()) + Listing(OfflinePolicies()) +
                  "\nExamples:\n"
                  "  noma-sim compare --devices 60 --slots 20 --policies bms,ath,zz,opt --runs 200\n"
                  "  noma-sim compare trace.csv --policies bms,opt --max-group 3");
-  command.OnRun([options] { return RunCompare(*options); });
+  command.OnRun([options, command] {
+    options->scenario_flags = command.GivenIn(kScenarioSection);
+    return RunCompare(*options);
+  });
 }
 
 }  // namespace noma

@@ -5,7 +5,7 @@
 namespace noma {
 
 void AddScenarioFlags(Command& command, Scenario& scenario) {
-  command.Section("Scenario")
+  command.Section(kScenarioSection)
       .Add("--devices", scenario.devices, "Devices in the cell")
       .Add("--slots", scenario.slots, "Slots in a frame")
       .Add("--max-group", scenario.max_group, "Most devices in one resource block")

@@ -10,6 +10,8 @@
 
 namespace noma {
 
+inline constexpr const char* kScenarioSection = "Scenario";
+
 // The scenario's present values are the defaults.
 void AddScenarioFlags(Command& command, Scenario& scenario);
 

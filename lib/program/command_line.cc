@@ -148,12 +148,21 @@ Command Command::Subcommand(const std::string& name, const std::string& summary)
   return {subcommand, shared_};
 }
 
+std::vector<std::string> Command::GivenIn(const std::string& heading) const {
+  std::vector<std::string> names;
+  for (const CLI::Option* option : app_->get_options()) {
+    if (option->get_group() == heading && option->count() > 0) names.push_back(option->get_name());
+  }
+  return names;
+}
+
 void Command::OnRun(std::function<Status()> action) {
-  app_->callback([shared = shared_.get(), action = std::move(action)] { shared->action = action; });
+  app_->callback([shared = shared_, action = std::move(action)] { shared->action = action; });
 }
 
 Program::Program(const std::string& name, const std::string& summary)
-    : Command(nullptr, std::make_shared<Shared>()) {
+    : Command(nullptr, nullptr), owned_(std::make_unique<Shared>()) {
+  shared_ = owned_.get();
   app_ = &shared_->root;
   app_->name(name)->description(summary)->formatter(std::make_shared<ShortHelp>());
   app_->set_version_flag("--version", NOMA_VERSION);
@@ -166,6 +175,8 @@ Program::Program(const std::string& name, const std::string& summary)
                    "environment",
                    /*config_required=*/!config.empty());
 }
+
+Program::~Program() = default;
 
 int Program::Run(int argc, char** argv) {
   const std::string name = app_->get_name();

@@ -49,23 +49,30 @@ class Command {
   // One with no summary is left out of the help.
   Command Subcommand(const std::string& name, const std::string& summary);
 
+  // Once parsed: the options under one heading that the user set, even if to their defaults.
+  std::vector<std::string> GivenIn(const std::string& heading) const;
+
   // What to do once the arguments are parsed.
   void OnRun(std::function<Status()> action);
 
  protected:
   struct Shared;
-  Command(CLI::App* app, std::shared_ptr<Shared> shared) : app_(app), shared_(std::move(shared)) {}
+  Command(CLI::App* app, Shared* shared) : app_(app), shared_(shared) {}
 
   CLI::App* app_;
-  std::shared_ptr<Shared> shared_;
+  Shared* shared_;
 };
 
 class Program : public Command {
  public:
   Program(const std::string& name, const std::string& summary);
+  ~Program();
 
   // Returns the exit code: 0, 1 if the action failed, or 2 for wrong arguments.
   int Run(int argc, char** argv);
+
+ private:
+  std::unique_ptr<Shared> owned_;
 };
 
 // "  name   summary" lines from a table's rows, for a help text.

@@ -96,7 +96,8 @@ def test_the_default_is_every_online_policy_that_fits(sim):
         (("--runs", "0"), "--runs is 0"),
         (("--time-limit-seconds", "-1"), "--time-limit-seconds is -1"),
         (("no-such-trace.csv",), "no-such-trace.csv"),
-        ((CASES / "pairs.csv", "--devices", "5"), "only --slots and --max-group apply"),
+        ((CASES / "pairs.csv", "--devices", "5"), "--devices does not apply"),
+        ((CASES / "pairs.csv", "--seed", "1"), "--seed does not apply"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(sim, args, cause):

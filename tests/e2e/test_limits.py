@@ -1,11 +1,7 @@
 """The server at its limits, and past them."""
 
-import asyncio
-
-import grpc
 import pytest
 from api import Api, Code, granted, refused, report
-from noma.v1 import scheduler_pb2, scheduler_pb2_grpc
 from processes import wait_until
 
 
@@ -51,28 +47,15 @@ def test_1000_agents_get_every_reward_while_one_stalls(processes):
     api.create()
     api.register(range(20_000), battery_j=3)
     stalled = Api(server.address).watch(device_ids=range(20_000))  # 360 kB a frame, never read.
-    frames = 60
+    connections = [Api(server.address) for _ in range(50)]
+    watches = [connections[device % 50].watch(device_ids=[device]) for device in range(1000)]
+    assert server.metrics()['noma_connected_agents{cell="a"}'] == 1001
 
-    async def main():
-        channels = [
-            grpc.aio.insecure_channel(
-                server.address, [("grpc.use_local_subchannel_pool", 1), ("grpc.enable_http_proxy", 0)]
-            )
-            for _ in range(20)
-        ]
-        stubs = [scheduler_pb2_grpc.SchedulerServiceStub(channel) for channel in channels]
-        requests = [scheduler_pb2.WatchFramesRequest(cell_id="a", device_ids=[d]) for d in range(1000)]
-        watches = [stubs[d % 20].WatchFrames(request) for d, request in enumerate(requests)]
-        await asyncio.gather(*(watch.initial_metadata() for watch in watches))
-        assert server.metrics()['noma_connected_agents{cell="a"}'] == 1001
-
-        for frame in range(frames):
-            await stubs[0].ScheduleSlot(report(frame, 1, [frame], {frame: 20}))
-            results = [r.result for r in await asyncio.gather(*(watch.read() for watch in watches))]
-            heard = [(r.frame, r.nsd, *r.devices.device_ids) for r in results]
-            assert heard == [(frame, 1, device) for device in range(1000)]
-        assert server.metrics()['noma_connected_agents{cell="a"}'] == 1000
-        await asyncio.gather(*(channel.close() for channel in channels))
-
-    asyncio.run(asyncio.wait_for(main(), 90))
+    ran = api.drive()
+    for frame in range(50):
+        assert granted(ran.send(report(frame, 1, [frame], {frame: 20}))) == [frame]
+        results = [next(watch).result for watch in watches]
+        heard = [(result.frame, result.nsd, *result.devices.device_ids) for result in results]
+        assert heard == [(frame, 1, device) for device in range(1000)]
+    assert server.metrics()['noma_connected_agents{cell="a"}'] == 1000
     refused(Code.OUT_OF_RANGE, "has left the history", list, stalled)
