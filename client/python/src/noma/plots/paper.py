@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -157,7 +158,8 @@ def _draw_optimum_gap(rows: list[Row]) -> Figure:
     figure, [axes] = new_figure(6.4, 1.2 + 0.3 * len(rows))
     methods = [row.text("method") for row in rows]
     colours = ["0.6" if row.text("upper_bound") else PALETTE[0] for row in rows]
-    axes.barh(methods, column(rows, "ours"), xerr=column(rows, "ci95"), color=colours)
+    ci95 = np.nan_to_num(column(rows, "ci95"))
+    axes.barh(methods, column(rows, "ours"), xerr=ci95, color=colours)
     axes.invert_yaxis()
     axes.set_xlabel("Devices served in a round, with 95% interval")
     axes.set_title("The learners (blue) and the full program (grey)", fontsize="medium")
