@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from noma.plots._style import PALETTE, colour_of, new_figure
 from noma.plots._table import Row, column, group_by, read_rows
@@ -61,13 +62,17 @@ def _caption(row: Row, settings: Sequence[str]) -> str:
     return ", ".join(_SETTINGS[name].caption.format(row.text(name)) for name in settings)
 
 
+def _ci95(rows: list[Row]) -> NDArray[np.float64]:
+    return np.nan_to_num(column(rows, "ci95"))  # A single run has none.
+
+
 def _draw_series(
     axes: Axes, rows: list[Row], x_column: str, label: str, colour: str | None
 ) -> None:
     x = column(rows, x_column)
     [line] = axes.plot(x, column(rows, "ours"), color=colour, label=label)
     colour = str(line.get_color())
-    axes.errorbar(x, column(rows, "ours"), column(rows, "ci95"), fmt="none", ecolor=colour)
+    axes.errorbar(x, column(rows, "ours"), _ci95(rows), fmt="none", ecolor=colour)
     axes.plot(x, column(rows, "published"), "o", color=colour, markerfacecolor="none")
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
 
@@ -158,8 +163,7 @@ def _draw_optimum_gap(rows: list[Row]) -> Figure:
     figure, [axes] = new_figure(6.4, 1.2 + 0.3 * len(rows))
     methods = [row.text("method") for row in rows]
     colours = ["0.6" if row.text("upper_bound") else PALETTE[0] for row in rows]
-    ci95 = np.nan_to_num(column(rows, "ci95"))
-    axes.barh(methods, column(rows, "ours"), xerr=ci95, color=colours)
+    axes.barh(methods, column(rows, "ours"), xerr=_ci95(rows), color=colours)
     axes.invert_yaxis()
     axes.set_xlabel("Devices served in a round, with 95% interval")
     axes.set_title("The learners (blue) and the full program (grey)", fontsize="medium")
