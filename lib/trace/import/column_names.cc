@@ -27,7 +27,7 @@ std::vector<std::string> WordsOf(std::string_view name) {
   std::vector<std::string> words;
   bool is_in_word = false;
   for (size_t i = 0; i < name.size(); ++i) {
-    const std::string_view rest = std::string_view(lower).substr(i);
+    const std::string_view rest = std::string_view{lower}.substr(i);
     if (rest.starts_with("snr") || rest.starts_with("sinr")) {
       i += words.emplace_back(rest.starts_with("snr") ? "snr" : "sinr").size() - 1;
       is_in_word = false;
@@ -101,7 +101,7 @@ int DeviceRankOf(std::string_view name) {
   const std::string key = KeyOf(name);
   for (int i = 0; i < std::ssize(kStems); ++i) {
     if (key.starts_with(kStems[i]) &&
-        IsOneOf(std::string_view(key).substr(kStems[i].size()),
+        IsOneOf(std::string_view{key}.substr(kStems[i].size()),
                 {"", "id", "name", "no", "number", "index", "idx", "eui", "addr", "address"})) {
       return kVagueDeviceRank + static_cast<int>(kStems.size()) - i;
     }

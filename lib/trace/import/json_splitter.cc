@@ -34,7 +34,7 @@ Status JsonSplitter::TakeBetweenObjects(char c) {
   is_in_comment_ = (is_in_comment_ && c != '\n') || c == '/' || c == '#' || c == '`';
   if (is_in_comment_ || kFiller.find(c) != std::string_view::npos) return OkStatus();
   if (c != '{') {
-    const std::string_view rest = std::string_view(block_).substr(position_ - 1);
+    const std::string_view rest = std::string_view{block_}.substr(position_ - 1);
     return Invalid("{} is not a JSON object", Quoted(rest.substr(0, rest.find_first_of("\r\n"))));
   }
   first_line_ = line_;

@@ -104,8 +104,8 @@ class SrsranLog {
 
   // From the nearest object that has it, or from its cell_metrics. Empty if there is none.
   std::string Field(const std::string& key) const {
-    for (auto scope = scopes_.rbegin(); scope != scopes_.rend(); ++scope) {
-      const Json& object = **scope;
+    for (size_t depth = scopes_.size(); depth > 0; --depth) {
+      const Json& object = *scopes_[depth - 1];
       if (object.contains(key)) return TextOfJson(object[key]);
       const auto metrics = object.find("cell_metrics");
       if (metrics != object.end() && metrics->contains(key)) return TextOfJson((*metrics)[key]);

@@ -59,7 +59,7 @@ std::optional<char> DoubtfulMark(std::string_view text) {
 // Rewrites `text` for from_chars, which rejects whatever makes no sense here.
 void Normalise(std::string& text, bool is_whole_and_grouped) {
   const size_t mark = is_whole_and_grouped ? std::string::npos : text.find_last_of(".,");
-  const std::string_view whole = std::string_view(text).substr(0, mark);
+  const std::string_view whole = std::string_view{text}.substr(0, mark);
   const bool drops_groups = IsGrouped(whole) && (mark == std::string::npos ||
                                                  whole.find(text[mark]) == std::string_view::npos);
   if (mark != std::string::npos) text[mark] = '.';

@@ -101,7 +101,7 @@ TEST(Resampler, ACellTakesEveryReportAndTheOrderOfSamplesDoesNotMatter) {
     Readings readings;
     for (int i = 0; i < 60; ++i) {
       readings.push_back({random.Uniform(0, 100),
-                          std::string_view("abcde").substr(random.Between(0, 4), 1),
+                          std::string_view{"abcde"}.substr(random.Between(0, 4), 1),
                           random.Uniform(-200, 200), random.Uniform(0, 1000)});
     }
     const ResampleOptions options{.step_seconds = random.Uniform(0.2, 9),
