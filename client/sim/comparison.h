@@ -22,7 +22,7 @@ struct ComparisonSettings {
 
 struct PolicyScore {
   std::string policy;
-  Sample nsd;  // A value for each frame.
+  SampleMean nsd;  // A value for each frame.
   int64_t packets = 0;
   int64_t served = 0;
   double sent_j = 0;     // By the granted transmissions.

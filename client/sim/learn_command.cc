@@ -24,7 +24,7 @@ struct LearnOptions {
 };
 
 std::optional<double> NsdCi95(const LearningResult& result) {
-  Sample runs;
+  SampleMean runs;
   for (const double nsd : result.mean_nsd_per_run) runs.Add(nsd);
   return runs.ci95();
 }

@@ -68,7 +68,7 @@ std::vector<Experiment> ChosenExperiments(const std::vector<std::string>& only) 
 // Errors are shares of the published value.
 struct Agreement {
   std::string series;
-  Sample absolute_error;
+  SampleMean absolute_error;
   double worst_error = 0;  // Positive where ours is higher.
 };
 

@@ -42,7 +42,7 @@ StatusOr<Reproduction> ReproducePowerPerFrame(const PaperSettings& settings);
 StatusOr<Reproduction> MeasureOptimumGap(const PaperSettings& settings);
 
 // The two fields "ours,ci95". The second is empty for a single value.
-inline std::string MeanAndCi95(const Sample& sample) {
+inline std::string MeanAndCi95(const SampleMean& sample) {
   const std::optional<double> ci95 = sample.ci95();
   return fmt::format("{:.6g},{}", sample.mean(), ci95 ? fmt::format("{:.3g}", *ci95) : "");
 }

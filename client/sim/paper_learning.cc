@@ -11,8 +11,8 @@ namespace {
 
 // The runs of one setup, kept apart so that every mean has an interval.
 struct LearnedSamples {
-  Sample nsd;
-  std::vector<Sample> power_per_frame_w;
+  SampleMean nsd;
+  std::vector<SampleMean> power_per_frame_w;
 };
 
 StatusOr<std::vector<LearnedSamples>> LearnEach(const std::vector<LearningSetup>& setups,
@@ -126,8 +126,8 @@ StatusOr<Reproduction> MeasureOptimumGap(const PaperSettings& settings) {
   for (const bool spans : {true, false}) {
     NOMA_ASSIGN_OR_RETURN(const std::vector<FullSolution> solutions,
                           SolveSmallRounds(spans, StepOf(settings, step++, kSteps)));
-    Sample served;
-    Sample upper_bound;
+    SampleMean served;
+    SampleMean upper_bound;
     int unproven = 0;
     for (const FullSolution& solution : solutions) {
       served.Add(solution.served);

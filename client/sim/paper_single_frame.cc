@@ -29,12 +29,13 @@ void AddSingleFramePoint(const std::string& figure, const Scenario& scenario, do
 }
 
 // Times batches, since reading the clock costs about as much as a frame of bms.
-StatusOr<Sample> SecondsPerFrame(const Scenario& scenario, const std::string& policy, int frames) {
+StatusOr<SampleMean> SecondsPerFrame(const Scenario& scenario, const std::string& policy,
+                                     int frames) {
   constexpr int kFramesPerBatch = 20;
   CellConfig cell = CellConfigOf(scenario);
   cell.policy = policy;
   NOMA_ASSIGN_OR_RETURN(const std::unique_ptr<Player> player, Player::Create(cell, {}));
-  Sample seconds;
+  SampleMean seconds;
   std::vector<FrameReports> batch(kFramesPerBatch);
   for (int first = 0; first < frames; first += kFramesPerBatch) {
     for (int i = 0; i < kFramesPerBatch; ++i) GenerateFrame(scenario, first + i, batch[i]);
@@ -86,7 +87,8 @@ StatusOr<Reproduction> ReproduceRunningTime(const PaperSettings& settings) {
   for (auto [scenario, seconds_per_frame] : timings) {
     scenario.seed = settings.seed;
     for (const auto& [policy, published] : seconds_per_frame) {
-      NOMA_ASSIGN_OR_RETURN(const Sample ours, SecondsPerFrame(scenario, policy, settings.runs));
+      NOMA_ASSIGN_OR_RETURN(const SampleMean ours,
+                            SecondsPerFrame(scenario, policy, settings.runs));
       reproduction.csv +=
           fmt::format("{},{},{},{},{},{}\n", policy, scenario.devices, scenario.slots,
                       scenario.max_group, published, MeanAndCi95(ours));

@@ -17,14 +17,14 @@ double StudentQuantile(int64_t degrees_of_freedom) {
 
 }  // namespace
 
-void Sample::Add(double value) {
+void SampleMean::Add(double value) {
   const double old_mean = mean();
   ++size_;
   sum_ += value;
   squared_deviations_ += (value - old_mean) * (value - mean());  // Welford's update.
 }
 
-std::optional<double> Sample::ci95() const {
+std::optional<double> SampleMean::ci95() const {
   if (size_ < 2) return std::nullopt;
   const auto size = static_cast<double>(size_);
   return StudentQuantile(size_ - 1) * std::sqrt(std::abs(squared_deviations_) / (size - 1) / size);

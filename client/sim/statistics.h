@@ -6,7 +6,7 @@
 namespace noma {
 
 // The mean of independent draws, and how well it is known.
-class Sample {
+class SampleMean {
  public:
   void Add(double value);
 

@@ -23,6 +23,8 @@ bool IsInEnvironment(const std::string& long_name) {
   return value != nullptr && *value != '\0';
 }
 
+}  // namespace
+
 class ConfigFile : public CLI::ConfigTOML {
  public:
   std::vector<CLI::ConfigItem> from_config(std::istream& input) const override {
@@ -59,8 +61,6 @@ class ShortHelp : public CLI::Formatter {
     return option->get_default_str().empty() ? " VALUE" : " [" + option->get_default_str() + "]";
   }
 };
-
-}  // namespace
 
 struct Command::Shared {
   CLI::App root;
