@@ -9,6 +9,7 @@
 #include "client/sim/console.h"
 #include "client/sim/flags.h"
 #include "client/sim/parallel.h"
+#include "client/sim/trace_source.h"
 #include "lib/scheduling/policies.h"
 
 namespace noma {
@@ -17,11 +18,11 @@ namespace {
 struct CompareOptions {
   static constexpr int kDefaultRuns = 100;
 
-  std::string trace;
+  TraceSource trace;  // With no path, only its settings count, as the cell's.
   Scenario scenario;
   std::vector<std::string> scenario_flags;  // The ones given.
   std::optional<int> runs;
-  SettingValues cell;
+
   ComparisonSettings settings;
   bool json = false;
 };
@@ -51,14 +52,14 @@ StatusOr<std::unique_ptr<TraceReader>> OpenComparedTrace(CompareOptions options)
   if (options.runs) options.scenario_flags.emplace_back("--runs");
   for (const std::string& flag : options.scenario_flags) {
     if (flag == "--slots") {
-      options.cell["slots"] = ToText(options.scenario.slots);
+      options.trace.settings["slots"] = ToText(options.scenario.slots);
     } else if (flag == "--max-group") {
-      options.cell["max-group"] = ToText(options.scenario.max_group);
+      options.trace.settings["max-group"] = ToText(options.scenario.max_group);
     } else {
       return Invalid("a trace is played once, as it is, so {} does not apply to it", flag);
     }
   }
-  return TraceReader::Open(options.trace, options.cell);
+  return options.trace.Open();
 }
 
 StatusOr<CellConfig> ComparedCellOf(const Scenario& scenario, const SettingValues& values) {
@@ -78,8 +79,8 @@ Status RunCompare(CompareOptions options) {
                                   OfflineSettings::kMaxSeconds));
   std::unique_ptr<TraceReader> trace;
   CellConfig cell;
-  if (options.trace.empty()) {
-    NOMA_ASSIGN_OR_RETURN(cell, ComparedCellOf(options.scenario, options.cell));
+  if (options.trace.path.empty()) {
+    NOMA_ASSIGN_OR_RETURN(cell, ComparedCellOf(options.scenario, options.trace.settings));
   } else {
     NOMA_ASSIGN_OR_RETURN(trace, OpenComparedTrace(options));
     cell = trace->config();
@@ -94,7 +95,7 @@ Status RunCompare(CompareOptions options) {
                         trace ? CompareOnTrace(*trace, settings)
                               : CompareOnScenario(options.scenario, cell, runs, settings));
   progress.Clear();
-  if (comparison.front().nsd.size() == 0) return Invalid("{} has no rows", options.trace);
+  if (comparison.front().nsd.size() == 0) return Invalid("{} has no rows", options.trace.path);
   (options.json ? PrintComparisonAsJson : PrintComparison)(comparison, cell.max_group);
   return OkStatus();
 }
@@ -105,17 +106,18 @@ void AddCompareCommand(Command& program) {
   const auto options = std::make_shared<CompareOptions>();
   ComparisonSettings& settings = options->settings;
   Command command = program.Subcommand("compare", "Run several policies on the same frames");
-  command.Add("TRACE", options->trace, "A trace to play in place of the scenario")
+  command.Add("TRACE", options->trace.path, "A trace to play in place of the scenario")
       .Add("--policies", "all online ones", "Names, with commas between",
            [&settings](std::string_view text) { return ParsePolicyList(text, settings.policies); })
       .Add("--runs", ToText(CompareOptions::kDefaultRuns), "Runs, each a round of --frames frames",
            [&runs = options->runs](std::string_view text) { return Parse(text, runs); })
       .Add("--time-limit-seconds", settings.offline.time_limit_seconds,
            "Processor time that opt may spend on a frame");
+  options->trace.AddEncodingFlag(command);
   AddThreadsFlag(command, settings.threads);
   AddJsonFlag(command, options->json);
   AddScenarioFlags(command, options->scenario);
-  AddCellFlags(command, options->cell, {"policy", "slots", "max-group"});
+  AddCellFlags(command, options->trace.settings, {"policy", "slots", "max-group"});
   command.Footer("Policies:\n" + Listing(Policies()) + Listing(OfflinePolicies()) +
                  "\nExamples:\n"
                  "  noma-sim compare --devices 60 --slots 20 --policies bms,ath,zz,opt --runs 200\n"

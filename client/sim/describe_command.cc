@@ -3,14 +3,14 @@
 #include "client/sim/commands.h"
 #include "client/sim/console.h"
 #include "client/sim/flags.h"
+#include "client/sim/trace_source.h"
 #include "client/sim/trace_survey.h"
 
 namespace noma {
 namespace {
 
 struct DescribeFlags {
-  std::string trace;
-  SettingValues settings;
+  TraceSource trace;
   bool ids = false;
   bool json = false;
 };
@@ -29,7 +29,8 @@ void PrintSurveyJson(const TraceSurvey& survey, bool with_ids) {
 }
 
 Status Describe(const DescribeFlags& flags) {
-  NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(flags.trace, flags.settings));
+  NOMA_ASSIGN_OR_RETURN(const auto reader, flags.trace.Open());
+  NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(*reader));
   if (flags.json) {
     PrintSurveyJson(survey, flags.ids);
   } else if (flags.ids) {
@@ -52,12 +53,13 @@ Status Describe(const DescribeFlags& flags) {
 void AddDescribeCommand(Command& program) {
   const auto flags = std::make_shared<DescribeFlags>();
   Command command = program.Subcommand("describe", "Check a trace, and show its size and settings");
-  command.Add("TRACE", flags->trace, "The trace")
+  command.Add("TRACE", flags->trace.path, "The trace")
       .Required()
       .Add("--ids", flags->ids,
            "List each device's id on the wire, as noma-agent --devices takes it, and its name");
+  flags->trace.AddEncodingFlag(command);
   AddJsonFlag(command, flags->json);
-  AddCellFlags(command, flags->settings);
+  AddCellFlags(command, flags->trace.settings);
   command.Footer("Example:\n  noma-sim describe trace.csv");
   command.OnRun([flags] { return Describe(*flags); });
 }

@@ -58,8 +58,8 @@ StatusOr<std::unique_ptr<CellLink>> MakeLink(const ReplayFlags& flags, const Cel
     return LinkOffline(config, flags.offline.time_limit_seconds);
   }
   if (!flags.learner) return LinkInProcess(config, std::nullopt);
-  NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey,
-                        SurveyTrace(flags.replay.trace, flags.replay.settings));
+  NOMA_ASSIGN_OR_RETURN(const auto reader, flags.replay.trace.Reopen());
+  NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(*reader));
   FleetConfig agents{.learner = *flags.learner, .seed = flags.receiver.seed};
   for (const auto& [id, name] : survey.devices) agents.devices.push_back(id);
   return LinkInProcess(config, std::move(agents));
@@ -116,18 +116,18 @@ void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
 }
 
 Status RunReplay(ReplayFlags flags) {
-  StopSignal stop;
   NOMA_RETURN_IF_ERROR(CheckReplayFlags(flags));
   flags.replay.has_agents = flags.learner || flags.remote.await_devices > 0;
   if (flags.receiver.estimation_error_db > 0 || flags.receiver.cancellation_residual > 0)
     flags.replay.receiver = flags.receiver;
 
-  NOMA_ASSIGN_OR_RETURN(auto reader, TraceReader::Open(flags.replay.trace, flags.replay.settings));
+  NOMA_ASSIGN_OR_RETURN(auto reader, flags.replay.trace.Open());
+  StopSignal stop;  // Not earlier: opening a long trace takes a while, and Ctrl-C should end that.
   const CellConfig config = reader->config();
   std::unique_ptr<OutputFile> grants;
   if (!flags.grants.empty()) {
     std::error_code ignored;
-    if (std::filesystem::equivalent(flags.grants, flags.replay.trace, ignored))
+    if (std::filesystem::equivalent(flags.grants, flags.replay.trace.path, ignored))
       return Invalid("--grants {} is the trace itself", flags.grants);
     NOMA_ASSIGN_OR_RETURN(grants, OutputFile::Create(flags.grants));
   }
@@ -157,7 +157,7 @@ void AddReplayCommand(Command& program) {
   Command command =
       program.Subcommand("replay", "Play a trace through a cell, in process or on a server");
   command
-      .Add("TRACE", flags->replay.trace,
+      .Add("TRACE", flags->replay.trace.path,
            "The trace. Its '# key=value' lines are defaults for the cell's flags")
       .Required()
       .Add("--grants", flags->grants, "Write each grant to this CSV file")
@@ -168,6 +168,7 @@ void AddReplayCommand(Command& program) {
            "Give every device an agent in this process; see --battery-j")
       .Add("--seed", flags->receiver.seed, "Of the learners and the receiver")
       .Add("--time-limit-seconds", flags->offline.time_limit_seconds, "For opt, in each frame");
+  flags->replay.trace.AddEncodingFlag(command);
   AddJsonFlag(command, flags->json);
   command.Section("Receiver (perfect by default; otherwise it sends decode feedback)")
       .Add("--estimation-error-db", flags->receiver.estimation_error_db,
@@ -185,7 +186,7 @@ void AddReplayCommand(Command& program) {
       .Add("--reconnect-seconds", flags->remote.reconnect_seconds,
            "Give up on the server after this long");
   AddCredentialFlags(command, flags->remote.connection);
-  AddCellFlags(command, flags->replay.settings);
+  AddCellFlags(command, flags->replay.trace.settings);
   command.Footer(fmt::format(
       "Policies:\n{}{}\nLearners:\n{}\nExamples:\n  noma-sim replay trace.csv --policy "
       "bms-deadline --grants grants.csv\n"

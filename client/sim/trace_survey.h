@@ -1,11 +1,10 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include "lib/cell/settings.h"
+#include "lib/trace/trace_reader.h"
 
 namespace noma {
 
@@ -18,7 +17,6 @@ struct TraceSurvey {
   int64_t samples = 0;
 };
 
-StatusOr<TraceSurvey> SurveyTrace(const std::filesystem::path& path,
-                                  const SettingValues& settings = {});
+StatusOr<TraceSurvey> SurveyTrace(TraceReader& reader);
 
 }  // namespace noma

@@ -17,7 +17,7 @@ StatusOr<ReplayScore> Replay::Run(std::unique_ptr<TraceReader> reader, StopSigna
   Status status = PlayPass(*reader, stop);
   while (status.ok() && options_.loop && start_ && !stop.requested()) {
     loop_shift_ = next_frame_ - start_->frame;
-    NOMA_ASSIGN_OR_RETURN(reader, TraceReader::Open(options_.trace, options_.settings));
+    NOMA_ASSIGN_OR_RETURN(reader, options_.trace.Reopen());
     status = PlayPass(*reader, stop);
   }
   if (status.ok() && !stop.requested()) status = link_.Drain();

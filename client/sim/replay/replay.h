@@ -9,16 +9,15 @@
 
 #include "client/sim/console.h"
 #include "client/sim/replay/cell_link.h"
+#include "client/sim/trace_source.h"
 #include "lib/base/file.h"
 #include "lib/cell/receiver.h"
 #include "lib/program/stop_signal.h"
-#include "lib/trace/trace_reader.h"
 
 namespace noma {
 
 struct ReplayOptions {
-  std::string trace;
-  SettingValues settings;
+  TraceSource trace;
   std::optional<double> speed;  // Relative to real time. As fast as possible if absent.
   bool loop = false;
   bool has_agents = false;
