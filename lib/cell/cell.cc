@@ -203,22 +203,43 @@ void Cell::TakeFeedback(const Feedback& feedback) {
   --tally_.nsd;
   const bool has_time =
       last_report_->slot + config_.grant_lead_slots < packets_.deadline_slot[*row];
-  packets_.Wait(*row,
-                has_time ? devices_.Commit(*row, packets_.power_dbm[*row], tally_) : kSilentDbm,
-                config_.reference_power_dbm);
+  const float wanted_dbm =
+      std::min(packets_.power_dbm[*row], feedback.retry_power_dbm.value_or(kInfinity));
+  packets_.power_dbm[*row] = has_time ? devices_.Commit(*row, wanted_dbm, tally_) : kSilentDbm;
+  packets_.Wait(*row, config_.reference_power_dbm);
 }
 
+// Short loops, so that the cache misses and the logarithms of many packets overlap.
 void Cell::TakePackets(std::span<const Packet> packets) {
-  arrival_powers_dbm_.resize(packets.size());
   for (size_t i = 0; i < packets.size(); ++i) {
     const uint32_t row = arrival_rows_[i];
-    arrival_powers_dbm_[i] = devices_.PowerOnArrival(row, packets[i].power_dbm, tally_);
+    devices_.Prefetch(row);
     packets_.bits[row] = packets[i].bits;
     packets_.deadline_slot[row] = packets[i].deadline_slot;
-    packets_.min_sinr_db[row] = static_cast<float>(RequiredSinrDb(config_, packets[i].bits));
-    packets_.Wait(row, arrival_powers_dbm_[i], config_.reference_power_dbm);
+  }
+  arrival_sinrs_db_.resize(packets.size());
+  for (size_t i = 0; i < packets.size(); ++i) {
+    arrival_sinrs_db_[i] = static_cast<float>(RequiredSinrDb(config_, packets[i].bits));
+  }
+  for (size_t i = 0; i < packets.size(); ++i) {
+    const uint32_t row = arrival_rows_[i];
+    packets_.min_sinr_db[row] = arrival_sinrs_db_[i];
+    packets_.power_dbm[row] = devices_.PowerOnArrival(row, packets[i].power_dbm, tally_);
+    packets_.Wait(row, config_.reference_power_dbm);
   }
   tally_.packets_offered += static_cast<int>(packets.size());
+}
+
+SlotReport Cell::WithPowersUsed(SlotReport last_report) const {
+  const auto power_of = [this](DeviceId device) -> std::optional<float> {
+    const std::optional<uint32_t> row = devices_.roster().Find(device);
+    if (!row || packets_.bits[*row] == 0) return std::nullopt;
+    return packets_.power_dbm[*row];
+  };
+  for (Packet& packet : last_report.packets) packet.power_dbm = power_of(packet.device);
+  for (Feedback& feedback : last_report.feedback)
+    feedback.retry_power_dbm = power_of(feedback.device);
+  return last_report;
 }
 
 void Cell::Decide(SlotTime report_time) {

@@ -61,8 +61,9 @@ class Cell {
   FrameNumber first_unfinished_frame() const { return next_frame_ - (frame_is_open_ ? 1 : 0); }
   FrameNumber next_frame() const { return next_frame_; }
 
-  // The power with which each packet of the last report entered the cell.
-  std::span<const float> arrival_powers_dbm() const { return arrival_powers_dbm_; }
+  // The last report, with the powers that agents, radios and batteries led to written in. A cell
+  // that has none of those decides alike when given such reports.
+  SlotReport WithPowersUsed(SlotReport last_report) const;
 
   // Lets a benchmark or a test watch or replace the policy, until the next Update takes effect.
   void SetPolicy(std::unique_ptr<Policy> policy) { policy_ = std::move(policy); }
@@ -104,7 +105,8 @@ class Cell {
   // Kept between slots for their capacity.
   std::vector<DeviceId> arrival_ids_;
   std::vector<uint32_t> arrival_rows_;
-  std::vector<float> arrival_powers_dbm_;
+  std::vector<float> arrival_sinrs_db_;
+
   Group group_;
 };
 

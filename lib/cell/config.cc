@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "lib/base/text.h"
-#include "lib/radio/sinr.h"
 #include "lib/scheduling/policies.h"
 
 namespace noma {
@@ -59,10 +58,6 @@ PolicySettings PolicySettingsOf(const CellConfig& config) {
 int64_t PlacesPerFrame(const CellConfig& config) {
   return int64_t{config.slots_per_frame - config.grant_lead_slots} * config.resource_blocks *
          config.max_group;
-}
-
-double RequiredSinrDb(const CellConfig& config, uint32_t bits) {
-  return MinSinrDb(bits, config.rb_bandwidth_hz * config.slot_seconds) + config.sinr_margin_db;
 }
 
 double LevelPowerDbm(const CellConfig& config, const DeviceConfig& device, int level) {

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "lib/base/status.h"
+#include "lib/radio/sinr.h"
 #include "lib/scheduling/policy.h"
 
 namespace noma {
@@ -72,7 +73,9 @@ PolicySettings PolicySettingsOf(const CellConfig& config);
 int64_t PlacesPerFrame(const CellConfig& config);
 
 // The SINR that the scheduler demands for a packet, with the cell's margin.
-double RequiredSinrDb(const CellConfig& config, uint32_t bits);
+inline double RequiredSinrDb(const CellConfig& config, uint32_t bits) {
+  return MinSinrDb(bits, config.rb_bandwidth_hz * config.slot_seconds) + config.sinr_margin_db;
+}
 
 // The power of `level`, from 0 (silent) to device.power_levels. One level spends that share of the
 // battery in a slot or, with no battery limit, is that share of the device's top power.

@@ -51,6 +51,11 @@ class Devices {
   Status Restore(const DeviceState& state, FrameNumber from_frame, FrameNumber end_frame);
   Status RestoreBattery(const DeviceResult& result);
 
+  void Prefetch(uint32_t row) const {
+    __builtin_prefetch(&agent_of_[row]);
+    ledger_.Prefetch(row);
+  }
+
   // The steps of a frame. Each adds what it spends and counts to `tally`.
   void OpenFrame(bool opens_round, FrameResult& tally);
   float PowerOnArrival(uint32_t row, std::optional<float> ran_choice_dbm, FrameResult& tally);

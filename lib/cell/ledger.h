@@ -15,6 +15,8 @@ class Ledger {
  public:
   double battery_j(uint32_t row) const { return battery_j_[row]; }
 
+  void Prefetch(uint32_t row) const { __builtin_prefetch(&battery_j_[row]); }
+
   // Adds full batteries up to `devices` rows.
   void Grow(uint32_t devices, const DeviceConfig& config) {
     battery_j_.resize(devices, Capacity(config));

@@ -39,6 +39,7 @@ struct Feedback {
   DeviceId device = 0;
   SlotTime granted_for;
   bool decoded = false;
+  std::optional<float> retry_power_dbm;  // A cap; may be kSilentDbm.
 
   bool operator==(const Feedback&) const = default;
 };

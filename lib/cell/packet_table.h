@@ -34,11 +34,10 @@ struct PacketTable {
     std::fill(needed_snr_db.begin(), needed_snr_db.end(), kInfinity);
   }
 
-  // Puts the packet in the running, unless the power is kSilentDbm.
-  void Wait(uint32_t row, float at_power_dbm, double reference_power_dbm) {
-    power_dbm[row] = at_power_dbm;
+  // Puts the packet in the running, unless its power is kSilentDbm.
+  void Wait(uint32_t row, double reference_power_dbm) {
     needed_snr_db[row] =
-        static_cast<float>(min_sinr_db[row] - (at_power_dbm - reference_power_dbm));
+        static_cast<float>(min_sinr_db[row] - (power_dbm[row] - reference_power_dbm));
     granted_slot[row] = kNotGranted;
   }
 

@@ -15,8 +15,7 @@ Status CheckPacket(const Packet& packet, int slot, const CellConfig& config) {
         "deadline_slot is {}; for a packet that arrives in slot {} it must be from {} to {}",
         packet.deadline_slot, slot, slot + 1, config.slots_per_frame);
   }
-  if (packet.power_dbm == kSilentDbm) return OkStatus();
-  return CheckRange("power_dbm", packet.power_dbm, kMinPowerDbm, kMaxPowerDbm);
+  return CheckChosenPower("power_dbm", packet.power_dbm);
 }
 
 Status CheckChannel(const SlotReport& report, size_t index, const CellConfig& config) {
@@ -43,6 +42,11 @@ Status CheckChannel(const SlotReport& report, size_t index, const CellConfig& co
 
 }  // namespace
 
+Status CheckChosenPower(std::string_view field, std::optional<float> power_dbm) {
+  return power_dbm == kSilentDbm ? OkStatus()
+                                 : CheckRange(field, power_dbm, kMinPowerDbm, kMaxPowerDbm);
+}
+
 Status CheckReport(const SlotReport& report, const CellConfig& config) {
   NOMA_RETURN_IF_ERROR(CheckRange("frame", report.time.frame, 0, kMaxFrame));
   NOMA_RETURN_IF_ERROR(CheckRange("slot", report.time.slot, 0, config.slots_per_frame - 1));
@@ -57,6 +61,8 @@ Status CheckReport(const SlotReport& report, const CellConfig& config) {
     if (!status.ok()) return At(fmt::format("channels[{}]", i), status);
   }
   for (size_t i = 0; i < report.feedback.size(); ++i) {
+    const Status status = CheckChosenPower("retry_power_dbm", report.feedback[i].retry_power_dbm);
+    if (!status.ok()) return At(fmt::format("feedback[{}]", i), status);
     const SlotTime& granted_for = report.feedback[i].granted_for;
     if (granted_for.slot < 0 || granted_for >= report.time) {
       return Invalid("feedback[{}] is on frame {} slot {}, which is not a slot before the report's",

@@ -6,6 +6,9 @@
 
 namespace noma {
 
+// A power that a device may be asked to use, or kSilentDbm.
+Status CheckChosenPower(std::string_view field, std::optional<float> power_dbm);
+
 // Names the first field that is wrong, and its value.
 Status CheckReport(const SlotReport& report, const CellConfig& config);
 

@@ -1,5 +1,7 @@
 #include "lib/cell/roster.h"
 
+#include <algorithm>
+
 namespace noma {
 
 std::optional<uint32_t> Roster::Find(DeviceId id) const {
@@ -10,7 +12,17 @@ std::optional<uint32_t> Roster::Find(DeviceId id) const {
 Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows) {
   Status status;
   rows.clear();
-  for (const DeviceId id : ids) {
+  // One allocation for a first report, in place of a trail of outgrown ones.
+  const size_t at_least = std::min<size_t>(ids.size(), max_devices_);
+  rows.reserve(at_least);
+  if (ids_.empty()) {
+    ids_.reserve(at_least);
+    rows_.reserve(at_least);
+  }
+  for (size_t i = 0; i < ids.size(); ++i) {
+    constexpr size_t kLookAhead = 8;
+    if (i + kLookAhead < ids.size()) rows_.prefetch(ids[i + kLookAhead]);
+    const DeviceId id = ids[i];
     const auto [entry, is_new] = rows_.try_emplace(id, size());
     if (is_new) {
       ids_.push_back(id);

@@ -138,7 +138,8 @@ class CsvTraceReader final : public TraceReader {
 
   Status AddRow(SlotReport& report) {
     if (row_.failed_slot) {
-      report.feedback.push_back({row_.device, {row_.time.frame, *row_.failed_slot}});
+      report.feedback.push_back(
+          {row_.device, {row_.time.frame, *row_.failed_slot}, /*decoded=*/false, row_.power_dbm});
     }
     if (!row_.snr_db && row_.bits == 0) return OkStatus();
     DeviceHistory& history = histories_[row_.device];

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lib/base/text.h"
+#include "lib/cell/report_check.h"
 #include "lib/radio/units.h"
 
 namespace noma {
@@ -118,6 +119,11 @@ Status TraceTable::Read(const CellConfig& config, DeviceNames& names, TraceRow& 
     return Invalid("{}: failed_slot is {}, which is not before slot {}", table_->place(),
                    *row.failed_slot, row.time.slot);
   }
+  if (row.bits > 0 || row.failed_slot) {
+    NOMA_RETURN_IF_ERROR(table_->Read(columns_[kPower], row.power_dbm));
+    const Status status = CheckChosenPower("power_dbm", row.power_dbm);
+    if (!status.ok()) return At(table_->place(), status);
+  }
   row.device = 0;
   if (!row.snr_db && row.bits == 0 && !row.failed_slot) return OkStatus();
   const StatusOr<DeviceId> device = names.Add(WithoutFormulaGuard(table_->cell(columns_[kDevice])));
@@ -140,11 +146,7 @@ Status TraceTable::ReadPacket(const CellConfig& config, TraceRow& row) const {
                    config.slots_per_frame, row.time.slot + 1, config.slots_per_frame);
   }
   row.deadline_slot = *deadline;
-
-  NOMA_RETURN_IF_ERROR(table_->Read(columns_[kPower], row.power_dbm));
-  if (row.power_dbm == kSilentDbm) return OkStatus();
-  const Status status = CheckRange("power_dbm", row.power_dbm, kMinPowerDbm, kMaxPowerDbm);
-  return status.ok() ? status : At(table_->place(), status);
+  return OkStatus();
 }
 
 }  // namespace noma

@@ -37,6 +37,7 @@ struct RowToWrite {
   const Packet* packet = nullptr;
   std::optional<int> rb;
   std::optional<int> failed_slot;
+  std::optional<float> retry_power_dbm;
 };
 
 }  // namespace
@@ -68,7 +69,8 @@ void AppendTraceRows(const SlotReport& report, TraceColumns columns, const Devic
       out += fmt::format(",{},{}", row.packet->bits, row.packet->deadline_slot);
       AppendNumberCell(row.packet->power_dbm, out);
     } else {
-      out += ",,,";
+      out += ",,";
+      AppendNumberCell(row.retry_power_dbm, out);
     }
     if (columns.rb) AppendNumberCell(row.rb, out);
     if (columns.failed_slot) AppendNumberCell(row.failed_slot, out);
@@ -95,7 +97,9 @@ void AppendTraceRows(const SlotReport& report, TraceColumns columns, const Devic
   for (const Feedback& feedback : report.feedback) {
     if (columns.failed_slot && !feedback.decoded &&
         feedback.granted_for.frame == report.time.frame) {
-      append({.device = feedback.device, .failed_slot = feedback.granted_for.slot});
+      append({.device = feedback.device,
+              .failed_slot = feedback.granted_for.slot,
+              .retry_power_dbm = feedback.retry_power_dbm});
     }
   }
   if (out.size() == size_before) append({});
@@ -107,8 +111,8 @@ void AppendGrantsHeader(std::string& out) {
 
 void AppendGrantRows(const Decision& decision, const DeviceNames& names, std::string& out) {
   for (const Grant& grant : decision.grants) {
-    out += fmt::format("{},{},{},{},", decision.time.frame, decision.time.slot,
-                   grant.rb, grant.decode_order);
+    out += fmt::format("{},{},{},{},", decision.time.frame, decision.time.slot, grant.rb,
+                       grant.decode_order);
     AppendDeviceCell(grant.device, names, out);
     out += fmt::format(",{:.6f},{:.6f}\n", grant.power_dbm, grant.sinr_db);
   }

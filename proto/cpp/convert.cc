@@ -21,20 +21,21 @@ void CopyColumn(const google::protobuf::RepeatedField<T>& field, std::vector<T>&
 }  // namespace
 
 // The fields that have the same name in a message and in its struct, and always have a value.
-#define NOMA_PLAIN_CELL_FIELDS(F)                                                            \
-  F(policy)                                                                                  \
-  F(slots_per_frame)                                                                         \
-  F(frames_per_round)                                                                        \
-  F(resource_blocks)                                                                         \
-  F(max_group) F(rb_bandwidth_hz) F(slot_seconds) F(reference_power_dbm) F(grant_lead_slots) \
+#define NOMA_PLAIN_CELL_FIELDS(F)                                               \
+  F(policy)                                                                     \
+  F(slots_per_frame)                                                            \
+  F(frames_per_round)                                                           \
+  F(resource_blocks)                                                            \
+  F(max_group)                                                                  \
+  F(rb_bandwidth_hz) F(slot_seconds) F(reference_power_dbm) F(grant_lead_slots) \
       F(report_hold_slots) F(sinr_margin_db) F(power_step_db) F(seed) F(decision_budget_seconds)
-#define NOMA_PLAIN_RESULT_FIELDS(F)                                                   \
-  F(frame)                                                                            \
-  F(nsd)                                                                              \
-  F(packets_offered)                                                                  \
-  F(failed_grants)                                                                    \
-  F(late_failed_grants) F(devices_without_choice) F(empty_batteries) F(skipped_slots) \
-      F(skipped_frames) F(energy_j)
+#define NOMA_PLAIN_RESULT_FIELDS(F) \
+  F(frame)                          \
+  F(nsd)                            \
+  F(packets_offered)                \
+  F(failed_grants)                  \
+  F(late_failed_grants)             \
+  F(devices_without_choice) F(empty_batteries) F(skipped_slots) F(skipped_frames) F(energy_j)
 
 v1::DeviceConfig ToProto(const DeviceConfig& config) {
   v1::DeviceConfig message;
@@ -113,6 +114,7 @@ void ToProto(const SlotReport& report, v1::SlotReport& message) {
     out.set_frame(feedback.granted_for.frame);
     out.set_slot(feedback.granted_for.slot);
     out.set_result(feedback.decoded ? v1::DECODE_RESULT_DECODED : v1::DECODE_RESULT_FAILED);
+    if (feedback.retry_power_dbm) out.set_retry_power_dbm(*feedback.retry_power_dbm);
   }
 }
 
@@ -143,6 +145,7 @@ Status FromProto(const v1::SlotReport& message, SlotReport& report) {
     }
     report.feedback.push_back(
         {in.device_id(), {in.frame(), in.slot()}, in.result() == v1::DECODE_RESULT_DECODED});
+    if (in.has_retry_power_dbm()) report.feedback.back().retry_power_dbm = in.retry_power_dbm();
   }
   return OkStatus();
 }

@@ -46,6 +46,7 @@ HostedCell::HostedCell(std::string id, Cell cell, const v1::CellSnapshot& snapsh
   for (const v1::StoredDevice& device : snapshot.devices())
     owners_.Set(device.device_id(), device.owner());
   metrics_->ObserveShape(cell_);
+  StartRecording();
 }
 
 v1::Cell HostedCell::Describe() const {
@@ -177,7 +178,10 @@ Status HostedCell::Schedule(Driver driver, const v1::SlotReport& report,
   if (cell_.was_repeat()) return OkStatus();
 
   if (cell_.next_frame() != next_frame) choices_changed_.notify_all();
-  if (services_.recorder != nullptr) Record(had_pending_config && !cell_.has_pending_config());
+  if (had_pending_config && !cell_.has_pending_config()) StartRecording();
+  if (recording_ && !services_.recorder->Record(recording_, cell_.WithPowersUsed(report_))) {
+    recording_.reset();
+  }
   for (const FrameResult& result : cell_.closed_frames()) {
     metrics_->ObserveFrame(cell_, result);
     PostResult(result);
@@ -186,9 +190,8 @@ Status HostedCell::Schedule(Driver driver, const v1::SlotReport& report,
   return OkStatus();
 }
 
-void HostedCell::Record(bool config_changed) {
-  if (!recording_ || config_changed) recording_ = services_.recorder->Start(id_, cell_.config());
-  if (recording_) services_.recorder->Record(recording_, report_, cell_.arrival_powers_dbm());
+void HostedCell::StartRecording() {
+  if (services_.recorder != nullptr) recording_ = services_.recorder->Start(id_, cell_.config());
 }
 
 // Only copies here. The journal's thread converts, stores, and then tells the watchers.

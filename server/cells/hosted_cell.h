@@ -67,7 +67,7 @@ class HostedCell {
   Status ChangeDurably(const std::function<Status()>& change);
   void PostDevices(std::span<const DeviceId> ids);
   void PostResult(const FrameResult& result);
-  void Record(bool config_changed);
+  void StartRecording();
 
   const std::string id_;
   const CellServices services_;

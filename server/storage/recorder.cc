@@ -22,7 +22,6 @@ struct Recorder::Recording {
   CellConfig config;
   // A recording with a gap would replay differently, so the first loss ends it.
   std::atomic<bool> has_ended = false;
-  std::atomic<bool> fell_behind = false;
 
   // The recorder's thread alone uses these.
   std::filesystem::path path;
@@ -99,21 +98,20 @@ std::shared_ptr<Recorder::Recording> Recorder::Start(const std::string& cell,
   return recording;
 }
 
-void Recorder::Record(const std::shared_ptr<Recording>& recording, const SlotReport& report,
-                      std::span<const float> powers_dbm) {
-  if (recording->has_ended || recording->fell_behind) return;
+bool Recorder::Record(const std::shared_ptr<Recording>& recording, SlotReport report) {
+  if (recording->has_ended) return false;
   if (backlog_bytes_ > kMaxRecorderBacklogBytes) {
-    recording->fell_behind = true;
-    mailbox_.Post({recording, {}, 0});
-    return;
+    mailbox_.Post({recording});
+    return false;
   }
-  Entry entry{recording, report, sizeof(Entry) + sizeof(Packet) * report.packets.size()};
-  for (size_t i = 0; i < powers_dbm.size(); ++i) entry.report.packets[i].power_dbm = powers_dbm[i];
+  size_t bytes = sizeof(Entry) + sizeof(Packet) * report.packets.size() +
+                 sizeof(Feedback) * report.feedback.size();
   for (const ChannelReport& channel : report.channels) {
-    entry.bytes += (sizeof(DeviceId) + sizeof(float)) * channel.devices.size();
+    bytes += (sizeof(DeviceId) + sizeof(float)) * channel.devices.size();
   }
-  backlog_bytes_ += entry.bytes;
-  mailbox_.Post(std::move(entry));
+  backlog_bytes_ += bytes;
+  mailbox_.Post({recording, std::move(report), bytes});
+  return true;
 }
 
 void Recorder::Run() {
@@ -128,9 +126,9 @@ void Recorder::Run() {
       backlog_bytes_ -= entry.bytes;
       if (recording.has_ended) continue;
       const Status status =
-          entry.bytes == 0
+          !entry.report
               ? absl::ResourceExhaustedError("reports come faster than they can be written")
-              : Write(recording, entry.report);
+              : Write(recording, *entry.report);
       if (status.ok()) continue;
       recording.has_ended = true;
       spdlog::warn("cell {}: recording ends: {}", recording.cell, MessageOf(status));

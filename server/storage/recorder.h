@@ -5,7 +5,7 @@
 #include <atomic>
 #include <filesystem>
 #include <memory>
-#include <span>
+#include <optional>
 #include <string>
 #include <thread>
 #include <vector>
@@ -35,15 +35,14 @@ class Recorder {
   // Null if the cell is not to be recorded.
   std::shared_ptr<Recording> Start(const std::string& cell, const CellConfig& config) const;
 
-  // `powers_dbm` are the powers with which the report's packets entered the cell. Takes no lock.
-  void Record(const std::shared_ptr<Recording>& recording, const SlotReport& report,
-              std::span<const float> powers_dbm);
+  // Takes no lock. Returns false once the recording has ended; do not call it again then.
+  bool Record(const std::shared_ptr<Recording>& recording, SlotReport report);
 
  private:
   struct Entry {
     std::shared_ptr<Recording> recording;
-    SlotReport report;
-    size_t bytes;
+    std::optional<SlotReport> report;  // Absent if it had to be dropped.
+    size_t bytes = 0;
   };
 
   Recorder(RecorderOptions options, uint64_t used_bytes);

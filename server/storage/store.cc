@@ -183,7 +183,8 @@ Status Store::Prepare() {
   // A commit reaches the operating system, which survives our crash, without waiting for the disk.
   NOMA_RETURN_IF_ERROR(database_->RunScript(
       "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;"
-      "PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = 16777216;"));
+      "PRAGMA cache_size = -512; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = "
+      "16777216;"));
   database_->AllowCheckpointOnClose();
   if (!is_new) return OkStatus();
   return database_->RunScript(

@@ -99,7 +99,7 @@ TEST(Concurrency, CellsRecordedAtOnceEachGetAllTheirReportsInOrder) {
     const auto record = [&](const std::string& cell) {
       const auto recording = recorder->Start(cell, {});
       for (FrameNumber frame = 0; frame < kFrames; ++frame)
-        recorder->Record(recording, {.time = {frame, 0}}, {});
+        recorder->Record(recording, {.time = {frame, 0}});
     };
     const std::jthread other(record, "a");
     record("b");

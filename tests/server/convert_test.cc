@@ -19,7 +19,7 @@ TEST(Convert, AReportCrossesTheWireIntoAUsedObject) {
   const SlotReport full{.time = {kMaxFrame, 3},
                         .packets = {{0, 1, 4, 0.0F}, {UINT64_MAX, 2, 5}},
                         .channels = {{0, {1, 2}, {3.5, 4.5}}, {std::nullopt, {5}, {6}}},
-                        .feedback = {{1, {2, 1}, true}, {2, {3, 0}, false}},
+                        .feedback = {{1, {2, 1}, true}, {2, {3, 0}, false, 7.0F}},
                         .ends_frame = true};
   const SlotReport sparse{.packets = {{1, 1, 1}}, .channels = {{}}};
   v1::SlotReport message;

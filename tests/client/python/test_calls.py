@@ -50,12 +50,11 @@ def test_a_decision_has_its_group_in_decoding_order(client, cell):
 
 def test_a_failed_packet_is_granted_again(client, cell):
     client.create_cell(cell)
-    channels, failed = noma.Channels([1], [10]), noma.Feedback(1, 0, 0, decoded=False)
+    channels, failed = noma.Channels([1], [10]), noma.Feedback(1, 0, 0, False, retry_power_dbm=20)
     with client.watch(cell) as results, client.drive(cell) as ran:
         assert ran.schedule(noma.SlotReport(0, 0, channels, noma.Packets([1], 100, 5))).grants
-        assert ran.schedule(
-            noma.SlotReport(0, 1, channels, feedback=[failed], ends_frame=True)
-        ).grants
+        retry = ran.schedule(noma.SlotReport(0, 1, channels, feedback=[failed], ends_frame=True))
+        assert retry.grants[0].power_dbm == 20
         result = results.get(10)
     assert (result.nsd, result.failed_grants, result.skipped_slots) == (1, 1, 8)
 

@@ -70,8 +70,24 @@ TEST(Power, IsCappedRoundedDownToAStepAndSilentBelowTheMinimum) {
   config.power_step_db = 2;
   config.min_power_dbm = 10;
   Cell cell = Must(Cell::Create(config));
-  Granted(cell, ReportOf({0, 0}, {{1, kBits, 3, 30}, {2, kBits, 3, 15.9}, {3, kBits, 3, 9.9}}));
-  EXPECT_THAT(cell.arrival_powers_dbm(), testing::ElementsAre(20, 14, kSilentDbm));
+  const SlotReport report =
+      ReportOf({0, 0}, {{1, kBits, 3, 30}, {2, kBits, 3, 15.9}, {3, kBits, 3, 9.9}});
+  Granted(cell, report);
+  const std::vector<Packet> packets = cell.WithPowersUsed(report).packets;
+  EXPECT_EQ(packets[0].power_dbm, 20);
+  EXPECT_EQ(packets[1].power_dbm, 14);
+  EXPECT_EQ(packets[2].power_dbm, kSilentDbm);
+}
+
+TEST(Power, OfARetryCanBeLoweredButNotRaised) {
+  Cell cell = Must(Cell::Create(SmallCell()));
+  Granted(cell, ReportOf({0, 0}, {PacketOf(1)}, {{1, 20}}));
+  for (const auto& [slot, cap_dbm] : {std::pair(1, 25.0F), std::pair(2, 40.0F)}) {
+    SlotReport report = ReportOf({0, slot}, {}, {{1, 20}});
+    report.feedback = {{1, {0, slot - 1}, false, cap_dbm}};
+    Granted(cell, report);
+    EXPECT_EQ(cell.decision().grants.at(0).power_dbm, 25);
+  }
 }
 
 TEST(Choice, ALateOneIsIgnoredAndTheDefaultIsOneLevel) {

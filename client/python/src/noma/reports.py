@@ -29,6 +29,10 @@ _PACKET_FIELDS = [
 ]
 
 
+def _powers(name: str, values: ArrayLike) -> NDArray[Any]:
+    return _checks.reals(name, values, _MIN_POWER_DBM, _MAX_POWER_DBM, or_minus_infinity=True)
+
+
 def _varint(value: int) -> bytes:
     encoded = bytearray()
     while value > 0x7F:
@@ -78,9 +82,7 @@ class Packets:
             "deadline_slot": _checks.integers("deadline_slot", deadline_slot, 1, _checks.MAX_INT32),
         }
         if power_dbm is not None:
-            columns["power_dbm"] = _checks.reals(
-                "power_dbm", power_dbm, _MIN_POWER_DBM, _MAX_POWER_DBM, or_minus_infinity=True
-            )
+            columns["power_dbm"] = _powers("power_dbm", power_dbm)
         blank, layout = _BLANK_WITHOUT_POWER if power_dbm is None else _BLANK_WITH_POWER
         encoded = bytearray(blank * len(ids))
         records = np.frombuffer(encoded, layout)
@@ -127,12 +129,16 @@ class Channels:
 
 
 class Feedback(NamedTuple):
-    """Whether the receiver decoded the grant that a device had in `frame` and `slot`."""
+    """Whether the receiver decoded the grant that a device had in `frame` and `slot`.
+
+    `retry_power_dbm` caps the power of a failed packet's next try, and -inf gives the packet up.
+    """
 
     device_id: int
     frame: int
     slot: int
     decoded: bool
+    retry_power_dbm: float | None = None
 
 
 class SlotReport:
@@ -225,6 +231,10 @@ def _feedback_message(verdict: Feedback, now: tuple[int, int]) -> slot_pb2.Decod
         slot=_checks.integer("feedback.slot", verdict.slot, 0, _checks.MAX_INT32),
         result=slot_pb2.DECODE_RESULT_DECODED if verdict.decoded else slot_pb2.DECODE_RESULT_FAILED,
     )
+    if verdict.retry_power_dbm is not None:
+        message.retry_power_dbm = _powers(
+            "feedback.retry_power_dbm", verdict.retry_power_dbm
+        ).item()
     if (message.frame, message.slot) >= now:
         raise ValueError(f"{verdict} is not on a slot before the report's")
     return message

@@ -177,6 +177,7 @@ class DecodeFeedback(google.protobuf.message.Message):
     FRAME_FIELD_NUMBER: builtins.int
     SLOT_FIELD_NUMBER: builtins.int
     RESULT_FIELD_NUMBER: builtins.int
+    RETRY_POWER_DBM_FIELD_NUMBER: builtins.int
     device_id: builtins.int
     """As in the grant."""
 
@@ -189,14 +190,22 @@ class DecodeFeedback(google.protobuf.message.Message):
     result: global___DecodeResult.ValueType
     """Required."""
 
+    retry_power_dbm: builtins.float
+    """After a failure the packet waits again at its earlier power, or at this one if that is lower.
+    From -200 to 100, or -infinity to give the packet up.
+    """
+
     def __init__(self,
         *,
         device_id: builtins.int = ...,
         frame: builtins.int = ...,
         slot: builtins.int = ...,
         result: global___DecodeResult.ValueType = ...,
+        retry_power_dbm: typing.Optional[builtins.float] = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["device_id",b"device_id","frame",b"frame","result",b"result","slot",b"slot"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_retry_power_dbm",b"_retry_power_dbm","retry_power_dbm",b"retry_power_dbm"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_retry_power_dbm",b"_retry_power_dbm","device_id",b"device_id","frame",b"frame","result",b"result","retry_power_dbm",b"retry_power_dbm","slot",b"slot"]) -> None: ...
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_retry_power_dbm",b"_retry_power_dbm"]) -> typing.Optional[typing_extensions.Literal["retry_power_dbm"]]: ...
 global___DecodeFeedback = DecodeFeedback
 
 class SlotDecision(google.protobuf.message.Message):
