@@ -9,7 +9,7 @@ COPY scripts/install-packages scripts/
 RUN scripts/install-packages build package
 COPY . .
 # With CCACHE_BASEDIR, a cache mounted on /root/.cache/ccache may come from another checkout.
-RUN cmake --preset release -DCMAKE_UNITY_BUILD=ON \
+RUN cmake --preset release \
     && CCACHE_BASEDIR=/src cmake --build build \
     && cpack --config build/CPackConfig.cmake -B /packages
 

@@ -5,6 +5,7 @@ import threading
 
 import grpc
 import pytest
+
 from noma.v1 import cell_pb2, scheduler_pb2, scheduler_pb2_grpc, slot_pb2
 
 Code = grpc.StatusCode

@@ -51,7 +51,9 @@ class Process:
     def __init__(self, command, stem, **options):
         self.out_path, self.log_path = stem.with_suffix(".out"), stem.with_suffix(".log")
         with self.out_path.open("w") as out, self.log_path.open("w") as log:
-            self.popen = subprocess.Popen(list(map(str, command)), stdout=out, stderr=log, **options)
+            self.popen = subprocess.Popen(
+                list(map(str, command)), stdout=out, stderr=log, **options
+            )
 
     def output(self):
         return self.out_path.read_text()
@@ -74,7 +76,9 @@ class Server(Process):
     def await_addresses(self, path):
         wait_until(lambda: path.exists() or self.popen.poll() is not None)
         assert path.exists(), self.log()
-        self.addresses = dict(line.split("=", 1) for line in reversed(path.read_text().splitlines()))
+        self.addresses = dict(
+            line.split("=", 1) for line in reversed(path.read_text().splitlines())
+        )
         self.address = self.addresses["listen"]
 
     def metrics(self):

@@ -4,6 +4,7 @@ import subprocess
 
 import grpc
 import pytest
+
 from api import Api, Code, refused, report
 from processes import fails, run, run_sim
 
@@ -98,7 +99,10 @@ def test_an_agent_keeps_its_devices_across_a_restart(processes, tokens):
         ("operator secret-token-of-boss", "tokens:1: has 2 fields"),
         ("\nsecret-token-of-boss boss operator", "tokens:2: the role is not"),
         ("operator boss secret", "shorter than 16"),
-        ("ran a secret-token-of-boss\nagent b secret-token-of-boss", "tokens:2: the token is on an earlier"),
+        (
+            "ran a secret-token-of-boss\nagent b secret-token-of-boss",
+            "tokens:2: the token is on an earlier",
+        ),
         ("# nobody", "has no tokens"),
     ],
 )
@@ -114,7 +118,13 @@ def test_listening_beyond_loopback_needs_credentials_or_a_flag(tokens, host):
     public = ["--ephemeral", f"--listen={host}:0", "--metrics-listen=none"]
     fails("--allow-insecure", "noma-server", *public)
     fails("--allow-insecure", "noma-server", *public, "--tokens", tokens)  # They would travel bare.
-    fails("--public-metrics", "noma-server", "--ephemeral", "--listen=127.0.0.1:0", f"--metrics-listen={host}:0")
+    fails(
+        "--public-metrics",
+        "noma-server",
+        "--ephemeral",
+        "--listen=127.0.0.1:0",
+        f"--metrics-listen={host}:0",
+    )
 
 
 @pytest.fixture(scope="module")
@@ -123,14 +133,18 @@ def pki(tmp_path_factory):
     folder = tmp_path_factory.mktemp("pki")
 
     def openssl(command):
-        subprocess.run(["/usr/bin/openssl", *command.split()], cwd=folder, check=True, capture_output=True)
+        subprocess.run(
+            ["/usr/bin/openssl", *command.split()], cwd=folder, check=True, capture_output=True
+        )
 
     new_key = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
     for name in ("ca", "other-ca"):
         openssl(f"req -x509 {new_key} -keyout {name}.key -out {name}.pem -subj /CN={name}")
     for name, ca, days in [("good", "ca", 2), ("expired", "ca", -1), ("foreign", "other-ca", 2)]:
-        openssl(f"req {new_key} -keyout {name}.key -out csr -subj /CN={name} -addext subjectAltName=IP:127.0.0.1")
-        openssl(f"x509 -req -in csr -copy_extensions copy -CA {ca}.pem -CAkey {ca}.key -days {days} -out {name}.pem")
+        subject = f"-subj /CN={name} -addext subjectAltName=IP:127.0.0.1"
+        openssl(f"req {new_key} -keyout {name}.key -out csr {subject}")
+        signer = f"-CA {ca}.pem -CAkey {ca}.key -days {days}"
+        openssl(f"x509 -req -in csr -copy_extensions copy {signer} -out {name}.pem")
     return folder
 
 
@@ -143,7 +157,13 @@ def test_our_programs_work_over_mutual_tls_with_tokens(processes, pki, tokens, t
     server = processes.server(*mutual, "--tokens", tokens, "--health-listen", "127.0.0.1:0")
 
     def credentials(name):
-        return ["--tls-ca", pki / "ca.pem", *identity(pki, "good"), "--token-file", tokens.with_name(f"{name}.token")]
+        return [
+            "--tls-ca",
+            pki / "ca.pem",
+            *identity(pki, "good"),
+            "--token-file",
+            tokens.with_name(f"{name}.token"),
+        ]
 
     processes.agent(server, "lab", "0-29", *credentials("alice"))
     replay = ["replay", trace, "--server", server.address, "--cell", "lab", "--await-devices", 30]
@@ -173,13 +193,23 @@ def test_wrong_and_expired_certificates(processes, pki, trace, server_name, clie
     server = processes.server(*identity(pki, server_name), "--tls-client-ca", pki / "ca.pem")
     replay = ["replay", trace, "--server", server.address, "--reconnect-seconds", 0]
     ours = identity(pki, client_name) if client_name else []
-    assert run_sim(*replay, "--tls-ca", pki / "ca.pem", *ours, check=False).returncode == (0 if works else 1)
+    assert run_sim(*replay, "--tls-ca", pki / "ca.pem", *ours, check=False).returncode == (
+        0 if works else 1
+    )
 
 
 def test_plain_tls_checks_the_servers_name_and_refuses_plain_text(processes, pki, trace):
     server = processes.server(*identity(pki, "good"))
     replay = ["replay", trace, "--server", server.address, "--reconnect-seconds", 0]
     run_sim(*replay, "--tls-ca", pki / "ca.pem")
-    fails(server.address, "noma-sim", *replay, "--tls-ca", pki / "ca.pem", "--tls-server-name", "other")
+    fails(
+        server.address,
+        "noma-sim",
+        *replay,
+        "--tls-ca",
+        pki / "ca.pem",
+        "--tls-server-name",
+        "other",
+    )
     fails(server.address, "noma-sim", *replay)
     fails("trace.csv: not in PEM format", "noma-sim", *replay, "--tls-ca", trace)

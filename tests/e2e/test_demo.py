@@ -6,6 +6,7 @@ import signal
 from pathlib import Path
 
 import pytest
+
 from processes import BIN, REPO, scrape, wait_until
 
 
@@ -44,7 +45,9 @@ def test_the_demo_takes_a_users_trace(demo, name):
 
 
 def test_the_demo_fails_with_the_cause(demo, tmp_path):
-    (tmp_path / "bad.csv").write_text("frame,slot,device,snr_db,packet_bits,deadline\n0,0,a,loud,,\n")
+    (tmp_path / "bad.csv").write_text(
+        "frame,slot,device,snr_db,packet_bits,deadline\n0,0,a,loud,,\n"
+    )
     for args, cause in [([tmp_path / "bad.csv"], "bad.csv:2"), (["--learner", "oracle"], "oracle")]:
         run = demo(*args)
         assert (run.wait(), cause in run.log()) == (1, True), run.log()

@@ -67,7 +67,9 @@ def test_packets_from_a_buffer_column(sim, log, out):
 
 def test_flags_cover_a_table_with_foreign_headers(sim, tmp_path, out):
     path = tmp_path / "pegel.csv"
-    path.write_bytes("Zeit;Gerät;Pegel;GW\n0;Да;-90,5;1\n1;Да;-89,5;2\n2;Да;-70;3\n".encode("utf-16"))
+    path.write_bytes(
+        "Zeit;Gerät;Pegel;GW\n0;Да;-90,5;1\n1;Да;-89,5;2\n2;Да;-70;3\n".encode("utf-16")
+    )
     columns = ("--time-column", "zeit", "--device-column", "Gerät", "--snr-column", "Pegel")
     unit = ("--unit", "dbm", "--noise-dbm", "-100")
     result = summary(sim, path, "--out", out, *columns, *unit, "--where", "GW=1", "--where", "GW=2")

@@ -15,7 +15,9 @@ def shell(*command, **options):
 def test_the_installed_programs_run_the_demo(tmp_path, trace):
     shell("cmake", "--install", BIN.parent, "--component", "programs", "--prefix", tmp_path)
     env = os.environ | {"NOMA_BIN_DIR": str(tmp_path / "bin")}
-    assert "1800 packets in 60 frames" in shell(REPO / "scripts" / "run", trace, env=env, cwd=tmp_path)
+    assert "1800 packets in 60 frames" in shell(
+        REPO / "scripts" / "run", trace, env=env, cwd=tmp_path
+    )
 
 
 def test_another_project_schedules_a_slot_without_grpc(tmp_path):

@@ -5,6 +5,7 @@ import os
 import signal
 
 import pytest
+
 from api import Api, Code, refused, report
 from noma.v1.scheduler_pb2 import AwaitChoicesRequest
 from processes import Server, fails, run, wait_until
@@ -45,7 +46,11 @@ def test_sigterm_with_open_streams_exits_cleanly(server, api):
 def test_a_flag_beats_the_environment_which_beats_the_file(processes, tmp_path):
     config = tmp_path / "server.toml"
     config.write_text("max-slots = 11\nmax-group-size = 12\nmax-resource-blocks = 13\n")
-    env = os.environ | {"NOMA_MAX_SLOTS": "21", "NOMA_MAX_GROUP_SIZE": "22", "NOMA_CONFIG": str(config)}
+    env = os.environ | {
+        "NOMA_MAX_SLOTS": "21",
+        "NOMA_MAX_GROUP_SIZE": "22",
+        "NOMA_CONFIG": str(config),
+    }
     api = Api(processes.server("--max-slots", 31, env=env).address)
     for field, limit in [("slots_per_frame", 31), ("max_group", 22), ("resource_blocks", 13)]:
         refused(Code.INVALID_ARGUMENT, f"from 1 to {limit}", api.create, **{field: 99})

@@ -1,6 +1,7 @@
 """The server at its limits, and past them."""
 
 import pytest
+
 from api import Api, Code, granted, refused, report
 from processes import wait_until
 
@@ -25,7 +26,9 @@ def test_each_limit_refuses_and_says_so(processes):
     assert api.drive().send(report(0, 0)).slot == 0
 
 
-@pytest.mark.parametrize("field", ["slots_per_frame", "frames_per_round", "resource_blocks", "max_group"])
+@pytest.mark.parametrize(
+    "field", ["slots_per_frame", "frames_per_round", "resource_blocks", "max_group"]
+)
 def test_an_absurd_cell_is_refused(api, field):
     refused(Code.INVALID_ARGUMENT, f"{field} is 2000000000", api.create, "b", **{field: 2 * 10**9})
 

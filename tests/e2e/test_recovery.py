@@ -8,6 +8,7 @@ import signal
 import time
 
 import pytest
+
 from api import Api, Collector, report
 from processes import REPO, fails, run_sim, wait_until
 

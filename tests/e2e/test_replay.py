@@ -6,6 +6,7 @@ import json
 import signal
 
 import pytest
+
 from api import Api, report
 from processes import REPO, fails, run_sim, wait_until
 
@@ -22,7 +23,9 @@ def replay(trace, *flags):
 
 
 @pytest.mark.parametrize("policy", ["bms", "opt"])
-@pytest.mark.parametrize("case", list(csv.DictReader((CASES / "expected.csv").open())), ids=lambda c: c["file"])
+@pytest.mark.parametrize(
+    "case", list(csv.DictReader((CASES / "expected.csv").open())), ids=lambda c: c["file"]
+)
 def test_the_known_cases(sim, case, policy):
     summary = json.loads(sim("replay", CASES / case["file"], "--policy", policy, "--json").stdout)
     assert (summary["frames"], summary["served"]) == (int(case["frames"]), int(case[policy]))
@@ -51,7 +54,9 @@ def test_a_server_gives_the_same_grants(server, trace, flags):
 
 @pytest.mark.parametrize("learner", ["pl", "ql", "rl", "pl-fast"])
 @pytest.mark.parametrize("gap", [0, 10**12 + 7])
-def test_agents_over_the_network_choose_as_they_do_in_process(processes, server, trace, learner, gap):
+def test_agents_over_the_network_choose_as_they_do_in_process(
+    processes, server, trace, learner, gap
+):
     def with_gap(line):
         frame, _, rest = line.partition(",")
         return f"{int(frame) + gap},{rest}" if frame.isdigit() and int(frame) >= 30 else line
@@ -59,7 +64,9 @@ def test_agents_over_the_network_choose_as_they_do_in_process(processes, server,
     trace.write_text("".join(map(with_gap, trace.read_text().splitlines(keepends=True))))
     for devices in ("0-9", "10-29"):
         processes.agent(server, "lab", devices, "--learner", learner, "--seed", 5)
-    remote = replay(trace, *BATTERY, "--server", server.address, "--cell", "lab", "--await-devices", 30)
+    remote = replay(
+        trace, *BATTERY, "--server", server.address, "--cell", "lab", "--await-devices", 30
+    )
     assert remote == replay(trace, *BATTERY, "--learner", learner, "--seed", 5)
     assert (remote[0]["frames"], remote[0]["devices_without_choice"]) == (60, 0)
 
@@ -86,16 +93,27 @@ def test_a_malformed_trace_names_its_line_and_spares_the_old_grants(trace):
     lines = trace.read_text().splitlines()
     lines[9000] = ",".join([*lines[9000].split(",")[:3], "loud", "", "", ""])
     trace.write_text("\n".join(lines))
-    fails("trace.csv:9001: snr_db", "noma-sim", "replay", trace, "--grants", trace.with_name("grants.csv"))
+    fails(
+        "trace.csv:9001: snr_db",
+        "noma-sim",
+        "replay",
+        trace,
+        "--grants",
+        trace.with_name("grants.csv"),
+    )
     assert trace.with_name("grants.csv").read_text() == grants
     fails("is the trace itself", "noma-sim", "replay", trace, "--grants", trace)
 
 
 def test_a_loop_runs_until_interrupted_and_then_reports(processes, server, trace):
-    looping = processes.start("noma-sim", "replay", trace, "--server", server.address, "--loop", "--json")
+    looping = processes.start(
+        "noma-sim", "replay", trace, "--server", server.address, "--loop", "--json"
+    )
     wait_until(lambda: server.metrics().get('noma_frames_total{cell="replay-1"}', 0) > 200)
     assert looping.stop(signal.SIGINT) == 0
-    assert json.loads(looping.output())["nsd_per_round"][:6] == replay(trace)[0]["nsd_per_round"] * 2
+    assert (
+        json.loads(looping.output())["nsd_per_round"][:6] == replay(trace)[0]["nsd_per_round"] * 2
+    )
 
 
 def test_a_paced_replay_waits_for_each_slot(processes, server, trace):
@@ -130,7 +148,9 @@ def test_a_recording_stops_whole_at_its_size_limit(processes, trace, tmp_path):
     assert "--record-max-mib" in server.log()
 
 
-@pytest.mark.parametrize("mode", [[], ["--pace-us", 1000], ["--pause-seconds", 0.001], ["--cells", 2, "--shuffle"]])
+@pytest.mark.parametrize(
+    "mode", [[], ["--pace-us", 1000], ["--pause-seconds", 0.001], ["--cells", 2, "--shuffle"]]
+)
 def test_the_benchmark_reports_four_distributions(sim, mode):
     result = json.loads(sim("bench", "--frames", 5, "--json", *mode).stdout)
     for name in ("decision_us", "textbook_us", "round_trip_us", "echo_us"):

@@ -3,6 +3,7 @@
 import math
 
 import pytest
+
 from api import Api, Code, granted, refused, report
 from noma.v1 import slot_pb2
 from processes import wait_until
@@ -47,7 +48,9 @@ def test_a_wrong_configuration_is_refused(api, config, text):
     assert [cell.HasField("pending_config") for cell in api.call("ListCells").cells] == [False]
 
 
-@pytest.mark.parametrize("name", ["", "../a", "a b", "a'; DROP TABLE cells;--", 'a"}', "é", "a" * 64])
+@pytest.mark.parametrize(
+    "name", ["", "../a", "a b", "a'; DROP TABLE cells;--", 'a"}', "é", "a" * 64]
+)
 def test_a_cell_id_is_plain_text(api, name):
     refused(Code.INVALID_ARGUMENT, "cell_id is", api.create, name)
 
@@ -121,7 +124,9 @@ def test_bytes_that_are_no_report_do_not_pass_for_the_end_of_the_stream(api):
 
 def test_the_routing_metadata_must_match(server, api):
     assert Api(server.address, metadata=[("x-cell-id", "a")]).cell().cell_id == "a"
-    refused(Code.INVALID_ARGUMENT, "x-cell-id", Api(server.address, metadata=[("x-cell-id", "b")]).cell)
+    refused(
+        Code.INVALID_ARGUMENT, "x-cell-id", Api(server.address, metadata=[("x-cell-id", "b")]).cell
+    )
 
 
 def test_a_repeat_gets_the_same_decision_and_an_older_report_is_refused(api):
@@ -209,6 +214,8 @@ def test_a_decision_over_budget_is_counted(server, api):
 
 def test_health_and_reflection(api):
     assert api.is_serving()
-    reflect = api.channel.stream_stream("/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo")
+    reflect = api.channel.stream_stream(
+        "/grpc.reflection.v1alpha.ServerReflection/ServerReflectionInfo"
+    )
     list_services = b"\x3a\x00"
     assert b"noma.v1.SchedulerService" in next(reflect(iter([list_services])))

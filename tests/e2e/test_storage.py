@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 
 import pytest
+
 from api import Api, Code, granted, refused, report
 from processes import REPO, fails, wait_until
 
@@ -64,7 +65,9 @@ def test_a_cell_moves_to_another_server(processes, server):
     target.call("ImportCell", cell_id="b", snapshot=snapshot)
     assert target.export("b") == snapshot
     check_filled(target, "b")
-    refused(Code.ALREADY_EXISTS, "exists", target.call, "ImportCell", cell_id="b", snapshot=snapshot)
+    refused(
+        Code.ALREADY_EXISTS, "exists", target.call, "ImportCell", cell_id="b", snapshot=snapshot
+    )
 
 
 @pytest.mark.parametrize(
@@ -115,7 +118,9 @@ def test_a_newer_or_damaged_store_is_refused_and_left_alone(tmp_path, spoil, tex
     state = shutil.copytree(REPO / "tests" / "fixtures" / "store-v1", tmp_path / "state")
     spoil(state / "noma.db")
     before = (state / "noma.db").read_bytes()
-    fails(text, "noma-server", "--state-dir", state, "--listen=127.0.0.1:0", "--metrics-listen=none")
+    fails(
+        text, "noma-server", "--state-dir", state, "--listen=127.0.0.1:0", "--metrics-listen=none"
+    )
     assert (state / "noma.db").read_bytes() == before
 
 
