@@ -60,7 +60,7 @@ void AddServerFlags(Command& command, ServerOptions& options) {
       .Add("--max-resource-blocks", cell.resource_blocks, "Resource blocks in a slot")
       .Add("--max-group-size", cell.max_group, "Devices in a group")
       .Add("--max-power-levels", cell.power_levels, "Power levels of a device")
-      .Add("--max-streams", options.max_streams, "Open streams")
+      .Add("--max-streams", options.max_streams, "Open watches; and as many slot streams and waits")
       .Add("--max-message-mib", options.max_message_mib, "Size of a request")
       .Add("--driver-timeout-seconds", options.driver_timeout_seconds,
            "Silence after which another RAN may take a cell over");

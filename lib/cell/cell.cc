@@ -1,6 +1,7 @@
 #include "lib/cell/cell.h"
 
 #include <algorithm>
+#include <tuple>
 #include <utility>
 
 #include "lib/base/text.h"
@@ -54,10 +55,19 @@ StatusOr<Cell> Cell::Restore(const CellState& state, const CellLimits& limits) {
 }
 
 void Cell::Configure(const CellConfig& config) {
+  const auto meaning_of_reports = [](const CellConfig& c) {
+    return std::tuple(c.resource_blocks, c.report_hold_slots, c.slots_per_frame, c.reference_power_dbm);
+  };
+  if (!policy_ || meaning_of_reports(config) != meaning_of_reports(config_)) {
+    channels_.Reset(config.resource_blocks, config.report_hold_slots);
+  }
   config_ = config;
-  policy_ = (*FindPolicy(config.policy, config.max_group))->make(PolicySettingsOf(config));
   devices_.Configure(config);
-  channels_.Reset(config.resource_blocks, config.report_hold_slots);
+  StartPolicy();
+}
+
+void Cell::StartPolicy() {
+  policy_ = (*FindPolicy(config_.policy, config_.max_group))->make(PolicySettingsOf(config_));
 }
 
 Status Cell::Update(const CellConfig& config) {
@@ -79,6 +89,20 @@ Status Cell::Register(std::span<const DeviceId> ids, const DeviceConfig& config)
   return OkStatus();
 }
 
+int Cell::Remove(std::span<const DeviceId> ids) {
+  RowMask is_leaving(devices_.size());
+  for (const DeviceId id : ids) {
+    if (const std::optional<uint32_t> row = devices_.roster().Find(id)) is_leaving[*row] = true;
+  }
+  const auto count = static_cast<int>(std::count(is_leaving.begin(), is_leaving.end(), true));
+  if (count == 0) return 0;
+  devices_.Remove(is_leaving);
+  channels_.Remove(is_leaving);
+  packets_.Remove(is_leaving);
+  StartPolicy();  // What it remembers is by row.
+  return count;
+}
+
 StatusOr<int> Cell::Choose(const PowerPlan& plan) {
   const FrameNumber horizon = ChoiceHorizon(config_);
   NOMA_RETURN_IF_ERROR(CheckRange("frames", plan.frames, 1, static_cast<int>(horizon)));
@@ -90,7 +114,7 @@ StatusOr<int> Cell::Choose(const PowerPlan& plan) {
         "up to frame {}",
         plan.first_frame, plan.frames, first_unfinished_frame(), end_frame - 1);
   }
-  NOMA_RETURN_IF_ERROR(devices_.Choose(plan, next_frame_));
+  NOMA_RETURN_IF_ERROR(devices_.Choose(plan, first_unfinished_frame(), next_frame_));
   return static_cast<int>(
       std::clamp(next_frame_, plan.first_frame, plan.first_frame + plan.frames) - plan.first_frame);
 }
@@ -128,7 +152,10 @@ Status Cell::Schedule(const SlotReport& report) {
 Status Cell::Admit(const SlotReport& report, bool opens_frame) {
   const SlotTime time = report.time;
   NOMA_RETURN_IF_ERROR(CheckReport(report, opens_frame ? next_config() : config_));
-  if (time < last_report_) {
+  if (std::ssize(report.feedback) > limits_.devices) {
+ return Error(StatusCode::kResourceExhausted, "feedback has {} entries, and the limit is {}", report.feedback.size(), limits_.devices);
+}
+if (time < last_report_) {
     return Error(StatusCode::kFailedPrecondition,
                  "frame {} slot {} is older than the last report, of frame {} slot {}", time.frame,
                  time.slot, last_report_->frame, last_report_->slot);

@@ -29,6 +29,14 @@ Status ChannelTable::ResolveRows(std::span<const ChannelReport> reports, Roster&
   return OkStatus();
 }
 
+void ChannelTable::Remove(const RowMask& is_leaving) {
+  ForgetRows();
+  for (Block& block : blocks_) {
+    EraseRows(is_leaving, block.snr_db);
+    EraseRows(is_leaving, block.slots_left);
+  }
+}
+
 void ChannelTable::Update(std::span<const ChannelReport> reports, uint32_t devices,
                           int elapsed_slots) {
   const auto names_a_block = [](const ChannelReport& report) { return report.rb.has_value(); };

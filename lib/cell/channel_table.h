@@ -20,7 +20,9 @@ class ChannelTable {
   Status ResolveRows(std::span<const ChannelReport> reports, Roster& roster);
   void ForgetRows() { listings_.clear(); }
 
-  // Moves time on and takes in the reports last given to ResolveRows.
+  void Remove(const RowMask& is_leaving);
+
+// Moves time on and takes in the reports last given to ResolveRows.
   void Update(std::span<const ChannelReport> reports, uint32_t devices, int elapsed_slots);
 
   // A value for each row; -infinity where there is no current report.

@@ -6,19 +6,15 @@
 
 namespace noma {
 
-DeviceState Devices::StateOf(uint32_t row, FrameNumber first_frame) const {
-  DeviceState state{.id = roster_.ids()[row]};
-  if (HasAgent(row)) {
-    state.registration = ConfigOf(row);
-    state.first_frame = first_frame;
-    state.levels = choices_.LevelsFrom(first_frame, row);
-  }
-  return state;
+DeviceState Devices::StateOf(uint32_t row) const {
+  if (!HasAgent(row)) return {roster_.ids()[row]};
+  const Agent& agent = agents_[agent_of_[row]];
+  return {roster_.ids()[row], agent.config, agent.choices};
 }
 
 int Devices::CountUndecided(FrameNumber frame) const {
   return static_cast<int>(std::count_if(agents_.begin(), agents_.end(), [&](const Agent& agent) {
-    return choices_.Level(frame, agent.row) == kNoChoice;
+    return agent.choices.At(frame) == kNoChoice;
   }));
 }
 
@@ -58,7 +54,20 @@ Status Devices::Register(std::span<const DeviceId> ids, const DeviceConfig& conf
   return OkStatus();
 }
 
-Status Devices::Choose(const PowerPlan& plan, FrameNumber from_frame) {
+void Devices::Remove(const RowMask& is_leaving) {
+  std::erase_if(agents_, [&](const Agent& agent) { return is_leaving[agent.row]; });
+  std::vector<uint32_t> new_rows(size());
+  for (uint32_t row = 0, kept = 0; row < size(); kept += is_leaving[row++] ? 0 : 1) new_rows[row] = kept;
+  roster_.Remove(is_leaving);
+  ledger_.Remove(is_leaving);
+  agent_of_.assign(roster_.size(), kNoAgent);
+  for (uint32_t i = 0; i < agents_.size(); ++i) {
+    agents_[i].row = new_rows[agents_[i].row];
+    agent_of_[agents_[i].row] = i;
+  }
+}
+
+Status Devices::Choose(const PowerPlan& plan, FrameNumber keep_frame, FrameNumber from_frame) {
   const size_t frames = plan.frames;
   if (plan.levels.size() != plan.devices.size() * frames) {
     return Invalid("levels has {} values; {} devices over {} frames need {}", plan.levels.size(),
@@ -80,17 +89,18 @@ Status Devices::Choose(const PowerPlan& plan, FrameNumber from_frame) {
   std::vector<uint32_t> rows;
   NOMA_RETURN_IF_ERROR(At("device_ids", roster_.Enrol(plan.devices, rows)));
 
-  for (size_t offset = 0; offset < frames; ++offset) {
-    if (plan.first_frame + offset < from_frame) continue;
-    std::vector<uint8_t>& page = choices_.Page(plan.first_frame + offset, size());
-    for (size_t i = 0; i < rows.size(); ++i) page[rows[i]] = plan.levels[i * frames + offset];
+  if (plan.first_frame + frames <= from_frame) return OkStatus();
+  const size_t late = std::max(from_frame, plan.first_frame) - plan.first_frame;
+  for (size_t i = 0; i < rows.size(); ++i) {
+    ChosenLevels& choices = agents_[agent_of_[rows[i]]].choices;
+    choices.ForgetBefore(keep_frame);
+    choices.Set(plan.first_frame + late, std::span(plan.levels).subspan(i * frames + late, frames - late));
   }
   return OkStatus();
 }
 
 Status Devices::Restore(const DeviceState& state, FrameNumber from_frame, FrameNumber end_frame) {
   if (roster_.Find(state.id)) return Invalid("it is listed twice");
-  const uint32_t row = size();
   if (!state.registration) {
     std::vector<uint32_t> rows;
     NOMA_RETURN_IF_ERROR(roster_.Enrol({&state.id, 1}, rows));
@@ -98,30 +108,31 @@ Status Devices::Restore(const DeviceState& state, FrameNumber from_frame, FrameN
     return OkStatus();
   }
   NOMA_RETURN_IF_ERROR(Register({&state.id, 1}, *state.registration));
-  NOMA_RETURN_IF_ERROR(CheckRange("first_frame", state.first_frame, 0, kMaxFrame + 1));
-  for (size_t offset = 0; offset < state.levels.size(); ++offset) {
-    const FrameNumber frame = state.first_frame + offset;
-    if (frame < from_frame || frame >= end_frame) continue;
-    choices_.Page(frame, size())[row] = state.levels[offset];
+  NOMA_RETURN_IF_ERROR(CheckRange("first_frame", state.choices.first_frame, 0, kMaxFrame + 1));
+  ChosenLevels& choices = agents_.back().choices;
+  choices.first_frame = from_frame;
+  for (size_t offset = 0; offset < state.choices.levels.size(); ++offset) {
+    const FrameNumber frame = state.choices.first_frame + offset;
+    if (frame >= from_frame && frame < end_frame) choices.Set(frame, {&state.choices.levels[offset], 1});
   }
   return OkStatus();
 }
 
 Status Devices::RestoreBattery(const DeviceResult& result) {
   const std::optional<uint32_t> row = roster_.Find(result.device);
-  if (!row) return Invalid("it has a battery but is not among the devices");
+  if (!row) return OkStatus();  // It was removed after that frame.
   NOMA_RETURN_IF_ERROR(CheckRange("battery_j", result.battery_j, 0, kInfinity));
   FitBattery(*row, result.battery_j);
   return OkStatus();
 }
 
 void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
-  choices_.ForgetBefore(tally.frame);
+  
   if (opens_round) {
     for (uint32_t row = 0; row < size(); ++row) ledger_.Refill(row, ConfigOf(row));
   }
   for (Agent& agent : agents_) {
-    const int level = choices_.Level(tally.frame, agent.row);
+    const int level = agent.choices.At(tally.frame);
     agent.power_dbm.reset();
     if (level != kNoChoice) {
       // A device may have been registered again, with fewer levels, since it chose.
@@ -151,7 +162,7 @@ void Devices::Transmit(uint32_t row, float power_dbm, FrameResult& tally) {
 }
 
 void Devices::CloseFrame(const PacketTable& packets, FrameResult& tally) {
-  choices_.ForgetBefore(tally.frame + 1);
+  
   const auto list = [&](uint32_t row) {
     tally.devices.push_back({.device = roster_.ids()[row],
                              .battery_j = battery_j(row),

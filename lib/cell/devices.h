@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "lib/cell/choice_book.h"
+#include "lib/cell/chosen_levels.h"
 #include "lib/cell/config.h"
 #include "lib/cell/ledger.h"
 #include "lib/cell/messages.h"
@@ -18,8 +18,7 @@ namespace noma {
 struct DeviceState {
   DeviceId id = 0;
   std::optional<DeviceConfig> registration;  // Present if it has an agent.
-  FrameNumber first_frame = 0;
-  std::vector<uint8_t> levels;  // Its choices from first_frame on, with kNoChoice in the gaps.
+  ChosenLevels choices;
 };
 
 // The devices of a cell, and everything about their power: who chooses it, what was chosen, what
@@ -34,7 +33,7 @@ class Devices {
   int agent_count() const { return static_cast<int>(agents_.size()); }
   bool HasAgent(uint32_t row) const { return agent_of_[row] != kNoAgent; }
   double battery_j(uint32_t row) const { return ledger_.battery_j(row); }
-  DeviceState StateOf(uint32_t row, FrameNumber first_frame) const;
+  DeviceState StateOf(uint32_t row) const;
 
   // Devices with an agent that has not chosen for `frame`.
   int CountUndecided(FrameNumber frame) const;
@@ -46,8 +45,10 @@ class Devices {
 
   Status Register(std::span<const DeviceId> ids, const DeviceConfig& config);
 
-  // Takes the plan's levels from `from_frame` on.
-  Status Choose(const PowerPlan& plan, FrameNumber from_frame);
+  void Remove(const RowMask& is_leaving);
+
+// Takes the plan's levels from `from_frame` on, and forgets those before `keep_frame`.
+ Status Choose(const PowerPlan& plan, FrameNumber keep_frame, FrameNumber from_frame);
   Status Restore(const DeviceState& state, FrameNumber from_frame, FrameNumber end_frame);
   Status RestoreBattery(const DeviceResult& result);
 
@@ -70,6 +71,7 @@ class Devices {
   struct Agent {
     DeviceConfig config;
     uint32_t row = 0;
+ ChosenLevels choices;
     std::optional<float> power_dbm;  // In the open frame; absent if it chose none in time.
   };
 
@@ -83,7 +85,7 @@ class Devices {
   PowerGrid grid_;
   Roster roster_;
   Ledger ledger_;
-  ChoiceBook choices_;
+  
   std::vector<Agent> agents_;
   std::vector<uint32_t> agent_of_;  // By row: an index into agents_, or kNoAgent.
 };

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "lib/cell/columns.h"
 #include "lib/cell/config.h"
 #include "lib/radio/units.h"
 
@@ -22,7 +23,9 @@ class Ledger {
     battery_j_.resize(devices, Capacity(config));
   }
 
-  void Refill(uint32_t row, const DeviceConfig& config) { battery_j_[row] = Capacity(config); }
+  void Remove(const RowMask& is_leaving) { EraseRows(is_leaving, battery_j_); }
+
+void Refill(uint32_t row, const DeviceConfig& config) { battery_j_[row] = Capacity(config); }
 
   // Fits a balance to a battery. It never adds energy, or registering again would be a recharge.
   void Fit(uint32_t row, const DeviceConfig& config, double battery_j) {

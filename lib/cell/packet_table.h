@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "lib/cell/columns.h"
 #include "lib/cell/messages.h"
 #include "lib/radio/units.h"
 
@@ -29,7 +30,13 @@ struct PacketTable {
     granted_slot.resize(devices);
   }
 
-  void Clear() {
+  void Remove(const RowMask& is_leaving) {
+ EraseRows(is_leaving, bits);
+ for (auto* column : {&needed_snr_db, &min_sinr_db, &power_dbm}) EraseRows(is_leaving, *column);
+ for (auto* column : {&deadline_slot, &granted_slot}) EraseRows(is_leaving, *column);
+}
+
+void Clear() {
     std::fill(bits.begin(), bits.end(), 0);
     std::fill(needed_snr_db.begin(), needed_snr_db.end(), kInfinity);
   }

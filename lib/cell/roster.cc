@@ -50,4 +50,11 @@ void Roster::Truncate(uint32_t size) {
   is_listed_.resize(size);
 }
 
+void Roster::Remove(const RowMask& is_leaving) {
+  EraseRows(is_leaving, ids_);
+  is_listed_.resize(size());
+  rows_.clear();
+  for (uint32_t row = 0; row < size(); ++row) rows_[ids_[row]] = row;
+}
+
 }  // namespace noma

@@ -9,6 +9,7 @@
 
 #include "lib/base/ids.h"
 #include "lib/base/status.h"
+#include "lib/cell/columns.h"
 
 namespace noma {
 
@@ -25,6 +26,9 @@ class Roster {
   // there twice, and one too many; the caller then undoes the enrolment with Truncate.
   Status Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows);
   void Truncate(uint32_t size);
+
+// Later devices move up.
+void Remove(const RowMask& is_leaving);
 
  private:
   int max_devices_;

@@ -21,7 +21,7 @@ struct PolicySettings {
 };
 
 // The cell's devices as one resource block sees them: columns of equal length, a row per device.
-// A device keeps its row for as long as the cell lives, and new devices are appended.
+// A device keeps its row for as long as the policy lives, and new devices are appended.
 struct Contenders {
   FrameNumber frame = 0;
   int slot = 0;

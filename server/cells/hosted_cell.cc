@@ -14,6 +14,15 @@ std::span<const DeviceId> IdsOf(const google::protobuf::RepeatedField<uint64_t>&
   return {field.data(), static_cast<size_t>(field.size())};
 }
 
+// For an agent's token, the operator's defaults are ceilings.
+Status CheckWithin(const DeviceConfig& config, const DeviceConfig& ceiling) {
+  const auto check = [](const char* field, std::optional<double> value, std::optional<double> most) {
+    if (!most || value <= most) return OkStatus();
+    return Error(StatusCode::kPermissionDenied, "{} is {}; only an operator may exceed the cell's {}", field, *value, *most);
+  };
+  return FirstError({check("battery_j", config.battery_j, ceiling.battery_j), check("max_power_dbm", config.max_power_dbm, ceiling.max_power_dbm)});
+}
+
 StatusOr<CellConfig> Updated(const CellConfig& config, const v1::UpdateCellRequest& request) {
   using google::protobuf::util::FieldMaskUtil;
   v1::CellConfig merged = ToProto(config);
@@ -98,7 +107,8 @@ StatusOr<DeviceConfig> HostedCell::Register(const AgentName& agent,
   NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
     config = FromProto(request.config(), cell_.next_config().device_defaults);
     NOMA_RETURN_IF_ERROR(owners_.Check(agent, ids, Owners::Unowned::kAllowed));
-    NOMA_RETURN_IF_ERROR(cell_.Register(ids, config));
+    if (agent) NOMA_RETURN_IF_ERROR(CheckWithin(config, cell_.next_config().device_defaults));
+NOMA_RETURN_IF_ERROR(cell_.Register(ids, config));
     for (const DeviceId id : ids) owners_.Set(id, agent.value_or(""));
     PostDevices(ids);
     return OkStatus();
@@ -118,12 +128,29 @@ StatusOr<int> HostedCell::Choose(const AgentName& agent, const v1::ChoosePowersR
   return late_frames;
 }
 
+StatusOr<int> HostedCell::Remove(const v1::RemoveDevicesRequest& request) {
+  const std::span<const DeviceId> ids = IdsOf(request.device_ids());
+  int removed = 0;
+  NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
+    PostDevices(cell_.devices().roster().ids().subspan(journalled_devices_));  // Rows are about to move.
+    removed = cell_.Remove(ids);
+    journalled_devices_ = cell_.devices().size();
+    for (const DeviceId id : ids) owners_.Set(id, "");
+    services_.journal.Post({.write = [id = id_, gone = std::vector(ids.begin(), ids.end())](Store::Writer& store) {
+      for (const DeviceId device : gone) NOMA_RETURN_IF_ERROR(store.DeleteDevice(id, device));
+      return OkStatus();
+    }, .bytes = ids.size_bytes()});
+    return OkStatus();
+  }));
+  return removed;
+}
+
 void HostedCell::PostDevices(std::span<const DeviceId> ids) {
   std::vector<std::pair<DeviceState, std::string>> devices;
   devices.reserve(ids.size());
   for (const DeviceId id : ids) {
     const uint32_t row = *cell_.devices().roster().Find(id);
-    devices.emplace_back(cell_.devices().StateOf(row, cell_.first_unfinished_frame()),
+    devices.emplace_back(cell_.devices().StateOf(row),
                          owners_.Of(id));
   }
   const size_t bytes = devices.size() * sizeof(devices.front());
@@ -169,8 +196,12 @@ Status HostedCell::Schedule(Driver driver, const v1::SlotReport& report,
   }
   const bool had_pending_config = cell_.has_pending_config();
   const FrameNumber next_frame = cell_.next_frame();
-  NOMA_RETURN_IF_ERROR(FromProto(report, report_));
-  NOMA_RETURN_IF_ERROR(cell_.Schedule(report_));
+  Status status = FromProto(report, report_);
+  if (status.ok()) status = cell_.Schedule(report_);
+  if (!status.ok()) {
+    report_ = {};  // It may be far larger than any that the cell would take.
+    return status;
+  }
   driver_ = driver;
   driver_heard_ = start;
   ToProto(cell_.decision(), decision);

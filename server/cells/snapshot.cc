@@ -16,8 +16,7 @@ StatusOr<Cell> RestoreCell(const v1::CellSnapshot& snapshot, const CellLimits& l
                              .registration = device.has_registration()
                                                  ? std::optional(FromProto(device.registration()))
                                                  : std::nullopt,
-                             .first_frame = device.first_frame(),
-                             .levels = {device.levels().begin(), device.levels().end()}});
+                             .choices = {device.first_frame(), {device.levels().begin(), device.levels().end()}}});
   }
   FrameNumber earliest = snapshot.resumable_from_frame();
   if (snapshot.history().empty())
@@ -39,8 +38,8 @@ v1::StoredDevice ToProto(const DeviceState& device, std::string_view owner) {
   message.set_device_id(device.id);
   if (device.registration) *message.mutable_registration() = ToProto(*device.registration);
   message.set_owner(owner.data(), owner.size());
-  message.set_first_frame(device.first_frame);
-  message.set_levels(device.levels.data(), device.levels.size());
+  message.set_first_frame(device.choices.first_frame);
+  message.set_levels(device.choices.levels.data(), device.choices.levels.size());
   return message;
 }
 

@@ -51,7 +51,7 @@ class FrameWatch final : public grpc::ServerWriteReactor<v1::WatchFramesResponse
   Status Subscribe(const grpc::ServerContextBase& context, const v1::WatchFramesRequest& request) {
     NOMA_ASSIGN_OR_RETURN(const Gate::Visit visit,
                           gate_.Enter(context, Role::kViewer, request.cell_id()));
-    NOMA_ASSIGN_OR_RETURN(permit_, gate_.OpenStream());
+    NOMA_ASSIGN_OR_RETURN(permit_, gate_.OpenStream(Gate::Pool::kWatch));
     NOMA_ASSIGN_OR_RETURN(cursor_, visit.cell->BeginWatch(visit.agent, request));
     cell_ = visit.cell;
     devices_.assign(request.device_ids().begin(), request.device_ids().end());

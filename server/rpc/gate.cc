@@ -40,19 +40,19 @@ StatusOr<Gate::Visit> Gate::Enter(const grpc::ServerContextBase& context, Role r
   return visit;
 }
 
-StatusOr<Gate::StreamPermit> Gate::OpenStream() {
-  if (++open_streams_ > max_streams_) {
-    --open_streams_;
-    return Error(StatusCode::kResourceExhausted, "the server has its limit of {} open streams",
-                 max_streams_);
+StatusOr<Gate::StreamPermit> Gate::OpenStream(Pool pool) {
+ std::atomic<int>& open = open_streams_[static_cast<size_t>(pool)];
+ if (++open > max_streams_) {
+ --open;
+    return Error(StatusCode::kResourceExhausted, "the server has its limit of {} open {}", max_streams_, pool == Pool::kRan ? "slot streams and waits" : "watches");
   }
   metrics_.AddOpenStreams(1);
-  return StreamPermit(this);
+  return StreamPermit(this, {pool});
 }
 
 void Gate::CloseStream::operator()(Gate* gate) const {
   gate->metrics_.AddOpenStreams(-1);
-  --gate->open_streams_;
+  --gate->open_streams_[static_cast<size_t>(pool)];
 }
 
 grpc::Status Gate::Reply(const char* method, const Status& status) const {

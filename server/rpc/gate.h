@@ -1,6 +1,7 @@
 // What every call passes on its way in and out: who is calling, for which cell, and how it ended.
 #pragma once
 
+#include <array>
 #include <atomic>
 #include <memory>
 #include <string>
@@ -32,12 +33,15 @@ class Gate {
   StatusOr<Visit> Enter(const grpc::ServerContextBase& context, Role role,
                         const std::string& cell_id) const;
 
-  // Counts a call that stays open, for as long as the result lives.
+  // Counts a call that stays open, for as long as the result lives. Each pool has the limit to
+  // itself, so that watchers cannot lock a RAN out.
+  enum class Pool { kRan, kWatch };
   struct CloseStream {
+    Pool pool;
     void operator()(Gate* gate) const;
   };
   using StreamPermit = std::unique_ptr<Gate, CloseStream>;
-  StatusOr<StreamPermit> OpenStream();
+  StatusOr<StreamPermit> OpenStream(Pool pool);
 
   // Counts and logs an error.
   grpc::Status Reply(const char* method, const Status& status) const;
@@ -47,7 +51,7 @@ class Gate {
   CellRegistry& cells_;
   ServerMetrics& metrics_;
   const int max_streams_;
-  std::atomic<int> open_streams_ = 0;
+  std::array<std::atomic<int>, 2> open_streams_{};  // By pool.
 };
 
 }  // namespace noma

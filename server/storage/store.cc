@@ -71,6 +71,10 @@ Status Store::Writer::PutDevice(const std::string& cell, const v1::StoredDevice&
                        {cell, ToKey(device.device_id()), Blob{Seal(device)}});
 }
 
+Status Store::Writer::DeleteDevice(const std::string& cell, DeviceId id) {
+  return database_.Run("DELETE FROM devices WHERE cell = ? AND id = ?", {cell, ToKey(id)});
+}
+
 StatusOr<FrameNumber> Store::Writer::AddResult(const std::string& cell,
                                                const v1::FrameResult& result,
                                                const v1::ClosingSlot& closing_slot) {

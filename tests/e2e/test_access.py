@@ -49,6 +49,7 @@ CALLS = {
     "ScheduleSlots": (drive_one_slot, {"boss", "gnb"}),
     "ScheduleSlot": (lambda api: api.schedule(report(0, 1)), {"boss", "gnb"}),
     "AwaitChoices": (lambda api: api.call("AwaitChoices", cell_id="a"), {"boss", "gnb"}),
+    "RemoveDevices": (lambda api: api.call("RemoveDevices", cell_id="a"), {"boss", "gnb"}),
     "RegisterDevices": (lambda api: api.register([]), {"boss", "alice", "bob"}),
     "ChoosePowers": (lambda api: api.choose(1, 1, [1]), {"boss", "alice"}),
     "WatchFrames": (lambda api: next(api.watch(from_frame=0)), EVERYONE),
@@ -77,6 +78,16 @@ def test_each_role_against_each_call(processes, tokens):
             assert code_of(call, client(server, name)) == expected, (method, name)
     assert Api(server.address).is_serving()
     assert ("the token is not known" in server.log(), "secret" in server.log()) == (True, False)
+
+
+def test_an_agent_cannot_exceed_the_operators_limits(processes, tokens):
+    server = processes.server("--tokens", tokens)
+    boss, alice = client(server, "boss"), client(server, "alice")
+    boss.create(device_defaults={"battery_j": 0.2, "max_power_dbm": 23})
+    refused(Code.PERMISSION_DENIED, "battery_j is 9", alice.register, [1], battery_j=9)
+    refused(Code.PERMISSION_DENIED, "max_power_dbm is 30", alice.register, [1], max_power_dbm=30)
+    assert alice.register([1], battery_j=0.1).config.max_power_dbm == 23
+    assert boss.register([2], battery_j=9).config.battery_j == 9
 
 
 def test_an_agent_keeps_its_devices_across_a_restart(processes, tokens):

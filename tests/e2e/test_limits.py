@@ -18,12 +18,14 @@ def test_each_limit_refuses_and_says_so(processes):
     refused(Code.INVALID_ARGUMENT, "power_levels is 5", api.register, [1], power_levels=5)
     assert api.cell().device_count == 0
 
-    watch = api.watch()
-    refused(Code.RESOURCE_EXHAUSTED, "limit of 1 open streams", next, api.watch())
-    refused(Code.RESOURCE_EXHAUSTED, "limit of 1 open streams", api.drive().send, report(0, 0))
+    watch, ran = api.watch(), api.drive()
+    refused(Code.RESOURCE_EXHAUSTED, "limit of 1 open watches", next, api.watch())
+    assert ran.send(report(0, 0)).slot == 0  # Watchers cannot lock it out.
+    refused(Code.RESOURCE_EXHAUSTED, "limit of 1 open slot streams", api.drive().send, report(0, 1))
     watch.cancel()
+    ran.close()
     wait_until(lambda: server.metrics()["noma_open_streams"] == 0)
-    assert api.drive().send(report(0, 0)).slot == 0
+    assert api.drive().send(report(0, 1)).slot == 1
 
 
 @pytest.mark.parametrize(

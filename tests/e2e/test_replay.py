@@ -158,6 +158,11 @@ def test_the_benchmark_reports_four_distributions(sim, mode):
     assert ("slots_per_second" in result) == ("--cells" in mode)
 
 
+def test_the_benchmark_can_time_an_agent(sim):
+    result = json.loads(sim("bench", "--frames", 20, "--agent-devices", 50, "--json").stdout)
+    assert result["agent_round_us"]["p50"] > 0
+
+
 def test_the_benchmark_can_use_a_running_server_and_leaves_no_cell(sim, processes):
     server = processes.server()
     assert "round trip / echo" in sim("bench", "--frames", 5, "--server", server.address).stdout

@@ -46,6 +46,19 @@ def test_everything_acknowledged_or_seen_survives_a_kill(processes, server):
     check_filled(api)
 
 
+def test_a_removed_device_stays_gone_and_frees_its_place(processes):
+    server = processes.server("--max-devices", 3)
+    api = Api(server.address)
+    fill(api)
+    api.schedule(report(1, 0, [3]))
+    assert api.call("RemoveDevices", cell_id="a", device_ids=[1, 1, 9]).removed_devices == 1
+    assert granted(api.schedule(report(1, 1, [4], {3: 10, 4: 30}))) == [4, 3]
+    api.call("RemoveDevices", cell_id="a", device_ids=[2])
+    server.kill()
+    devices = Api(processes.server().address).export().devices
+    assert [device.device_id for device in devices] == [3, 4]
+
+
 def test_an_ephemeral_server_keeps_nothing(processes):
     server = processes.server(state=None)
     fill(Api(server.address))
@@ -78,7 +91,7 @@ def test_a_cell_moves_to_another_server(processes, server):
         (lambda s: s.history[0].devices.battery_j.pop(), "differ in length"),
         (lambda s: s.history[0].devices.battery_j.__setitem__(0, -1), "battery_j is -1"),
         (lambda s: s.devices.append(s.devices[0]), "listed twice"),
-        (lambda s: s.devices.pop(), "not among the devices"),
+        
     ],
 )
 def test_a_spoiled_snapshot_is_refused(server, spoil, text):

@@ -18,6 +18,15 @@ class Auditor {
     for (const DeviceId id : ids) registered_[id] = config;
   }
 
+  void OnRemove(std::span<const DeviceId> ids) {
+    for (const DeviceId id : ids) {
+      if (const auto node = packets_.extract(id)) departed_.push_back(node.mapped());
+      registered_.erase(id);
+      accounts_.erase(id);
+      std::erase_if(heard_, [id](const auto& entry) { return entry.first.first == id; });
+    }
+  }
+
   Status OnSlot(const SlotReport& report, const CellConfig& config, const Decision& decision) {
     MoveTo(report.time, config);
     for (const Feedback& feedback : report.feedback) {
@@ -50,7 +59,9 @@ class Auditor {
   Status OnResult(const FrameResult& result) const {
     int served = 0;
     for (const auto& [id, packet] : packets_) served += packet.granted_for ? 1 : 0;
-    NOMA_PROMISE(result.nsd == served && result.packets_offered == std::ssize(packets_));
+    for (const Waiting& packet : departed_) served += packet.granted_for ? 1 : 0;
+NOMA_PROMISE(result.nsd == served);
+NOMA_PROMISE(result.packets_offered == std::ssize(packets_) + std::ssize(departed_));
     NOMA_PROMISE(std::isfinite(result.energy_j) && result.energy_j >= 0);
     for (const DeviceResult& device : result.devices) NOMA_PROMISE(device.battery_j >= 0);
     return OkStatus();
@@ -71,7 +82,10 @@ class Auditor {
   };
 
   void MoveTo(SlotTime time, const CellConfig& config) {
-    if (time.frame != now_.frame) packets_.clear();
+    if (time.frame != now_.frame) {
+packets_.clear();
+departed_.clear();
+}
     if (time.frame / config.frames_per_round != now_.frame / config.frames_per_round)
       accounts_.clear();
     const FrameNumber frames = std::min<FrameNumber>(time.frame - now_.frame, 1000);
@@ -121,6 +135,7 @@ class Auditor {
   double slots_passed_ = 0;
   std::map<DeviceId, DeviceConfig> registered_;
   std::map<DeviceId, Waiting> packets_;
+std::vector<Waiting> departed_;  // Of devices removed in this frame.
   std::map<std::pair<DeviceId, int>, Heard> heard_;
   std::map<DeviceId, Account> accounts_;
 };
@@ -138,7 +153,8 @@ class Exercise {
       case 1:
         return Register(maker.Ids(3), maker);
       case 2:
-      case 3:
+ return Remove(maker.Ids(8));
+case 3:
       case 4:
         return Send([plan = maker.Plan(cell_)](Cell& cell) { return cell.Choose(plan).status(); })
             .status();
@@ -165,6 +181,12 @@ class Exercise {
     NOMA_ASSIGN_OR_RETURN(const bool is_accepted,
                           Send([&](Cell& cell) { return cell.Register(ids, config); }));
     if (is_accepted) auditor_.OnRegister(ids, config);
+    return OkStatus();
+  }
+
+  Status Remove(const std::vector<DeviceId>& ids) {
+    NOMA_PROMISE(cell_.Remove(ids) == twin_.Remove(ids));
+    auditor_.OnRemove(ids);
     return OkStatus();
   }
 

@@ -9,6 +9,7 @@
 #include <absl/cleanup/cleanup.h>
 
 #include "client/cell_client.h"
+#include "client/sim/bench/agent_round.h"
 #include "client/sim/bench/child_server.h"
 #include "client/sim/bench/workload.h"
 #include "client/sim/console.h"
@@ -98,7 +99,7 @@ class Bench {
 
  private:
   struct Samples {
-    Latencies decision, textbook, cell, round_trip, echo;
+    Latencies decision, textbook, cell, round_trip, echo, agent_round;
   };
 
   Status StartServers() {
@@ -143,7 +144,11 @@ class Bench {
     race_ = race.get();
     racing_cell_->SetPolicy(std::move(race));
 
-    const int64_t warm_up = 3 * options_.scenario.slots;
+    if (options_.agent_devices > 0) {
+ NOMA_ASSIGN_OR_RETURN(agent_, AgentRound::Create(options_.learner, options_.agent_devices, options_.cell));
+}
+
+const int64_t warm_up = 3 * options_.scenario.slots;
     result_.slots = int64_t{options_.scenario.frames} * options_.scenario.slots;
     next_index_ = warm_up + result_.slots;
     // A paced stream needs long turns, so that one late answer can delay the next.
@@ -165,6 +170,7 @@ class Bench {
     result_.cell_us = samples.cell.Summarize();
     result_.round_trip_us = samples.round_trip.Summarize();
     result_.echo_us = samples.echo.Summarize();
+ if (samples.agent_round.count() > 0) result_.agent_round_us = samples.agent_round.Summarize();
     return OkStatus();
   }
 
@@ -195,6 +201,9 @@ class Bench {
     NOMA_RETURN_IF_ERROR(racing_cell_->Schedule(report_));
     samples.decision.Add(std::exchange(race_->production.spent, {}));
     samples.textbook.Add(std::exchange(race_->textbook.spent, {}));
+ if (agent_ && report_.ends_frame && cell_->next_frame() % options_.cell.frames_per_round == 0) {
+ samples.agent_round.Add(agent_->Time());
+}
     return OkStatus();
   }
 
@@ -267,6 +276,7 @@ class Bench {
   std::optional<Cell> cell_;
   std::optional<Cell> racing_cell_;
   PolicyRace* race_ = nullptr;
+ std::optional<AgentRound> agent_;
   SlotReport report_;
   Decision answer_;
 };

@@ -2,7 +2,8 @@
 //
 // A restarted server has forgotten the frames that it had not stored. So each report is kept until
 // its frame's result has come, and after an outage the link sends again whatever the cell lacks.
-// The cell is deterministic, so the run goes on as if nothing had happened.
+// The cell is deterministic, so the run goes on as if nothing had happened, unless the cell holds
+// channel reports, which a restart forgets.
 #include <atomic>
 #include <deque>
 #include <thread>

@@ -217,6 +217,7 @@ def test_every_call_for_a_cell_carries_its_id_for_proxies(connect):
         client.import_cell("a", noma.CellSnapshot())
         client.list_cells()
         client.register_devices("a", [1])
+        client.remove_devices("a", [1])
         client.choose_powers("a", 0, [1], [[0]])
         client.schedule_slot("a", noma.SlotReport(0, 0))
         next(client.watch("a"))

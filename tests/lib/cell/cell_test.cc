@@ -49,6 +49,18 @@ TEST(Cell, HoldsAReportForTheSetNumberOfSlotsAcrossFrames) {
   EXPECT_THAT(Granted(cell, ReportOf({1, 1}, {PacketOf(2)})), IsEmpty());
 }
 
+TEST(Cell, HeldReportsOutliveAnUpdateAndARemoval) {
+  CellConfig config = SmallCell();
+  config.report_hold_slots = 100;
+  Cell cell = Must(Cell::Create(config));
+  Granted(cell, ReportOf({0, 0}, {}, {{1, 10}, {2, 20}, {3, 30}}));
+  config.policy = "bms-deadline";
+  ASSERT_THAT(cell.Update(config), IsOk());
+  EXPECT_EQ(cell.Remove(std::vector<DeviceId>{1}), 1);
+  EXPECT_THAT(Granted(cell, ReportOf({1, 0}, {PacketOf(1), PacketOf(2)})), ElementsAre(2));
+  EXPECT_EQ(cell.decision().grants[0].sinr_db, 20);
+}
+
 TEST(Cell, ForgetsAReportAtOnceByDefault) {
   Cell cell = Must(Cell::Create(SmallCell()));
   Granted(cell, ReportOf({0, 0}, {}, {{1, 10}}));

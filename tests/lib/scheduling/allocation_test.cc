@@ -3,6 +3,8 @@
 
 #include <gmock/gmock.h>
 
+#include "lib/cell/cell.h"
+#include "lib/trace/scenario.h"
 #include "tests/lib/scheduling/test_block.h"
 
 namespace {
@@ -43,6 +45,26 @@ TEST(Policies, AllocateNothingAfterOneQuietSlot) {
       group.clear();
       policy->Choose(block.contenders(frame), group);
       ASSERT_EQ(allocations_so_far, before_choosing) << info.name;
+    }
+  }
+}
+
+TEST(Policies, LeaveAWarmCellWithNothingToAllocate) {
+  for (const PolicyInfo& info : Policies()) {
+    const Scenario scenario{.devices = 200, .max_group = info.only_max_group != 0 ? info.only_max_group : 8};
+    CellConfig config = CellConfigOf(scenario);
+    config.policy = info.name;
+    config.device_defaults.battery_j = 100;
+    Cell cell = Cell::Create(config).value();
+    std::vector<SlotReport> reports;
+    GenerateFrame(scenario, 0, reports);
+    for (FrameNumber frame = 0; frame < 6; ++frame) {
+      const size_t before = allocations_so_far;
+      for (SlotReport& report : reports) {
+        report.time.frame = frame;
+        ASSERT_TRUE(cell.Schedule(report).ok());
+      }
+      ASSERT_TRUE(frame < 2 || allocations_so_far == before) << info.name << " in frame " << frame;
     }
   }
 }

@@ -90,6 +90,15 @@ class Calls:
             await self._session.call("ScheduleSlot", cell_id, request, SlotDecision)
         )
 
+    async def remove_devices(self, cell_id: str, device_ids: ArrayLike) -> int:
+        """Forgets devices that have left the cell. Returns how many of them it knew."""
+        ids = _checks.device_ids(device_ids).tolist()
+        request = api.RemoveDevicesRequest(cell_id=cell_id, device_ids=ids)
+        response = await self._session.call(
+            "RemoveDevices", cell_id, request, api.RemoveDevicesResponse
+        )
+        return response.removed_devices
+
     async def register_devices(
         self, cell_id: str, device_ids: ArrayLike, config: DeviceConfig | None = None
     ) -> DeviceConfig:

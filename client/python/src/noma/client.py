@@ -150,6 +150,7 @@ class Client(_Connected, _Blocking[Calls]):
     export_cell = _blocking(Calls.export_cell)
     import_cell = _blocking(Calls.import_cell)
     schedule_slot = _blocking(Calls.schedule_slot)
+    remove_devices = _blocking(Calls.remove_devices)
     register_devices = _blocking(Calls.register_devices)
     choose_powers = _blocking(Calls.choose_powers)
     run_agent = _blocking(Calls.run_agent)
