@@ -26,7 +26,8 @@ void PrintBenchJson(const BenchResult& result) {
                         {"round_trip_us", result.round_trip_us},
                         {"echo_us", result.echo_us}};
   if (result.agent_round_us) out["agent_round_us"] = *result.agent_round_us;
- if (const auto& memory = result.server_memory) { out["server_resident_bytes"] = {{"idle", memory->idle_bytes},
+  if (const auto& memory = result.server_memory) {
+    out["server_resident_bytes"] = {{"idle", memory->idle_bytes},
                                     {"halfway", memory->halfway_bytes},
                                     {"final", memory->final_bytes}};
   }
@@ -59,9 +60,11 @@ void PrintBenchTable(const BenchOptions& options, const BenchResult& result) {
                memory->idle_bytes / 1e6, memory->halfway_bytes / 1e6, memory->final_bytes / 1e6);
   }
   if (const auto& round = result.agent_round_us) {
- fmt::print("a round of {} for {} devices: p50 {:.0f} us, or {:.0f} echoes\n", options.learner, options.agent_devices, round->p50, round->p50 / result.echo_us.p50);
-}
-if (const auto& rate = result.slots_per_second) { fmt::print("{} cells at once: {:.0f} slots a second, {:.2f} of the echo's {:.0f}\n",
+    fmt::print("a round of {} for {} devices: p50 {:.0f} us, or {:.0f} echoes\n", options.learner,
+               options.agent_devices, round->p50, round->p50 / result.echo_us.p50);
+  }
+  if (const auto& rate = result.slots_per_second) {
+    fmt::print("{} cells at once: {:.0f} slots a second, {:.2f} of the echo's {:.0f}\n",
                options.cells, rate->server, rate->server / rate->echo, rate->echo);
   }
 }
@@ -75,7 +78,7 @@ Status BenchAndPrint(BenchFlags flags) {
       CheckRange("--pace-us", options.pace_us, 1, 1e7),
       CheckRange("--pause-seconds", options.pause_seconds, 0, 3600),
       CheckRange("--agent-devices", options.agent_devices, 0, 1'000'000),
- CheckRange("--cells", options.cells, 0, 1000),
+      CheckRange("--cells", options.cells, 0, 1000),
   }));
   options.cell = CellConfigOf(options.scenario);
   NOMA_RETURN_IF_ERROR(ApplySettings(flags.settings, options.cell));
@@ -99,9 +102,10 @@ void AddBenchCommand(Command& program) {
       .Add("--pause-seconds", options.pause_seconds,
            "Stay idle this long before each report; use few --frames")
       .Add("--shuffle", options.shuffle, "List the devices in another order in each report")
-      .Add("--agent-devices", options.agent_devices, "Also time a round of learning for an agent with this many")
-.Add("--learner", options.learner, "That agent's learner")
-.Add("--cells", options.cells, "Also measure slots a second with this many cells at once");
+      .Add("--agent-devices", options.agent_devices,
+           "Also time a round of learning for an agent with this many")
+      .Add("--learner", options.learner, "That agent's learner")
+      .Add("--cells", options.cells, "Also measure slots a second with this many cells at once");
   AddJsonFlag(command, flags->json);
   AddScenarioFlags(command, options.scenario);
   AddCellFlagsBesideScenario(command, flags->settings);

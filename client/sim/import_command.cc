@@ -122,7 +122,13 @@ Status RunImport(ImportArguments& arguments) {
                           progress.Update(done);
                         }));
   progress.Clear();
-  NOMA_ASSIGN_OR_RETURN(Resampler resampler, Resampler::Create(log, config, arguments.resample));
+  StatusOr<Resampler> created = Resampler::Create(log, config, arguments.resample);
+  if (!created.ok()) {
+    // What had to be guessed is often the cause.
+    for (const std::string& warning : log.warnings()) fmt::print(stderr, "warning: {}\n", warning);
+    return created.status();
+  }
+  Resampler& resampler = *created;
   NOMA_ASSIGN_OR_RETURN(ImportedTrace trace,
                         WriteImportedTrace(resampler, config, log.names(), *out));
   trace.path = arguments.out;

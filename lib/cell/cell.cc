@@ -56,7 +56,8 @@ StatusOr<Cell> Cell::Restore(const CellState& state, const CellLimits& limits) {
 
 void Cell::Configure(const CellConfig& config) {
   const auto meaning_of_reports = [](const CellConfig& c) {
-    return std::tuple(c.resource_blocks, c.report_hold_slots, c.slots_per_frame, c.reference_power_dbm);
+    return std::tuple(c.resource_blocks, c.report_hold_slots, c.slots_per_frame,
+                      c.reference_power_dbm);
   };
   if (!policy_ || meaning_of_reports(config) != meaning_of_reports(config_)) {
     channels_.Reset(config.resource_blocks, config.report_hold_slots);
@@ -153,9 +154,10 @@ Status Cell::Admit(const SlotReport& report, bool opens_frame) {
   const SlotTime time = report.time;
   NOMA_RETURN_IF_ERROR(CheckReport(report, opens_frame ? next_config() : config_));
   if (std::ssize(report.feedback) > limits_.devices) {
- return Error(StatusCode::kResourceExhausted, "feedback has {} entries, and the limit is {}", report.feedback.size(), limits_.devices);
-}
-if (time < last_report_) {
+    return Error(StatusCode::kResourceExhausted, "feedback has {} entries, and the limit is {}",
+                 report.feedback.size(), limits_.devices);
+  }
+  if (time < last_report_) {
     return Error(StatusCode::kFailedPrecondition,
                  "frame {} slot {} is older than the last report, of frame {} slot {}", time.frame,
                  time.slot, last_report_->frame, last_report_->slot);

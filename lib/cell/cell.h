@@ -42,9 +42,9 @@ class Cell {
   Status Register(std::span<const DeviceId> ids, const DeviceConfig& config);
 
   // Forgets the devices at once, with their packets, and returns how many it knew.
- int Remove(std::span<const DeviceId> ids);
+  int Remove(std::span<const DeviceId> ids);
 
-// Returns how many of the plan's frames had already begun; their levels are ignored.
+  // Returns how many of the plan's frames had already begun; their levels are ignored.
   StatusOr<int> Choose(const PowerPlan& plan);
 
   // Decides one slot; read the answer from the three functions below. Allocates nothing once warm.
@@ -75,7 +75,7 @@ class Cell {
   Cell(const CellConfig& config, const CellLimits& limits);
 
   void Configure(const CellConfig& config);
-void StartPolicy();
+  void StartPolicy();
   Status Admit(const SlotReport& report, bool opens_frame);
   Status ResolveRows(const SlotReport& report, bool opens_frame);
   int SlotsSinceLastReport(SlotTime time) const;

@@ -22,7 +22,7 @@ class ChannelTable {
 
   void Remove(const RowMask& is_leaving);
 
-// Moves time on and takes in the reports last given to ResolveRows.
+  // Moves time on and takes in the reports last given to ResolveRows.
   void Update(std::span<const ChannelReport> reports, uint32_t devices, int elapsed_slots);
 
   // A value for each row; -infinity where there is no current report.

@@ -17,12 +17,14 @@ struct ChosenLevels {
   std::vector<uint8_t> levels;  // With kNoChoice in the gaps.
 
   uint8_t At(FrameNumber frame) const {
-    return frame >= first_frame && frame - first_frame < levels.size() ? levels[frame - first_frame] : kNoChoice;
+    return frame >= first_frame && frame - first_frame < levels.size() ? levels[frame - first_frame]
+                                                                       : kNoChoice;
   }
 
   void ForgetBefore(FrameNumber frame) {
     if (frame <= first_frame) return;
-    levels.erase(levels.begin(), levels.begin() + std::min<uint64_t>(frame - first_frame, levels.size()));
+    levels.erase(levels.begin(),
+                 levels.begin() + std::min<uint64_t>(frame - first_frame, levels.size()));
     first_frame = frame;
   }
 

@@ -57,7 +57,8 @@ Status Devices::Register(std::span<const DeviceId> ids, const DeviceConfig& conf
 void Devices::Remove(const RowMask& is_leaving) {
   std::erase_if(agents_, [&](const Agent& agent) { return is_leaving[agent.row]; });
   std::vector<uint32_t> new_rows(size());
-  for (uint32_t row = 0, kept = 0; row < size(); kept += is_leaving[row++] ? 0 : 1) new_rows[row] = kept;
+  for (uint32_t row = 0, kept = 0; row < size(); kept += is_leaving[row++] ? 0 : 1)
+    new_rows[row] = kept;
   roster_.Remove(is_leaving);
   ledger_.Remove(is_leaving);
   agent_of_.assign(roster_.size(), kNoAgent);
@@ -94,7 +95,8 @@ Status Devices::Choose(const PowerPlan& plan, FrameNumber keep_frame, FrameNumbe
   for (size_t i = 0; i < rows.size(); ++i) {
     ChosenLevels& choices = agents_[agent_of_[rows[i]]].choices;
     choices.ForgetBefore(keep_frame);
-    choices.Set(plan.first_frame + late, std::span(plan.levels).subspan(i * frames + late, frames - late));
+    choices.Set(plan.first_frame + late,
+                std::span(plan.levels).subspan(i * frames + late, frames - late));
   }
   return OkStatus();
 }
@@ -113,7 +115,8 @@ Status Devices::Restore(const DeviceState& state, FrameNumber from_frame, FrameN
   choices.first_frame = from_frame;
   for (size_t offset = 0; offset < state.choices.levels.size(); ++offset) {
     const FrameNumber frame = state.choices.first_frame + offset;
-    if (frame >= from_frame && frame < end_frame) choices.Set(frame, {&state.choices.levels[offset], 1});
+    if (frame >= from_frame && frame < end_frame)
+      choices.Set(frame, {&state.choices.levels[offset], 1});
   }
   return OkStatus();
 }
@@ -127,7 +130,6 @@ Status Devices::RestoreBattery(const DeviceResult& result) {
 }
 
 void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
-  
   if (opens_round) {
     for (uint32_t row = 0; row < size(); ++row) ledger_.Refill(row, ConfigOf(row));
   }
@@ -162,7 +164,6 @@ void Devices::Transmit(uint32_t row, float power_dbm, FrameResult& tally) {
 }
 
 void Devices::CloseFrame(const PacketTable& packets, FrameResult& tally) {
-  
   const auto list = [&](uint32_t row) {
     tally.devices.push_back({.device = roster_.ids()[row],
                              .battery_j = battery_j(row),

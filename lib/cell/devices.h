@@ -47,8 +47,8 @@ class Devices {
 
   void Remove(const RowMask& is_leaving);
 
-// Takes the plan's levels from `from_frame` on, and forgets those before `keep_frame`.
- Status Choose(const PowerPlan& plan, FrameNumber keep_frame, FrameNumber from_frame);
+  // Takes the plan's levels from `from_frame` on, and forgets those before `keep_frame`.
+  Status Choose(const PowerPlan& plan, FrameNumber keep_frame, FrameNumber from_frame);
   Status Restore(const DeviceState& state, FrameNumber from_frame, FrameNumber end_frame);
   Status RestoreBattery(const DeviceResult& result);
 
@@ -71,7 +71,7 @@ class Devices {
   struct Agent {
     DeviceConfig config;
     uint32_t row = 0;
- ChosenLevels choices;
+    ChosenLevels choices;
     std::optional<float> power_dbm;  // In the open frame; absent if it chose none in time.
   };
 
@@ -85,7 +85,7 @@ class Devices {
   PowerGrid grid_;
   Roster roster_;
   Ledger ledger_;
-  
+
   std::vector<Agent> agents_;
   std::vector<uint32_t> agent_of_;  // By row: an index into agents_, or kNoAgent.
 };

@@ -25,7 +25,7 @@ class Ledger {
 
   void Remove(const RowMask& is_leaving) { EraseRows(is_leaving, battery_j_); }
 
-void Refill(uint32_t row, const DeviceConfig& config) { battery_j_[row] = Capacity(config); }
+  void Refill(uint32_t row, const DeviceConfig& config) { battery_j_[row] = Capacity(config); }
 
   // Fits a balance to a battery. It never adds energy, or registering again would be a recharge.
   void Fit(uint32_t row, const DeviceConfig& config, double battery_j) {

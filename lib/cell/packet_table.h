@@ -31,12 +31,12 @@ struct PacketTable {
   }
 
   void Remove(const RowMask& is_leaving) {
- EraseRows(is_leaving, bits);
- for (auto* column : {&needed_snr_db, &min_sinr_db, &power_dbm}) EraseRows(is_leaving, *column);
- for (auto* column : {&deadline_slot, &granted_slot}) EraseRows(is_leaving, *column);
-}
+    EraseRows(is_leaving, bits);
+    for (auto* column : {&needed_snr_db, &min_sinr_db, &power_dbm}) EraseRows(is_leaving, *column);
+    for (auto* column : {&deadline_slot, &granted_slot}) EraseRows(is_leaving, *column);
+  }
 
-void Clear() {
+  void Clear() {
     std::fill(bits.begin(), bits.end(), 0);
     std::fill(needed_snr_db.begin(), needed_snr_db.end(), kInfinity);
   }

@@ -27,8 +27,8 @@ class Roster {
   Status Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows);
   void Truncate(uint32_t size);
 
-// Later devices move up.
-void Remove(const RowMask& is_leaving);
+  // Later devices move up.
+  void Remove(const RowMask& is_leaving);
 
  private:
   int max_devices_;

@@ -54,6 +54,12 @@ StatusOr<CellConfig> ConfigOf(const TraceSurvey& survey, const SettingValues& ov
   return config;
 }
 
+// Whether the flags left the cell as the trace describes it.
+bool IsOwnCell(const TraceSurvey& survey, const CellConfig& config) {
+  const StatusOr<CellConfig> own = ConfigOf(survey, {});
+  return own.ok() && *own == config;
+}
+
 class CsvTraceReader final : public TraceReader {
  public:
   CsvTraceReader(std::unique_ptr<TextFile> file, TraceTable table, TraceSurvey survey,
@@ -88,8 +94,14 @@ class CsvTraceReader final : public TraceReader {
   const DeviceNames& names() const override { return names_; }
 
   std::vector<std::string> warnings() const override {
-    if (!survey_.encoding_warning) return {};
-    return {*survey_.encoding_warning};
+    std::vector<std::string> warnings;
+    if (survey_.encoding_warning) warnings.push_back(*survey_.encoding_warning);
+    if (table_.has_failures() && !is_own_cell_) {
+      warnings.push_back(file_->name() +
+                         ": any decode failures in it are left out, since they befell the grants "
+                         "of a cell with other settings");
+    }
+    return warnings;
   }
 
   double progress() const override {
@@ -137,7 +149,7 @@ class CsvTraceReader final : public TraceReader {
   }
 
   Status AddRow(SlotReport& report) {
-    if (row_.failed_slot) {
+    if (row_.failed_slot && is_own_cell_) {
       report.feedback.push_back(
           {row_.device, {row_.time.frame, *row_.failed_slot}, /*decoded=*/false, row_.power_dbm});
     }
@@ -191,6 +203,7 @@ class CsvTraceReader final : public TraceReader {
   TraceTable table_;
   TraceSurvey survey_;
   CellConfig config_;
+  bool is_own_cell_ = IsOwnCell(survey_, config_);
   DeviceNames names_;
   std::vector<TraceRow> sorted_rows_;  // Empty if the file is in order.
 

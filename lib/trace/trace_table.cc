@@ -56,7 +56,7 @@ Status TraceTable::FindColumns() {
     return Invalid("there is no column {}; {}", kTraceFieldNames[field], kTraceHeaderHint);
   }
   for (const Column& column : columns) {
-    if (columns_[kPower] >= 0 || !KeyOf(column.name).starts_with("power")) continue;
+    if (columns_[kPower] >= 0 || KeyOf(column.name).find("power") == std::string::npos) continue;
     return Invalid("the column {} would be ignored; name it power_dbm, or remove it",
                    Quoted(column.name));
   }

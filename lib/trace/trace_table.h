@@ -38,6 +38,8 @@ class TraceTable {
 
   const TableReader& table() const { return *table_; }
 
+  bool has_failures() const { return columns_[kFailedSlot] >= 0; }
+
  private:
   enum Field { kFrame, kSlot, kDevice, kSnr, kBits, kDeadline, kPower, kRb, kFailedSlot, kFields };
 

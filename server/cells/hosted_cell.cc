@@ -16,11 +16,14 @@ std::span<const DeviceId> IdsOf(const google::protobuf::RepeatedField<uint64_t>&
 
 // For an agent's token, the operator's defaults are ceilings.
 Status CheckWithin(const DeviceConfig& config, const DeviceConfig& ceiling) {
-  const auto check = [](const char* field, std::optional<double> value, std::optional<double> most) {
+  const auto check = [](const char* field, std::optional<double> value,
+                        std::optional<double> most) {
     if (!most || value <= most) return OkStatus();
-    return Error(StatusCode::kPermissionDenied, "{} is {}; only an operator may exceed the cell's {}", field, *value, *most);
+    return Error(StatusCode::kPermissionDenied,
+                 "{} is {}; only an operator may exceed the cell's {}", field, *value, *most);
   };
-  return FirstError({check("battery_j", config.battery_j, ceiling.battery_j), check("max_power_dbm", config.max_power_dbm, ceiling.max_power_dbm)});
+  return FirstError({check("battery_j", config.battery_j, ceiling.battery_j),
+                     check("max_power_dbm", config.max_power_dbm, ceiling.max_power_dbm)});
 }
 
 StatusOr<CellConfig> Updated(const CellConfig& config, const v1::UpdateCellRequest& request) {
@@ -108,7 +111,7 @@ StatusOr<DeviceConfig> HostedCell::Register(const AgentName& agent,
     config = FromProto(request.config(), cell_.next_config().device_defaults);
     NOMA_RETURN_IF_ERROR(owners_.Check(agent, ids, Owners::Unowned::kAllowed));
     if (agent) NOMA_RETURN_IF_ERROR(CheckWithin(config, cell_.next_config().device_defaults));
-NOMA_RETURN_IF_ERROR(cell_.Register(ids, config));
+    NOMA_RETURN_IF_ERROR(cell_.Register(ids, config));
     for (const DeviceId id : ids) owners_.Set(id, agent.value_or(""));
     PostDevices(ids);
     return OkStatus();
@@ -132,14 +135,19 @@ StatusOr<int> HostedCell::Remove(const v1::RemoveDevicesRequest& request) {
   const std::span<const DeviceId> ids = IdsOf(request.device_ids());
   int removed = 0;
   NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
-    PostDevices(cell_.devices().roster().ids().subspan(journalled_devices_));  // Rows are about to move.
+    PostDevices(
+        cell_.devices().roster().ids().subspan(journalled_devices_));  // Rows are about to move.
     removed = cell_.Remove(ids);
     journalled_devices_ = cell_.devices().size();
     for (const DeviceId id : ids) owners_.Set(id, "");
-    services_.journal.Post({.write = [id = id_, gone = std::vector(ids.begin(), ids.end())](Store::Writer& store) {
-      for (const DeviceId device : gone) NOMA_RETURN_IF_ERROR(store.DeleteDevice(id, device));
-      return OkStatus();
-    }, .bytes = ids.size_bytes()});
+    services_.journal.Post(
+        {.write =
+             [id = id_, gone = std::vector(ids.begin(), ids.end())](Store::Writer& store) {
+               for (const DeviceId device : gone)
+                 NOMA_RETURN_IF_ERROR(store.DeleteDevice(id, device));
+               return OkStatus();
+             },
+         .bytes = ids.size_bytes()});
     return OkStatus();
   }));
   return removed;
@@ -150,8 +158,7 @@ void HostedCell::PostDevices(std::span<const DeviceId> ids) {
   devices.reserve(ids.size());
   for (const DeviceId id : ids) {
     const uint32_t row = *cell_.devices().roster().Find(id);
-    devices.emplace_back(cell_.devices().StateOf(row),
-                         owners_.Of(id));
+    devices.emplace_back(cell_.devices().StateOf(row), owners_.Of(id));
   }
   const size_t bytes = devices.size() * sizeof(devices.front());
   services_.journal.Post({.write =

@@ -49,7 +49,7 @@ class HostedCell {
                                   const v1::RegisterDevicesRequest& request);
   StatusOr<int> Choose(const AgentName& agent, const v1::ChoosePowersRequest& request);
   StatusOr<int> Remove(const v1::RemoveDevicesRequest& request);
-StatusOr<v1::AwaitChoicesResponse> AwaitChoices(const v1::AwaitChoicesRequest& request);
+  StatusOr<v1::AwaitChoicesResponse> AwaitChoices(const v1::AwaitChoicesRequest& request);
 
   Status Schedule(Driver driver, const v1::SlotReport& report, v1::SlotDecision& decision);
   void Release(Driver driver);

@@ -12,11 +12,11 @@ StatusOr<Cell> RestoreCell(const v1::CellSnapshot& snapshot, const CellLimits& l
   CellState state;
   NOMA_ASSIGN_OR_RETURN(state.config, FromProto(snapshot.config()));
   for (const v1::StoredDevice& device : snapshot.devices()) {
-    state.devices.push_back({.id = device.device_id(),
-                             .registration = device.has_registration()
-                                                 ? std::optional(FromProto(device.registration()))
-                                                 : std::nullopt,
-                             .choices = {device.first_frame(), {device.levels().begin(), device.levels().end()}}});
+    state.devices.push_back(
+        {.id = device.device_id(),
+         .registration = device.has_registration() ? std::optional(FromProto(device.registration()))
+                                                   : std::nullopt,
+         .choices = {device.first_frame(), {device.levels().begin(), device.levels().end()}}});
   }
   FrameNumber earliest = snapshot.resumable_from_frame();
   if (snapshot.history().empty())

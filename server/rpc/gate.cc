@@ -41,10 +41,11 @@ StatusOr<Gate::Visit> Gate::Enter(const grpc::ServerContextBase& context, Role r
 }
 
 StatusOr<Gate::StreamPermit> Gate::OpenStream(Pool pool) {
- std::atomic<int>& open = open_streams_[static_cast<size_t>(pool)];
- if (++open > max_streams_) {
- --open;
-    return Error(StatusCode::kResourceExhausted, "the server has its limit of {} open {}", max_streams_, pool == Pool::kRan ? "slot streams and waits" : "watches");
+  std::atomic<int>& open = open_streams_[static_cast<size_t>(pool)];
+  if (++open > max_streams_) {
+    --open;
+    return Error(StatusCode::kResourceExhausted, "the server has its limit of {} open {}",
+                 max_streams_, pool == Pool::kRan ? "slot streams and waits" : "watches");
   }
   metrics_.AddOpenStreams(1);
   return StreamPermit(this, {pool});

@@ -104,18 +104,21 @@ class SchedulerService final
                             v1::AwaitChoicesResponse* response) override {
     return InCell(__func__, *context, Role::kRan, request->cell_id(),
                   [&](const Gate::Visit& visit) {
-                    NOMA_ASSIGN_OR_RETURN(const Gate::StreamPermit permit, gate_.OpenStream(Gate::Pool::kRan));
+                    NOMA_ASSIGN_OR_RETURN(const Gate::StreamPermit permit,
+                                          gate_.OpenStream(Gate::Pool::kRan));
                     NOMA_ASSIGN_OR_RETURN(*response, visit.cell->AwaitChoices(*request));
                     return OkStatus();
                   });
   }
 
-  grpc::Status RemoveDevices(ServerContext* context, const v1::RemoveDevicesRequest* request, v1::RemoveDevicesResponse* response) override {
-    return InCell(__func__, *context, Role::kRan, request->cell_id(), [&](const Gate::Visit& visit) {
-      NOMA_ASSIGN_OR_RETURN(const int removed, visit.cell->Remove(*request));
-      response->set_removed_devices(removed);
-      return OkStatus();
-    });
+  grpc::Status RemoveDevices(ServerContext* context, const v1::RemoveDevicesRequest* request,
+                             v1::RemoveDevicesResponse* response) override {
+    return InCell(__func__, *context, Role::kRan, request->cell_id(),
+                  [&](const Gate::Visit& visit) {
+                    NOMA_ASSIGN_OR_RETURN(const int removed, visit.cell->Remove(*request));
+                    response->set_removed_devices(removed);
+                    return OkStatus();
+                  });
   }
 
   grpc::Status RegisterDevices(ServerContext* context, const v1::RegisterDevicesRequest* request,

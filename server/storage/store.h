@@ -35,7 +35,7 @@ class Store {
     Status DeleteCell(const std::string& cell);
     Status PutDevice(const std::string& cell, const v1::StoredDevice& device);
     Status DeleteDevice(const std::string& cell, DeviceId id);
-// Returns the cell's resumable_from_frame, after trimming its history.
+    // Returns the cell's resumable_from_frame, after trimming its history.
     StatusOr<FrameNumber> AddResult(const std::string& cell, const v1::FrameResult& result,
                                     const v1::ClosingSlot& closing_slot);
     Status PutSnapshot(const std::string& cell, const v1::CellSnapshot& snapshot);

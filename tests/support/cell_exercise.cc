@@ -60,8 +60,8 @@ class Auditor {
     int served = 0;
     for (const auto& [id, packet] : packets_) served += packet.granted_for ? 1 : 0;
     for (const Waiting& packet : departed_) served += packet.granted_for ? 1 : 0;
-NOMA_PROMISE(result.nsd == served);
-NOMA_PROMISE(result.packets_offered == std::ssize(packets_) + std::ssize(departed_));
+    NOMA_PROMISE(result.nsd == served);
+    NOMA_PROMISE(result.packets_offered == std::ssize(packets_) + std::ssize(departed_));
     NOMA_PROMISE(std::isfinite(result.energy_j) && result.energy_j >= 0);
     for (const DeviceResult& device : result.devices) NOMA_PROMISE(device.battery_j >= 0);
     return OkStatus();
@@ -83,9 +83,9 @@ NOMA_PROMISE(result.packets_offered == std::ssize(packets_) + std::ssize(departe
 
   void MoveTo(SlotTime time, const CellConfig& config) {
     if (time.frame != now_.frame) {
-packets_.clear();
-departed_.clear();
-}
+      packets_.clear();
+      departed_.clear();
+    }
     if (time.frame / config.frames_per_round != now_.frame / config.frames_per_round)
       accounts_.clear();
     const FrameNumber frames = std::min<FrameNumber>(time.frame - now_.frame, 1000);
@@ -135,7 +135,7 @@ departed_.clear();
   double slots_passed_ = 0;
   std::map<DeviceId, DeviceConfig> registered_;
   std::map<DeviceId, Waiting> packets_;
-std::vector<Waiting> departed_;  // Of devices removed in this frame.
+  std::vector<Waiting> departed_;  // Of devices removed in this frame.
   std::map<std::pair<DeviceId, int>, Heard> heard_;
   std::map<DeviceId, Account> accounts_;
 };
@@ -153,8 +153,8 @@ class Exercise {
       case 1:
         return Register(maker.Ids(3), maker);
       case 2:
- return Remove(maker.Ids(8));
-case 3:
+        return Remove(maker.Ids(8));
+      case 3:
       case 4:
         return Send([plan = maker.Plan(cell_)](Cell& cell) { return cell.Choose(plan).status(); })
             .status();

@@ -11,7 +11,8 @@ namespace noma {
 // What a round costs an agent: hearing its frame results, learning, and drawing the next plan.
 class AgentRound {
  public:
-  static StatusOr<AgentRound> Create(const std::string& learner, int devices, const CellConfig& cell) {
+  static StatusOr<AgentRound> Create(const std::string& learner, int devices,
+                                     const CellConfig& cell) {
     FleetConfig config{.learner = learner,
                        .devices = std::vector<DeviceId>(devices),
                        .settings = LearnerSettingsOf(cell, cell.device_defaults)};
@@ -23,7 +24,9 @@ class AgentRound {
     for (FrameResult& result : round.results_) {
       result.nsd = static_cast<int>(random.Between(0, config.settings.places_per_frame));
       for (const DeviceId device : config.devices) {
-        result.devices.push_back({.device = device, .outcome = static_cast<Outcome>(random.Between(0, 2)), .choice_applied = true});
+        result.devices.push_back({.device = device,
+                                  .outcome = static_cast<Outcome>(random.Between(0, 2)),
+                                  .choice_applied = true});
       }
     }
     return round;

@@ -145,10 +145,11 @@ class Bench {
     racing_cell_->SetPolicy(std::move(race));
 
     if (options_.agent_devices > 0) {
- NOMA_ASSIGN_OR_RETURN(agent_, AgentRound::Create(options_.learner, options_.agent_devices, options_.cell));
-}
+      NOMA_ASSIGN_OR_RETURN(
+          agent_, AgentRound::Create(options_.learner, options_.agent_devices, options_.cell));
+    }
 
-const int64_t warm_up = 3 * options_.scenario.slots;
+    const int64_t warm_up = 3 * options_.scenario.slots;
     result_.slots = int64_t{options_.scenario.frames} * options_.scenario.slots;
     next_index_ = warm_up + result_.slots;
     // A paced stream needs long turns, so that one late answer can delay the next.
@@ -170,7 +171,7 @@ const int64_t warm_up = 3 * options_.scenario.slots;
     result_.cell_us = samples.cell.Summarize();
     result_.round_trip_us = samples.round_trip.Summarize();
     result_.echo_us = samples.echo.Summarize();
- if (samples.agent_round.count() > 0) result_.agent_round_us = samples.agent_round.Summarize();
+    if (samples.agent_round.count() > 0) result_.agent_round_us = samples.agent_round.Summarize();
     return OkStatus();
   }
 
@@ -201,9 +202,9 @@ const int64_t warm_up = 3 * options_.scenario.slots;
     NOMA_RETURN_IF_ERROR(racing_cell_->Schedule(report_));
     samples.decision.Add(std::exchange(race_->production.spent, {}));
     samples.textbook.Add(std::exchange(race_->textbook.spent, {}));
- if (agent_ && report_.ends_frame && cell_->next_frame() % options_.cell.frames_per_round == 0) {
- samples.agent_round.Add(agent_->Time());
-}
+    if (agent_ && report_.ends_frame && cell_->next_frame() % options_.cell.frames_per_round == 0) {
+      samples.agent_round.Add(agent_->Time());
+    }
     return OkStatus();
   }
 
@@ -276,7 +277,7 @@ const int64_t warm_up = 3 * options_.scenario.slots;
   std::optional<Cell> cell_;
   std::optional<Cell> racing_cell_;
   PolicyRace* race_ = nullptr;
- std::optional<AgentRound> agent_;
+  std::optional<AgentRound> agent_;
   SlotReport report_;
   Decision answer_;
 };

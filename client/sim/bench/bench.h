@@ -18,8 +18,8 @@ struct BenchOptions {
   std::optional<double> pace_us;
   std::optional<double> pause_seconds;
   int agent_devices = 0;  // If not 0, also time an agent of this size once a round.
- std::string learner = "pl";
- int cells = 0;  // If not 0, also measure throughput with this many at once.
+  std::string learner = "pl";
+  int cells = 0;  // If not 0, also measure throughput with this many at once.
 };
 
 struct BenchResult {
@@ -29,7 +29,7 @@ struct BenchResult {
   Percentiles cell_us;      // The whole of Cell::Schedule, which includes the policy.
   Percentiles round_trip_us;
   Percentiles echo_us;
- std::optional<Percentiles> agent_round_us;
+  std::optional<Percentiles> agent_round_us;
 
   struct Memory {
     int64_t idle_bytes = 0;  // Before the cell exists.

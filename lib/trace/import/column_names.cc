@@ -80,12 +80,16 @@ TimeName ReadTimeName(std::string_view name) {
   }
   if (IsOneOf(stem, {"timestamp", "datetime"})) {
     time.rank = 4;
-  } else if (IsOneOf(stem, {"time", "ts", "t", "epoch", "unixtime", "simtime", "elapsed"})) {
+  } else if (IsOneOf(stem, {"time", "ts", "t", "epoch", "unixtime", "simtime", "elapsed",
+                            "receivedat", "createdat"})) {
     time.rank = 3;
+  } else if (HasAny(words,
+                    {"air", "delay", "latency", "duration", "response", "trip", "processing"})) {
+    time.rank = 0;  // A length of time, and not a moment.
   } else if (stem == "date") {
     time.rank = 2;
   } else if (HasAny(words, {"time", "timestamp", "epoch"}) ||
-             IsOneOf(stem, {"receivedat", "createdat"}) ||
+
              IsOneOf(KeyOf(name), {"seconds", "sec", "ms", "utc"})) {
     time.rank = 1;
   }

@@ -17,9 +17,10 @@ bool IsSpreadsheetError(std::string_view text) {
 }
 
 // 20240131134500 is a date; as an epoch time it would be centuries away in any unit.
-bool IsCompactDate(std::string_view text) {
-  return text.size() == 14 && text.starts_with("20") &&
-         std::all_of(text.begin(), text.end(), IsDigit);
+// 20240131 could be seconds, so it needs a column that says "date".
+bool IsCompactDate(std::string_view text, std::string_view column) {
+  return text.starts_with("20") && std::all_of(text.begin(), text.end(), IsDigit) &&
+         (text.size() == 14 || (text.size() == 8 && KeyOf(column).starts_with("date")));
 }
 
 }  // namespace
@@ -32,7 +33,7 @@ TimeScale::TimeScale(std::string_view column, const LogOptions& options, Decimal
       dates_(options.date_order) {}
 
 StatusOr<double> TimeScale::Seconds(std::string_view text, Measurements& log) {
-  if (text.find_first_of(":/") != std::string_view::npos || IsCompactDate(text)) {
+  if (text.find_first_of(":/") != std::string_view::npos || IsCompactDate(text, column_)) {
     return dates_.Parse(text);
   }
   double value = 0;
@@ -57,7 +58,8 @@ double TimeScale::GuessUnit(double first_value, Measurements& log) const {
     // A day number with a time has many decimals and yet comes to a whole second.
     constexpr double kDaySeconds = 86'400;
     const auto is_whole = [](double x) { return std::abs(x - std::round(x)) < 1e-3; };
-    const bool is_day_and_time = is_whole(first_value * kDaySeconds) && !is_whole(first_value * 1e6);
+    const bool is_day_and_time =
+        is_whole(first_value * kDaySeconds) && !is_whole(first_value * 1e6);
     if (is_day_and_time || KeyOf(column_).starts_with("date")) return kDaySeconds;
     log.Warn(
         fmt::format("{} was read as seconds; if it holds a spreadsheet's day numbers, give "

@@ -54,10 +54,34 @@ class LayoutChooser {
       if (column == layout_.direction) layout_.direction = -1;
       if (column == layout_.receiver) layout_.receiver = -1;
     }
+    NoteUnused();
     return layout_;
   }
 
  private:
+  // In a table that we only guessed at, columns that may have held devices.
+  void NoteUnused() {
+    const bool is_wide = layout_.kind == TableKind::kColumnPerDevice;
+    if (!is_wide && layout_.kind != TableKind::kPlain) return;
+    const auto is_unused = [this](int i) {
+      const auto is_channel = [i](const ChannelColumn& channel) { return channel.index == i; };
+      return i != layout_.time && i != layout_.date && i != layout_.buffer && !keys_[i].empty() &&
+             std::none_of(layout_.channels.begin(), layout_.channels.end(), is_channel);
+    };
+    if (layout_.device >= 0) return;
+    const std::vector<int> suspects = Best([&](int i) {
+      const bool is_ratio =
+          keys_[i].find("snr") != std::string::npos || keys_[i].find("sinr") != std::string::npos;
+      const bool is_channel = is_ratio && options_.snr_columns.empty();
+      return is_unused(i) && (!is_wide || is_channel || DeviceRankOf(columns_[i].name) > 0);
+    });
+    if (suspects.empty()) return;
+    layout_.doubt = fmt::format(
+        "{}; if any of {} is a device or names one, give --snr-column or --device-column",
+        is_wide ? "each SNR column was taken for a device" : "each file was taken for one device",
+        Listing(suspects));
+  }
+
   // The column with the first of `keys` that is there.
   int Find(std::initializer_list<std::string_view> keys) const {
     for (const std::string_view key : keys) {
@@ -132,11 +156,14 @@ class LayoutChooser {
         return Error(StatusCode::kNotFound, "this is a trace already; `noma-sim replay` reads it");
       }
       if (best.empty()) return Lacks("found no column of times; name it with --time-column");
+      if (best.size() > 1 && ReadTimeName(columns_[best.front()].name).rank == 1) {
+        return Invalid("the time may be any of {}; choose with --time-column", Listing(best));
+      }
       layout_.time = best.front();
     } else {
       NOMA_ASSIGN_OR_RETURN(layout_.time, Require("--time-column", options_.time_column));
     }
-    if (const int date = Find({"date"}); date != layout_.time) layout_.date = date;
+    if (const int date = Find({"date", "day"}); date != layout_.time) layout_.date = date;
     return OkStatus();
   }
 

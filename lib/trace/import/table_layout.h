@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -32,6 +33,7 @@ struct TableLayout {
   std::vector<int> filters;  // One for each of the options' filters.
   bool device_is_rnti = false;
   bool is_downlink = false;
+  std::string doubt;  // For the user, unless empty.
 };
 
 // How many of time and channel these names seem to give: 0, 1 or 2.

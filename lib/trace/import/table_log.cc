@@ -65,6 +65,7 @@ class TableLog {
 
   Status Prepare() {
     NOMA_ASSIGN_OR_RETURN(layout_, ChooseLayout(table_->columns(), options_));
+    if (!layout_.doubt.empty()) log_.Warn(layout_.doubt);
     const std::string& channel = NameOf(layout_.channels.front().index);
     const bool file_says_downlink =
         layout_.kind == TableKind::kNs3 &&
@@ -175,9 +176,13 @@ class TableLog {
 
   std::string_view TimeText() {
     const std::string_view time = table_->cell(layout_.time);
+    const std::string_view date = table_->cell(layout_.date);
+    if (date.size() == 8 && IsAllDigits(date) && time.size() <= 6 && IsAllDigits(time)) {
+      return joined_time_ = fmt::format("{} {:0>6}", date, time);  // YYYYMMDD and HHMMSS.
+    }
     const bool is_time_of_day = time.find(':') <= 2;
     if (layout_.date < 0 || !is_time_of_day) return time;
-    return joined_time_.assign(table_->cell(layout_.date)).append(" ").append(time);
+    return joined_time_.assign(date).append(" ").append(time);
   }
 
   // Empty if the row is wanted.
@@ -202,10 +207,10 @@ class TableLog {
       }
     }
     if (!std::exchange(has_long_row_, true)) {
-      log_.Warn(
-          fmt::format("{}: the row has more cells than the header; those at its end were "
-                      "ignored",
-                      table_->place()));
+      log_.Warn(fmt::format(
+          "{}: the row has more cells than the header; those at its end were "
+          "ignored. If a cell holds an unquoted separator, the row was misread: quote it",
+          table_->place()));
     }
     return OkStatus();
   }

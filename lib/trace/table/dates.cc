@@ -18,8 +18,9 @@ constexpr std::array<std::string_view, 2> kDayFirstFormats = {"%d/%m/%E4Y", "%d-
 constexpr std::array<std::string_view, 2> kMonthFirstFormats = {"%m/%d/%E4Y", "%m-%d-%E4Y"};
 constexpr std::array<std::string_view, 7> kClockFormats = {
     " %H:%M:%E*S", " %H:%M:%E*S %Ez", " %H:%M", " %H:%M %Ez", " %I:%M:%E*S %p", " %I:%M %p", ""};
-constexpr std::array<std::string_view, 3> kWholeFormats = {
-    "%a %b %d %H:%M:%E*S %E4Y", "%E4Y%m%d %H%M%E*S", "%E4Y%m%d %H%M%E*S %Ez"};
+constexpr std::array<std::string_view, 5> kWholeFormats = {
+    "%E4Y%m%d", "%E4Y%m%d %H:%M:%E*S", "%a %b %d %H:%M:%E*S %E4Y", "%E4Y%m%d %H%M%E*S",
+    "%E4Y%m%d %H%M%E*S %Ez"};
 
 // Takes out the variety that would multiply the formats.
 std::string PlainDate(std::string_view cell) {
@@ -75,12 +76,23 @@ StatusOr<double> DateParser::Parse(std::string_view text) {
   double seconds = 0;
   const std::string plain = text.size() <= kLongestDate ? PlainDate(text) : "";
   if (!FitsFormat(format_, plain, seconds) && !FindFormat(plain, seconds)) {
-    return Invalid("{} is neither a number nor a valid date such as 2024-01-31 13:45:00",
-                   Quoted(text));
+    return Invalid(
+        "{} is neither a number nor a valid date such as 2024-01-31 13:45:00, with a four-digit "
+        "year",
+        Quoted(text));
   }
   if (format_.starts_with(' ') && previous_seconds_) {  // There is no date before the clock.
     constexpr double kDaySeconds = 86'400;
-    seconds += kDaySeconds * std::round((*previous_seconds_ - seconds) / kDaySeconds);
+    const double day = std::round((*previous_seconds_ - seconds) / kDaySeconds);
+    seconds += kDaySeconds * day;
+    // A long step over midnight may as well be the next device's rows of the same day.
+    constexpr double kLongestStepSeconds = 3600;
+    if (day != std::floor(*previous_seconds_ / kDaySeconds) &&
+        std::abs(seconds - *previous_seconds_) > kLongestStepSeconds) {
+      return Invalid(
+          "{} may be on the day of the row before, or past midnight; add a column of dates",
+          Quoted(text));
+    }
   }
   previous_seconds_ = seconds;
   return seconds;

@@ -87,7 +87,9 @@ Status ParseSpelledNumber(std::string_view cell, DecimalMarks marks, T& value) {
   std::string text = InAscii(cell);
   bool is_whole_and_grouped = IsGrouped(text);
   if (const std::optional<char> mark = DoubtfulMark(text)) {
-    if (!marks.point && !marks.comma && (mark == ',' || std::integral<T>)) {
+    // Three decimals are usual in a measurement, and would be odd in a whole number.
+    if (std::integral<T> ? marks.point == marks.comma
+                         : mark == ',' && !marks.point && !marks.comma) {
       return Invalid(
           "{} may have decimals or thousands; save the file without digit grouping, or "
           "with decimal points",

@@ -78,6 +78,7 @@ Status TableReader::Rewind() {
 // Stops quietly at an error, which the caller will meet in its turn.
 void TableReader::ExamineRows() {
   size_t widest = 0;
+  bool has_row_names = false;
   size_t bytes = 0;
   for (int row = 0; row < kTableSampleLines && bytes < kTableSampleBytes; ++row) {
     if (!Next().value_or(false)) break;
@@ -87,6 +88,7 @@ void TableReader::ExamineRows() {
       for (size_t i = 0; i < columns_.size(); ++i) columns_[i].unit = cell(static_cast<int>(i));
       continue;
     }
+    if (row == 0) has_row_names = lines_.line().starts_with("\"1\"");
     widest = std::max(widest, cells().size());
     for (const std::string_view text : cells()) decimal_marks_.Observe(text);
   }
@@ -94,6 +96,8 @@ void TableReader::ExamineRows() {
   if (separator_ == ';' && !decimal_marks_.point && !decimal_marks_.comma) {
     decimal_marks_ = {.point = true, .comma = true};
   }
+  // R's write.table numbers the rows, in a column that its header leaves out.
+  if (has_row_names && widest == columns_.size() + 1) columns_.insert(columns_.begin(), Column());
   // The header starts with its separator, and the rows do not.
   if (columns_.front().name.empty() && widest + 1 == columns_.size()) {
     columns_.erase(columns_.begin());

@@ -51,7 +51,8 @@ TEST(Policies, AllocateNothingAfterOneQuietSlot) {
 
 TEST(Policies, LeaveAWarmCellWithNothingToAllocate) {
   for (const PolicyInfo& info : Policies()) {
-    const Scenario scenario{.devices = 200, .max_group = info.only_max_group != 0 ? info.only_max_group : 8};
+    const Scenario scenario{.devices = 200,
+                            .max_group = info.only_max_group != 0 ? info.only_max_group : 8};
     CellConfig config = CellConfigOf(scenario);
     config.policy = info.name;
     config.device_defaults.battery_j = 100;

@@ -224,5 +224,39 @@ TEST(Plausibility, WarnsOfValuesThatLookWrong) {
               Contains(HasSubstr("rounded")));
 }
 
+TEST(TableLog, ALengthOfTimeIsNotTheTime) {
+  EXPECT_EQ(DigestOf("time_on_air_ms,received_at,dev_eui,snr\n61,10,a,1\n61,15,a,2\n"),
+            "0 a 1; 5 a 2");
+  EXPECT_THAT(DigestOf("start_time,end_time,snr\n0,1,1\n"), HasSubstr("--time-column"));
+}
+
+TEST(TableLog, AClockWithNoDateCrossesMidnightOnlyInAShortStep) {
+  EXPECT_EQ(DigestOf("time,ue,snr\n23:59,a,1\n00:01,a,2\n23:59,b,3\n"), "0 a 1; 120 a 2; 0 b 3");
+  EXPECT_THAT(DigestOf("time,ue,snr\n14:00,a,1\n22:00,a,2\n06:00,b,3\n"),
+              HasSubstr("add a column of dates"));
+  EXPECT_EQ(DigestOf("day,time,ue,snr\n2024-01-01,06:00,a,1\n2024-01-02,06:00,a,2\n"),
+            "0 a 1; 86400 a 2");
+}
+
+TEST(TableLog, ADateOfEightDigitsIsADate) {
+  EXPECT_EQ(DigestOf("date,ue,snr\n20240131,a,1\n20240201,a,2\n"), "0 a 1; 86400 a 2");
+  EXPECT_EQ(DigestOf("date,time,ue,snr\n20240131,235959,a,1\n20240201,1,a,2\n"), "0 a 1; 2 a 2");
+}
+
+TEST(TableLog, RowNamesFromRDoNotShiftTheColumns) {
+  EXPECT_EQ(DigestOf("\"time\"\t\"node\"\t\"snr\"\n\"1\"\t0\t7\t12\n\"2\"\t5\t8\t13\n"),
+            "0 7 12; 5 8 13");
+}
+
+TEST(TableLog, AColumnThatMayHoldDevicesIsNotDroppedInSilence) {
+  for (const auto& [header, dropped] : {std::pair("time,snr,snr.1,snr.2", "snr.2"),
+                                        std::pair("time,SNR Max,SNR Anna,SNR Ben", "SNR Max"),
+                                        std::pair("time,snr_ant0,snr_ant1,id", "\"id\""),
+                                        std::pair("time,Funkmodul,snr,Ort", "Funkmodul")}) {
+    EXPECT_THAT(Must(ReadLogText(std::string(header) + "\n0,1,2,3\n")).warnings(),
+                Contains(HasSubstr(dropped)));
+  }
+}
+
 }  // namespace
 }  // namespace noma

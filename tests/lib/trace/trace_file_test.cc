@@ -193,5 +193,26 @@ TEST(DeviceNames, HoldsNoMoreThanACell) {
   EXPECT_THAT(names.Add("new"), IsInvalid("limit of 200000"));
 }
 
+TEST(TraceFile, AWholeNumberThatMayBeGroupedIsRefused) {
+  const std::string header = "frame;slot;device;snr_db;packet_bits;deadline\n";
+  EXPECT_THAT(ReadWholeTrace(header + "0;0;a;20;40.000;3\n"), IsInvalid("decimals or thousands"));
+  EXPECT_THAT(ReadWholeTrace(header + "0;0;a;20;40,000;3\n"), IsInvalid("decimals or thousands"));
+  EXPECT_EQ(Must(ReadWholeTrace(header + "0;0;a;20,5;40.000;3\n")).reports[0].packets[0].bits,
+            40'000);
+}
+
+TEST(TraceFile, APowerUnderAnotherNameIsNotIgnored) {
+  EXPECT_THAT(ReadWholeTrace("frame,slot,device,snr_db,packet_bits,deadline,tx_power_dbm\n"),
+              IsInvalid("name it power_dbm"));
+}
+
+TEST(TraceFile, DecodeFailuresApplyOnlyToTheRecordedCell) {
+  const std::string text =
+      fmt::format("# policy=ath\n{},failed_slot\n0,1,a,,,,7,0\n", kColumnNames);
+  EXPECT_EQ(
+      Must(ReadWholeTrace(text, {{"policy", "ath"}})).reports[0].feedback.at(0).retry_power_dbm, 7);
+  EXPECT_TRUE(Must(ReadWholeTrace(text, {{"policy", "bms"}})).reports[0].feedback.empty());
+}
+
 }  // namespace
 }  // namespace noma

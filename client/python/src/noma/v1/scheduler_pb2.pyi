@@ -295,6 +295,40 @@ class AwaitChoicesResponse(google.protobuf.message.Message):
     def ClearField(self, field_name: typing_extensions.Literal["ready",b"ready","registered_devices",b"registered_devices","undecided_devices",b"undecided_devices"]) -> None: ...
 global___AwaitChoicesResponse = AwaitChoicesResponse
 
+class RemoveDevicesRequest(google.protobuf.message.Message):
+    """Takes devices out of a cell."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    CELL_ID_FIELD_NUMBER: builtins.int
+    DEVICE_IDS_FIELD_NUMBER: builtins.int
+    cell_id: typing.Text
+    """The cell that they are in."""
+
+    @property
+    def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """An id that the cell does not know is ignored."""
+        pass
+    def __init__(self,
+        *,
+        cell_id: typing.Text = ...,
+        device_ids: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cell_id",b"cell_id","device_ids",b"device_ids"]) -> None: ...
+global___RemoveDevicesRequest = RemoveDevicesRequest
+
+class RemoveDevicesResponse(google.protobuf.message.Message):
+    """The devices are gone."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    REMOVED_DEVICES_FIELD_NUMBER: builtins.int
+    removed_devices: builtins.int
+    """How many of them the cell knew."""
+
+    def __init__(self,
+        *,
+        removed_devices: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["removed_devices",b"removed_devices"]) -> None: ...
+global___RemoveDevicesResponse = RemoveDevicesResponse
+
 class RegisterDevicesRequest(google.protobuf.message.Message):
     """Gives devices an agent."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
@@ -310,7 +344,9 @@ class RegisterDevicesRequest(google.protobuf.message.Message):
         pass
     @property
     def config(self) -> noma.v1.cell_pb2.DeviceConfig:
-        """Absent fields are copied from the cell's device_defaults, once."""
+        """Absent fields are copied from the cell's device_defaults, once. An agent token may not exceed
+        the battery or the power there.
+        """
         pass
     def __init__(self,
         *,

@@ -81,6 +81,11 @@ class SchedulerServiceStub(object):
                 request_serializer=noma_dot_v1_dot_scheduler__pb2.AwaitChoicesRequest.SerializeToString,
                 response_deserializer=noma_dot_v1_dot_scheduler__pb2.AwaitChoicesResponse.FromString,
                 )
+        self.RemoveDevices = channel.unary_unary(
+                '/noma.v1.SchedulerService/RemoveDevices',
+                request_serializer=noma_dot_v1_dot_scheduler__pb2.RemoveDevicesRequest.SerializeToString,
+                response_deserializer=noma_dot_v1_dot_scheduler__pb2.RemoveDevicesResponse.FromString,
+                )
         self.RegisterDevices = channel.unary_unary(
                 '/noma.v1.SchedulerService/RegisterDevices',
                 request_serializer=noma_dot_v1_dot_scheduler__pb2.RegisterDevicesRequest.SerializeToString,
@@ -196,6 +201,14 @@ class SchedulerServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def RemoveDevices(self, request, context):
+        """RAN. Forgets devices that have left, with their packets, choices, batteries and agents. One that
+        is mentioned again is a new device. The cost is that of the whole cell, so remove many at a time.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def RegisterDevices(self, request, context):
         """Agent. From now on the devices' powers come from ChoosePowers. With tokens, they belong to the
         caller until an operator registers them. Registering again never adds energy to a battery.
@@ -271,6 +284,11 @@ def add_SchedulerServiceServicer_to_server(servicer, server):
                     servicer.AwaitChoices,
                     request_deserializer=noma_dot_v1_dot_scheduler__pb2.AwaitChoicesRequest.FromString,
                     response_serializer=noma_dot_v1_dot_scheduler__pb2.AwaitChoicesResponse.SerializeToString,
+            ),
+            'RemoveDevices': grpc.unary_unary_rpc_method_handler(
+                    servicer.RemoveDevices,
+                    request_deserializer=noma_dot_v1_dot_scheduler__pb2.RemoveDevicesRequest.FromString,
+                    response_serializer=noma_dot_v1_dot_scheduler__pb2.RemoveDevicesResponse.SerializeToString,
             ),
             'RegisterDevices': grpc.unary_unary_rpc_method_handler(
                     servicer.RegisterDevices,
@@ -480,6 +498,23 @@ class SchedulerService(object):
         return grpc.experimental.unary_unary(request, target, '/noma.v1.SchedulerService/AwaitChoices',
             noma_dot_v1_dot_scheduler__pb2.AwaitChoicesRequest.SerializeToString,
             noma_dot_v1_dot_scheduler__pb2.AwaitChoicesResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def RemoveDevices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/noma.v1.SchedulerService/RemoveDevices',
+            noma_dot_v1_dot_scheduler__pb2.RemoveDevicesRequest.SerializeToString,
+            noma_dot_v1_dot_scheduler__pb2.RemoveDevicesResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
 

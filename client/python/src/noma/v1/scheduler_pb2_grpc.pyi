@@ -89,6 +89,13 @@ class SchedulerServiceStub:
     repeatable.
     """
 
+    RemoveDevices: grpc.UnaryUnaryMultiCallable[
+        noma.v1.scheduler_pb2.RemoveDevicesRequest,
+        noma.v1.scheduler_pb2.RemoveDevicesResponse]
+    """RAN. Forgets devices that have left, with their packets, choices, batteries and agents. One that
+    is mentioned again is a new device. The cost is that of the whole cell, so remove many at a time.
+    """
+
     RegisterDevices: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.RegisterDevicesRequest,
         noma.v1.scheduler_pb2.RegisterDevicesResponse]
@@ -216,6 +223,16 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
     ) -> noma.v1.scheduler_pb2.AwaitChoicesResponse:
         """RAN. Scheduling never waits for agents. A simulator calls this before each frame to make a run
         repeatable.
+        """
+        pass
+
+    @abc.abstractmethod
+    def RemoveDevices(self,
+        request: noma.v1.scheduler_pb2.RemoveDevicesRequest,
+        context: grpc.ServicerContext,
+    ) -> noma.v1.scheduler_pb2.RemoveDevicesResponse:
+        """RAN. Forgets devices that have left, with their packets, choices, batteries and agents. One that
+        is mentioned again is a new device. The cost is that of the whole cell, so remove many at a time.
         """
         pass
 

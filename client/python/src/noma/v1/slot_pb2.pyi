@@ -170,7 +170,8 @@ global___ChannelReport = ChannelReport
 
 class DecodeFeedback(google.protobuf.message.Message):
     """Whether the receiver decoded a grant. A grant with no feedback counts as decoded. A failed packet
-    waits again until its deadline. Feedback on a grant that the cell does not know is ignored.
+    waits again until its deadline. A failure of no grant in the open frame is ignored, and one that
+    names an earlier frame is only counted, unchecked.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
@@ -381,7 +382,7 @@ class DeviceResults(google.protobuf.message.Message):
         pass
     @property
     def choice_applied(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.bool]:
-        """Its agent's choice for the frame came in time."""
+        """Its agent's choice for the frame came in time. The radio or the battery may still have cut it."""
         pass
     def __init__(self,
         *,
