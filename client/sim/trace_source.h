@@ -21,11 +21,14 @@ struct TraceSource {
   // Tells the user what the reader had to assume.
   StatusOr<std::unique_ptr<TraceReader>> Open() const {
     NOMA_ASSIGN_OR_RETURN(auto reader, Reopen());
-    for (const std::string& warning : reader->warnings()) fmt::print(stderr, "warning: {}\n", warning);
+    for (const std::string& warning : reader->warnings())
+      fmt::print(stderr, "warning: {}\n", warning);
     return reader;
   }
 
-  StatusOr<std::unique_ptr<TraceReader>> Reopen() const { return TraceReader::Open(path, settings, encoding); }
+  StatusOr<std::unique_ptr<TraceReader>> Reopen() const {
+    return TraceReader::Open(path, settings, encoding);
+  }
 };
 
 }  // namespace noma

@@ -27,7 +27,7 @@ Status Invalid(fmt::format_string<Args...> format, Args&&... args) {
   return Error(StatusCode::kInvalidArgument, format, std::forward<Args>(args)...);
 }
 
-inline std::string MessageOf(const Status& status) { return std::string(status.message()); }
+inline std::string MessageOf(const Status& status) { return std::string{status.message()}; }
 
 // The same error, with "place: " before its message.
 inline Status At(std::string_view place, const Status& status) {

@@ -14,6 +14,7 @@ struct SlotTime {
   FrameNumber frame = 0;
   int slot = 0;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the comparison with 0 for a pointer.
   auto operator<=>(const SlotTime&) const = default;
 };
 

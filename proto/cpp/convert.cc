@@ -21,21 +21,15 @@ void CopyColumn(const google::protobuf::RepeatedField<T>& field, std::vector<T>&
 }  // namespace
 
 // The fields that have the same name in a message and in its struct, and always have a value.
-#define NOMA_PLAIN_CELL_FIELDS(F)                                               \
-  F(policy)                                                                     \
-  F(slots_per_frame)                                                            \
-  F(frames_per_round)                                                           \
-  F(resource_blocks)                                                            \
-  F(max_group)                                                                  \
-  F(rb_bandwidth_hz) F(slot_seconds) F(reference_power_dbm) F(grant_lead_slots) \
-      F(report_hold_slots) F(sinr_margin_db) F(power_step_db) F(seed) F(decision_budget_seconds)
-#define NOMA_PLAIN_RESULT_FIELDS(F) \
-  F(frame)                          \
-  F(nsd)                            \
-  F(packets_offered)                \
-  F(failed_grants)                  \
-  F(late_failed_grants)             \
+// clang-format off
+#define NOMA_PLAIN_CELL_FIELDS(F)                                                  \
+  F(policy) F(slots_per_frame) F(frames_per_round) F(resource_blocks) F(max_group) \
+  F(rb_bandwidth_hz) F(slot_seconds) F(reference_power_dbm) F(grant_lead_slots)    \
+  F(report_hold_slots) F(sinr_margin_db) F(power_step_db) F(seed) F(decision_budget_seconds)
+#define NOMA_PLAIN_RESULT_FIELDS(F)                                         \
+  F(frame) F(nsd) F(packets_offered) F(failed_grants) F(late_failed_grants) \
   F(devices_without_choice) F(empty_batteries) F(skipped_slots) F(skipped_frames) F(energy_j)
+// clang-format on
 
 v1::DeviceConfig ToProto(const DeviceConfig& config) {
   v1::DeviceConfig message;

@@ -56,8 +56,8 @@ prometheus::Gauge& CellMetrics::AddGauge(const char* name, const char* help) {
 }
 
 prometheus::Histogram& CellMetrics::AddHistogram(const char* name, const char* help,
-                                                 std::vector<double> buckets) {
-  return Add<prometheus::Histogram>(name, help, std::move(buckets));
+                                                 const std::vector<double>& buckets) {
+  return Add<prometheus::Histogram>(name, help, buckets);
 }
 
 void CellMetrics::ObserveSlot(const Cell& cell, double decision_seconds) {

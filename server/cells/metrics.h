@@ -59,7 +59,7 @@ class CellMetrics {
   prometheus::Counter& AddCounter(const char* name, const char* help);
   prometheus::Gauge& AddGauge(const char* name, const char* help);
   prometheus::Histogram& AddHistogram(const char* name, const char* help,
-                                      std::vector<double> buckets);
+                                      const std::vector<double>& buckets);
 
   prometheus::Registry& registry_;
   const std::string cell_;

@@ -19,6 +19,8 @@ def replay(trace, *flags):
     """The summary, less what depends on where it ran, and the grants."""
     grants = trace.with_name("grants.csv")
     summary = json.loads(run_sim("replay", trace, "--json", "--grants", grants, *flags).stdout)
+    # The order in which agents registered is the order of this sum.
+    summary["energy_j"] = round(summary["energy_j"], 9)
     return {k: v for k, v in summary.items() if k not in ("slot_us", "cell")}, grants.read_text()
 
 

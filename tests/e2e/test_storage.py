@@ -91,7 +91,6 @@ def test_a_cell_moves_to_another_server(processes, server):
         (lambda s: s.history[0].devices.battery_j.pop(), "differ in length"),
         (lambda s: s.history[0].devices.battery_j.__setitem__(0, -1), "battery_j is -1"),
         (lambda s: s.devices.append(s.devices[0]), "listed twice"),
-        
     ],
 )
 def test_a_spoiled_snapshot_is_refused(server, spoil, text):

@@ -24,7 +24,8 @@ inline void ExpectOk(const Status& status) { Expect(status.ok(), MessageOf(statu
 class MemoryFile {
  public:
   explicit MemoryFile(std::string_view bytes) : descriptor_(memfd_create("fuzz", 0)) {
-    Expect(write(descriptor_, bytes.data(), bytes.size()) == std::ssize(bytes), "memory for a file");
+    Expect(write(descriptor_, bytes.data(), bytes.size()) == std::ssize(bytes),
+           "memory for a file");
   }
   MemoryFile(const MemoryFile&) = delete;
   MemoryFile& operator=(const MemoryFile&) = delete;

@@ -9,13 +9,15 @@
 namespace noma {
 
 // Whatever `read` accepts must resample into reports that a cell accepts.
-inline void FuzzLogReader(decltype(ReadTableLog)* read, std::string_view bytes, const LogOptions& options = {}) {
+inline void FuzzLogReader(decltype(ReadTableLog)* read, std::string_view bytes,
+                          const LogOptions& options = {}) {
   const MemoryFile file(bytes);
   const auto text = TextFile::Open(file.path());
   if (!text.ok()) return;
   Measurements log;
   const StatusOr<Recognition> recognition = read({**text, "file"}, options, log);
-  Expect(!absl::IsNotFound(recognition.status()) || log.samples().empty(), "a file passed over adds nothing");
+  Expect(!absl::IsNotFound(recognition.status()) || log.samples().empty(),
+         "a file passed over adds nothing");
   if (!recognition.ok() || log.samples().empty()) return;
   log.FinishFile("file", *recognition);
   WarnOfImplausibleValues(log);

@@ -74,7 +74,9 @@ bool StartsLikeJson(std::string_view text) {
 
 // Control bytes other than those of line ends, colours and padding are a tenth of random data.
 bool LooksBinary(std::string_view text) {
-  const auto is_odd = [](char c) { return c > 0 && c < ' ' && c != '\033' && (c < '\t' || c > '\r'); };
+  const auto is_odd = [](char c) {
+    return c > 0 && c < ' ' && c != '\033' && (c < '\t' || c > '\r');
+  };
   return std::count_if(text.begin(), text.end(), is_odd) > std::ssize(text) / 50;
 }
 

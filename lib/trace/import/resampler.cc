@@ -219,7 +219,7 @@ void Resampler::TakeSamplesOfSlot() {
     Held& held = held_[sample.device];
     if (held.slot != slot_) held = {.slot = slot_, .last_packet_frame = held.last_packet_frame};
     held.stream = streams_.try_emplace(sample.device, streams_.size()).first->second;
- held.snr_sum_db += sample.snr_db;
+    held.snr_sum_db += sample.snr_db;
     ++held.samples;
     held.buffer_bits = std::max(held.buffer_bits, sample.buffer_bits);
   }

@@ -65,7 +65,7 @@ class Resampler {
     int samples = 0;
     uint32_t buffer_bits = 0;
     int64_t slot = -1;
- size_t stream = 0;
+    size_t stream = 0;
     std::optional<FrameNumber> last_packet_frame;
   };
 
@@ -85,8 +85,8 @@ class Resampler {
   size_t next_sample_ = 0;
   int64_t slot_ = 0;  // Counted across frames.
   std::map<DeviceId, Held> held_;
- // Random streams go by order of appearance, so that the spelling of a name changes nothing.
- absl::flat_hash_map<DeviceId, size_t> streams_;
+  // Random streams go by order of appearance, so that the spelling of a name changes nothing.
+  absl::flat_hash_map<DeviceId, size_t> streams_;
 };
 
 }  // namespace noma

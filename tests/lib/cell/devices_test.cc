@@ -8,7 +8,7 @@ namespace {
 constexpr std::array<DeviceId, 1> kDevice = {1};
 const DeviceConfig kThreeJoules{.battery_j = 3, .power_levels = 3};  // A level is one watt.
 
-Cell CellWithPlan(std::vector<uint8_t> levels, const CellConfig& config = SmallCell()) {
+Cell CellWithPlan(const std::vector<uint8_t>& levels, const CellConfig& config = SmallCell()) {
   Cell cell = Must(Cell::Create(config));
   EXPECT_THAT(cell.Register(kDevice, kThreeJoules), IsOk());
   EXPECT_THAT(cell.Choose({0, static_cast<int>(levels.size()), {1}, levels}), IsOk());
