@@ -41,7 +41,7 @@ struct ServerOptions {
   int max_message_mib = 64;
   double driver_timeout_seconds = 10;
 
-  LogOptions log;
+  LoggingOptions log;
 };
 
 void AddServerFlags(Command& command, ServerOptions& options);

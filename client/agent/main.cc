@@ -13,7 +13,7 @@ struct AgentFlags {
   std::optional<double> battery_j;
   std::optional<double> max_power_dbm;
   std::optional<int> power_levels;
-  LogOptions log;
+  LoggingOptions log;
 };
 
 void AddAgentFlags(Command& command, AgentFlags& flags) {

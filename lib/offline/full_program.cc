@@ -35,7 +35,7 @@ class FullProgram {
     std::sort(senders_.begin(), senders_.end(), [](const Sender& a, const Sender& b) {
       return std::tie(a.snr_db, a.packet.device) < std::tie(b.snr_db, b.packet.device);
     });
-    Column empty_group;
+    ProgramColumn empty_group;
     empty_group.Add(AddRow(1), 1);
     return AddGroups(empty_group, {}, 0, 1);
   }
@@ -46,7 +46,7 @@ class FullProgram {
     FullSolution solution{.upper_bound = found.upper_bound};
     std::vector<double> row_sums(limits_.size());
     for (const int index : found.chosen.value_or(std::vector<int>())) {
-      const Column& column = columns_[index];
+      const ProgramColumn& column = columns_[index];
       if (grants_[index].empty()) continue;
       solution.grants.insert(solution.grants.end(), grants_[index].begin(), grants_[index].end());
       for (size_t i = 0; i < column.rows.size(); ++i) {
@@ -78,7 +78,7 @@ class FullProgram {
     if (is_new) battery->second = AddRow(cell_.device_defaults.power_levels);
     const int row = AddRow(0);
     waiting_[packet.device] = {packet, row, battery->second};
-    columns_.emplace_back(Column{.gain = 1}).Add(row, 1);
+    columns_.emplace_back(ProgramColumn{.gain = 1}).Add(row, 1);
     grants_.emplace_back();
   }
 
@@ -98,7 +98,7 @@ class FullProgram {
   }
 
   // Adds every group that extends `group` with senders from `first` on, who suffer `load`.
-  Status AddGroups(const Column& group, const std::vector<LevelGrant>& grants, size_t first,
+  Status AddGroups(const ProgramColumn& group, const std::vector<LevelGrant>& grants, size_t first,
                    double load) {
     constexpr size_t kMaxColumns = 200'000;
     if (std::ssize(grants) == cell_.max_group) return OkStatus();
@@ -116,7 +116,7 @@ class FullProgram {
                        "or levels, or smaller groups",
                        kMaxColumns);
         }
-        Column larger = group;
+        ProgramColumn larger = group;
         larger.Add(sender.packet_row, -share);
         larger.Add(sender.battery_row, level);
         std::vector<LevelGrant> more_grants = grants;
@@ -133,7 +133,7 @@ class FullProgram {
   FullProgramSettings settings_;
 
   std::vector<double> limits_;
-  std::vector<Column> columns_;
+  std::vector<ProgramColumn> columns_;
   std::vector<std::vector<LevelGrant>> grants_;  // By column; empty for a packet's.
   std::map<DeviceId, int> battery_rows_;
 

@@ -49,14 +49,14 @@ class OptSearch {
     return limits;
   }
 
-  std::vector<Column> PacketColumns() const {
-    std::vector<Column> columns(packets_, {.gain = 1});
+  std::vector<ProgramColumn> PacketColumns() const {
+    std::vector<ProgramColumn> columns(packets_, {.gain = 1});
     for (int packet = 0; packet < packets_; ++packet) columns[packet].Add(packet, 1);
     return columns;
   }
 
-  Column ColumnOf(const BlockGroup& group) const {
-    Column column{.max = 2};  // Out of reach, so that the price falls on the block's row.
+  ProgramColumn ColumnOf(const BlockGroup& group) const {
+    ProgramColumn column{.max = 2};  // Out of reach, so that the price falls on the block's row.
     for (const int member : group.members) {
       column.Add(problem_.blocks[group.block].candidates[member].packet, -1);
     }
@@ -90,7 +90,7 @@ class OptSearch {
   }
 
   void StartRelaxation() {
-    std::vector<Column> columns = PacketColumns();
+    std::vector<ProgramColumn> columns = PacketColumns();
     for (int block = 0; block < blocks_; ++block) {
       groups_.push_back({block, Filled(block, best_.assignment[block])});
       columns.push_back(ColumnOf(groups_.back()));
@@ -136,7 +136,7 @@ class OptSearch {
       worth[packet] = std::clamp(relaxation_->price(packet), 0.0, 1.0);
       bound += 1 - worth[packet];
     }
-    std::vector<Column> columns;
+    std::vector<ProgramColumn> columns;
     for (int block = 0; block < blocks_; ++block) {
       if (is_fixed_[block]) {
         bound = kInfinity;
@@ -198,7 +198,7 @@ class OptSearch {
   void SettleUpperBound() {
     std::vector<BlockGroup> groups;
     if (!ListGroupsWithin(bound_ - best_.upper_bound + kRounding, groups)) return;
-    std::vector<Column> columns = PacketColumns();
+    std::vector<ProgramColumn> columns = PacketColumns();
     for (const BlockGroup& group : groups) columns.push_back(ColumnOf(group));
     const BinarySolution found =
         SolveBinaryProgram(RowLimits(), columns, best_.upper_bound, budget_);

@@ -5,7 +5,8 @@
 // decodable group for each block so as to cover the most packets. No SINR appears in it, so the
 // solver's tolerances cannot admit a group that does not decode. There are too many groups to list:
 //
-//  1. Column generation solves the relaxation. Its prices give each packet a worth w in [0, 1], and
+//  1. Column generation solves the relaxation. Its prices give each packet a worth w in [0,
+//  1], and
 //     no schedule serves more than  sum of (1 - w)  +  sum over blocks of the best group's worth.
 //     That holds for any w, so the bound rests on our own arithmetic and not on the solver's.
 //  2. A few dives fix one group at a time, and usually reach the bound.

@@ -22,13 +22,13 @@ void SetUpRows(ClpSimplex& simplex, std::span<const double> limits) {
   }
 }
 
-void AppendColumns(ClpSimplex& simplex, std::span<const Column> columns) {
+void AppendColumns(ClpSimplex& simplex, std::span<const ProgramColumn> columns) {
   std::vector<CoinBigIndex> starts = {0};
   std::vector<int> rows;
   std::vector<double> coefficients;
   std::vector<double> costs;
   std::vector<double> maxima;
-  for (const Column& column : columns) {
+  for (const ProgramColumn& column : columns) {
     rows.insert(rows.end(), column.rows.begin(), column.rows.end());
     coefficients.insert(coefficients.end(), column.coefficients.begin(), column.coefficients.end());
     starts.push_back(static_cast<CoinBigIndex>(rows.size()));
@@ -50,7 +50,7 @@ LinearProgram::LinearProgram(std::span<const double> limits)
 
 LinearProgram::~LinearProgram() = default;
 
-void LinearProgram::AddColumns(std::span<const Column> columns) {
+void LinearProgram::AddColumns(std::span<const ProgramColumn> columns) {
   AppendColumns(*simplex_, columns);
 }
 
@@ -70,11 +70,12 @@ double LinearProgram::objective() const { return -simplex_->objectiveValue(); }
 double LinearProgram::value(int column) const { return simplex_->getColSolution()[column]; }
 double LinearProgram::price(int row) const { return -simplex_->getRowPrice()[row]; }
 
-BinarySolution SolveBinaryProgram(std::span<const double> limits, std::span<const Column> columns,
-                                  int min_gain, const TimeBudget& budget) {
+BinarySolution SolveBinaryProgram(std::span<const double> limits,
+                                  std::span<const ProgramColumn> columns, int min_gain,
+                                  const TimeBudget& budget) {
   constexpr double kSlack = 1e-3;  // Far above the solver's rounding, and far below a whole gain.
   double all_gains = 0;
-  for (const Column& column : columns) all_gains += std::max(column.gain, 0.0);
+  for (const ProgramColumn& column : columns) all_gains += std::max(column.gain, 0.0);
   BinarySolution solution{.upper_bound = static_cast<int>(all_gains)};
 
   static std::mutex mutex;

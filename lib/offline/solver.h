@@ -16,7 +16,7 @@ class ClpSimplex;
 
 namespace noma {
 
-struct Column {
+struct ProgramColumn {
   double gain = 0;
   double max = 1;
   std::vector<int> rows;
@@ -34,7 +34,7 @@ class LinearProgram {
   explicit LinearProgram(std::span<const double> limits);
   ~LinearProgram();
 
-  void AddColumns(std::span<const Column> columns);
+  void AddColumns(std::span<const ProgramColumn> columns);
   void SetLowerBound(int column, double bound);
 
   // Returns whether it found the optimum, which the three functions below then describe.
@@ -54,7 +54,8 @@ struct BinarySolution {
 
 // With x binary and whole gains, on CBC. Looks only for solutions that gain at least `min_gain`.
 // CBC is not thread-safe, so calls take turns.
-BinarySolution SolveBinaryProgram(std::span<const double> limits, std::span<const Column> columns,
-                                  int min_gain, const TimeBudget& budget);
+BinarySolution SolveBinaryProgram(std::span<const double> limits,
+                                  std::span<const ProgramColumn> columns, int min_gain,
+                                  const TimeBudget& budget);
 
 }  // namespace noma

@@ -39,13 +39,13 @@ void LogFromLibrary(bool is_error, std::string_view library, std::string message
 
 }  // namespace
 
-void AddLogFlags(Command& command, LogOptions& options) {
+void AddLogFlags(Command& command, LoggingOptions& options) {
   command.Section("Logging")
       .Add("--log-level", options.level, "debug, info, warning or error")
       .Add("--log-format", options.format, "text or json");
 }
 
-Status StartRuntime(const LogOptions& options) {
+Status StartRuntime(const LoggingOptions& options) {
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::EnableDefaultHealthCheckService(true);
   // Between synchronous calls only this timer moves a reconnect on, a step each 5 s by default.

@@ -7,16 +7,16 @@
 
 namespace noma {
 
-struct LogOptions {
+struct LoggingOptions {
   std::string level = "info";
   std::string format = "text";
 };
 
-void AddLogFlags(Command& command, LogOptions& options);
+void AddLogFlags(Command& command, LoggingOptions& options);
 
 // Sends our log, gRPC's and Protobuf's to standard error in one format, gives any server the
 // standard health service, and turns off Abseil's deadlock detector, which Debian leaves on at the
 // cost of a third of a round trip.
-Status StartRuntime(const LogOptions& options = {});
+Status StartRuntime(const LoggingOptions& options = {});
 
 }  // namespace noma

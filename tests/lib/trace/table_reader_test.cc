@@ -71,8 +71,7 @@ TEST(TableReader, TakesAFileHoweverItWasSaved) {
            "name;value\nZoë;1,5\nb;\u22121\u00a0234,0\n",
            "\"name\", \"value\"\n \"Zoë\" , \"1.5\"\n\n  \n b ,\"-1,234\"\n",
            "name,value\nZoë,\"1,5\"\nb,-1.234E+03\n",
-           "The value of each name\n,,\n# note\nname,value\n-,dB\nZoë,+1.5\n# "
-           "note\nb,-1234\n#eof\n",
+           "A title\n,,\n# note\nname,value\n-,dB\nZoë,+1.5\n# note\nb,-1234\n#eof\n",
            "% name  value\nZoë \t 1.5\n  b -1234 \n", "\tname\tvalue\nZoë\t1.5\nb\t-1234\n",
            "```\nname|value\n\033[1mZoë\033[0m|1.5\nb\0\0|-1234\n```\n"s}) {
     EXPECT_THAT(ReadPairs(bytes).value_or(NamedValues()),
