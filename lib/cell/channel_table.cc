@@ -45,7 +45,10 @@ void ChannelTable::Update(std::span<const ChannelReport> reports, uint32_t devic
     std::fill(blocks_.begin() + 1, blocks_.end(), blocks_.front());
   }
   const std::span<Block> blocks = std::span(blocks_).first(is_flat_ ? 1 : blocks_.size());
-  for (Block& block : blocks) Age(block, devices, elapsed_slots);
+  const bool replaces_all =
+      hold_slots_ == 0 && !reports.empty() && !reports[0].rb && listings_[0].rows.size() == devices;
+  for (Block& block : blocks)
+    replaces_all ? block.snr_db.resize(devices) : Age(block, devices, elapsed_slots);
 
   // A report for one block overrides a report for all, wherever it stands.
   for (size_t i = 0; i < reports.size(); ++i) {

@@ -79,10 +79,26 @@ class Bms final : public Policy {
  public:
   explicit Bms(const PolicySettings& settings) : settings_(settings) {}
 
+  // The scan goes up in SNR, so it can take the channels below any level first, and never look at
+  // the rest if the group is full by then. The level changes only the speed; the last group
+  // suggests one.
   void Choose(const Contenders& contenders, Group& group) override {
-    const Shortlist list = MakeShortlist(contenders);
     Interference interference;
-    while (std::ssize(group) < settings_.max_group) {
+    Extend(contenders, {.high_db = split_db_}, interference, group);
+    if (!IsFull(group) && split_db_ < kInfinity)
+      Extend(contenders, {.low_db = split_db_}, interference, group);
+    constexpr float kAllowanceDb = 6;
+    split_db_ = IsFull(group) ? contenders.snr_db[group.back().row] + kAllowanceDb : kInfinity;
+    std::reverse(group.begin(), group.end());
+  }
+
+ private:
+  bool IsFull(const Group& group) const { return std::ssize(group) == settings_.max_group; }
+
+  void Extend(const Contenders& contenders, SnrBand band, Interference& interference,
+              Group& group) {
+    const Shortlist list = MakeShortlist(contenders, band);
+    while (!IsFull(group)) {
       const uint32_t next =
           HWY_DYNAMIC_DISPATCH(Weakest)(list, interference.min_headroom_db(), contenders.ids);
       if (next == list.size) break;
@@ -90,15 +106,17 @@ class Bms final : public Policy {
       group.push_back({rows_[next], contenders.power_dbm[rows_[next]]});
       interference.Add(ReceivedDb(contenders, group.back(), settings_.reference_power_dbm));
     }
-    std::reverse(group.begin(), group.end());
   }
 
- private:
-  Shortlist MakeShortlist(const Contenders& contenders) {
-    ListCandidateRows(contenders, rows_);
+  Shortlist MakeShortlist(const Contenders& contenders, SnrBand band) {
+    ListCandidateRows(contenders, rows_, band);
     const auto size = static_cast<uint32_t>(rows_.size());
-    snr_db_.resize(contenders.size() + Shortlist::kPadding);
-    headroom_db_.resize(contenders.size() + Shortlist::kPadding);
+    for (std::vector<float>* column : {&snr_db_, &headroom_db_}) {
+      // Reserved for the worst case, so that no later slot allocates, but touched only as far as
+      // used.
+      column->reserve(contenders.size() + Shortlist::kPadding);
+      column->resize(std::max<size_t>(column->size(), size + Shortlist::kPadding));
+    }
     for (uint32_t i = 0; i < size; ++i) {
       snr_db_[i] = contenders.snr_db[rows_[i]];
       headroom_db_[i] = contenders.headroom_db(rows_[i]);
@@ -108,6 +126,7 @@ class Bms final : public Policy {
   }
 
   PolicySettings settings_;
+  float split_db_ = kInfinity;
   std::vector<float> snr_db_;
   std::vector<float> headroom_db_;
   std::vector<uint32_t> rows_;

@@ -30,8 +30,15 @@ inline bool Fits(const Contenders& contenders, uint32_t row, const Interference&
   return contenders.headroom_db(row) >= interference.min_headroom_db();
 }
 
-// Replaces `rows` with those of the candidates, rising. Vectorised.
-void ListCandidateRows(const Contenders& contenders, std::vector<uint32_t>& rows);
+// From low_db up to, but not at, high_db.
+struct SnrBand {
+  float low_db = -kInfinity;
+  float high_db = kInfinity;
+};
+
+// Replaces `rows` with those of the candidates in the band, rising. Vectorised.
+void ListCandidateRows(const Contenders& contenders, std::vector<uint32_t>& rows,
+                       SnrBand band = {});
 
 // The same written plainly, for the policies that sort.
 inline void ListCandidates(const Contenders& contenders, std::vector<Candidate>& candidates) {

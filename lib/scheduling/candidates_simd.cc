@@ -17,30 +17,36 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr uint32_t kRowsPerWord = 64;
 
 // A bit for each of kRowsPerWord rows.
-uint64_t CandidateBits(const float* snr_db, const float* needed_snr_db) {
+uint64_t CandidateBits(const float* snr_db, const float* needed_snr_db, SnrBand band) {
   const hn::CappedTag<float, 8> d;  // So that a mask is one byte.
   const auto min_headroom = hn::Set(d, Interference().min_headroom_db());
   uint64_t word = 0;
   for (size_t i = 0; i < kRowsPerWord; i += hn::Lanes(d)) {
-    const auto headroom = hn::Sub(hn::LoadU(d, snr_db + i), hn::LoadU(d, needed_snr_db + i));
+    const auto snr = hn::LoadU(d, snr_db + i);
+    const auto in_band =
+        hn::And(hn::Ge(snr, hn::Set(d, band.low_db)), hn::Lt(snr, hn::Set(d, band.high_db)));
+    const auto headroom = hn::Sub(snr, hn::LoadU(d, needed_snr_db + i));
     uint8_t bits[8];
-    hn::StoreMaskBits(d, hn::Ge(headroom, min_headroom), bits);
+    hn::StoreMaskBits(d, hn::And(in_band, hn::Ge(headroom, min_headroom)), bits);
     word |= uint64_t{bits[0]} << i;
   }
   return word;
 }
 
 // Walks set bits, since Compress in Highway 1.0.3 is slow with GCC and AVX2.
-uint32_t WriteCandidateRows(const Contenders& contenders, uint32_t* HWY_RESTRICT rows) {
+uint32_t WriteCandidateRows(const Contenders& contenders, SnrBand band,
+                            uint32_t* HWY_RESTRICT rows) {
   uint32_t count = 0;
   uint32_t row = 0;
   for (; row + kRowsPerWord <= contenders.size(); row += kRowsPerWord) {
-    uint64_t word = CandidateBits(&contenders.snr_db[row], &contenders.needed_snr_db[row]);
+    uint64_t word = CandidateBits(&contenders.snr_db[row], &contenders.needed_snr_db[row], band);
     for (; word != 0; word &= word - 1) rows[count++] = row + std::countr_zero(word);
   }
   for (; row < contenders.size(); ++row) {
     rows[count] = row;
-    count += Fits(contenders, row, Interference());
+    const float snr_db = contenders.snr_db[row];
+    count +=
+        Fits(contenders, row, Interference()) && snr_db >= band.low_db && snr_db < band.high_db;
   }
   return count;
 }
@@ -53,9 +59,9 @@ namespace noma {
 
 HWY_EXPORT(WriteCandidateRows);
 
-void ListCandidateRows(const Contenders& contenders, std::vector<uint32_t>& rows) {
+void ListCandidateRows(const Contenders& contenders, std::vector<uint32_t>& rows, SnrBand band) {
   rows.resize(contenders.size());
-  rows.resize(HWY_DYNAMIC_DISPATCH(WriteCandidateRows)(contenders, rows.data()));
+  rows.resize(HWY_DYNAMIC_DISPATCH(WriteCandidateRows)(contenders, band, rows.data()));
 }
 
 }  // namespace noma
