@@ -4,8 +4,8 @@
 #include <absl/strings/str_split.h>
 
 #include "client/sim/commands.h"
-#include "client/sim/comparison.h"
-#include "client/sim/comparison_output.h"
+#include "client/sim/compare/comparison.h"
+#include "client/sim/compare/comparison_output.h"
 #include "client/sim/console.h"
 #include "client/sim/flags.h"
 #include "client/sim/parallel.h"

@@ -8,7 +8,7 @@
 #include "client/sim/commands.h"
 #include "client/sim/console.h"
 #include "client/sim/flags.h"
-#include "client/sim/learning_run.h"
+#include "client/sim/learn/learning_run.h"
 #include "client/sim/parallel.h"
 #include "client/sim/statistics.h"
 #include "lib/learning/learners.h"

@@ -9,7 +9,7 @@
 #include "client/sim/commands.h"
 #include "client/sim/console.h"
 #include "client/sim/flags.h"
-#include "client/sim/paper_experiments.h"
+#include "client/sim/paper/experiments.h"
 #include "client/sim/parallel.h"
 #include "lib/base/file.h"
 

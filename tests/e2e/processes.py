@@ -11,6 +11,9 @@ from pathlib import Path
 REPO = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("NOMA_BIN_DIR", REPO / "build" / "bin")).resolve()
 
+# A run in the background ignores SIGINT, and so would the programs that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 
 def run(program, *args, check=True, **options):
     command = [BIN / program, *map(str, args)]

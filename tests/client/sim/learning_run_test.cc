@@ -1,4 +1,4 @@
-#include "client/sim/learning_run.h"
+#include "client/sim/learn/learning_run.h"
 
 #include "tests/support/status_matchers.h"
 

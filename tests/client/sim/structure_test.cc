@@ -1,4 +1,4 @@
-#include "client/sim/structure.h"
+#include "client/sim/learn/structure.h"
 
 #include <map>
 #include <set>

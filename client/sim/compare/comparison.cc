@@ -1,9 +1,9 @@
-#include "client/sim/comparison.h"
+#include "client/sim/compare/comparison.h"
 
 #include <algorithm>
 #include <atomic>
 
-#include "client/sim/comparison_player.h"
+#include "client/sim/compare/comparison_player.h"
 #include "client/sim/parallel.h"
 #include "lib/base/text.h"
 

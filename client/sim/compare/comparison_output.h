@@ -1,7 +1,7 @@
 // What `noma-sim compare` prints.
 #pragma once
 
-#include "client/sim/comparison.h"
+#include "client/sim/compare/comparison.h"
 
 namespace noma {
 

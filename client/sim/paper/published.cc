@@ -1,4 +1,4 @@
-#include "client/sim/paper_published.h"
+#include "client/sim/paper/published.h"
 
 namespace noma {
 

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "client/sim/paper_published.h"
+#include "client/sim/paper/published.h"
 #include "client/sim/statistics.h"
 #include "lib/base/status.h"
 

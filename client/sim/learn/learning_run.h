@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "client/sim/structure.h"
+#include "client/sim/learn/structure.h"
 #include "lib/cell/settings.h"
 #include "lib/trace/scenario.h"
 

@@ -1,4 +1,4 @@
-#include "client/sim/comparison_player.h"
+#include "client/sim/compare/comparison_player.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "client/sim/learning_run.h"
+#include "client/sim/learn/learning_run.h"
 
 #include <algorithm>
 #include <atomic>

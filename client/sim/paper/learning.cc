@@ -1,7 +1,7 @@
 #include <atomic>
 
-#include "client/sim/learning_run.h"
-#include "client/sim/paper_experiments.h"
+#include "client/sim/learn/learning_run.h"
+#include "client/sim/paper/experiments.h"
 #include "client/sim/parallel.h"
 #include "lib/learning/learners.h"
 #include "lib/offline/full_program.h"

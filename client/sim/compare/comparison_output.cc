@@ -1,4 +1,4 @@
-#include "client/sim/comparison_output.h"
+#include "client/sim/compare/comparison_output.h"
 
 #include <nlohmann/json.hpp>
 
