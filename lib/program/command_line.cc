@@ -115,7 +115,8 @@ Command& Command::Add(const std::string& name, std::vector<std::string>& values,
 
 Command& Command::Add(const std::string& name, const std::string& default_text,
                       const std::string& help, Parser parser) {
-  const auto parse = [name, parser = std::move(parser)](const std::string& text) {
+  const auto parse = [name, app = app_, parser = std::move(parser)](const std::string& text) {
+    if (!app->parsed()) return;  // CLI11 offers the environment to every subcommand.
     const Status status = parser(text);
     if (!status.ok()) throw CLI::ValidationError(name, MessageOf(status));
   };

@@ -25,8 +25,11 @@ class Owners {
     for (const DeviceId id : ids) {
       const std::string_view owner = Of(id);
       if (owner == *agent || (owner.empty() && unowned == Unowned::kAllowed)) continue;
-      return Error(StatusCode::kPermissionDenied, "device {} {}", id,
-                   owner.empty() ? "is not registered by this agent" : "belongs to another agent");
+      if (!owner.empty())
+        return Error(StatusCode::kPermissionDenied, "device {} belongs to another agent", id);
+      // As for any unregistered device, so that an agent knows to register it again.
+      return Error(StatusCode::kFailedPrecondition, "device {} is not registered by this agent",
+                   id);
     }
     return OkStatus();
   }

@@ -6,7 +6,7 @@ import grpc
 import pytest
 
 from api import Api, Code, refused, report
-from processes import fails, run, run_sim
+from processes import fails, run, run_sim, wait_until
 
 ROLES = {"boss": "operator", "gnb": "ran", "alice": "agent", "bob": "agent", "screen": "viewer"}
 EVERYONE = set(ROLES)
@@ -78,6 +78,18 @@ def test_each_role_against_each_call(processes, tokens):
             assert code_of(call, client(server, name)) == expected, (method, name)
     assert Api(server.address).is_serving()
     assert ("the token is not known" in server.log(), "secret" in server.log()) == (True, False)
+
+
+def test_an_agent_with_a_token_outlives_the_removal_of_its_device(processes, tokens):
+    server = processes.server("--tokens", tokens)
+    boss = client(server, "boss")
+    boss.create()
+    processes.agent(server, "a", "0-1", "--token-file", tokens.with_name("alice.token"))
+    wait = {"cell_id": "a", "min_devices": 2, "timeout_seconds": 30}
+    wait_until(lambda: server.metrics()['noma_connected_agents{cell="a"}'] == 1)
+    boss.call("RemoveDevices", cell_id="a", device_ids=[1])
+    boss.schedule(report(3, 1))
+    assert boss.call("AwaitChoices", frame=4, **wait).ready
 
 
 def test_an_agent_cannot_exceed_the_operators_limits(processes, tokens):

@@ -56,6 +56,12 @@ def test_a_flag_beats_the_environment_which_beats_the_file(processes, tmp_path):
         refused(Code.INVALID_ARGUMENT, f"from 1 to {limit}", api.create, **{field: 99})
 
 
+def test_a_command_ignores_variables_that_are_not_its_own(sim, trace):
+    env = os.environ | {"NOMA_DEVICES": "0-99", "NOMA_POLICY": "ath"}
+    assert "ath" in sim("replay", trace, env=env).stdout
+    fails("NOMA_DEVICES: --devices", "noma-sim", "generate", "--out", trace, env=env)
+
+
 def test_a_wrong_config_file_is_named(tmp_path):
     config = tmp_path / "server.toml"
     fails("server.toml", "noma-server", *ANYWHERE, "--config", config)
