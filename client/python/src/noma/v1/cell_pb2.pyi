@@ -19,7 +19,8 @@ class _ChargeEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     CHARGE_UNSPECIFIED: _Charge.ValueType  # 0
     CHARGE_CHOICE: _Charge.ValueType  # 1
     """For one slot at the chosen power in each frame, served or not. This is the paper's rule. Sending
-    again after a decode failure costs another slot.
+    again after a decode failure costs another slot. In an NR cell an agent's choice pays ahead for
+    that much energy, and grants beyond it are charged as they come.
     """
 
     CHARGE_GRANT: _Charge.ValueType  # 2
@@ -32,7 +33,8 @@ class Charge(_Charge, metaclass=_ChargeEnumTypeWrapper):
 CHARGE_UNSPECIFIED: Charge.ValueType  # 0
 CHARGE_CHOICE: Charge.ValueType  # 1
 """For one slot at the chosen power in each frame, served or not. This is the paper's rule. Sending
-again after a decode failure costs another slot.
+again after a decode failure costs another slot. In an NR cell an agent's choice pays ahead for
+that much energy, and grants beyond it are charged as they come.
 """
 
 CHARGE_GRANT: Charge.ValueType  # 2
@@ -62,6 +64,7 @@ class CellConfig(google.protobuf.message.Message):
     CHARGE_FIELD_NUMBER: builtins.int
     SEED_FIELD_NUMBER: builtins.int
     DECISION_BUDGET_SECONDS_FIELD_NUMBER: builtins.int
+    NR_FIELD_NUMBER: builtins.int
     policy: typing.Text
     """The scheduling policy; "bms" by default. An unknown name is refused with the list of names."""
 
@@ -121,6 +124,16 @@ class CellConfig(google.protobuf.message.Message):
     decision_budget_seconds: builtins.float
     """A slower decision is still returned, and counted as an overrun; 0.001 by default."""
 
+    @property
+    def nr(self) -> global___NrConfig:
+        """Present for an NR cell. A cell keeps its kind for life. Releases before 1.1 ignore this field
+        and make the paper's cell, so look for it in the response.
+
+        An NR cell fills in slots_per_frame, slot_seconds, resource_blocks and rb_bandwidth_hz itself.
+        It has no use for report_hold_slots and sinr_margin_db. Its grant lead crosses frames, and is at
+        most 128 slots, and less than a round and than the delay budget.
+        """
+        pass
     def __init__(self,
         *,
         policy: typing.Optional[typing.Text] = ...,
@@ -141,9 +154,10 @@ class CellConfig(google.protobuf.message.Message):
         charge: typing.Optional[global___Charge.ValueType] = ...,
         seed: typing.Optional[builtins.int] = ...,
         decision_budget_seconds: typing.Optional[builtins.float] = ...,
+        nr: typing.Optional[global___NrConfig] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["_charge",b"_charge","_decision_budget_seconds",b"_decision_budget_seconds","_default_power_dbm",b"_default_power_dbm","_frames_per_round",b"_frames_per_round","_grant_lead_slots",b"_grant_lead_slots","_max_group",b"_max_group","_min_power_dbm",b"_min_power_dbm","_policy",b"_policy","_power_step_db",b"_power_step_db","_rb_bandwidth_hz",b"_rb_bandwidth_hz","_reference_power_dbm",b"_reference_power_dbm","_report_hold_slots",b"_report_hold_slots","_resource_blocks",b"_resource_blocks","_seed",b"_seed","_sinr_margin_db",b"_sinr_margin_db","_slot_seconds",b"_slot_seconds","_slots_per_frame",b"_slots_per_frame","charge",b"charge","decision_budget_seconds",b"decision_budget_seconds","default_power_dbm",b"default_power_dbm","device_defaults",b"device_defaults","frames_per_round",b"frames_per_round","grant_lead_slots",b"grant_lead_slots","max_group",b"max_group","min_power_dbm",b"min_power_dbm","policy",b"policy","power_step_db",b"power_step_db","rb_bandwidth_hz",b"rb_bandwidth_hz","reference_power_dbm",b"reference_power_dbm","report_hold_slots",b"report_hold_slots","resource_blocks",b"resource_blocks","seed",b"seed","sinr_margin_db",b"sinr_margin_db","slot_seconds",b"slot_seconds","slots_per_frame",b"slots_per_frame"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["_charge",b"_charge","_decision_budget_seconds",b"_decision_budget_seconds","_default_power_dbm",b"_default_power_dbm","_frames_per_round",b"_frames_per_round","_grant_lead_slots",b"_grant_lead_slots","_max_group",b"_max_group","_min_power_dbm",b"_min_power_dbm","_policy",b"_policy","_power_step_db",b"_power_step_db","_rb_bandwidth_hz",b"_rb_bandwidth_hz","_reference_power_dbm",b"_reference_power_dbm","_report_hold_slots",b"_report_hold_slots","_resource_blocks",b"_resource_blocks","_seed",b"_seed","_sinr_margin_db",b"_sinr_margin_db","_slot_seconds",b"_slot_seconds","_slots_per_frame",b"_slots_per_frame","charge",b"charge","decision_budget_seconds",b"decision_budget_seconds","default_power_dbm",b"default_power_dbm","device_defaults",b"device_defaults","frames_per_round",b"frames_per_round","grant_lead_slots",b"grant_lead_slots","max_group",b"max_group","min_power_dbm",b"min_power_dbm","policy",b"policy","power_step_db",b"power_step_db","rb_bandwidth_hz",b"rb_bandwidth_hz","reference_power_dbm",b"reference_power_dbm","report_hold_slots",b"report_hold_slots","resource_blocks",b"resource_blocks","seed",b"seed","sinr_margin_db",b"sinr_margin_db","slot_seconds",b"slot_seconds","slots_per_frame",b"slots_per_frame"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_charge",b"_charge","_decision_budget_seconds",b"_decision_budget_seconds","_default_power_dbm",b"_default_power_dbm","_frames_per_round",b"_frames_per_round","_grant_lead_slots",b"_grant_lead_slots","_max_group",b"_max_group","_min_power_dbm",b"_min_power_dbm","_policy",b"_policy","_power_step_db",b"_power_step_db","_rb_bandwidth_hz",b"_rb_bandwidth_hz","_reference_power_dbm",b"_reference_power_dbm","_report_hold_slots",b"_report_hold_slots","_resource_blocks",b"_resource_blocks","_seed",b"_seed","_sinr_margin_db",b"_sinr_margin_db","_slot_seconds",b"_slot_seconds","_slots_per_frame",b"_slots_per_frame","charge",b"charge","decision_budget_seconds",b"decision_budget_seconds","default_power_dbm",b"default_power_dbm","device_defaults",b"device_defaults","frames_per_round",b"frames_per_round","grant_lead_slots",b"grant_lead_slots","max_group",b"max_group","min_power_dbm",b"min_power_dbm","nr",b"nr","policy",b"policy","power_step_db",b"power_step_db","rb_bandwidth_hz",b"rb_bandwidth_hz","reference_power_dbm",b"reference_power_dbm","report_hold_slots",b"report_hold_slots","resource_blocks",b"resource_blocks","seed",b"seed","sinr_margin_db",b"sinr_margin_db","slot_seconds",b"slot_seconds","slots_per_frame",b"slots_per_frame"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_charge",b"_charge","_decision_budget_seconds",b"_decision_budget_seconds","_default_power_dbm",b"_default_power_dbm","_frames_per_round",b"_frames_per_round","_grant_lead_slots",b"_grant_lead_slots","_max_group",b"_max_group","_min_power_dbm",b"_min_power_dbm","_policy",b"_policy","_power_step_db",b"_power_step_db","_rb_bandwidth_hz",b"_rb_bandwidth_hz","_reference_power_dbm",b"_reference_power_dbm","_report_hold_slots",b"_report_hold_slots","_resource_blocks",b"_resource_blocks","_seed",b"_seed","_sinr_margin_db",b"_sinr_margin_db","_slot_seconds",b"_slot_seconds","_slots_per_frame",b"_slots_per_frame","charge",b"charge","decision_budget_seconds",b"decision_budget_seconds","default_power_dbm",b"default_power_dbm","device_defaults",b"device_defaults","frames_per_round",b"frames_per_round","grant_lead_slots",b"grant_lead_slots","max_group",b"max_group","min_power_dbm",b"min_power_dbm","nr",b"nr","policy",b"policy","power_step_db",b"power_step_db","rb_bandwidth_hz",b"rb_bandwidth_hz","reference_power_dbm",b"reference_power_dbm","report_hold_slots",b"report_hold_slots","resource_blocks",b"resource_blocks","seed",b"seed","sinr_margin_db",b"sinr_margin_db","slot_seconds",b"slot_seconds","slots_per_frame",b"slots_per_frame"]) -> None: ...
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_charge",b"_charge"]) -> typing.Optional[typing_extensions.Literal["charge"]]: ...
     @typing.overload
@@ -179,6 +193,113 @@ class CellConfig(google.protobuf.message.Message):
     @typing.overload
     def WhichOneof(self, oneof_group: typing_extensions.Literal["_slots_per_frame",b"_slots_per_frame"]) -> typing.Optional[typing_extensions.Literal["slots_per_frame"]]: ...
 global___CellConfig = CellConfig
+
+class NrConfig(google.protobuf.message.Message):
+    """The carrier and the rules of an NR cell. An absent field takes the default that its comment gives."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SUBCARRIER_SPACING_KHZ_FIELD_NUMBER: builtins.int
+    PRBS_FIELD_NUMBER: builtins.int
+    TDD_PATTERN_FIELD_NUMBER: builtins.int
+    HALF_SLOTS_FIELD_NUMBER: builtins.int
+    DMRS_SYMBOLS_FIELD_NUMBER: builtins.int
+    MCS_TABLE_FIELD_NUMBER: builtins.int
+    MAX_TRANSMISSIONS_FIELD_NUMBER: builtins.int
+    DELAY_BUDGET_SLOTS_FIELD_NUMBER: builtins.int
+    MAX_GRANTS_PER_SLOT_FIELD_NUMBER: builtins.int
+    SIC_RESIDUAL_FIELD_NUMBER: builtins.int
+    POWER_RANGE_DB_FIELD_NUMBER: builtins.int
+    MIN_MCS_FIELD_NUMBER: builtins.int
+    FEEDBACK_TIMEOUT_SLOTS_FIELD_NUMBER: builtins.int
+    subcarrier_spacing_khz: builtins.int
+    """15, 30, 60 or 120; 30 by default. It cannot be updated."""
+
+    prbs: builtins.int
+    """Physical resource blocks that the cell may grant, from 1 to 275; 51 by default."""
+
+    tdd_pattern: typing.Text
+    """Letters D, S and U, such as "DDDSU", that repeat from frame 0, slot 0. Only U slots get grants.
+    Empty, the default, is FDD.
+    """
+
+    half_slots: builtins.bool
+    """Also allow groups on symbols 0 to 6 and 7 to 13; false by default."""
+
+    dmrs_symbols: builtins.int
+    """1, the default, gives 4 DMRS ports, and 2 gives 8. max_group cannot exceed the ports."""
+
+    mcs_table: builtins.int
+    """1 (up to 64QAM, the default), 2 (256QAM) or 3 (low rates): TS 38.214, tables 5.1.3.1-1 to -3."""
+
+    max_transmissions: builtins.int
+    """Of one transport block, from 1 to 16; 4 by default."""
+
+    delay_budget_slots: builtins.int
+    """A packet must be decoded in slots before its arrival plus this; 60 by default."""
+
+    max_grants_per_slot: builtins.int
+    """What the PDCCH can carry. No limit by default."""
+
+    sic_residual: builtins.float
+    """The share of a decoded signal's power that cancellation leaves, from 0 to 1; 0.01 by default.
+    It is a first guess: the cell learns the true one from CRC feedback.
+    """
+
+    power_range_db: builtins.float
+    """How far a policy whose name ends in "-power" may lower a device's power. No limit by default."""
+
+    min_mcs: builtins.int
+    """No grant has a lower MCS; 0 by default."""
+
+    feedback_timeout_slots: builtins.int
+    """A grant with no feedback this many slots after its own frees its HARQ process, and its packets
+    count as lost. From 1 to 10000; 80 by default.
+    """
+
+    def __init__(self,
+        *,
+        subcarrier_spacing_khz: typing.Optional[builtins.int] = ...,
+        prbs: typing.Optional[builtins.int] = ...,
+        tdd_pattern: typing.Optional[typing.Text] = ...,
+        half_slots: typing.Optional[builtins.bool] = ...,
+        dmrs_symbols: typing.Optional[builtins.int] = ...,
+        mcs_table: typing.Optional[builtins.int] = ...,
+        max_transmissions: typing.Optional[builtins.int] = ...,
+        delay_budget_slots: typing.Optional[builtins.int] = ...,
+        max_grants_per_slot: typing.Optional[builtins.int] = ...,
+        sic_residual: typing.Optional[builtins.float] = ...,
+        power_range_db: typing.Optional[builtins.float] = ...,
+        min_mcs: typing.Optional[builtins.int] = ...,
+        feedback_timeout_slots: typing.Optional[builtins.int] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_delay_budget_slots",b"_delay_budget_slots","_dmrs_symbols",b"_dmrs_symbols","_feedback_timeout_slots",b"_feedback_timeout_slots","_half_slots",b"_half_slots","_max_grants_per_slot",b"_max_grants_per_slot","_max_transmissions",b"_max_transmissions","_mcs_table",b"_mcs_table","_min_mcs",b"_min_mcs","_power_range_db",b"_power_range_db","_prbs",b"_prbs","_sic_residual",b"_sic_residual","_subcarrier_spacing_khz",b"_subcarrier_spacing_khz","_tdd_pattern",b"_tdd_pattern","delay_budget_slots",b"delay_budget_slots","dmrs_symbols",b"dmrs_symbols","feedback_timeout_slots",b"feedback_timeout_slots","half_slots",b"half_slots","max_grants_per_slot",b"max_grants_per_slot","max_transmissions",b"max_transmissions","mcs_table",b"mcs_table","min_mcs",b"min_mcs","power_range_db",b"power_range_db","prbs",b"prbs","sic_residual",b"sic_residual","subcarrier_spacing_khz",b"subcarrier_spacing_khz","tdd_pattern",b"tdd_pattern"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_delay_budget_slots",b"_delay_budget_slots","_dmrs_symbols",b"_dmrs_symbols","_feedback_timeout_slots",b"_feedback_timeout_slots","_half_slots",b"_half_slots","_max_grants_per_slot",b"_max_grants_per_slot","_max_transmissions",b"_max_transmissions","_mcs_table",b"_mcs_table","_min_mcs",b"_min_mcs","_power_range_db",b"_power_range_db","_prbs",b"_prbs","_sic_residual",b"_sic_residual","_subcarrier_spacing_khz",b"_subcarrier_spacing_khz","_tdd_pattern",b"_tdd_pattern","delay_budget_slots",b"delay_budget_slots","dmrs_symbols",b"dmrs_symbols","feedback_timeout_slots",b"feedback_timeout_slots","half_slots",b"half_slots","max_grants_per_slot",b"max_grants_per_slot","max_transmissions",b"max_transmissions","mcs_table",b"mcs_table","min_mcs",b"min_mcs","power_range_db",b"power_range_db","prbs",b"prbs","sic_residual",b"sic_residual","subcarrier_spacing_khz",b"subcarrier_spacing_khz","tdd_pattern",b"tdd_pattern"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_delay_budget_slots",b"_delay_budget_slots"]) -> typing.Optional[typing_extensions.Literal["delay_budget_slots"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_dmrs_symbols",b"_dmrs_symbols"]) -> typing.Optional[typing_extensions.Literal["dmrs_symbols"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_feedback_timeout_slots",b"_feedback_timeout_slots"]) -> typing.Optional[typing_extensions.Literal["feedback_timeout_slots"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_half_slots",b"_half_slots"]) -> typing.Optional[typing_extensions.Literal["half_slots"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_max_grants_per_slot",b"_max_grants_per_slot"]) -> typing.Optional[typing_extensions.Literal["max_grants_per_slot"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_max_transmissions",b"_max_transmissions"]) -> typing.Optional[typing_extensions.Literal["max_transmissions"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_mcs_table",b"_mcs_table"]) -> typing.Optional[typing_extensions.Literal["mcs_table"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_min_mcs",b"_min_mcs"]) -> typing.Optional[typing_extensions.Literal["min_mcs"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_power_range_db",b"_power_range_db"]) -> typing.Optional[typing_extensions.Literal["power_range_db"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_prbs",b"_prbs"]) -> typing.Optional[typing_extensions.Literal["prbs"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_sic_residual",b"_sic_residual"]) -> typing.Optional[typing_extensions.Literal["sic_residual"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_subcarrier_spacing_khz",b"_subcarrier_spacing_khz"]) -> typing.Optional[typing_extensions.Literal["subcarrier_spacing_khz"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_tdd_pattern",b"_tdd_pattern"]) -> typing.Optional[typing_extensions.Literal["tdd_pattern"]]: ...
+global___NrConfig = NrConfig
 
 class DeviceConfig(google.protobuf.message.Message):
     """A device's battery and radio."""
@@ -263,10 +384,14 @@ class Cell(google.protobuf.message.Message):
     """Registered by an agent."""
 
     next_frame: builtins.int
-    """The first frame that has not begun, and so the first that a choice can still reach."""
+    """The first frame that has not begun, and so the first that a choice can still reach. In an NR
+    cell a frame begins when its first slot is decided, a grant lead before it is reported.
+    """
 
     first_unfinished_frame: builtins.int
-    """The first frame that has not ended: next_frame, or one less while a frame is open."""
+    """The first frame that has not ended. In the paper's cell that is next_frame, or one less while a
+    frame is open.
+    """
 
     resumable_from_frame: builtins.int
     """The earliest from_frame that WatchFrames accepts; older results have left the history."""

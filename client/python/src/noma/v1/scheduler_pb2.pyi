@@ -8,6 +8,7 @@ import google.protobuf.field_mask_pb2
 import google.protobuf.internal.containers
 import google.protobuf.message
 import noma.v1.cell_pb2
+import noma.v1.nr_pb2
 import noma.v1.slot_pb2
 import noma.v1.snapshot_pb2
 import typing
@@ -328,6 +329,34 @@ class RemoveDevicesResponse(google.protobuf.message.Message):
         ) -> None: ...
     def ClearField(self, field_name: typing_extensions.Literal["removed_devices",b"removed_devices"]) -> None: ...
 global___RemoveDevicesResponse = RemoveDevicesResponse
+
+class UpdateDevicesRequest(google.protobuf.message.Message):
+    """Changes some devices of an NR cell."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    CELL_ID_FIELD_NUMBER: builtins.int
+    SETTINGS_FIELD_NUMBER: builtins.int
+    cell_id: typing.Text
+    """The cell that they are in."""
+
+    @property
+    def settings(self) -> noma.v1.nr_pb2.NrDeviceSettings:
+        """A device that the cell does not know is added. Send about 500 at a time."""
+        pass
+    def __init__(self,
+        *,
+        cell_id: typing.Text = ...,
+        settings: typing.Optional[noma.v1.nr_pb2.NrDeviceSettings] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["settings",b"settings"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cell_id",b"cell_id","settings",b"settings"]) -> None: ...
+global___UpdateDevicesRequest = UpdateDevicesRequest
+
+class UpdateDevicesResponse(google.protobuf.message.Message):
+    """The settings are stored."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    def __init__(self,
+        ) -> None: ...
+global___UpdateDevicesResponse = UpdateDevicesResponse
 
 class RegisterDevicesRequest(google.protobuf.message.Message):
     """Gives devices an agent."""

@@ -2,6 +2,7 @@
 """Client and server classes corresponding to protobuf-defined services."""
 import grpc
 
+from noma.v1 import nr_pb2 as noma_dot_v1_dot_nr__pb2
 from noma.v1 import scheduler_pb2 as noma_dot_v1_dot_scheduler__pb2
 from noma.v1 import slot_pb2 as noma_dot_v1_dot_slot__pb2
 
@@ -17,7 +18,8 @@ class SchedulerServiceStub(object):
     INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
     NOT_FOUND            there is no such cell, or it was deleted
     ALREADY_EXISTS       a different cell has this id
-    FAILED_PRECONDITION  the report is older than the last, or the device is not registered
+    FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
+    call is for the other kind of cell
     OUT_OF_RANGE         the frame has left the history, or lies too far ahead
     ABORTED              another stream is driving the cell
     RESOURCE_EXHAUSTED   a limit of the server is reached
@@ -101,6 +103,16 @@ class SchedulerServiceStub(object):
                 request_serializer=noma_dot_v1_dot_scheduler__pb2.WatchFramesRequest.SerializeToString,
                 response_deserializer=noma_dot_v1_dot_scheduler__pb2.WatchFramesResponse.FromString,
                 )
+        self.ScheduleNrSlots = channel.stream_stream(
+                '/noma.v1.SchedulerService/ScheduleNrSlots',
+                request_serializer=noma_dot_v1_dot_nr__pb2.NrSlotReport.SerializeToString,
+                response_deserializer=noma_dot_v1_dot_nr__pb2.NrSlotDecision.FromString,
+                )
+        self.UpdateDevices = channel.unary_unary(
+                '/noma.v1.SchedulerService/UpdateDevices',
+                request_serializer=noma_dot_v1_dot_scheduler__pb2.UpdateDevicesRequest.SerializeToString,
+                response_deserializer=noma_dot_v1_dot_scheduler__pb2.UpdateDevicesResponse.FromString,
+                )
 
 
 class SchedulerServiceServicer(object):
@@ -114,7 +126,8 @@ class SchedulerServiceServicer(object):
     INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
     NOT_FOUND            there is no such cell, or it was deleted
     ALREADY_EXISTS       a different cell has this id
-    FAILED_PRECONDITION  the report is older than the last, or the device is not registered
+    FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
+    call is for the other kind of cell
     OUT_OF_RANGE         the frame has left the history, or lies too far ahead
     ABORTED              another stream is driving the cell
     RESOURCE_EXHAUSTED   a limit of the server is reached
@@ -232,6 +245,22 @@ class SchedulerServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ScheduleNrSlots(self, request_iterator, context):
+        """RAN. ScheduleSlots for an NR cell, under the same rules.
+        buf:lint:ignore RPC_REQUEST_STANDARD_NAME
+        buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def UpdateDevices(self, request, context):
+        """RAN. Sets delay budgets, weights and powers in an NR cell, from the next slot on.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SchedulerServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -305,6 +334,16 @@ def add_SchedulerServiceServicer_to_server(servicer, server):
                     request_deserializer=noma_dot_v1_dot_scheduler__pb2.WatchFramesRequest.FromString,
                     response_serializer=noma_dot_v1_dot_scheduler__pb2.WatchFramesResponse.SerializeToString,
             ),
+            'ScheduleNrSlots': grpc.stream_stream_rpc_method_handler(
+                    servicer.ScheduleNrSlots,
+                    request_deserializer=noma_dot_v1_dot_nr__pb2.NrSlotReport.FromString,
+                    response_serializer=noma_dot_v1_dot_nr__pb2.NrSlotDecision.SerializeToString,
+            ),
+            'UpdateDevices': grpc.unary_unary_rpc_method_handler(
+                    servicer.UpdateDevices,
+                    request_deserializer=noma_dot_v1_dot_scheduler__pb2.UpdateDevicesRequest.FromString,
+                    response_serializer=noma_dot_v1_dot_scheduler__pb2.UpdateDevicesResponse.SerializeToString,
+            ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
             'noma.v1.SchedulerService', rpc_method_handlers)
@@ -323,7 +362,8 @@ class SchedulerService(object):
     INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
     NOT_FOUND            there is no such cell, or it was deleted
     ALREADY_EXISTS       a different cell has this id
-    FAILED_PRECONDITION  the report is older than the last, or the device is not registered
+    FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
+    call is for the other kind of cell
     OUT_OF_RANGE         the frame has left the history, or lies too far ahead
     ABORTED              another stream is driving the cell
     RESOURCE_EXHAUSTED   a limit of the server is reached
@@ -566,5 +606,39 @@ class SchedulerService(object):
         return grpc.experimental.unary_stream(request, target, '/noma.v1.SchedulerService/WatchFrames',
             noma_dot_v1_dot_scheduler__pb2.WatchFramesRequest.SerializeToString,
             noma_dot_v1_dot_scheduler__pb2.WatchFramesResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def ScheduleNrSlots(request_iterator,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.stream_stream(request_iterator, target, '/noma.v1.SchedulerService/ScheduleNrSlots',
+            noma_dot_v1_dot_nr__pb2.NrSlotReport.SerializeToString,
+            noma_dot_v1_dot_nr__pb2.NrSlotDecision.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def UpdateDevices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/noma.v1.SchedulerService/UpdateDevices',
+            noma_dot_v1_dot_scheduler__pb2.UpdateDevicesRequest.SerializeToString,
+            noma_dot_v1_dot_scheduler__pb2.UpdateDevicesResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)

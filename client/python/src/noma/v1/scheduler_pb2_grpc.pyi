@@ -4,6 +4,7 @@ isort:skip_file
 """
 import abc
 import grpc
+import noma.v1.nr_pb2
 import noma.v1.scheduler_pb2
 import noma.v1.slot_pb2
 import typing
@@ -19,7 +20,8 @@ class SchedulerServiceStub:
       INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
       NOT_FOUND            there is no such cell, or it was deleted
       ALREADY_EXISTS       a different cell has this id
-      FAILED_PRECONDITION  the report is older than the last, or the device is not registered
+      FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
+                           call is for the other kind of cell
       OUT_OF_RANGE         the frame has left the history, or lies too far ahead
       ABORTED              another stream is driving the cell
       RESOURCE_EXHAUSTED   a limit of the server is reached
@@ -115,6 +117,19 @@ class SchedulerServiceStub:
     as the watch is in place. A watcher that falls behind the history ends with OUT_OF_RANGE.
     """
 
+    ScheduleNrSlots: grpc.StreamStreamMultiCallable[
+        noma.v1.nr_pb2.NrSlotReport,
+        noma.v1.nr_pb2.NrSlotDecision]
+    """RAN. ScheduleSlots for an NR cell, under the same rules.
+    buf:lint:ignore RPC_REQUEST_STANDARD_NAME
+    buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
+    """
+
+    UpdateDevices: grpc.UnaryUnaryMultiCallable[
+        noma.v1.scheduler_pb2.UpdateDevicesRequest,
+        noma.v1.scheduler_pb2.UpdateDevicesResponse]
+    """RAN. Sets delay budgets, weights and powers in an NR cell, from the next slot on."""
+
 
 class SchedulerServiceServicer(metaclass=abc.ABCMeta):
     """Schedules the uplink of any number of independent cells.
@@ -127,7 +142,8 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
       INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
       NOT_FOUND            there is no such cell, or it was deleted
       ALREADY_EXISTS       a different cell has this id
-      FAILED_PRECONDITION  the report is older than the last, or the device is not registered
+      FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
+                           call is for the other kind of cell
       OUT_OF_RANGE         the frame has left the history, or lies too far ahead
       ABORTED              another stream is driving the cell
       RESOURCE_EXHAUSTED   a limit of the server is reached
@@ -262,6 +278,25 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         """Any role. Each result is sent once it is stored. The server sends its initial metadata as soon
         as the watch is in place. A watcher that falls behind the history ends with OUT_OF_RANGE.
         """
+        pass
+
+    @abc.abstractmethod
+    def ScheduleNrSlots(self,
+        request_iterator: typing.Iterator[noma.v1.nr_pb2.NrSlotReport],
+        context: grpc.ServicerContext,
+    ) -> typing.Iterator[noma.v1.nr_pb2.NrSlotDecision]:
+        """RAN. ScheduleSlots for an NR cell, under the same rules.
+        buf:lint:ignore RPC_REQUEST_STANDARD_NAME
+        buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
+        """
+        pass
+
+    @abc.abstractmethod
+    def UpdateDevices(self,
+        request: noma.v1.scheduler_pb2.UpdateDevicesRequest,
+        context: grpc.ServicerContext,
+    ) -> noma.v1.scheduler_pb2.UpdateDevicesResponse:
+        """RAN. Sets delay budgets, weights and powers in an NR cell, from the next slot on."""
         pass
 
 

@@ -40,7 +40,9 @@ class _OutcomeEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTy
     OUTCOME_SERVED: _Outcome.ValueType  # 2
     OUTCOME_EXPIRED: _Outcome.ValueType  # 3
 class Outcome(_Outcome, metaclass=_OutcomeEnumTypeWrapper):
-    """What became of a device's packet in a frame."""
+    """What became of a device's packet in a frame. In an NR cell a device is SERVED if it counts in the
+    NSD, and otherwise EXPIRED if it had data waiting or lost some.
+    """
     pass
 
 OUTCOME_UNSPECIFIED: Outcome.ValueType  # 0
@@ -303,20 +305,23 @@ class FrameResult(google.protobuf.message.Message):
     SKIPPED_FRAMES_FIELD_NUMBER: builtins.int
     ENERGY_J_FIELD_NUMBER: builtins.int
     DEVICES_FIELD_NUMBER: builtins.int
+    NR_FIELD_NUMBER: builtins.int
     frame: builtins.int
     """Results come in order of frame."""
 
     nsd: builtins.int
-    """The number of served devices: grants, less those reported failed before the frame ended."""
+    """The number of served devices: grants, less those reported failed before the frame ended. In an
+    NR cell, the devices with a block decoded, by the feedback that came during the frame.
+    """
 
     packets_offered: builtins.int
     """Packets that arrived."""
 
     packets_expired: builtins.int
-    """packets_offered - nsd."""
+    """packets_offered - nsd. In an NR cell, nr.packets_lost."""
 
     failed_grants: builtins.int
-    """Grants of this frame that were reported failed before it ended."""
+    """Grants of this frame that were reported failed before it ended. In an NR cell, of any frame."""
 
     late_failed_grants: builtins.int
     """Failures reported during this frame for earlier frames, whose nsd still counts them."""
@@ -340,6 +345,10 @@ class FrameResult(google.protobuf.message.Message):
     def devices(self) -> global___DeviceResults:
         """Only the devices that the watcher named."""
         pass
+    @property
+    def nr(self) -> global___NrFrameTotals:
+        """Present for an NR cell."""
+        pass
     def __init__(self,
         *,
         frame: builtins.int = ...,
@@ -354,10 +363,65 @@ class FrameResult(google.protobuf.message.Message):
         skipped_frames: builtins.int = ...,
         energy_j: builtins.float = ...,
         devices: typing.Optional[global___DeviceResults] = ...,
+        nr: typing.Optional[global___NrFrameTotals] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["devices",b"devices"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["devices",b"devices","devices_without_choice",b"devices_without_choice","empty_batteries",b"empty_batteries","energy_j",b"energy_j","failed_grants",b"failed_grants","frame",b"frame","late_failed_grants",b"late_failed_grants","nsd",b"nsd","packets_expired",b"packets_expired","packets_offered",b"packets_offered","skipped_frames",b"skipped_frames","skipped_slots",b"skipped_slots"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["devices",b"devices","nr",b"nr"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["devices",b"devices","devices_without_choice",b"devices_without_choice","empty_batteries",b"empty_batteries","energy_j",b"energy_j","failed_grants",b"failed_grants","frame",b"frame","late_failed_grants",b"late_failed_grants","nr",b"nr","nsd",b"nsd","packets_expired",b"packets_expired","packets_offered",b"packets_offered","skipped_frames",b"skipped_frames","skipped_slots",b"skipped_slots"]) -> None: ...
 global___FrameResult = FrameResult
+
+class NrFrameTotals(google.protobuf.message.Message):
+    """What an NR cell learned during a frame. Packets and blocks may be those of earlier frames."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    PACKETS_DELIVERED_FIELD_NUMBER: builtins.int
+    PACKETS_LOST_FIELD_NUMBER: builtins.int
+    DECODED_BYTES_FIELD_NUMBER: builtins.int
+    GRANTS_FIELD_NUMBER: builtins.int
+    RETRANSMISSIONS_FIELD_NUMBER: builtins.int
+    FIRST_TRANSMISSIONS_FIELD_NUMBER: builtins.int
+    FIRST_TRANSMISSION_FAILURES_FIELD_NUMBER: builtins.int
+    IGNORED_FEEDBACK_FIELD_NUMBER: builtins.int
+    FEEDBACK_TIMEOUTS_FIELD_NUMBER: builtins.int
+    packets_delivered: builtins.int
+    """All their bytes were decoded within the delay budget."""
+
+    packets_lost: builtins.int
+    """Overdue, out of transmissions, without feedback, or of a removed device."""
+
+    decoded_bytes: builtins.int
+    """Without padding."""
+
+    grants: builtins.int
+    """Decided during the frame."""
+
+    retransmissions: builtins.int
+    """Those of the grants that repeat a block."""
+
+    first_transmissions: builtins.int
+    """First transmissions whose feedback came."""
+
+    first_transmission_failures: builtins.int
+    """Those of them that failed."""
+
+    ignored_feedback: builtins.int
+    """Feedback that was repeated, too late, or on an unknown grant."""
+
+    feedback_timeouts: builtins.int
+    """Grants whose feedback did not come in time."""
+
+    def __init__(self,
+        *,
+        packets_delivered: builtins.int = ...,
+        packets_lost: builtins.int = ...,
+        decoded_bytes: builtins.int = ...,
+        grants: builtins.int = ...,
+        retransmissions: builtins.int = ...,
+        first_transmissions: builtins.int = ...,
+        first_transmission_failures: builtins.int = ...,
+        ignored_feedback: builtins.int = ...,
+        feedback_timeouts: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["decoded_bytes",b"decoded_bytes","feedback_timeouts",b"feedback_timeouts","first_transmission_failures",b"first_transmission_failures","first_transmissions",b"first_transmissions","grants",b"grants","ignored_feedback",b"ignored_feedback","packets_delivered",b"packets_delivered","packets_lost",b"packets_lost","retransmissions",b"retransmissions"]) -> None: ...
+global___NrFrameTotals = NrFrameTotals
 
 class DeviceResults(google.protobuf.message.Message):
     """How a frame went for some devices, as columns of equal length in order of id. It covers devices

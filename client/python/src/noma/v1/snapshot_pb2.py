@@ -12,24 +12,29 @@ _sym_db = _symbol_database.Default()
 
 
 from noma.v1 import cell_pb2 as noma_dot_v1_dot_cell__pb2
+from noma.v1 import nr_pb2 as noma_dot_v1_dot_nr__pb2
 from noma.v1 import slot_pb2 as noma_dot_v1_dot_slot__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16noma/v1/snapshot.proto\x12\x07noma.v1\x1a\x12noma/v1/cell.proto\x1a\x12noma/v1/slot.proto\"\xe4\x01\n\x0c\x43\x65llSnapshot\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\x05\x12#\n\x06\x63onfig\x18\x02 \x01(\x0b\x32\x13.noma.v1.CellConfig\x12&\n\x07\x64\x65vices\x18\x03 \x03(\x0b\x32\x15.noma.v1.StoredDevice\x12%\n\x07history\x18\x04 \x03(\x0b\x32\x14.noma.v1.FrameResult\x12\x1c\n\x14resumable_from_frame\x18\x05 \x01(\x04\x12*\n\x0c\x63losing_slot\x18\x06 \x01(\x0b\x32\x14.noma.v1.ClosingSlot\"\x82\x01\n\x0cStoredDevice\x12\x11\n\tdevice_id\x18\x01 \x01(\x06\x12+\n\x0cregistration\x18\x02 \x01(\x0b\x32\x15.noma.v1.DeviceConfig\x12\r\n\x05owner\x18\x03 \x01(\t\x12\x13\n\x0b\x66irst_frame\x18\x04 \x01(\x04\x12\x0e\n\x06levels\x18\x05 \x01(\x0c\"Y\n\x0b\x43losingSlot\x12!\n\x06report\x18\x01 \x01(\x0b\x32\x11.noma.v1.SlotTime\x12\'\n\x08\x64\x65\x63ision\x18\x02 \x01(\x0b\x32\x15.noma.v1.SlotDecision\"\xae\x01\n\x0f\x41gentCheckpoint\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x0f\n\x07learner\x18\x02 \x01(\t\x12\x0c\n\x04seed\x18\x03 \x01(\x04\x12\x18\n\x10\x66rames_per_round\x18\x04 \x01(\x05\x12\x14\n\x0cpower_levels\x18\x05 \x01(\x05\x12\x13\n\x0b\x66irst_frame\x18\x06 \x01(\x04\x12&\n\x07\x64\x65vices\x18\x07 \x03(\x0b\x32\x15.noma.v1.LearnerState\"1\n\x0cLearnerState\x12\x11\n\tdevice_id\x18\x01 \x01(\x06\x12\x0e\n\x06values\x18\x02 \x03(\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x16noma/v1/snapshot.proto\x12\x07noma.v1\x1a\x12noma/v1/cell.proto\x1a\x10noma/v1/nr.proto\x1a\x12noma/v1/slot.proto\"\x94\x02\n\x0c\x43\x65llSnapshot\x12\x16\n\x0e\x66ormat_version\x18\x01 \x01(\x05\x12#\n\x06\x63onfig\x18\x02 \x01(\x0b\x32\x13.noma.v1.CellConfig\x12&\n\x07\x64\x65vices\x18\x03 \x03(\x0b\x32\x15.noma.v1.StoredDevice\x12%\n\x07history\x18\x04 \x03(\x0b\x32\x14.noma.v1.FrameResult\x12\x1c\n\x14resumable_from_frame\x18\x05 \x01(\x04\x12*\n\x0c\x63losing_slot\x18\x06 \x01(\x0b\x32\x14.noma.v1.ClosingSlot\x12.\n\rlink_estimate\x18\x07 \x01(\x0b\x32\x17.noma.v1.NrLinkEstimate\"\x84\x01\n\x0eNrLinkEstimate\x12\x15\n\rsnr_offset_db\x18\x01 \x01(\x01\x12\x17\n\x0f\x64\x65\x63oder_loss_db\x18\x02 \x01(\x01\x12\x14\n\x0csnr_error_db\x18\x03 \x01(\x01\x12\x14\n\x0csic_residual\x18\x04 \x01(\x01\x12\x16\n\x0e\x63ombining_gain\x18\x05 \x01(\x01\"\xa7\x01\n\x0cStoredDevice\x12\x11\n\tdevice_id\x18\x01 \x01(\x06\x12+\n\x0cregistration\x18\x02 \x01(\x0b\x32\x15.noma.v1.DeviceConfig\x12\r\n\x05owner\x18\x03 \x01(\t\x12\x13\n\x0b\x66irst_frame\x18\x04 \x01(\x04\x12\x0e\n\x06levels\x18\x05 \x01(\x0c\x12#\n\x02nr\x18\x06 \x01(\x0b\x32\x17.noma.v1.StoredNrDevice\"\xc5\x01\n\x0eStoredNrDevice\x12\x1f\n\x12\x64\x65lay_budget_slots\x18\x01 \x01(\x05H\x00\x88\x01\x01\x12\x13\n\x06weight\x18\x02 \x01(\x02H\x01\x88\x01\x01\x12\x16\n\tpower_dbm\x18\x03 \x01(\x02H\x02\x88\x01\x01\x12\x13\n\x06snr_db\x18\x04 \x01(\x02H\x03\x88\x01\x01\x12\x15\n\rsnr_offset_db\x18\x05 \x01(\x02\x42\x15\n\x13_delay_budget_slotsB\t\n\x07_weightB\x0c\n\n_power_dbmB\t\n\x07_snr_db\"\x87\x01\n\x0b\x43losingSlot\x12!\n\x06report\x18\x01 \x01(\x0b\x32\x11.noma.v1.SlotTime\x12\'\n\x08\x64\x65\x63ision\x18\x02 \x01(\x0b\x32\x15.noma.v1.SlotDecision\x12,\n\x0bnr_decision\x18\x03 \x01(\x0b\x32\x17.noma.v1.NrSlotDecision\"\xae\x01\n\x0f\x41gentCheckpoint\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x0f\n\x07learner\x18\x02 \x01(\t\x12\x0c\n\x04seed\x18\x03 \x01(\x04\x12\x18\n\x10\x66rames_per_round\x18\x04 \x01(\x05\x12\x14\n\x0cpower_levels\x18\x05 \x01(\x05\x12\x13\n\x0b\x66irst_frame\x18\x06 \x01(\x04\x12&\n\x07\x64\x65vices\x18\x07 \x03(\x0b\x32\x15.noma.v1.LearnerState\"A\n\x0cLearnerState\x12\x11\n\tdevice_id\x18\x01 \x01(\x06\x12\x0e\n\x06values\x18\x02 \x03(\x01\x12\x0e\n\x06levels\x18\x03 \x01(\x0c\x62\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'noma.v1.snapshot_pb2', globals())
 if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
-  _CELLSNAPSHOT._serialized_start=76
-  _CELLSNAPSHOT._serialized_end=304
-  _STOREDDEVICE._serialized_start=307
-  _STOREDDEVICE._serialized_end=437
-  _CLOSINGSLOT._serialized_start=439
-  _CLOSINGSLOT._serialized_end=528
-  _AGENTCHECKPOINT._serialized_start=531
-  _AGENTCHECKPOINT._serialized_end=705
-  _LEARNERSTATE._serialized_start=707
-  _LEARNERSTATE._serialized_end=756
+  _CELLSNAPSHOT._serialized_start=94
+  _CELLSNAPSHOT._serialized_end=370
+  _NRLINKESTIMATE._serialized_start=373
+  _NRLINKESTIMATE._serialized_end=505
+  _STOREDDEVICE._serialized_start=508
+  _STOREDDEVICE._serialized_end=675
+  _STOREDNRDEVICE._serialized_start=678
+  _STOREDNRDEVICE._serialized_end=875
+  _CLOSINGSLOT._serialized_start=878
+  _CLOSINGSLOT._serialized_end=1013
+  _AGENTCHECKPOINT._serialized_start=1016
+  _AGENTCHECKPOINT._serialized_end=1190
+  _LEARNERSTATE._serialized_start=1192
+  _LEARNERSTATE._serialized_end=1257
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,7 @@ import google.protobuf.descriptor
 import google.protobuf.internal.containers
 import google.protobuf.message
 import noma.v1.cell_pb2
+import noma.v1.nr_pb2
 import noma.v1.slot_pb2
 import typing
 import typing_extensions
@@ -22,8 +23,9 @@ class CellSnapshot(google.protobuf.message.Message):
     HISTORY_FIELD_NUMBER: builtins.int
     RESUMABLE_FROM_FRAME_FIELD_NUMBER: builtins.int
     CLOSING_SLOT_FIELD_NUMBER: builtins.int
+    LINK_ESTIMATE_FIELD_NUMBER: builtins.int
     format_version: builtins.int
-    """1. A server refuses a version newer than its own."""
+    """1 for the paper's cell, and 2 for an NR cell. A server refuses a version newer than its own."""
 
     @property
     def config(self) -> noma.v1.cell_pb2.CellConfig:
@@ -44,6 +46,10 @@ class CellSnapshot(google.protobuf.message.Message):
     def closing_slot(self) -> global___ClosingSlot:
         """Absent if the last frame was ended by a report for a later one."""
         pass
+    @property
+    def link_estimate(self) -> global___NrLinkEstimate:
+        """Absent for the paper's cell, and until an NR cell has finished a frame."""
+        pass
     def __init__(self,
         *,
         format_version: builtins.int = ...,
@@ -52,10 +58,45 @@ class CellSnapshot(google.protobuf.message.Message):
         history: typing.Optional[typing.Iterable[noma.v1.slot_pb2.FrameResult]] = ...,
         resumable_from_frame: builtins.int = ...,
         closing_slot: typing.Optional[global___ClosingSlot] = ...,
+        link_estimate: typing.Optional[global___NrLinkEstimate] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["closing_slot",b"closing_slot","config",b"config"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["closing_slot",b"closing_slot","config",b"config","devices",b"devices","format_version",b"format_version","history",b"history","resumable_from_frame",b"resumable_from_frame"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["closing_slot",b"closing_slot","config",b"config","link_estimate",b"link_estimate"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["closing_slot",b"closing_slot","config",b"config","devices",b"devices","format_version",b"format_version","history",b"history","link_estimate",b"link_estimate","resumable_from_frame",b"resumable_from_frame"]) -> None: ...
 global___CellSnapshot = CellSnapshot
+
+class NrLinkEstimate(google.protobuf.message.Message):
+    """What an NR cell has learned about its receiver from CRC feedback."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    SNR_OFFSET_DB_FIELD_NUMBER: builtins.int
+    DECODER_LOSS_DB_FIELD_NUMBER: builtins.int
+    SNR_ERROR_DB_FIELD_NUMBER: builtins.int
+    SIC_RESIDUAL_FIELD_NUMBER: builtins.int
+    COMBINING_GAIN_FIELD_NUMBER: builtins.int
+    snr_offset_db: builtins.float
+    """True minus reported SNR, over all devices."""
+
+    decoder_loss_db: builtins.float
+    """The SINR that the decoder needs beyond the cell's model of it."""
+
+    snr_error_db: builtins.float
+    """The standard deviation of a transmission's true SNR about the expected one."""
+
+    sic_residual: builtins.float
+    """As in NrConfig."""
+
+    combining_gain: builtins.float
+    """The share of a failed transmission's information that helps the next one."""
+
+    def __init__(self,
+        *,
+        snr_offset_db: builtins.float = ...,
+        decoder_loss_db: builtins.float = ...,
+        snr_error_db: builtins.float = ...,
+        sic_residual: builtins.float = ...,
+        combining_gain: builtins.float = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["combining_gain",b"combining_gain","decoder_loss_db",b"decoder_loss_db","sic_residual",b"sic_residual","snr_error_db",b"snr_error_db","snr_offset_db",b"snr_offset_db"]) -> None: ...
+global___NrLinkEstimate = NrLinkEstimate
 
 class StoredDevice(google.protobuf.message.Message):
     """One device of a snapshot."""
@@ -65,6 +106,7 @@ class StoredDevice(google.protobuf.message.Message):
     OWNER_FIELD_NUMBER: builtins.int
     FIRST_FRAME_FIELD_NUMBER: builtins.int
     LEVELS_FIELD_NUMBER: builtins.int
+    NR_FIELD_NUMBER: builtins.int
     device_id: builtins.int
     """Each at most once."""
 
@@ -81,6 +123,10 @@ class StoredDevice(google.protobuf.message.Message):
     levels: builtins.bytes
     """The choices that it has made, a byte a frame, with 255 for none."""
 
+    @property
+    def nr(self) -> global___StoredNrDevice:
+        """Present in an NR cell."""
+        pass
     def __init__(self,
         *,
         device_id: builtins.int = ...,
@@ -88,16 +134,61 @@ class StoredDevice(google.protobuf.message.Message):
         owner: typing.Text = ...,
         first_frame: builtins.int = ...,
         levels: builtins.bytes = ...,
+        nr: typing.Optional[global___StoredNrDevice] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["registration",b"registration"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["device_id",b"device_id","first_frame",b"first_frame","levels",b"levels","owner",b"owner","registration",b"registration"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["nr",b"nr","registration",b"registration"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["device_id",b"device_id","first_frame",b"first_frame","levels",b"levels","nr",b"nr","owner",b"owner","registration",b"registration"]) -> None: ...
 global___StoredDevice = StoredDevice
+
+class StoredNrDevice(google.protobuf.message.Message):
+    """What an NR cell knows of a device beyond its queue, which is not stored."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    DELAY_BUDGET_SLOTS_FIELD_NUMBER: builtins.int
+    WEIGHT_FIELD_NUMBER: builtins.int
+    POWER_DBM_FIELD_NUMBER: builtins.int
+    SNR_DB_FIELD_NUMBER: builtins.int
+    SNR_OFFSET_DB_FIELD_NUMBER: builtins.int
+    delay_budget_slots: builtins.int
+    """As in NrDeviceSettings; absent for the cell's."""
+
+    weight: builtins.float
+    """As in NrDeviceSettings; absent for 1."""
+
+    power_dbm: builtins.float
+    """As in NrDeviceSettings; absent for the cell's default."""
+
+    snr_db: builtins.float
+    """A recent report, though not always the last."""
+
+    snr_offset_db: builtins.float
+    """True minus reported SNR, beyond the cell's snr_offset_db."""
+
+    def __init__(self,
+        *,
+        delay_budget_slots: typing.Optional[builtins.int] = ...,
+        weight: typing.Optional[builtins.float] = ...,
+        power_dbm: typing.Optional[builtins.float] = ...,
+        snr_db: typing.Optional[builtins.float] = ...,
+        snr_offset_db: builtins.float = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["_delay_budget_slots",b"_delay_budget_slots","_power_dbm",b"_power_dbm","_snr_db",b"_snr_db","_weight",b"_weight","delay_budget_slots",b"delay_budget_slots","power_dbm",b"power_dbm","snr_db",b"snr_db","weight",b"weight"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["_delay_budget_slots",b"_delay_budget_slots","_power_dbm",b"_power_dbm","_snr_db",b"_snr_db","_weight",b"_weight","delay_budget_slots",b"delay_budget_slots","power_dbm",b"power_dbm","snr_db",b"snr_db","snr_offset_db",b"snr_offset_db","weight",b"weight"]) -> None: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_delay_budget_slots",b"_delay_budget_slots"]) -> typing.Optional[typing_extensions.Literal["delay_budget_slots"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_power_dbm",b"_power_dbm"]) -> typing.Optional[typing_extensions.Literal["power_dbm"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_snr_db",b"_snr_db"]) -> typing.Optional[typing_extensions.Literal["snr_db"]]: ...
+    @typing.overload
+    def WhichOneof(self, oneof_group: typing_extensions.Literal["_weight",b"_weight"]) -> typing.Optional[typing_extensions.Literal["weight"]]: ...
+global___StoredNrDevice = StoredNrDevice
 
 class ClosingSlot(google.protobuf.message.Message):
     """The last report of a frame and its answer, kept so that it can be repeated after a restart."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     REPORT_FIELD_NUMBER: builtins.int
     DECISION_FIELD_NUMBER: builtins.int
+    NR_DECISION_FIELD_NUMBER: builtins.int
     @property
     def report(self) -> noma.v1.cell_pb2.SlotTime:
         """The slot that was reported."""
@@ -106,13 +197,18 @@ class ClosingSlot(google.protobuf.message.Message):
     def decision(self) -> noma.v1.slot_pb2.SlotDecision:
         """What it was told."""
         pass
+    @property
+    def nr_decision(self) -> noma.v1.nr_pb2.NrSlotDecision:
+        """In place of `decision`, in an NR cell."""
+        pass
     def __init__(self,
         *,
         report: typing.Optional[noma.v1.cell_pb2.SlotTime] = ...,
         decision: typing.Optional[noma.v1.slot_pb2.SlotDecision] = ...,
+        nr_decision: typing.Optional[noma.v1.nr_pb2.NrSlotDecision] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["decision",b"decision","report",b"report"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["decision",b"decision","report",b"report"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["decision",b"decision","nr_decision",b"nr_decision","report",b"report"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["decision",b"decision","nr_decision",b"nr_decision","report",b"report"]) -> None: ...
 global___ClosingSlot = ClosingSlot
 
 class AgentCheckpoint(google.protobuf.message.Message):
@@ -165,6 +261,7 @@ class LearnerState(google.protobuf.message.Message):
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
     VALUES_FIELD_NUMBER: builtins.int
+    LEVELS_FIELD_NUMBER: builtins.int
     device_id: builtins.int
     """Each at most once."""
 
@@ -172,10 +269,14 @@ class LearnerState(google.protobuf.message.Message):
     def values(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """docs/learners.md has each learner's layout."""
         pass
+    levels: builtins.bytes
+    """The levels of the round from first_frame, a byte a frame, if it was planned a round ahead."""
+
     def __init__(self,
         *,
         device_id: builtins.int = ...,
         values: typing.Optional[typing.Iterable[builtins.float]] = ...,
+        levels: builtins.bytes = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["device_id",b"device_id","values",b"values"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["device_id",b"device_id","levels",b"levels","values",b"values"]) -> None: ...
 global___LearnerState = LearnerState
