@@ -52,6 +52,59 @@ tests:
           - exp_labels: {cell: collapse, severity: critical}
             exp_annotations: {summary: Cell collapse serves under half as many devices as before.}
 
+  - name: an NR cell's NSD collapses, which is not the same as fewer devices sending more
+    interval: 1m
+    input_series:
+      - {series: 'noma_frames_total{cell="collapse"}', values: 0+6x80}
+      - {series: 'noma_packets_offered_total{cell="collapse"}', values: 0+600x80}
+      - {series: 'noma_served_devices_total{cell="collapse"}', values: 0+100x60 6010+10x19}
+      - {series: 'noma_packets_delivered_total{cell="collapse"}', values: 0+600x60 36060+60x19}
+      - {series: 'noma_packets_lost_total{cell="collapse"}', values: 0+0x60 540+540x19}
+      - {series: 'noma_frames_total{cell="video"}', values: 0+6x80}
+      - {series: 'noma_packets_offered_total{cell="video"}', values: 0+600x80}
+      - {series: 'noma_served_devices_total{cell="video"}', values: 0+100x60 6010+10x19}
+      - {series: 'noma_packets_delivered_total{cell="video"}', values: 0+600x80}
+      - {series: 'noma_packets_lost_total{cell="video"}', values: 0+0x80}
+    alert_rule_test:
+      - alertname: NomaNsdCollapse
+        eval_time: 70m
+        exp_alerts:
+          - exp_labels: {cell: collapse, severity: critical}
+            exp_annotations: {summary: Cell collapse serves under half as many devices as before.}
+
+  - name: an NR cell keeps losing packets, which is not a burst, a trickle or the paper's cell
+    interval: 1m
+    input_series:
+      - {series: 'noma_packets_delivered_total{cell="lossy"}', values: 0+900x15}
+      - {series: 'noma_packets_lost_total{cell="lossy"}', values: 0+300x15}
+      - {series: 'noma_packets_delivered_total{cell="shadow"}', values: 0+0x15}
+      - {series: 'noma_packets_lost_total{cell="shadow"}', values: 0+300x15}
+      - {series: 'noma_packets_delivered_total{cell="burst"}', values: 0+900x15}
+      - {series: 'noma_packets_lost_total{cell="burst"}', values: 0+0x5 900+0x9}
+      - {series: 'noma_packets_delivered_total{cell="trickle"}', values: 0+7620x15}
+      - {series: 'noma_packets_lost_total{cell="trickle"}', values: 0+60x15}
+      - {series: 'noma_packets_delivered_total{cell="idle"}', values: 900+0x15}
+      - {series: 'noma_packets_lost_total{cell="idle"}', values: 300+0x15}
+      - {series: 'noma_packets_offered_total{cell="paper"}', values: 0+1200x15}
+      - {series: 'noma_packets_expired_total{cell="paper"}', values: 0+900x15}
+    promql_expr_test:
+      - expr: cell:noma_lost_per_packet:ratio_rate5m
+        eval_time: 15m
+        exp_samples:
+          - {labels: 'cell:noma_lost_per_packet:ratio_rate5m{cell="lossy"}', value: 0.25}
+          - {labels: 'cell:noma_lost_per_packet:ratio_rate5m{cell="shadow"}', value: 1}
+          - {labels: 'cell:noma_lost_per_packet:ratio_rate5m{cell="burst"}', value: 0}
+          - {labels: 'cell:noma_lost_per_packet:ratio_rate5m{cell="trickle"}', value: 0.0078125}
+    alert_rule_test:
+      - {alertname: NomaPacketLoss, eval_time: 10m, exp_alerts: []}
+      - alertname: NomaPacketLoss
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {cell: lossy, severity: warning}
+            exp_annotations: {summary: Cell lossy loses 25% of its packets.}
+          - exp_labels: {cell: shadow, severity: warning}
+            exp_annotations: {summary: Cell shadow loses 100% of its packets.}
+
   - name: decisions are late
     interval: 1m
     input_series:
@@ -159,3 +212,51 @@ tests:
         exp_alerts:
           - exp_labels: {job: noma, instance: down, severity: critical}
             exp_annotations: {summary: Server down does not answer scrapes.}
+
+  - name: a pod vanishes from discovery for good, and another for a moment
+    interval: 1m
+    input_series:
+      - {series: 'up{job="noma",instance="stays"}', values: 1+0x1500}
+      - {series: 'up{job="noma",instance="gone"}', values: 1+0x4 stale}
+      - {series: 'up{job="noma",instance="back",revision="1"}', values: 1+0x4 stale}
+      - {series: 'up{job="noma",instance="back",revision="2"}', values: _x6 1+0x1494}
+      - {series: 'up{job="other",instance="other"}', values: 1+0x4 stale}
+    promql_expr_test:
+      - expr: job:noma_servers:count
+        eval_time: 6m
+        exp_samples:
+          - {labels: 'job:noma_servers:count{job="noma"}', value: 2}
+    alert_rule_test:
+      - {alertname: NomaServerDown, eval_time: 5m, exp_alerts: []}
+      - alertname: NomaServerDown
+        eval_time: 6m
+        exp_alerts: &gone
+          - exp_labels: {job: noma, instance: gone, severity: critical}
+            exp_annotations: {summary: Server gone does not answer scrapes.}
+      - {alertname: NomaServerDown, eval_time: 24h, exp_alerts: *gone}
+      - {alertname: NomaServerDown, eval_time: 25h, exp_alerts: []}
+
+  - name: the only server fails a scrape and then vanishes, and the alert goes on
+    interval: 1m
+    input_series:
+      - {series: 'up{job="noma",instance="only"}', values: 1 1 0 0 stale}
+    alert_rule_test:
+      - alertname: NomaServerDown
+        eval_time: 4m
+        exp_alerts: &only
+          - exp_labels: {job: noma, instance: only, severity: critical}
+            exp_annotations: {summary: Server only does not answer scrapes.}
+      - {alertname: NomaServerDown, eval_time: 30m, exp_alerts: *only}
+
+  - name: a pod comes back under another address
+    interval: 1m
+    input_series:
+      - {series: 'up{job="noma",instance="old"}', values: 1+0x4 stale}
+      - {series: 'up{job="noma",instance="new"}', values: _x8 1+0x10}
+    alert_rule_test:
+      - alertname: NomaServerDown
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {job: noma, instance: old, severity: critical}
+            exp_annotations: {summary: Server old does not answer scrapes.}
+      - {alertname: NomaServerDown, eval_time: 8m, exp_alerts: []}
