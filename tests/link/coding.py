@@ -11,8 +11,9 @@ from functools import cache
 
 import numpy as np
 import torch
+from decoder import CpuDecoder
 from sionna.phy.fec.crc import CRCDecoder, CRCEncoder
-from sionna.phy.fec.ldpc import LDPC5GEncoder, LDPCBPDecoder
+from sionna.phy.fec.ldpc import LDPC5GEncoder
 from sionna.phy.mapping import Demapper, Mapper
 from sionna.phy.nr.utils import decode_mcs_index
 
@@ -97,8 +98,7 @@ class Graph:
         kept = np.concatenate([np.ones(CORE_ROWS * self.lifting, bool), later])
         rows = np.flatnonzero(kept[: self.checks.shape[0]])
         columns = np.concatenate([np.arange(self.info_columns), self.info_columns + rows])
-        checks = self.checks[rows][:, columns]
-        return LDPCBPDecoder(checks, "boxplus", hard_out=False, return_state=True), columns
+        return CpuDecoder(self.checks[rows][:, columns]), columns
 
 
 _graphs = {}

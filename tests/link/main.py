@@ -129,6 +129,7 @@ def main():
     import torch
 
     torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
     with torch.inference_mode():
         if options.calibrate:
             from calibrate import print_comparison
