@@ -21,7 +21,8 @@ def run_in_loop(function, *args, **options):
         return await result if inspect.isawaitable(result) else result
 
     result = asyncio.run_coroutine_threadsafe(run(), event_loop()).result()
-    return Blocking(result) if isinstance(result, noma.AsyncDriver | noma.AsyncWatch) else result
+    has_coroutines = isinstance(result, noma.AsyncDriver | noma.AsyncNrDriver | noma.AsyncWatch)
+    return Blocking(result) if has_coroutines else result
 
 
 class Blocking:

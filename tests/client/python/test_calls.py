@@ -225,6 +225,8 @@ def test_every_call_for_a_cell_carries_its_id_for_proxies(connect):
         with pytest.raises(TimeoutError):
             ran.await_choices(0, timeout=0)
         ran.schedule(noma.SlotReport(0, 0))
+        client.update_devices("a", noma.NrDeviceSettings([1]))
+        client.drive_nr("a").schedule(noma.NrSlotReport(0, 0))
     finally:
         server.stop(0).wait()
     methods = noma.v1.scheduler_pb2.DESCRIPTOR.services_by_name["SchedulerService"].methods

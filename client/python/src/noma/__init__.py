@@ -1,9 +1,9 @@
 """Python client of the uplink NOMA scheduler. The generated stubs are in `noma.v1`."""
 
 from noma.agent import Device, Learner, PlayedFrame
-from noma.client import AsyncClient, Client, Driver, Watch
+from noma.client import AsyncClient, Client, Driver, NrDriver, Watch
 from noma.connection import Tls
-from noma.decisions import Decision, DeviceResult, FrameResult, Grant, Group, Outcome
+from noma.decisions import Decision, DeviceResult, FrameResult, Grant, Group, NrFrameTotals, Outcome
 from noma.driver import AsyncDriver
 from noma.errors import (
     AbortedError,
@@ -18,10 +18,23 @@ from noma.errors import (
     ResourceExhaustedError,
     UnauthenticatedError,
     UnavailableError,
+    UnimplementedError,
+)
+from noma.nr.clock import NrClock
+from noma.nr.decisions import NrDecision, NrGrant, NrGroup
+from noma.nr.driver import AsyncNrDriver
+from noma.nr.measurements import power_from_headroom_dbm, snr_on_one_prb_db
+from noma.nr.reports import (
+    NrArrivals,
+    NrBuffers,
+    NrChannels,
+    NrDeviceSettings,
+    NrFeedback,
+    NrSlotReport,
 )
 from noma.reports import Channels, Feedback, Packets, SlotReport
 from noma.testbed import SfnClock, snr_at_reference_db
-from noma.v1.cell_pb2 import Cell, CellConfig, DeviceConfig
+from noma.v1.cell_pb2 import Cell, CellConfig, DeviceConfig, NrConfig
 from noma.v1.snapshot_pb2 import CellSnapshot
 from noma.watch import AsyncWatch
 
@@ -30,6 +43,7 @@ __all__ = [
     "AlreadyExistsError",
     "AsyncClient",
     "AsyncDriver",
+    "AsyncNrDriver",
     "AsyncWatch",
     "Cell",
     "CellConfig",
@@ -51,6 +65,19 @@ __all__ = [
     "Learner",
     "NomaError",
     "NotFoundError",
+    "NrArrivals",
+    "NrBuffers",
+    "NrChannels",
+    "NrClock",
+    "NrConfig",
+    "NrDecision",
+    "NrDeviceSettings",
+    "NrDriver",
+    "NrFeedback",
+    "NrFrameTotals",
+    "NrGrant",
+    "NrGroup",
+    "NrSlotReport",
     "OutOfRangeError",
     "Outcome",
     "Packets",
@@ -62,6 +89,9 @@ __all__ = [
     "Tls",
     "UnauthenticatedError",
     "UnavailableError",
+    "UnimplementedError",
     "Watch",
+    "power_from_headroom_dbm",
     "snr_at_reference_db",
+    "snr_on_one_prb_db",
 ]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 
+import grpc
 from google.protobuf.field_mask_pb2 import FieldMask
 from numpy.typing import ArrayLike
 
@@ -11,7 +12,15 @@ from noma._session import Session
 from noma.agent import Agent, Device, Learner
 from noma.decisions import Decision
 from noma.driver import encode_report
-from noma.errors import NotFoundError
+from noma.errors import (
+    AlreadyExistsError,
+    InvalidArgumentError,
+    NotFoundError,
+    UnimplementedError,
+    error_for,
+)
+from noma.nr._support import check_server_has_nr, no_nr_error, refuse_paper_cell
+from noma.nr.reports import NrDeviceSettings
 from noma.reports import SlotReport
 from noma.v1 import scheduler_pb2 as api
 from noma.v1.cell_pb2 import Cell, CellConfig, DeviceConfig
@@ -30,11 +39,23 @@ class Calls:
         self._session = session
 
     async def create_cell(self, cell_id: str, config: CellConfig | None = None) -> Cell:
-        """Creating a cell that exists with the same configuration is harmless."""
+        """Creating a cell that exists with the same configuration is harmless.
+
+        A `config` with `nr` makes an NR cell, or raises UnimplementedError on an old server.
+        """
         request = api.CreateCellRequest(cell_id=cell_id, config=config)
-        return (
-            await self._session.call("CreateCell", cell_id, request, api.CreateCellResponse)
-        ).cell
+        wants_nr = request.config.HasField("nr")
+        try:
+            response = await self._session.call(
+                "CreateCell", cell_id, request, api.CreateCellResponse
+            )
+        except (InvalidArgumentError, AlreadyExistsError):
+            if wants_nr:  # An old server's complaint about an NR policy would hide the cause.
+                await check_server_has_nr(self._session, cell_id)
+            raise
+        if wants_nr and not response.cell.config.HasField("nr"):
+            await refuse_paper_cell(self._session, cell_id, is_ours=response.created)
+        return response.cell
 
     async def get_cell(self, cell_id: str) -> Cell:
         return await self._session.persist(lambda: self._session.get_cell_once(cell_id))
@@ -57,6 +78,15 @@ class Calls:
         request = api.UpdateCellRequest(
             cell_id=cell_id, config=config, update_mask=FieldMask(paths=paths)
         )
+        # An old server would apply the other fields, and say nothing about `nr`.
+        if request.config.HasField("nr") and not (await self.get_cell(cell_id)).config.HasField(
+            "nr"
+        ):
+            await check_server_has_nr(self._session, cell_id)
+            raise error_for(
+                grpc.StatusCode.FAILED_PRECONDITION,
+                f"cell {cell_id} is the paper's cell, and keeps its kind; create a new one with nr",
+            )
         return (
             await self._session.call("UpdateCell", cell_id, request, api.UpdateCellResponse)
         ).cell
@@ -98,6 +128,20 @@ class Calls:
             "RemoveDevices", cell_id, request, api.RemoveDevicesResponse
         )
         return response.removed_devices
+
+    async def update_devices(self, cell_id: str, settings: NrDeviceSettings) -> None:
+        """Sets delay budgets, weights and powers in an NR cell, from the next slot on.
+
+        It sends 500 devices at a time. If one call is refused, those before it stay applied.
+        """
+        for batch in _batches(len(_checks.instance("settings", settings, NrDeviceSettings))):
+            request = api.UpdateDevicesRequest(cell_id=cell_id, settings=settings.to_proto(batch))
+            try:
+                await self._session.call(
+                    "UpdateDevices", cell_id, request, api.UpdateDevicesResponse
+                )
+            except UnimplementedError:
+                raise no_nr_error(self._session) from None
 
     async def register_devices(
         self, cell_id: str, device_ids: ArrayLike, config: DeviceConfig | None = None

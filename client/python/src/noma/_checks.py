@@ -3,7 +3,7 @@
 import numbers
 import operator
 import re
-from typing import Any, NoReturn
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +13,15 @@ MAX_FRAME = 2**64 - 2**32
 MAX_INT32 = 2**31 - 1
 
 _CELL_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,62}")
+_HEX_ID = re.compile(r"0[xX][0-9a-fA-F]+")
+
+Kind = TypeVar("Kind")
+
+
+def instance(name: str, value: Kind, kind: type[Kind]) -> Kind:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be noma.{kind.__name__}, not {type(value)}")
+    return value
 
 
 def cell_id(value: str) -> str:
@@ -82,17 +91,75 @@ def reals(
     return array
 
 
-def device_ids(values: ArrayLike) -> NDArray[np.uint64]:
-    """Returns distinct ids in one dimension, as they are on the wire."""
+def snrs_db(name: str, values: ArrayLike) -> NDArray[Any]:
+    return reals(name, values, -200, 200)
+
+
+def powers_dbm(name: str, values: ArrayLike) -> NDArray[Any]:
+    return reals(name, values, -200, 100, or_minus_infinity=True)
+
+
+def booleans(name: str, values: ArrayLike) -> NDArray[Any]:
+    # Stacks disagree on whether 0 or 1 is a good CRC, so numbers are not taken.
+    array = _array(name, values)
+    if array.size and array.dtype.kind != "b":
+        raise TypeError(f"{name} must hold bools, not {array.dtype}")
+    return array
+
+
+def column(name: str, values: NDArray[Any], ids: NDArray[Any], dtype: str) -> NDArray[Any]:
+    """Returns a value for each id, from as many values or from one."""
+    if values.shape == ids.shape:
+        return values.astype(dtype, copy=False)
+    if values.shape != ():
+        raise ValueError(wrong_shape(name, values, f"{ids.shape}, or be one number"))
+    return np.full(ids.shape, values, dtype)
+
+
+def wrong_shape(name: str, values: NDArray[Any], expected: str) -> str:
+    return f"{name} has the shape {values.shape}; to match device_ids it must have {expected}"
+
+
+def matching_shape(name: str, values: NDArray[Any], other_name: str, other: NDArray[Any]) -> None:
+    """`values` must be one number, or have the shape of `other` or of its rows."""
+    if values.shape not in ((), other.shape, other.shape[-1:]):
+        raise ValueError(f"{name} has the shape {values.shape} and {other_name} has {other.shape}")
+
+
+def id_column(values: ArrayLike) -> NDArray[np.uint64]:
+    """Returns ids in one dimension, as they are on the wire. Text such as "0x4601" is an id too."""
+    array = _array("device_ids", values)
+    if array.dtype.kind in "UO":
+        values = _parse_hex_ids(values)
+    elif array.dtype.kind in "iu":
+        values = array  # Saves converting a list twice.
     array = integers("device_ids", values, 0, MAX_DEVICE_ID)
     if array.ndim != 1:
         raise ValueError(f"device_ids has the shape {array.shape}; it must have one dimension")
-    ids = array.astype("<u8", copy=False)
+    return array.astype("<u8", copy=False)
+
+
+def device_ids(values: ArrayLike) -> NDArray[np.uint64]:
+    """The same for ids that must be distinct."""
+    ids = id_column(values)
     if np.count_nonzero(ids[1:] <= ids[:-1]):  # Ascending ids need no sort.
         ordered = np.sort(ids)
         repeated = ordered[1:][ordered[1:] == ordered[:-1]]
         if repeated.size:
             raise ValueError(f"device_ids has {repeated[0]} more than once")
+    return ids
+
+
+def _parse_hex_ids(values: ArrayLike) -> NDArray[Any]:
+    ids = np.array(values, dtype=object)
+    for index, value in np.ndenumerate(ids):
+        if isinstance(value, str):
+            # Logs print RNTIs in both bases, so "4601" could be either.
+            if not _HEX_ID.fullmatch(value):
+                raise TypeError(
+                    f"device_ids must hold integers or text such as '0x4601', not {value!r}"
+                )
+            ids[index] = int(value, 16)
     return ids
 
 

@@ -53,8 +53,8 @@ class Session:
             await self.call_once("GetCell", cell_id, request, scheduler_pb2.GetCellResponse)
         ).cell
 
-    def open_slots(self, cell_id: str) -> Stream:
-        return self.transport.open("ScheduleSlots", None, self._metadata(cell_id))
+    def open_slots(self, method: str, cell_id: str) -> Stream:
+        return self.transport.open(method, None, self._metadata(cell_id))
 
     def open_watch(self, cell_id: str, from_frame: int, device_ids: list[int]) -> Stream:
         request = scheduler_pb2.WatchFramesRequest(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from noma import _checks
 from noma._session import Session, log
@@ -57,7 +57,11 @@ class PlayedFrame(NamedTuple):
 
 
 class Learner(Protocol):
-    """Chooses the powers of one device."""
+    """Chooses the powers of one device.
+
+    In an NR cell it plans a round ahead: `plan` is called twice at the start, and `learn` hears of
+    the plan before the last. Each PlayedFrame has the level that was played.
+    """
 
     def plan(self) -> ArrayLike:
         """Returns a level for each frame of the next round, from 0 (silent) to power_levels.
@@ -66,7 +70,15 @@ class Learner(Protocol):
         """
 
     def learn(self, played: Sequence[PlayedFrame]) -> None:
-        """Hears how the last plan went. It is not called for a round with no played frame."""
+        """Hears how a round went. It is not called for a round with no played frame."""
+
+
+class _Round(NamedTuple):
+    """A round that is planned and has not ended. Each device has a row and a list."""
+
+    first_frame: int
+    levels: NDArray[np.int64]
+    played: list[list[PlayedFrame]]
 
 
 class Agent:
@@ -95,9 +107,8 @@ class Agent:
         self._frames_per_round = 0
         self._power_levels = 0
         self._next_frame = 0  # The first whose result we have not had.
-        self._first_frame = 0  # Of the round that the plan is for.
-        self._plan = np.empty((0, 0), np.int64)
-        self._played: list[list[PlayedFrame]] = []
+        self._rounds_to_plan = 1
+        self._planned: list[_Round] = []  # Consecutive, from the round of _next_frame.
 
     async def run(self) -> None:
         while self._rounds_left > 0 and not self._session.is_closed:
@@ -113,21 +124,25 @@ class Agent:
         """One spell of being connected."""
         self._config = await self._calls.register_devices(self._cell_id, self._ids, self._config)
         cell = await self._calls.get_cell(self._cell_id)
+        # An NR cell's results come several frames late, when the next round has already begun.
+        self._rounds_to_plan = 2 if cell.config.HasField("nr") else 1
         if self._learners:
             self._rejoin(cell)
         else:
             self._start(cell, self._config)
         if self._rounds_left <= 0:
             return
-        await self._send_plan()
+        self._plan_ahead()
+        await self._send(self._planned)
         self._trouble = None
         stream = self._session.open_watch(self._cell_id, self._next_frame, self._ids)
         try:
             while self._rounds_left > 0:
                 result = await read_result(stream)
                 self._record(result)
-                if self._advance_to(result.frame + 1):
-                    await self._send_plan()
+                self._advance_to(result.frame + 1)
+                if self._rounds_left > 0:
+                    await self._send(self._plan_ahead())
         finally:
             stream.cancel()
 
@@ -141,7 +156,7 @@ class Agent:
             )
             for device in self._ids
         ]
-        self._plan_from(cell.first_unfinished_frame)
+        self._next_frame = cell.first_unfinished_frame
 
     def _rejoin(self, cell: Cell) -> None:
         if cell.config.frames_per_round != self._frames_per_round:
@@ -152,42 +167,53 @@ class Agent:
         now = cell.first_unfinished_frame
         if self._next_frame > now:
             log.warning("the cell went back from frame %d to %d", self._next_frame, now)
-            self._plan_from(now)
+            self._next_frame = now
+            self._planned.clear()
         elif self._next_frame < cell.resumable_from_frame:
             log.warning("the rewards of frames %d to %d are missed", self._next_frame, now - 1)
             self._advance_to(now)
 
     def _record(self, result: FrameResult) -> None:
-        index = result.frame - self._first_frame
-        if index >= self._frames_per_round:
+        rounds_ahead, index = divmod(
+            result.frame - self._planned[0].first_frame, self._frames_per_round
+        )
+        if rounds_ahead >= len(self._planned):
             return  # The RAN skipped into a round that we had not planned.
-        levels = self._plan[:, index].tolist()
-        for device, level, played in zip(self._ids, levels, self._played, strict=True):
+        planned = self._planned[rounds_ahead]
+        levels = planned.levels[:, index].tolist()
+        for device, level, played in zip(self._ids, levels, planned.played, strict=True):
             own = result.devices.get(device)
             if own is not None and own.choice_applied:
                 played.append(
                     PlayedFrame(result.frame, index, level, result.nsd, own.outcome, own.battery_j)
                 )
 
-    def _advance_to(self, frame: int) -> bool:
-        """Returns whether there is a new plan to send."""
+    def _advance_to(self, frame: int) -> None:
+        """Learns from the rounds that end before `frame`."""
         self._next_frame = frame
-        if frame < self._first_frame + self._frames_per_round:
-            return False
-        for learner, played in zip(self._learners, self._played, strict=True):
-            if played:
-                learner.learn(played)
-        self._rounds_left -= any(self._played)
-        if self._rounds_left <= 0:
-            return False
-        self._plan_from(frame)
-        return True
+        while (
+            self._rounds_left > 0
+            and self._planned
+            and self._planned[0].first_frame + self._frames_per_round <= frame
+        ):
+            ended = self._planned.pop(0)
+            for learner, played in zip(self._learners, ended.played, strict=True):
+                if played:
+                    learner.learn(played)
+            self._rounds_left -= any(ended.played)
 
-    def _plan_from(self, frame: int) -> None:
-        self._next_frame = frame
-        self._first_frame = frame - frame % self._frames_per_round
-        self._played = [[] for _ in self._ids]
-        self._plan = np.empty((len(self._ids), self._frames_per_round), np.int64)
+    def _plan_ahead(self) -> list[_Round]:
+        """Plans the rounds that are due, and returns them."""
+        current_round = self._next_frame // self._frames_per_round
+        due = [
+            self._plan((current_round + ahead) * self._frames_per_round)
+            for ahead in range(len(self._planned), self._rounds_to_plan)
+        ]
+        self._planned += due
+        return due
+
+    def _plan(self, first_frame: int) -> _Round:
+        plan = np.empty((len(self._ids), self._frames_per_round), np.int64)
         for row, (device, learner) in enumerate(zip(self._ids, self._learners, strict=True)):
             name = f"device {device}'s plan"
             levels = _checks.integers(name, learner.plan(), 0, self._power_levels)
@@ -196,7 +222,9 @@ class Agent:
                     f"{name} has the shape {levels.shape}; "
                     f"a round has {self._frames_per_round} frames"
                 )
-            self._plan[row] = levels
+            plan[row] = levels
+        return _Round(first_frame, plan, [[] for _ in self._ids])
 
-    async def _send_plan(self) -> None:
-        await self._calls.choose_powers(self._cell_id, self._first_frame, self._ids, self._plan)
+    async def _send(self, rounds: list[_Round]) -> None:
+        for each in rounds:
+            await self._calls.choose_powers(self._cell_id, each.first_frame, self._ids, each.levels)

@@ -14,6 +14,7 @@ from noma._transport import AsyncioTransport, BlockingTransport, Transport, run_
 from noma.connection import FilePath, Tls, token_metadata
 from noma.decisions import FrameResult
 from noma.driver import AsyncDriver
+from noma.nr.driver import AsyncNrDriver
 from noma.watch import AsyncWatch
 
 Arguments = ParamSpec("Arguments")
@@ -65,6 +66,10 @@ class AsyncClient(_Connected, Calls):
         """The RAN's end of a cell; use it with `async with`."""
         return AsyncDriver(self._session, cell_id)
 
+    def drive_nr(self, cell_id: str) -> AsyncNrDriver:
+        """The RAN's end of an NR cell; use it with `async with`."""
+        return AsyncNrDriver(self._session, cell_id)
+
     async def close(self) -> None:
         """Also ends the client's watches and agents."""
         await self._session.close()
@@ -102,6 +107,20 @@ class Driver(_Blocking[AsyncDriver]):
     close = _blocking(AsyncDriver.close)
 
     def __enter__(self) -> "Driver":
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        run_blocking(self._inner.__aexit__(error_type))
+
+
+class NrDriver(_Blocking[AsyncNrDriver]):
+    """Drives one NR cell, from `Client.drive_nr`. Use it from one thread at a time."""
+
+    schedule = _blocking(AsyncNrDriver.schedule)
+    await_choices = _blocking(AsyncNrDriver.await_choices)
+    close = _blocking(AsyncNrDriver.close)
+
+    def __enter__(self) -> "NrDriver":
         return self
 
     def __exit__(self, error_type: object, *_: object) -> None:
@@ -151,6 +170,7 @@ class Client(_Connected, _Blocking[Calls]):
     import_cell = _blocking(Calls.import_cell)
     schedule_slot = _blocking(Calls.schedule_slot)
     remove_devices = _blocking(Calls.remove_devices)
+    update_devices = _blocking(Calls.update_devices)
     register_devices = _blocking(Calls.register_devices)
     choose_powers = _blocking(Calls.choose_powers)
     run_agent = _blocking(Calls.run_agent)
@@ -164,6 +184,10 @@ class Client(_Connected, _Blocking[Calls]):
     def drive(self, cell_id: str) -> Driver:
         """The RAN's end of a cell; use it with `with`."""
         return Driver(AsyncDriver(self._session, cell_id))
+
+    def drive_nr(self, cell_id: str) -> NrDriver:
+        """The RAN's end of an NR cell; use it with `with`."""
+        return NrDriver(AsyncNrDriver(self._session, cell_id))
 
     def close(self) -> None:
         """Also ends the client's watches and agents, in any thread."""

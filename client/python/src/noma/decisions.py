@@ -65,6 +65,20 @@ class DeviceResult(NamedTuple):
     choice_applied: bool
 
 
+class NrFrameTotals(NamedTuple):
+    """What an NR cell learned during a frame. Packets and blocks may be those of earlier frames."""
+
+    packets_delivered: int
+    packets_lost: int
+    decoded_bytes: int
+    grants: int
+    retransmissions: int
+    first_transmissions: int
+    first_transmission_failures: int
+    ignored_feedback: int
+    feedback_timeouts: int
+
+
 class FrameResult(NamedTuple):
     """The broadcast that ends a frame. `nsd`, the number of served devices, is the reward."""
 
@@ -81,9 +95,28 @@ class FrameResult(NamedTuple):
     energy_j: float
     devices: dict[int, DeviceResult]
 
+    @property
+    def nr(self) -> NrFrameTotals | None:
+        """Present for an NR cell. It is outside the tuple, whose length programs may rely on."""
+        return getattr(self, "_nr", None)
+
     @classmethod
     def from_proto(cls, message: slot_pb2.FrameResult) -> "FrameResult":
         own = message.devices
         results = map(DeviceResult, map(Outcome, own.outcomes), own.battery_j, own.choice_applied)
         totals = {name: getattr(message, name) for name in cls._fields if name != "devices"}
-        return cls(**totals, devices=dict(zip(own.device_ids, results, strict=True)))
+        result = cls(**totals, devices=dict(zip(own.device_ids, results, strict=True)))
+        if not message.HasField("nr"):
+            return result
+        with_nr = _NrFrameResult(*result)
+        with_nr._nr = NrFrameTotals(*(getattr(message.nr, name) for name in NrFrameTotals._fields))
+        return with_nr
+
+
+class _NrFrameResult(FrameResult):
+    """Unlike a named tuple, its subclass can have further attributes."""
+
+    _nr: NrFrameTotals
+
+    def __repr__(self) -> str:
+        return f"{repr(FrameResult(*self))[:-1]}, nr={self.nr})"

@@ -13,36 +13,27 @@ from typing import NamedTuple
 import grpc
 
 from noma import _checks
+from noma._choice_wait import WAIT_SLICE_SECONDS, ChoiceWait
 from noma._session import Session, log
-from noma._transport import Stream
+from noma._slot_stream import HURRIED_RELEASE_SECONDS, SlotStream
 from noma.decisions import Decision
 from noma.errors import DeadlineExceededError, NotFoundError, OutOfRangeError, error_for
 from noma.reports import SlotReport
-from noma.v1 import cell_pb2, scheduler_pb2, slot_pb2
+from noma.v1 import cell_pb2, slot_pb2
 
 # A healthy server stores a frame within a fraction of a second, so these are ample.
 _MAX_KEPT_REPORTS = 5_000
 _MAX_KEPT_BYTES = 32 << 20
-# How long any one wait lasts before we check that the server still has what we sent.
-_WAIT_SLICE_SECONDS = 0.25
-
-
-class _Wait(NamedTuple):
-    frame: int
-    min_devices: int
-    timeout: float
 
 
 class _Sent(NamedTuple):
     time: tuple[int, int]
     report: bytes
-    wait: _Wait | None  # For agents, just before it.
+    wait: ChoiceWait | None  # For agents, just before it.
 
 
 def encode_report(report: SlotReport, cell_id: str) -> bytes:
-    if not isinstance(report, SlotReport):
-        raise TypeError(f"report must be noma.SlotReport, not {type(report)}")
-    return report.encode(_checks.cell_id(cell_id))
+    return _checks.instance("report", report, SlotReport).encode(_checks.cell_id(cell_id))
 
 
 class AsyncDriver:
@@ -51,10 +42,10 @@ class AsyncDriver:
     def __init__(self, session: Session, cell_id: str) -> None:
         self._session = session
         self._cell_id = _checks.cell_id(cell_id)
-        self._stream: Stream | None = None
+        self._stream = SlotStream(session, "ScheduleSlots", cell_id)
         self._kept: collections.deque[_Sent] = collections.deque()
         self._kept_bytes = 0
-        self._last_wait: _Wait | None = None
+        self._last_wait: ChoiceWait | None = None
 
     async def schedule(self, report: SlotReport) -> Decision:
         """Returns the slot's decision. A refused report changes nothing, and the driver goes on."""
@@ -70,22 +61,8 @@ class AsyncDriver:
         Scheduling never waits for agents. A simulator calls this before each frame to make a run
         repeatable. It raises a TimeoutError if they have not chosen in time.
         """
-        wait = _Wait(
-            _checks.integer("frame", frame, 0, _checks.MAX_FRAME),
-            _checks.integer("min_devices", min_devices, 0, _checks.MAX_INT32),
-            _checks.seconds("timeout", timeout),
-        )
-        deadline = time.monotonic() + timeout
-        while not (state := await self._session.persist(lambda: self._ask(wait, deadline))).ready:
-            if time.monotonic() >= deadline:
-                raise error_for(
-                    grpc.StatusCode.DEADLINE_EXCEEDED,
-                    f"after {timeout} s, {state.registered_devices} of {min_devices} devices are "
-                    f"registered in cell {self._cell_id} and {state.undecided_devices} of them "
-                    f"have not chosen for frame {frame}",
-                )
-            # They may be waiting for a result that a restart has lost.
-            await self._session.persist(self._catch_up)
+        wait = ChoiceWait(self._session, self._cell_id, frame, min_devices, timeout)
+        await wait.run(self._catch_up)  # They may be waiting for a result that a restart has lost.
         self._last_wait = wait
 
     async def flush(self) -> None:
@@ -104,7 +81,7 @@ class AsyncDriver:
                     await self.flush()
         finally:
             self._forget()
-            await self._release(self._session.timeout)
+            await self._stream.release(self._session.timeout)
 
     async def __aenter__(self) -> "AsyncDriver":
         return self
@@ -112,23 +89,14 @@ class AsyncDriver:
     async def __aexit__(self, error_type: object, *_: object) -> None:
         if error_type is None:
             await self.close()
-        else:  # The server may be the trouble, so do not wait long for it.
-            await self._release(_WAIT_SLICE_SECONDS)
+        else:
+            await self._stream.release(HURRIED_RELEASE_SECONDS)
 
     async def _exchange(self, sent: _Sent) -> bytes:
-        if self._stream is None:
+        if not self._stream.is_open:
             await self._catch_up()
             await self._wait_again(sent.wait)
-        return await self._send(sent)
-
-    async def _send(self, sent: _Sent) -> bytes:
-        if self._stream is None:
-            self._stream = self._session.open_slots(self._cell_id)
-        try:
-            return await self._stream.read(self._session.timeout, sent.report)
-        except BaseException:
-            self._drop_stream()
-            raise
+        return await self._stream.exchange(sent.report)
 
     async def _catch_up(self) -> cell_pb2.Cell | None:
         """Sends again the reports that the cell lacks. Returns the cell if it lacked none."""
@@ -144,34 +112,20 @@ class AsyncDriver:
         if not lost:
             return cell
         log.info("sending %d reports to cell %s again", len(lost), self._cell_id)
-        self._drop_stream()
+        self._stream.drop()
         try:
             for sent in lost:
                 await self._wait_again(sent.wait)
-                await self._send(sent)
+                await self._stream.exchange(sent.report)
         except BaseException:
-            self._drop_stream()  # Having a stream means that the cell has all our reports.
+            self._stream.drop()  # Having a stream means that the cell has all our reports.
             raise
         return None
 
-    async def _ask(self, wait: _Wait, deadline: float) -> scheduler_pb2.AwaitChoicesResponse:
-        seconds = min(deadline - time.monotonic(), _WAIT_SLICE_SECONDS, self._session.timeout / 2)
-        request = scheduler_pb2.AwaitChoicesRequest(
-            cell_id=self._cell_id,
-            frame=wait.frame,
-            min_devices=wait.min_devices,
-            timeout_seconds=max(0, seconds),
-        )
-        response = scheduler_pb2.AwaitChoicesResponse
-        return await self._session.call_once("AwaitChoices", self._cell_id, request, response)
-
-    async def _wait_again(self, wait: _Wait | None) -> None:
+    async def _wait_again(self, wait: ChoiceWait | None) -> None:
         """A restart may have lost choices too, which their agents then send again."""
-        if wait is None:
-            return
-        deadline = time.monotonic() + wait.timeout
-        while not (await self._ask(wait, deadline)).ready and time.monotonic() < deadline:
-            pass
+        if wait is not None:
+            await wait.repeat()
 
     async def _is_stored(self) -> bool:
         cell = await self._catch_up()
@@ -182,7 +136,7 @@ class AsyncDriver:
             return True
         stream = self._session.open_watch(self._cell_id, ended[-1], [])
         try:
-            await stream.read(_WAIT_SLICE_SECONDS)  # A result is sent once it is stored.
+            await stream.read(WAIT_SLICE_SECONDS)  # A result is sent once it is stored.
         except DeadlineExceededError:
             return False
         except OutOfRangeError:
@@ -208,15 +162,3 @@ class AsyncDriver:
     def _forget(self) -> None:
         self._kept.clear()
         self._kept_bytes = 0
-
-    async def _release(self, timeout: float) -> None:
-        try:
-            if self._stream is not None and not self._session.is_closed:
-                await self._stream.finish(timeout)
-        finally:
-            self._drop_stream()
-
-    def _drop_stream(self) -> None:
-        if self._stream is not None:
-            self._stream.cancel()
-            self._stream = None

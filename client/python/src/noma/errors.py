@@ -28,7 +28,7 @@ class AlreadyExistsError(NomaError):
 
 
 class FailedPreconditionError(NomaError):
-    """The report is older than the last, or the device is not registered."""
+    """The report is too old, the device is not registered, or the cell is of the other kind."""
 
 
 class OutOfRangeError(NomaError):
@@ -51,6 +51,10 @@ class PermissionDeniedError(NomaError):
     """The token's role does not allow this, or the device is another agent's."""
 
 
+class UnimplementedError(NomaError):
+    """The server is too old for this call, or for an NR cell."""
+
+
 class UnavailableError(NomaError, ConnectionError):
     """The server could not be reached. The request may or may not have been applied."""
 
@@ -69,6 +73,7 @@ _TYPE_OF: dict[grpc.StatusCode, type[NomaError]] = {
     grpc.StatusCode.RESOURCE_EXHAUSTED: ResourceExhaustedError,
     grpc.StatusCode.UNAUTHENTICATED: UnauthenticatedError,
     grpc.StatusCode.PERMISSION_DENIED: PermissionDeniedError,
+    grpc.StatusCode.UNIMPLEMENTED: UnimplementedError,
     grpc.StatusCode.DEADLINE_EXCEEDED: DeadlineExceededError,
     grpc.StatusCode.UNAVAILABLE: UnavailableError,
     # A dying server or a proxy can reset a stream, which shows as one of these three.

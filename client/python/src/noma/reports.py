@@ -12,13 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from noma import _checks
+from noma._wire import delimited, varint
 from noma.v1 import slot_pb2
 
-_MAX_ABS_SNR_DB = 200
-_MIN_POWER_DBM, _MAX_POWER_DBM = -200, 100
-
-# A tag is (field number << 3) | wire type, where 0 is a varint, 1 is 64 bits, 2 has a length and
-# 5 is 32 bits.
 _REPORT_CELL_ID, _REPORT_PACKET, _REPORT_CHANNEL = b"\x0a", b"\x22", b"\x2a"
 _CHANNEL_RB, _CHANNEL_DEVICE_IDS, _CHANNEL_SNR_DB = b"\x08", b"\x12", b"\x1a"
 _PACKET_FIELDS = [
@@ -29,30 +25,13 @@ _PACKET_FIELDS = [
 ]
 
 
-def _powers(name: str, values: ArrayLike) -> NDArray[Any]:
-    return _checks.reals(name, values, _MIN_POWER_DBM, _MAX_POWER_DBM, or_minus_infinity=True)
-
-
-def _varint(value: int) -> bytes:
-    encoded = bytearray()
-    while value > 0x7F:
-        encoded.append(value & 0x7F | 0x80)
-        value >>= 7
-    encoded.append(value)
-    return bytes(encoded)
-
-
-def _delimited(tag: bytes, payload: bytes) -> bytes:
-    return tag + _varint(len(payload)) + payload
-
-
 def _blank_packet(fields: list[tuple[bytes, str, str]]) -> tuple[bytes, np.dtype[np.void]]:
     """One encoded packet with zeros for values, and a dtype that finds the values in it."""
     body = b"".join(tag + bytes(np.dtype(kind).itemsize) for tag, _, kind in fields)
     layout = [("header", "V2")]
     for _, name, kind in fields:
         layout += [(f"{name}_tag", "V1"), (name, kind)]
-    return _delimited(_REPORT_PACKET, body), np.dtype(layout)
+    return delimited(_REPORT_PACKET, body), np.dtype(layout)
 
 
 _BLANK_WITHOUT_POWER = _blank_packet(_PACKET_FIELDS[:-1])
@@ -82,14 +61,16 @@ class Packets:
             "deadline_slot": _checks.integers("deadline_slot", deadline_slot, 1, _checks.MAX_INT32),
         }
         if power_dbm is not None:
-            columns["power_dbm"] = _powers("power_dbm", power_dbm)
+            columns["power_dbm"] = _checks.powers_dbm("power_dbm", power_dbm)
         blank, layout = _BLANK_WITHOUT_POWER if power_dbm is None else _BLANK_WITH_POWER
         encoded = bytearray(blank * len(ids))
         records = np.frombuffer(encoded, layout)
         records["device_id"] = ids
         for name, values in columns.items():
             if values.shape not in (ids.shape, ()):
-                raise ValueError(_wrong_shape(name, values, f"{ids.shape}, or be one number"))
+                raise ValueError(
+                    _checks.wrong_shape(name, values, f"{ids.shape}, or be one number")
+                )
             records[name] = values
         self._encoded = encoded
         self._deadline_slot = records["deadline_slot"]
@@ -109,7 +90,7 @@ class Channels:
 
     def __init__(self, device_ids: ArrayLike, snr_db: ArrayLike, rb: int | None = None) -> None:
         ids = _checks.device_ids(device_ids)
-        snr = _checks.reals("snr_db", snr_db, -_MAX_ABS_SNR_DB, _MAX_ABS_SNR_DB)
+        snr = _checks.snrs_db("snr_db", snr_db)
         rows: dict[int | None, NDArray[Any]]
         if snr.shape == ids.shape:
             rows = {rb if rb is None else _checks.integer("rb", rb, 0, _checks.MAX_INT32): snr}
@@ -117,13 +98,13 @@ class Channels:
             rows = dict(enumerate(snr))
         else:
             per_rb = f" or (resource blocks, {len(ids)})" if rb is None else ""
-            raise ValueError(_wrong_shape("snr_db", snr, f"{ids.shape}{per_rb}"))
-        id_field = _delimited(_CHANNEL_DEVICE_IDS, ids.tobytes())
+            raise ValueError(_checks.wrong_shape("snr_db", snr, f"{ids.shape}{per_rb}"))
+        id_field = delimited(_CHANNEL_DEVICE_IDS, ids.tobytes())
         reports = []
         for row_rb, row in rows.items():
-            rb_field = b"" if row_rb is None else _CHANNEL_RB + _varint(row_rb)
-            snr_field = _delimited(_CHANNEL_SNR_DB, row.astype("<f4", copy=False).tobytes())
-            reports.append(_delimited(_REPORT_CHANNEL, rb_field + id_field + snr_field))
+            rb_field = b"" if row_rb is None else _CHANNEL_RB + varint(row_rb)
+            snr_field = delimited(_CHANNEL_SNR_DB, row.astype("<f4", copy=False).tobytes())
+            reports.append(delimited(_REPORT_CHANNEL, rb_field + id_field + snr_field))
         self._encoded = b"".join(reports)
         self._rbs = list(rows)
 
@@ -183,11 +164,7 @@ class SlotReport:
 
     def encode(self, cell_id: str) -> bytes:
         """The report as a serialized noma.v1.SlotReport."""
-        return b"".join([_delimited(_REPORT_CELL_ID, cell_id.encode()), *self._fields])
-
-
-def _wrong_shape(name: str, values: NDArray[Any], expected: str) -> str:
-    return f"{name} has the shape {values.shape}; to match device_ids it must have {expected}"
+        return b"".join([delimited(_REPORT_CELL_ID, cell_id.encode()), *self._fields])
 
 
 def _encoded_packets(packets: Packets | None, slot: int) -> bytes:
@@ -232,7 +209,7 @@ def _feedback_message(verdict: Feedback, now: tuple[int, int]) -> slot_pb2.Decod
         result=slot_pb2.DECODE_RESULT_DECODED if verdict.decoded else slot_pb2.DECODE_RESULT_FAILED,
     )
     if verdict.retry_power_dbm is not None:
-        message.retry_power_dbm = _powers(
+        message.retry_power_dbm = _checks.powers_dbm(
             "feedback.retry_power_dbm", verdict.retry_power_dbm
         ).item()
     if (message.frame, message.slot) >= now:

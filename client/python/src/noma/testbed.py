@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from noma import _checks
 
-_SFN_COUNT = 1024
+SFN_COUNT = 1024
 _RADIO_FRAME_SECONDS = 0.01
 
 
@@ -18,12 +18,9 @@ def snr_at_reference_db(
 
     A device heard at 12 dB while sending at 3 dBm has an `snr_db` of 32 at 23 dBm.
     """
-    measured = _checks.reals("measured_snr_db", measured_snr_db, -200, 200)
+    measured = _checks.snrs_db("measured_snr_db", measured_snr_db)
     sent = _checks.reals("sent_power_dbm", sent_power_dbm, -200, 100)
-    if sent.shape not in ((), measured.shape, measured.shape[-1:]):
-        raise ValueError(
-            f"sent_power_dbm has the shape {sent.shape} and measured_snr_db has {measured.shape}"
-        )
+    _checks.matching_shape("sent_power_dbm", sent, "measured_snr_db", measured)
     snr_db: NDArray[Any] = measured.astype(np.float64) + reference_power_dbm - sent
     return snr_db
 
@@ -34,6 +31,8 @@ class SfnClock:
     `slots_per_sfn` is the number of slots in a radio frame of 10 ms: 10 at a subcarrier spacing of
     15 kHz, and 20 at 30 kHz. `slots_per_frame` is the cell's, and need not be the same. The first
     time seen falls in `first_frame`; for a cell that has run before, pass its `next_frame`.
+
+    An NR cell needs NrClock instead, which keeps its TDD pattern in step.
     """
 
     def __init__(self, slots_per_sfn: int, slots_per_frame: int, first_frame: int = 0) -> None:
@@ -41,7 +40,7 @@ class SfnClock:
         self._slots_per_sfn = _checks.integer("slots_per_sfn", slots_per_sfn, 1, most)
         self._slots_per_frame = _checks.integer("slots_per_frame", slots_per_frame, 1, most)
         self._first_frame = _checks.integer("first_frame", first_frame, 0, _checks.MAX_FRAME)
-        self._period = _SFN_COUNT * self._slots_per_sfn
+        self._period = SFN_COUNT * self._slots_per_sfn
         self._offset = 0  # The cell's count of slots less the radio's.
         self._last_count: int | None = None  # The radio's, unwrapped.
         self._last_time: tuple[int, float] | None = None  # A count, and the time_seconds it had.
@@ -53,7 +52,7 @@ class SfnClock:
         may come slightly out of order. A silence of over 5.12 s can only be told from a step back
         with `time_seconds`, which may come from any clock that is right to within that.
         """
-        sfn = _checks.integer("sfn", sfn, 0, _SFN_COUNT - 1)
+        sfn = _checks.integer("sfn", sfn, 0, SFN_COUNT - 1)
         slot = _checks.integer("slot", slot, 0, self._slots_per_sfn - 1)
         count = sfn * self._slots_per_sfn + slot
         if self._last_count is None:

@@ -1,0 +1,118 @@
+"""NR reports and decisions, without a server."""
+
+import math
+import pickle
+import re
+
+import numpy as np
+import pytest
+
+import noma
+from noma import NrArrivals, NrBuffers, NrChannels, NrDeviceSettings, NrFeedback, NrSlotReport
+from noma.v1 import nr_pb2, slot_pb2
+
+
+def parse(report):
+    return nr_pb2.NrSlotReport.FromString(report.encode("a"))
+
+
+@pytest.mark.parametrize("size", [0, 1, 16, 2048])
+def test_a_report_parses_as_the_message_that_protobuf_builds(size):
+    rng = np.random.default_rng(size)
+    ids, snr_db = rng.integers(1, 2**64, size, np.uint64), rng.uniform(-200, 200, size)
+    sizes = rng.integers(1, 2**30, size)
+    report = NrSlotReport(
+        2**63 + 1,
+        7,
+        arrivals=NrArrivals(np.repeat(ids, 2), 32),
+        buffers=NrBuffers(ids, sizes),
+        channels=NrChannels(ids, snr_db),
+        feedback=[NrFeedback([1, 1], [5, 2**63 + 1], 7, [False, True]), NrFeedback([], 0, 0, [])],
+        settings=NrDeviceSettings([3, 4], weights=[0.5, 2], power_dbm=-math.inf, reset=True),
+        ends_frame=True,
+    )
+    assert parse(report) == nr_pb2.NrSlotReport(
+        cell_id="a",
+        frame=2**63 + 1,
+        slot=7,
+        arrivals={"device_ids": np.repeat(ids, 2).tolist(), "bytes": [32] * 2 * size},
+        buffers={"device_ids": ids.tolist(), "bytes": sizes.tolist()},
+        channels={"device_ids": ids.tolist(), "snr_db": snr_db.tolist()},
+        feedback=[
+            {"device_id": 1, "frame": 5, "slot": 7, "result": "DECODE_RESULT_FAILED"},
+            {"device_id": 1, "frame": 2**63 + 1, "slot": 7, "result": "DECODE_RESULT_DECODED"},
+        ],
+        settings={
+            "device_ids": [3, 4],
+            "weights": [0.5, 2],
+            "power_dbm": [-math.inf] * 2,
+            "reset": True,
+        },
+        ends_frame=True,
+    )
+
+
+@pytest.mark.parametrize(
+    "rntis", [["0x4601", "0XA649"], [0x4601, "0xa649"], np.array(["0x4601", "0xa649"])]
+)
+def test_an_rnti_may_be_hexadecimal_text(rntis):
+    report = NrSlotReport(0, 0, buffers=NrBuffers(rntis, 0))
+    assert parse(report).buffers.device_ids == [0x4601, 0xA649]
+
+
+@pytest.mark.parametrize(
+    ("make", "error", "message"),
+    [
+        (lambda: NrBuffers(["4601"], 1), TypeError, "text such as '0x4601', not '4601'"),
+        (lambda: NrBuffers(["0x10", 16], 1), ValueError, "device_ids has 16 more than once"),
+        (lambda: NrBuffers("0x10", 1), ValueError, "it must have one dimension"),
+        (lambda: NrBuffers([1], [2**30 + 1]), ValueError, "bytes[0] is 1073741825"),
+        (lambda: NrArrivals([1, 1], [5, 0]), ValueError, "bytes[1] is 0"),
+        (lambda: NrArrivals([1, 1], [5]), ValueError, "bytes has the shape (1,)"),
+        (lambda: NrChannels([1], [math.nan]), ValueError, "snr_db[0] is nan"),
+        (lambda: NrFeedback([1], 0, 0, [1]), TypeError, "decoded must hold bools"),
+        (lambda: NrDeviceSettings([1], weights=0), ValueError, "weights is 0"),
+        (lambda: NrDeviceSettings([1], delay_budget_slots=1.5), TypeError, "must hold integers"),
+        (lambda: NrSlotReport(0, 0, arrivals=NrBuffers([1], 1)), TypeError, "noma.NrArrivals"),
+        (lambda: NrSlotReport(0, 0, feedback=[(1, 0, 0, True)]), TypeError, "noma.NrFeedback"),
+        (
+            lambda: NrSlotReport(0, 3, feedback=NrFeedback([1], 0, 4, True)),
+            ValueError,
+            "frame 0 slot 4, which is after the report's",
+        ),
+    ],
+)
+def test_a_wrong_argument_is_named(make, error, message):
+    with pytest.raises(error, match=re.escape(message)):
+        make()
+
+
+def test_the_columns_have_a_row_for_each_grant_and_every_field():
+    grant = {
+        "device_id": 2**64 - 1,
+        "mcs": 9,
+        "tbs_bits": 456,
+        "power_dbm": 20.5,
+        "dmrs_port": 1,
+        "harq_id": 15,
+        "transmission": 2,
+        "sinr_db": 6.25,
+    }
+    span = {"first_prb": 4, "prb_count": 3, "first_symbol": 7, "symbol_count": 6}
+    groups = [{"grants": [{"device_id": 5}]}, {**span, "grants": [{"device_id": 6}, grant]}]
+    decision = noma.NrDecision.from_proto(nr_pb2.NrSlotDecision(groups=groups))
+    columns = decision.columns()
+    assert decision.grants[-1]._asdict() == grant
+    assert columns[["group", "device_id"]].tolist() == [(0, 5), (1, 6), (1, 2**64 - 1)]
+    last_row = dict(zip(columns.dtype.names, columns[-1].tolist(), strict=True))
+    assert last_row == {"group": 1, **span, **grant}
+    assert noma.NrDecision(0, 0, ()).columns()["mcs"].shape == (0,)
+
+
+def test_nr_totals_leave_a_results_tuple_as_it_is():
+    paper = noma.FrameResult.from_proto(slot_pb2.FrameResult(nsd=2))
+    nr = noma.FrameResult.from_proto(slot_pb2.FrameResult(nsd=2, nr={"packets_lost": 3}))
+    assert (paper.nr, len(paper), tuple(nr)) == (None, 12, tuple(paper))
+    assert pickle.loads(pickle.dumps(nr)).nr.packets_lost == 3
+    assert "packets_lost=3" in repr(nr)
+    assert list(nr.nr._fields) == [f.name for f in slot_pb2.NrFrameTotals.DESCRIPTOR.fields]
