@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(noma VERSION 1.0.0 LANGUAGES C CXX DESCRIPTION "Uplink NOMA scheduler for massive IoT")
+project(noma VERSION 1.1.0 LANGUAGES C CXX DESCRIPTION "Uplink NOMA scheduler for massive IoT")
 
 option(NOMA_BUILD_PROGRAMS "Build the three programs; needs gRPC" ON)
 option(NOMA_BUILD_TESTS "Build the tests and benchmarks" OFF)

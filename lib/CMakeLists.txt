@@ -5,13 +5,14 @@ find_package(hwy REQUIRED)
 # The loops over columns are written for the auto-vectoriser.
 add_compile_options($<$<CONFIG:Release>:-O3>)
 
-noma_sources(core_sources base radio scheduling learning cell)
+noma_sources(core_sources base radio scheduling learning cell nr nr/policies nr/search
+             simulation)
 add_library(noma_core STATIC ${core_sources})
 add_library(noma::core ALIAS noma_core)
 target_compile_features(noma_core PUBLIC cxx_std_20)
 target_compile_options(noma_core INTERFACE -ffp-contract=off) # Some of the arithmetic is inline.
 target_include_directories(noma_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
-target_link_libraries(noma_core PUBLIC absl::flat_hash_map absl::statusor fmt::fmt PRIVATE hwy::hwy)
+target_link_libraries(noma_core PUBLIC absl::flat_hash_map absl::inlined_vector absl::statusor fmt::fmt PRIVATE hwy::hwy)
 
 # Highway includes a kernel's file once for each instruction set, so it must stand alone.
 list(FILTER core_sources INCLUDE REGEX _simd\\.cc$)

@@ -42,6 +42,12 @@ inline Status Parse(std::string_view text, std::string& value) {
   return OkStatus();
 }
 
+inline Status Parse(std::string_view text, bool& value) {
+  if (text != "true" && text != "false") return Invalid("{} is not true or false", Quoted(text));
+  value = text == "true";
+  return OkStatus();
+}
+
 // "none" clears the value.
 template <typename T>
 Status Parse(std::string_view text, std::optional<T>& value) {

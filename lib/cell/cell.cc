@@ -10,12 +10,6 @@
 #include "lib/scheduling/policies.h"
 
 namespace noma {
-namespace {
-
-// Agents may choose this far past the first unfinished frame, which bounds the memory of choices.
-FrameNumber ChoiceHorizon(const CellConfig& config) { return 2 * config.frames_per_round + 1; }
-
-}  // namespace
 
 Cell::Cell(const CellConfig& config, const CellLimits& limits)
     : limits_(limits), devices_(limits.devices) {
@@ -23,6 +17,7 @@ Cell::Cell(const CellConfig& config, const CellLimits& limits)
 }
 
 StatusOr<Cell> Cell::Create(const CellConfig& config, const CellLimits& limits) {
+  if (config.nr) return Invalid("nr is present; NrCell runs that kind of cell");
   NOMA_RETURN_IF_ERROR(Validate(config, limits));
   return Cell(config, limits);
 }
@@ -38,18 +33,7 @@ StatusOr<Cell> Cell::Restore(const CellState& state, const CellLimits& limits) {
       cell.decision_ = state.last_decision;
     }
   }
-  const FrameNumber end_frame = cell.next_frame_ + ChoiceHorizon(state.config);
-  for (const DeviceState& device : state.devices) {
-    Status status = device.registration ? Validate(*device.registration, limits) : OkStatus();
-    if (status.ok()) status = cell.devices_.Restore(device, cell.next_frame_, end_frame);
-    if (!status.ok()) return At(fmt::format("device {}", device.id), status);
-  }
-  if (state.last_result) {
-    for (const DeviceResult& device : state.last_result->devices) {
-      const Status status = cell.devices_.RestoreBattery(device);
-      if (!status.ok()) return At(fmt::format("device {}", device.device), status);
-    }
-  }
+  NOMA_RETURN_IF_ERROR(cell.devices_.Restore(state.devices, state.last_result, limits));
   cell.packets_.Grow(cell.devices_.size());
   return cell;
 }
@@ -73,12 +57,7 @@ void Cell::StartPolicy() {
 
 Status Cell::Update(const CellConfig& config) {
   NOMA_RETURN_IF_ERROR(Validate(config, limits_));
-  if (config.frames_per_round != config_.frames_per_round) {
-    return Invalid(
-        "frames_per_round is {}, but batteries and agents are tied to the cell's rounds of {}; "
-        "create another cell",
-        config.frames_per_round, config_.frames_per_round);
-  }
+  NOMA_RETURN_IF_ERROR(CheckUpdate(config_, config));
   next_config_ = config == config_ ? std::nullopt : std::optional(config);
   return OkStatus();
 }
@@ -91,10 +70,7 @@ Status Cell::Register(std::span<const DeviceId> ids, const DeviceConfig& config)
 }
 
 int Cell::Remove(std::span<const DeviceId> ids) {
-  RowMask is_leaving(devices_.size());
-  for (const DeviceId id : ids) {
-    if (const std::optional<uint32_t> row = devices_.roster().Find(id)) is_leaving[*row] = true;
-  }
+  const RowMask is_leaving = devices_.roster().MaskOf(ids);
   const auto count = static_cast<int>(std::count(is_leaving.begin(), is_leaving.end(), true));
   if (count == 0) return 0;
   devices_.Remove(is_leaving);
@@ -105,19 +81,7 @@ int Cell::Remove(std::span<const DeviceId> ids) {
 }
 
 StatusOr<int> Cell::Choose(const PowerPlan& plan) {
-  const FrameNumber horizon = ChoiceHorizon(config_);
-  NOMA_RETURN_IF_ERROR(CheckRange("frames", plan.frames, 1, static_cast<int>(horizon)));
-  const FrameNumber end_frame = first_unfinished_frame() + horizon;
-  if (plan.first_frame > end_frame - plan.frames) {
-    return Error(
-        StatusCode::kOutOfRange,
-        "first_frame is {} and frames is {}, but the cell is at frame {} and takes choices "
-        "up to frame {}",
-        plan.first_frame, plan.frames, first_unfinished_frame(), end_frame - 1);
-  }
-  NOMA_RETURN_IF_ERROR(devices_.Choose(plan, first_unfinished_frame(), next_frame_));
-  return static_cast<int>(
-      std::clamp(next_frame_, plan.first_frame, plan.first_frame + plan.frames) - plan.first_frame);
+  return devices_.Choose(plan, first_unfinished_frame(), next_frame_);
 }
 
 Status Cell::Schedule(const SlotReport& report) {
@@ -133,7 +97,9 @@ Status Cell::Schedule(const SlotReport& report) {
 
   was_repeat_ = false;
   closed_count_ = 0;
-  const int elapsed_slots = SlotsSinceLastReport(time);
+  const int elapsed_slots =
+      last_report_ ? std::max(SlotsBetween(*last_report_, time, config_.slots_per_frame), 1)
+                   : kLongAgoSlots;
   if (opens_frame && frame_is_open_) CloseFrame();
   devices_.AdoptNewcomers();
   packets_.Grow(devices_.size());
@@ -157,15 +123,7 @@ Status Cell::Admit(const SlotReport& report, bool opens_frame) {
     return Error(StatusCode::kResourceExhausted, "feedback has {} entries, and the limit is {}",
                  report.feedback.size(), limits_.devices);
   }
-  if (time < last_report_) {
-    return Error(StatusCode::kFailedPrecondition,
-                 "frame {} slot {} is older than the last report, of frame {} slot {}", time.frame,
-                 time.slot, last_report_->frame, last_report_->slot);
-  }
-  if (time.frame < first_unfinished_frame()) {
-    return Error(StatusCode::kFailedPrecondition, "frame is {}, which has ended; the next is {}",
-                 time.frame, next_frame_);
-  }
+  NOMA_RETURN_IF_ERROR(CheckReportOrder(time, last_report_, first_unfinished_frame()));
   Status status = ResolveRows(report, opens_frame);
   if (!status.ok()) {
     devices_.roster().Truncate(devices_.size());
@@ -187,16 +145,6 @@ Status Cell::ResolveRows(const SlotReport& report, bool opens_frame) {
     }
   }
   return OkStatus();
-}
-
-// Saturates beyond any hold time.
-int Cell::SlotsSinceLastReport(SlotTime time) const {
-  constexpr int64_t kLongAgo = 1 << 30;
-  if (!last_report_) return kLongAgo;
-  const auto frames =
-      static_cast<int64_t>(std::min<uint64_t>(time.frame - last_report_->frame, kLongAgo));
-  const int64_t slots = frames * config_.slots_per_frame + time.slot - last_report_->slot;
-  return static_cast<int>(std::clamp<int64_t>(slots, 1, kLongAgo));
 }
 
 void Cell::OpenFrame(FrameNumber frame) {
@@ -318,7 +266,7 @@ void Cell::GrantGroup(const Contenders& contenders) {
 }
 
 void Cell::CloseFrame() {
-  devices_.CloseFrame(packets_, tally_);
+  devices_.CloseFrame([this](uint32_t row) { return packets_.OutcomeOf(row); }, tally_);
   std::swap(closed_[closed_count_++], tally_);
   frame_is_open_ = false;
 }

@@ -78,7 +78,6 @@ class Cell {
   void StartPolicy();
   Status Admit(const SlotReport& report, bool opens_frame);
   Status ResolveRows(const SlotReport& report, bool opens_frame);
-  int SlotsSinceLastReport(SlotTime time) const;
 
   void OpenFrame(FrameNumber frame);
   void TakeFeedback(const Feedback& feedback);

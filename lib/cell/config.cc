@@ -33,7 +33,9 @@ Status Validate(const CellConfig& config, const CellLimits& limits) {
       CheckRange("rb_bandwidth_hz", config.rb_bandwidth_hz, 1e-3, 1e12),
       CheckRange("slot_seconds", config.slot_seconds, 1e-9, 1e6),
       CheckPower("reference_power_dbm", config.reference_power_dbm),
-      CheckRange("grant_lead_slots", config.grant_lead_slots, 0, config.slots_per_frame - 1),
+      config.nr
+          ? OkStatus()
+          : CheckRange("grant_lead_slots", config.grant_lead_slots, 0, config.slots_per_frame - 1),
       CheckRange("report_hold_slots", config.report_hold_slots, 0, 1'000'000),
       CheckRange("sinr_margin_db", config.sinr_margin_db, 0, 60),
       CheckPower("min_power_dbm", config.min_power_dbm),
@@ -42,8 +44,38 @@ Status Validate(const CellConfig& config, const CellLimits& limits) {
       Validate(config.device_defaults, limits),
       CheckPower("default_power_dbm", config.default_power_dbm),
       CheckRange("decision_budget_seconds", config.decision_budget_seconds, 1e-9, 1e6),
-      FindPolicy(config.policy, config.max_group).status(),
+      config.nr ? OkStatus() : FindPolicy(config.policy, config.max_group).status(),
   });
+}
+
+// A slot lasts 1 ms at 15 kHz, and half as long for each doubling (TS 38.211, table 4.3.2-1).
+CellConfig WithCarrierFields(CellConfig config) {
+  if (!config.nr) return config;
+  const int slots_per_ms = std::max(config.nr->subcarrier_spacing_khz / 15, 1);
+  config.slots_per_frame = 10 * slots_per_ms;
+  config.slot_seconds = 0.001 / slots_per_ms;
+  config.resource_blocks = config.nr->prbs;
+  config.rb_bandwidth_hz = 12'000.0 * config.nr->subcarrier_spacing_khz;
+  return config;
+}
+
+Status CheckUpdate(const CellConfig& present, const CellConfig& wanted) {
+  if (wanted.nr.has_value() != present.nr.has_value()) {
+    return Invalid("nr is {}, but a cell keeps its kind; create another cell",
+                   wanted.nr ? "present" : "absent");
+  }
+  if (wanted.nr && wanted.nr->subcarrier_spacing_khz != present.nr->subcarrier_spacing_khz) {
+    return Invalid(
+        "nr.subcarrier_spacing_khz is {}, but the cell counts slots at {}; create another cell",
+        wanted.nr->subcarrier_spacing_khz, present.nr->subcarrier_spacing_khz);
+  }
+  if (wanted.frames_per_round != present.frames_per_round) {
+    return Invalid(
+        "frames_per_round is {}, but batteries and agents are tied to the cell's rounds of {}; "
+        "create another cell",
+        wanted.frames_per_round, present.frames_per_round);
+  }
+  return OkStatus();
 }
 
 PolicySettings PolicySettingsOf(const CellConfig& config) {
@@ -56,6 +88,14 @@ PolicySettings PolicySettingsOf(const CellConfig& config) {
 }
 
 int64_t PlacesPerFrame(const CellConfig& config) {
+  if (const std::optional<NrConfig>& nr = config.nr) {
+    const int64_t per_slot = std::min(nr->prbs * (nr->half_slots ? 2 : 1) * config.max_group,
+                                      nr->max_grants_per_slot.value_or(INT32_MAX));
+    const std::string pattern = nr->tdd_pattern.empty() ? "U" : nr->tdd_pattern;
+    const int64_t uplink_letters = std::count(pattern.begin(), pattern.end(), 'U');
+    const int64_t letters = std::ssize(pattern);
+    return per_slot * ((config.slots_per_frame * uplink_letters + letters - 1) / letters);
+  }
   return int64_t{config.slots_per_frame - config.grant_lead_slots} * config.resource_blocks *
          config.max_group;
 }

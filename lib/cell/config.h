@@ -25,6 +25,25 @@ struct DeviceConfig {
   bool operator==(const DeviceConfig&) const = default;
 };
 
+// The carrier and the rules of an NR cell, which lib/nr implements.
+struct NrConfig {
+  int subcarrier_spacing_khz = 30;
+  int prbs = 51;
+  std::string tdd_pattern;  // Of D, S and U. Empty for FDD.
+  bool half_slots = false;
+  int dmrs_symbols = 1;
+  int mcs_table = 1;
+  int max_transmissions = 4;
+  int delay_budget_slots = 60;
+  std::optional<int> max_grants_per_slot;
+  double sic_residual = 0.01;  // A first guess; the cell learns the true one.
+  std::optional<double> power_range_db;
+  int min_mcs = 0;
+  int feedback_timeout_slots = 80;
+
+  bool operator==(const NrConfig&) const = default;
+};
+
 struct CellConfig {
   std::string policy = "bms";
   int slots_per_frame = 10;   // n in the paper.
@@ -48,6 +67,8 @@ struct CellConfig {
   uint64_t seed = 0;
   double decision_budget_seconds = 0.001;
 
+  std::optional<NrConfig> nr;  // Present for an NR cell.
+
   bool operator==(const CellConfig&) const = default;
 };
 
@@ -65,7 +86,15 @@ struct CellLimits {
 inline constexpr int kMaxPowerLevels = 254;
 
 Status Validate(const DeviceConfig& config, const CellLimits& limits);
+// For an NR cell this checks only the shared fields; call ValidateNrCell.
 Status Validate(const CellConfig& config, const CellLimits& limits);
+
+// In an NR cell the carrier sets slots_per_frame, slot_seconds, resource_blocks and
+// rb_bandwidth_hz. Returns `config` with those filled in, or unchanged for the paper's cell.
+CellConfig WithCarrierFields(CellConfig config);
+
+// Refuses the changes that no cell can make while it runs.
+Status CheckUpdate(const CellConfig& present, const CellConfig& wanted);
 
 PolicySettings PolicySettingsOf(const CellConfig& config);
 

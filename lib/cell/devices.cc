@@ -21,6 +21,7 @@ int Devices::CountUndecided(FrameNumber frame) const {
 void Devices::Configure(const CellConfig& config) {
   config_ = config;
   grid_ = PolicySettingsOf(config).power_grid;
+  default_power_dbm_ = DefaultPowerDbm(config, config.device_defaults);
   for (uint32_t row = 0; row < size(); ++row) FitBattery(row, battery_j(row));
 }
 
@@ -68,7 +69,16 @@ void Devices::Remove(const RowMask& is_leaving) {
   }
 }
 
-Status Devices::Choose(const PowerPlan& plan, FrameNumber keep_frame, FrameNumber from_frame) {
+Status Devices::CheckPlan(const PowerPlan& plan, FrameNumber first_unfinished_frame) const {
+  NOMA_RETURN_IF_ERROR(CheckRange("frames", plan.frames, 1, static_cast<int>(choice_horizon())));
+  const FrameNumber end_frame = first_unfinished_frame + choice_horizon();
+  if (plan.first_frame > end_frame - plan.frames) {
+    return Error(
+        StatusCode::kOutOfRange,
+        "first_frame is {} and frames is {}, but the cell is at frame {} and takes choices "
+        "up to frame {}",
+        plan.first_frame, plan.frames, first_unfinished_frame, end_frame - 1);
+  }
   const size_t frames = plan.frames;
   if (plan.levels.size() != plan.devices.size() * frames) {
     return Invalid("levels has {} values; {} devices over {} frames need {}", plan.levels.size(),
@@ -87,21 +97,43 @@ Status Devices::Choose(const PowerPlan& plan, FrameNumber keep_frame, FrameNumbe
       }
     }
   }
+  return OkStatus();
+}
+
+StatusOr<int> Devices::Choose(const PowerPlan& plan, FrameNumber first_unfinished_frame,
+                              FrameNumber next_frame) {
+  NOMA_RETURN_IF_ERROR(CheckPlan(plan, first_unfinished_frame));
   std::vector<uint32_t> rows;
   NOMA_RETURN_IF_ERROR(At("device_ids", roster_.Enrol(plan.devices, rows)));
 
-  if (plan.first_frame + frames <= from_frame) return OkStatus();
-  const size_t late = std::max(from_frame, plan.first_frame) - plan.first_frame;
+  const size_t frames = plan.frames;
+  if (plan.first_frame + frames <= next_frame) return plan.frames;
+  const size_t late = std::max(next_frame, plan.first_frame) - plan.first_frame;
   for (size_t i = 0; i < rows.size(); ++i) {
     ChosenLevels& choices = agents_[agent_of_[rows[i]]].choices;
-    choices.ForgetBefore(keep_frame);
+    choices.ForgetBefore(first_unfinished_frame);
     choices.Set(plan.first_frame + late,
                 std::span(plan.levels).subspan(i * frames + late, frames - late));
+  }
+  return static_cast<int>(late);
+}
+
+Status Devices::Restore(std::span<const DeviceState> states,
+                        const std::optional<FrameResult>& last_result, const CellLimits& limits) {
+  for (const DeviceState& state : states) {
+    Status status = state.registration ? Validate(*state.registration, limits) : OkStatus();
+    if (status.ok()) status = RestoreDevice(state, last_result ? last_result->frame + 1 : 0);
+    if (!status.ok()) return At(fmt::format("device {}", state.id), status);
+  }
+  if (!last_result) return OkStatus();
+  for (const DeviceResult& device : last_result->devices) {
+    const Status status = RestoreBattery(device);
+    if (!status.ok()) return At(fmt::format("device {}", device.device), status);
   }
   return OkStatus();
 }
 
-Status Devices::Restore(const DeviceState& state, FrameNumber from_frame, FrameNumber end_frame) {
+Status Devices::RestoreDevice(const DeviceState& state, FrameNumber next_frame) {
   if (roster_.Find(state.id)) return Invalid("it is listed twice");
   if (!state.registration) {
     std::vector<uint32_t> rows;
@@ -112,10 +144,10 @@ Status Devices::Restore(const DeviceState& state, FrameNumber from_frame, FrameN
   NOMA_RETURN_IF_ERROR(Register({&state.id, 1}, *state.registration));
   NOMA_RETURN_IF_ERROR(CheckRange("first_frame", state.choices.first_frame, 0, kMaxFrame + 1));
   ChosenLevels& choices = agents_.back().choices;
-  choices.first_frame = from_frame;
+  choices.first_frame = next_frame;
   for (size_t offset = 0; offset < state.choices.levels.size(); ++offset) {
     const FrameNumber frame = state.choices.first_frame + offset;
-    if (frame >= from_frame && frame < end_frame)
+    if (frame >= next_frame && frame < next_frame + choice_horizon())
       choices.Set(frame, {&state.choices.levels[offset], 1});
   }
   return OkStatus();
@@ -136,10 +168,14 @@ void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
   for (Agent& agent : agents_) {
     const int level = agent.choices.At(tally.frame);
     agent.power_dbm.reset();
+    agent.prepaid_j = 0;
     if (level != kNoChoice) {
       // A device may have been registered again, with fewer levels, since it chose.
       const int capped = std::min(level, agent.config.power_levels);
       agent.power_dbm = Commit(agent.row, LevelPowerDbm(config_, agent.config, capped), tally);
+      if (config_.nr && config_.charge == Charge::kChoice) {
+        agent.prepaid_j = DbmToWatts(*agent.power_dbm) * config_.slot_seconds;
+      }
     } else {
       ++tally.devices_without_choice;
     }
@@ -163,19 +199,28 @@ void Devices::Transmit(uint32_t row, float power_dbm, FrameResult& tally) {
   tally.energy_j += ledger_.Spend(row, power_dbm, config_.slot_seconds);
 }
 
-void Devices::CloseFrame(const PacketTable& packets, FrameResult& tally) {
-  const auto list = [&](uint32_t row) {
-    tally.devices.push_back({.device = roster_.ids()[row],
-                             .battery_j = battery_j(row),
-                             .outcome = packets.OutcomeOf(row),
-                             .choice_applied = HasAgent(row) && agents_[agent_of_[row]].power_dbm});
-    tally.empty_batteries += battery_j(row) == 0;
-  };
-  if (config_.device_defaults.battery_j) {
-    for (uint32_t row = 0; row < size(); ++row) list(row);
-  } else {
-    for (const Agent& agent : agents_) list(agent.row);
+float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm) const {
+  double wanted_dbm = ran_choice_dbm.value_or(default_power_dbm_);
+  double prepaid_j = 0;
+  if (HasAgent(row)) {
+    const Agent& agent = agents_[agent_of_[row]];
+    wanted_dbm = agent.power_dbm ? *agent.power_dbm : DefaultPowerDbm(config_, agent.config);
+    prepaid_j = agent.prepaid_j;
   }
+  wanted_dbm = std::min(wanted_dbm, ConfigOf(row).max_power_dbm.value_or(kMaxPowerDbm));
+  return static_cast<float>(
+      grid_.AtMost(ledger_.Affordable(row, wanted_dbm, config_.slot_seconds, prepaid_j)));
+}
+
+void Devices::ChargeGrant(uint32_t row, float power_dbm, double seconds, FrameResult& tally) {
+  if (HasAgent(row)) {
+    double& prepaid_j = agents_[agent_of_[row]].prepaid_j;
+    const double watts = DbmToWatts(power_dbm);
+    const double prepaid_seconds = std::min(seconds, prepaid_j / watts);
+    prepaid_j = std::max(prepaid_j - watts * seconds, 0.0);
+    seconds -= prepaid_seconds;
+  }
+  tally.energy_j += ledger_.Spend(row, power_dbm, seconds);
 }
 
 float Devices::Commit(uint32_t row, double wanted_dbm, FrameResult& tally) {

@@ -9,7 +9,6 @@
 #include "lib/cell/config.h"
 #include "lib/cell/ledger.h"
 #include "lib/cell/messages.h"
-#include "lib/cell/packet_table.h"
 #include "lib/cell/roster.h"
 
 namespace noma {
@@ -47,10 +46,13 @@ class Devices {
 
   void Remove(const RowMask& is_leaving);
 
-  // Takes the plan's levels from `from_frame` on, and forgets those before `keep_frame`.
-  Status Choose(const PowerPlan& plan, FrameNumber keep_frame, FrameNumber from_frame);
-  Status Restore(const DeviceState& state, FrameNumber from_frame, FrameNumber end_frame);
-  Status RestoreBattery(const DeviceResult& result);
+  // Takes the plan's levels from `next_frame` on, and returns how many of its frames were earlier.
+  StatusOr<int> Choose(const PowerPlan& plan, FrameNumber first_unfinished_frame,
+                       FrameNumber next_frame);
+
+  // `last_result` holds the batteries.
+  Status Restore(std::span<const DeviceState> states, const std::optional<FrameResult>& last_result,
+                 const CellLimits& limits);
 
   void Prefetch(uint32_t row) const {
     __builtin_prefetch(&agent_of_[row]);
@@ -63,7 +65,28 @@ class Devices {
   void Transmit(uint32_t row, float power_dbm, FrameResult& tally);
   // Cuts a choice to what the radio and the battery allow, and charges it if choices are charged.
   float Commit(uint32_t row, double wanted_dbm, FrameResult& tally);
-  void CloseFrame(const PacketTable& packets, FrameResult& tally);
+  // Lists the devices with an agent or a limited battery. `outcome_of` maps a row to its Outcome.
+  template <typename OutcomeOf>
+  void CloseFrame(OutcomeOf outcome_of, FrameResult& tally) const {
+    const auto list = [&](uint32_t row) {
+      tally.devices.push_back(
+          {.device = roster_.ids()[row],
+           .battery_j = battery_j(row),
+           .outcome = outcome_of(row),
+           .choice_applied = HasAgent(row) && agents_[agent_of_[row]].power_dbm});
+      tally.empty_batteries += battery_j(row) == 0;
+    };
+    if (config_.device_defaults.battery_j) {
+      for (uint32_t row = 0; row < size(); ++row) list(row);
+    } else {
+      for (const Agent& agent : agents_) list(agent.row);
+    }
+  }
+
+  // An NR cell grants a device many times in a frame, so it uses these two in place of
+  // PowerOnArrival and Transmit. The first is the power that the device can keep up for a slot.
+  float PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm) const;
+  void ChargeGrant(uint32_t row, float power_dbm, double seconds, FrameResult& tally);
 
  private:
   static constexpr uint32_t kNoAgent = UINT32_MAX;
@@ -73,16 +96,24 @@ class Devices {
     uint32_t row = 0;
     ChosenLevels choices;
     std::optional<float> power_dbm;  // In the open frame; absent if it chose none in time.
+    double prepaid_j = 0;            // What that choice was charged, and no grant has used yet.
   };
 
   const DeviceConfig& ConfigOf(uint32_t row) const {
     return HasAgent(row) ? agents_[agent_of_[row]].config : config_.device_defaults;
   }
 
+  // Agents may choose this far past the first unfinished frame, which bounds the memory of choices.
+  FrameNumber choice_horizon() const { return 2 * config_.frames_per_round + 1; }
+
+  Status CheckPlan(const PowerPlan& plan, FrameNumber first_unfinished_frame) const;
+  Status RestoreDevice(const DeviceState& state, FrameNumber next_frame);
+  Status RestoreBattery(const DeviceResult& result);
   void FitBattery(uint32_t row, double balance_j);
 
   CellConfig config_;
   PowerGrid grid_;
+  double default_power_dbm_ = 0;  // Of a device with no agent.
   Roster roster_;
   Ledger ledger_;
 

@@ -32,10 +32,10 @@ class Ledger {
     battery_j_[row] = std::min(battery_j, Capacity(config));
   }
 
-  // `wanted_dbm`, or less if the battery cannot keep that up for `seconds`.
-  double Affordable(uint32_t row, double wanted_dbm, double seconds) const {
+  // `wanted_dbm`, or less if the battery and `prepaid_j` cannot keep that up for `seconds`.
+  double Affordable(uint32_t row, double wanted_dbm, double seconds, double prepaid_j = 0) const {
     if (std::isinf(battery_j_[row])) return wanted_dbm;
-    const double limit_dbm = WattsToDbm(battery_j_[row] / seconds);
+    const double limit_dbm = WattsToDbm((battery_j_[row] + prepaid_j) / seconds);
     return wanted_dbm <= limit_dbm + kRoundingDb ? wanted_dbm : limit_dbm;
   }
 

@@ -1,6 +1,7 @@
 // What goes into a cell and what comes out. proto/noma/v1 describes each field.
 #pragma once
 
+#include <algorithm>
 #include <compare>
 #include <cstdint>
 #include <optional>
@@ -17,6 +18,22 @@ struct SlotTime {
   // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the comparison with 0 for a pointer.
   auto operator<=>(const SlotTime&) const = default;
 };
+
+// Beyond any hold time, delay budget or timeout.
+inline constexpr int kLongAgoSlots = 1 << 30;
+
+// Saturates at kLongAgoSlots. `to` is not in an earlier frame than `from`.
+inline int SlotsBetween(SlotTime from, SlotTime to, int slots_per_frame) {
+  const auto frames =
+      static_cast<int64_t>(std::min<uint64_t>(to.frame - from.frame, kLongAgoSlots));
+  return static_cast<int>(
+      std::min<int64_t>(frames * slots_per_frame + to.slot - from.slot, kLongAgoSlots));
+}
+
+inline SlotTime SlotsAfter(SlotTime time, int64_t slots, int slots_per_frame) {
+  const int64_t slot = time.slot + slots;
+  return {time.frame + slot / slots_per_frame, static_cast<int>(slot % slots_per_frame)};
+}
 
 // Servable from the slot of its report up to, but not in, deadline_slot.
 struct Packet {
@@ -94,6 +111,21 @@ struct DeviceResult {
   bool operator==(const DeviceResult&) const = default;
 };
 
+// What an NR cell learned during a frame.
+struct NrFrameTotals {
+  int packets_delivered = 0;
+  int packets_lost = 0;
+  int64_t decoded_bytes = 0;
+  int grants = 0;
+  int retransmissions = 0;
+  int first_transmissions = 0;
+  int first_transmission_failures = 0;
+  int ignored_feedback = 0;
+  int feedback_timeouts = 0;
+
+  bool operator==(const NrFrameTotals&) const = default;
+};
+
 struct FrameResult {
   FrameNumber frame = 0;
   int nsd = 0;
@@ -106,8 +138,9 @@ struct FrameResult {
   uint64_t skipped_frames = 0;
   double energy_j = 0;
   std::vector<DeviceResult> devices;  // Those with an agent or a limited battery.
+  std::optional<NrFrameTotals> nr;
 
-  int packets_expired() const { return packets_offered - nsd; }
+  int packets_expired() const { return nr ? nr->packets_lost : packets_offered - nsd; }
   bool operator==(const FrameResult&) const = default;
 };
 

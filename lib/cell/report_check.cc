@@ -26,25 +26,42 @@ Status CheckChannel(const SlotReport& report, size_t index, const CellConfig& co
       return Invalid("rb is {}, as in channels[{}]", ToText(channel.rb), earlier);
     }
   }
-  if (channel.devices.size() != channel.snr_db.size()) {
-    return Invalid("device_ids has {} values and snr_db has {}", channel.devices.size(),
-                   channel.snr_db.size());
-  }
-  int in_range = 0;  // Counting, unlike searching, vectorises.
-  for (const float snr_db : channel.snr_db) in_range += std::abs(snr_db) <= kMaxAbsSnrDb;
-  if (in_range == std::ssize(channel.snr_db)) return OkStatus();
-
-  size_t i = 0;
-  while (std::abs(channel.snr_db[i]) <= kMaxAbsSnrDb) ++i;
-  return CheckRange(fmt::format("snr_db[{}] (device {})", i, channel.devices[i]), channel.snr_db[i],
-                    -kMaxAbsSnrDb, kMaxAbsSnrDb);
+  return CheckSnrColumn(channel.devices, channel.snr_db);
 }
 
 }  // namespace
 
+Status CheckSnrColumn(std::span<const DeviceId> devices, std::span<const float> snr_db) {
+  if (devices.size() != snr_db.size()) {
+    return Invalid("device_ids has {} values and snr_db has {}", devices.size(), snr_db.size());
+  }
+  int in_range = 0;  // Counting, unlike searching, vectorises.
+  for (const float value : snr_db) in_range += std::abs(value) <= kMaxAbsSnrDb;
+  if (in_range == std::ssize(snr_db)) return OkStatus();
+
+  size_t i = 0;
+  while (std::abs(snr_db[i]) <= kMaxAbsSnrDb) ++i;
+  return CheckRange(fmt::format("snr_db[{}] (device {})", i, devices[i]), snr_db[i], -kMaxAbsSnrDb,
+                    kMaxAbsSnrDb);
+}
+
 Status CheckChosenPower(std::string_view field, std::optional<float> power_dbm) {
   return power_dbm == kSilentDbm ? OkStatus()
                                  : CheckRange(field, power_dbm, kMinPowerDbm, kMaxPowerDbm);
+}
+
+Status CheckReportOrder(SlotTime time, const std::optional<SlotTime>& last_report,
+                        FrameNumber first_unfinished_frame) {
+  if (time < last_report) {
+    return Error(StatusCode::kFailedPrecondition,
+                 "frame {} slot {} is older than the last report, of frame {} slot {}", time.frame,
+                 time.slot, last_report->frame, last_report->slot);
+  }
+  if (time.frame < first_unfinished_frame) {
+    return Error(StatusCode::kFailedPrecondition, "frame is {}, which has ended; the next is {}",
+                 time.frame, first_unfinished_frame);
+  }
+  return OkStatus();
 }
 
 Status CheckReport(const SlotReport& report, const CellConfig& config) {

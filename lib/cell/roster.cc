@@ -9,7 +9,7 @@ std::optional<uint32_t> Roster::Find(DeviceId id) const {
   return found == rows_.end() ? std::nullopt : std::optional(found->second);
 }
 
-Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows) {
+Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows, Repeats repeats) {
   Status status;
   rows.clear();
   // One allocation for a first report, in place of a trail of outgrown ones.
@@ -33,7 +33,7 @@ Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows)
                        max_devices_);
         break;
       }
-    } else if (is_listed_[entry->second]) {
+    } else if (is_listed_[entry->second] && repeats == Repeats::kRefused) {
       status = Invalid("device {} is listed twice", id);
       break;
     }
@@ -48,6 +48,14 @@ void Roster::Truncate(uint32_t size) {
   for (const DeviceId id : ids().subspan(size)) rows_.erase(id);
   ids_.resize(size);
   is_listed_.resize(size);
+}
+
+RowMask Roster::MaskOf(std::span<const DeviceId> ids) const {
+  RowMask mask(size());
+  for (const DeviceId id : ids) {
+    if (const std::optional<uint32_t> row = Find(id)) mask[*row] = true;
+  }
+  return mask;
 }
 
 void Roster::Remove(const RowMask& is_leaving) {

@@ -24,8 +24,13 @@ class Roster {
 
   // Sets `rows` to the rows of `ids`, and enrols the ones that are new. Refuses a device that is
   // there twice, and one too many; the caller then undoes the enrolment with Truncate.
-  Status Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows);
+  enum class Repeats { kRefused, kAllowed };
+  Status Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows,
+               Repeats repeats = Repeats::kRefused);
   void Truncate(uint32_t size);
+
+  // Marks the rows of those of `ids` that are known.
+  RowMask MaskOf(std::span<const DeviceId> ids) const;
 
   // Later devices move up.
   void Remove(const RowMask& is_leaving);

@@ -1,6 +1,8 @@
 #include "lib/cell/settings.h"
 
+#include <algorithm>
 #include <array>
+#include <vector>
 
 #include "lib/base/text.h"
 
@@ -14,6 +16,16 @@ constexpr Setting Field(std::string_view name, std::string_view help) {
       name, help,
       [](CellConfig& config, std::string_view text) { return Parse(text, (config.*....*kPath)); },
       [](const CellConfig& config) { return ToText((config.*....*kPath)); }};
+}
+
+template <auto kField>
+constexpr Setting NrField(std::string_view name, std::string_view help) {
+  return {name, help,
+          [](CellConfig& config, std::string_view text) {
+            if (!config.nr) config.nr.emplace();
+            return Parse(text, (*config.nr).*kField);
+          },
+          [](const CellConfig& config) { return ToText(config.nr.value_or(NrConfig()).*kField); }};
 }
 
 Status SetCharge(CellConfig& config, std::string_view text) {
@@ -55,12 +67,58 @@ constexpr std::array kSettings = {
                                        "A slower decision counts as an overrun"),
 };
 
+constexpr std::array<std::string_view, 6> kPaperOnlySettings = {
+    "slots",        "resource-blocks",   "rb-bandwidth-hz",
+    "slot-seconds", "report-hold-slots", "sinr-margin-db"};
+
+using N = NrConfig;
+constexpr std::array kNrOnlySettings = {
+    NrField<&N::subcarrier_spacing_khz>("subcarrier-spacing-khz", "15, 30, 60 or 120"),
+    NrField<&N::prbs>("prbs", "Physical resource blocks of the carrier"),
+    NrField<&N::tdd_pattern>("tdd-pattern", "Such as DDDSU; FDD if empty"),
+    NrField<&N::half_slots>("half-slots", "Also allow groups of 7 symbols"),
+    NrField<&N::dmrs_symbols>("dmrs-symbols", "1 or 2, for 4 or 8 DMRS ports"),
+    NrField<&N::mcs_table>("mcs-table", "1 (64QAM), 2 (256QAM) or 3 (low rates)"),
+    NrField<&N::min_mcs>("min-mcs", "Lowest MCS of a grant"),
+    NrField<&N::max_transmissions>("max-transmissions", "Of one transport block"),
+    NrField<&N::delay_budget_slots>("delay-budget-slots", "A packet is lost after this long"),
+    NrField<&N::max_grants_per_slot>("max-grants-per-slot", "What the PDCCH can carry"),
+    NrField<&N::sic_residual>("sic-residual", "The cell's first guess of what cancellation leaves"),
+    NrField<&N::power_range_db>("power-range-db", "How far a grant may lower a device's power"),
+    NrField<&N::feedback_timeout_slots>("feedback-timeout-slots", "Longest wait for a CRC result"),
+};
+
+Status UnknownSetting(std::string_view name, const CellConfig& config) {
+  if (config.nr && FindSetting(name) != nullptr) {
+    return Invalid("{} is a setting of the paper's cell, and this is an NR cell", name);
+  }
+  if (FindSetting(name, kNrOnlySettings) != nullptr) {
+    return Invalid("{} is a setting of an NR cell; give --nr, or a trace made with --nr", name);
+  }
+  return Invalid("{} is not a setting; there are {}", Quoted(name), NamesIn(SettingsOf(config)));
+}
+
 }  // namespace
 
 std::span<const Setting> CellSettings() { return kSettings; }
 
-const Setting* FindSetting(std::string_view name) {
-  for (const Setting& setting : kSettings) {
+std::span<const Setting> NrCellSettings() {
+  static const std::vector<Setting> settings = [] {
+    std::vector<Setting> all(kNrOnlySettings.begin(), kNrOnlySettings.end());
+    for (const Setting& setting : kSettings) {
+      if (std::ranges::count(kPaperOnlySettings, setting.name) == 0) all.push_back(setting);
+    }
+    return all;
+  }();
+  return settings;
+}
+
+std::span<const Setting> SettingsOf(const CellConfig& config) {
+  return config.nr ? NrCellSettings() : CellSettings();
+}
+
+const Setting* FindSetting(std::string_view name, std::span<const Setting> table) {
+  for (const Setting& setting : table) {
     if (setting.name == name) return &setting;
   }
   return nullptr;
@@ -68,18 +126,17 @@ const Setting* FindSetting(std::string_view name) {
 
 Status ApplySettings(const SettingValues& values, CellConfig& config) {
   for (const auto& [name, text] : values) {
-    const Setting* setting = FindSetting(name);
-    if (setting == nullptr) {
-      return Invalid("{} is not a setting; there are {}", Quoted(name), NamesIn(kSettings));
-    }
+    const Setting* setting = FindSetting(name, SettingsOf(config));
+    if (setting == nullptr) return UnknownSetting(name, config);
     NOMA_RETURN_IF_ERROR(At(name, setting->set(config, text)));
   }
+  config = WithCarrierFields(config);
   return OkStatus();
 }
 
 SettingValues ChangedSettings(const CellConfig& config, const CellConfig& base) {
   SettingValues values;
-  for (const Setting& setting : kSettings) {
+  for (const Setting& setting : SettingsOf(config)) {
     std::string text = setting.get(config);
     if (text != setting.get(base)) values.emplace(setting.name, std::move(text));
   }
@@ -87,10 +144,13 @@ SettingValues ChangedSettings(const CellConfig& config, const CellConfig& base) 
 }
 
 std::string DescribeDifference(const CellConfig& actual, const CellConfig& wanted) {
+  if (actual.nr.has_value() != wanted.nr.has_value()) {
+    return actual.nr ? "kind=NR, not the paper's" : "kind=the paper's, not NR";
+  }
   std::string text;
   for (const auto& [name, value] : ChangedSettings(actual, wanted)) {
     text += fmt::format("{}{}={}, not {}", text.empty() ? "" : "; ", name, value,
-                        FindSetting(name)->get(wanted));
+                        FindSetting(name, SettingsOf(wanted))->get(wanted));
   }
   return text;
 }

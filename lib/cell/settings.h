@@ -18,16 +18,19 @@ struct Setting {
   std::string (*get)(const CellConfig& config);
 };
 
+// Of the paper's cell, of an NR cell, and of the kind that `config` is for.
 std::span<const Setting> CellSettings();
+std::span<const Setting> NrCellSettings();
+std::span<const Setting> SettingsOf(const CellConfig& config);
 
 // Null for an unknown name.
-const Setting* FindSetting(std::string_view name);
+const Setting* FindSetting(std::string_view name, std::span<const Setting> table = CellSettings());
 
 using SettingValues = std::map<std::string, std::string, std::less<>>;
 
 Status ApplySettings(const SettingValues& values, CellConfig& config);
 
-// The settings in which `config` differs from `base`.
+// The settings in which `config` differs from `base`, which is of the same kind.
 SettingValues ChangedSettings(const CellConfig& config, const CellConfig& base = {});
 
 // Such as "slots=10, not 20; policy=bms, not ath". Empty if they are alike.

@@ -17,6 +17,7 @@ inline constexpr float kMinPowerDbm = -200;
 inline constexpr float kMaxPowerDbm = 100;
 
 inline constexpr double kDbPerDoubling = 3.0102999566398119521;
+inline constexpr double kDbPerNeper = 4.3429448190325182765;  // Of a power: 10 / ln(10).
 
 inline double DbToLinear(double db) { return Exp2(db * (1 / kDbPerDoubling)); }
 inline double LinearToDb(double ratio) { return Log2(ratio) * kDbPerDoubling; }

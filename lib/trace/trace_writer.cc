@@ -1,35 +1,10 @@
 #include "lib/trace/trace_writer.h"
 
-#include <array>
-#include <charconv>
-
 #include "lib/cell/settings.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/csv_output.h"
 
 namespace noma {
 namespace {
-
-// A float takes the shortest form that reads back exactly.
-template <typename T>
-void AppendNumber(T value, std::string& out) {
-  std::array<char, 32> digits{};
-  out.append(digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr);
-}
-
-template <typename T>
-void AppendNumberCell(const std::optional<T>& value, std::string& out) {
-  out += ',';
-  if (value) AppendNumber(*value, out);
-}
-
-void AppendDeviceCell(DeviceId device, const DeviceNames& names, std::string& out) {
-  const auto known = names.all().find(device);
-  if (known == names.all().end()) {
-    AppendNumber(device, out);
-  } else {
-    AppendTextCell(known->second, out);
-  }
-}
 
 struct RowToWrite {
   std::optional<DeviceId> device;

@@ -2,24 +2,9 @@
 
 #include <algorithm>
 
+#include "proto/cpp/columns.h"
+
 namespace noma {
-namespace {
-
-template <typename T>
-void CopyColumn(const std::vector<T>& values, google::protobuf::RepeatedField<T>& field) {
-  const int size = static_cast<int>(values.size());
-  field.Clear();
-  field.Reserve(size);
-  std::copy_n(values.data(), size, field.AddNAlreadyReserved(size));
-}
-
-template <typename T>
-void CopyColumn(const google::protobuf::RepeatedField<T>& field, std::vector<T>& values) {
-  values.assign(field.data(), field.data() + field.size());
-}
-
-}  // namespace
-
 // The fields that have the same name in a message and in its struct, and always have a value.
 // clang-format off
 #define NOMA_PLAIN_CELL_FIELDS(F)                                                  \
@@ -29,7 +14,52 @@ void CopyColumn(const google::protobuf::RepeatedField<T>& field, std::vector<T>&
 #define NOMA_PLAIN_RESULT_FIELDS(F)                                         \
   F(frame) F(nsd) F(packets_offered) F(failed_grants) F(late_failed_grants) \
   F(devices_without_choice) F(empty_batteries) F(skipped_slots) F(skipped_frames) F(energy_j)
+#define NOMA_PLAIN_NR_FIELDS(F)                                                          \
+  F(subcarrier_spacing_khz) F(prbs) F(tdd_pattern) F(half_slots) F(dmrs_symbols)         \
+  F(mcs_table) F(max_transmissions) F(delay_budget_slots) F(sic_residual) F(min_mcs)     \
+  F(feedback_timeout_slots)
+#define NOMA_NR_TOTALS_FIELDS(F)                                                     \
+  F(packets_delivered) F(packets_lost) F(decoded_bytes) F(grants) F(retransmissions) \
+  F(first_transmissions) F(first_transmission_failures) F(ignored_feedback) F(feedback_timeouts)
 // clang-format on
+
+namespace {
+
+v1::NrConfig ToProto(const NrConfig& config) {
+  v1::NrConfig message;
+#define NOMA_COPY(field) message.set_##field(config.field);
+  NOMA_PLAIN_NR_FIELDS(NOMA_COPY)
+#undef NOMA_COPY
+  if (config.max_grants_per_slot) message.set_max_grants_per_slot(*config.max_grants_per_slot);
+  if (config.power_range_db) message.set_power_range_db(*config.power_range_db);
+  return message;
+}
+
+NrConfig FromProto(const v1::NrConfig& message) {
+  NrConfig config;
+#define NOMA_COPY(field) \
+  if (message.has_##field()) config.field = message.field();
+  NOMA_PLAIN_NR_FIELDS(NOMA_COPY)
+  NOMA_COPY(max_grants_per_slot)
+  NOMA_COPY(power_range_db)
+#undef NOMA_COPY
+  return config;
+}
+
+// A client may send back what GetCell filled in, but nothing else.
+Status CheckCarrierFields(const v1::CellConfig& message, const CellConfig& config) {
+  const auto check = [](std::string_view field, bool is_given, double given, double derived) {
+    if (!is_given || given == derived) return OkStatus();
+    return Invalid("{} is {}, but in an NR cell it follows from nr and is {}; leave it out", field,
+                   given, derived);
+  };
+#define NOMA_CHECK_FIELD(field) check(#field, message.has_##field(), message.field(), config.field)
+  return FirstError({NOMA_CHECK_FIELD(slots_per_frame), NOMA_CHECK_FIELD(slot_seconds),
+                     NOMA_CHECK_FIELD(resource_blocks), NOMA_CHECK_FIELD(rb_bandwidth_hz)});
+#undef NOMA_CHECK_FIELD
+}
+
+}  // namespace
 
 v1::DeviceConfig ToProto(const DeviceConfig& config) {
   v1::DeviceConfig message;
@@ -56,6 +86,7 @@ v1::CellConfig ToProto(const CellConfig& config) {
   if (config.default_power_dbm) message.set_default_power_dbm(*config.default_power_dbm);
   *message.mutable_device_defaults() = ToProto(config.device_defaults);
   message.set_charge(config.charge == Charge::kGrant ? v1::CHARGE_GRANT : v1::CHARGE_CHOICE);
+  if (config.nr) *message.mutable_nr() = ToProto(*config.nr);
   return message;
 }
 
@@ -72,7 +103,15 @@ StatusOr<CellConfig> FromProto(const v1::CellConfig& message) {
     return Invalid("charge is {}; it must be CHARGE_CHOICE or CHARGE_GRANT", int{message.charge()});
   }
   if (message.charge() == v1::CHARGE_GRANT) config.charge = Charge::kGrant;
+  if (!message.has_nr()) return config;
+  config.nr = FromProto(message.nr());
+  config = WithCarrierFields(config);
+  NOMA_RETURN_IF_ERROR(CheckCarrierFields(message, config));
   return config;
+}
+
+StatusOr<CellConfig> NextConfigOf(const v1::Cell& cell) {
+  return FromProto(cell.has_pending_config() ? cell.pending_config() : cell.config());
 }
 
 v1::SlotTime ToProto(SlotTime time) {
@@ -83,6 +122,32 @@ v1::SlotTime ToProto(SlotTime time) {
 }
 
 SlotTime FromProto(const v1::SlotTime& message) { return {message.frame(), message.slot()}; }
+
+void ToProto(const std::vector<Feedback>& verdicts, FeedbackMessages& messages) {
+  for (const Feedback& feedback : verdicts) {
+    v1::DecodeFeedback& out = *messages.Add();
+    out.set_device_id(feedback.device);
+    out.set_frame(feedback.granted_for.frame);
+    out.set_slot(feedback.granted_for.slot);
+    out.set_result(feedback.decoded ? v1::DECODE_RESULT_DECODED : v1::DECODE_RESULT_FAILED);
+    if (feedback.retry_power_dbm) out.set_retry_power_dbm(*feedback.retry_power_dbm);
+  }
+}
+
+Status FromProto(const FeedbackMessages& messages, std::vector<Feedback>& verdicts) {
+  verdicts.clear();
+  for (const v1::DecodeFeedback& in : messages) {
+    if (in.result() != v1::DECODE_RESULT_DECODED && in.result() != v1::DECODE_RESULT_FAILED) {
+      return Invalid(
+          "feedback[{}]: result is {}; it must be DECODE_RESULT_DECODED or DECODE_RESULT_FAILED",
+          verdicts.size(), int{in.result()});
+    }
+    verdicts.push_back(
+        {in.device_id(), {in.frame(), in.slot()}, in.result() == v1::DECODE_RESULT_DECODED});
+    if (in.has_retry_power_dbm()) verdicts.back().retry_power_dbm = in.retry_power_dbm();
+  }
+  return OkStatus();
+}
 
 void ToProto(const SlotReport& report, v1::SlotReport& message) {
   message.Clear();
@@ -102,14 +167,7 @@ void ToProto(const SlotReport& report, v1::SlotReport& message) {
     CopyColumn(channel.devices, *out.mutable_device_ids());
     CopyColumn(channel.snr_db, *out.mutable_snr_db());
   }
-  for (const Feedback& feedback : report.feedback) {
-    v1::DecodeFeedback& out = *message.add_feedback();
-    out.set_device_id(feedback.device);
-    out.set_frame(feedback.granted_for.frame);
-    out.set_slot(feedback.granted_for.slot);
-    out.set_result(feedback.decoded ? v1::DECODE_RESULT_DECODED : v1::DECODE_RESULT_FAILED);
-    if (feedback.retry_power_dbm) out.set_retry_power_dbm(*feedback.retry_power_dbm);
-  }
+  ToProto(report.feedback, *message.mutable_feedback());
 }
 
 Status FromProto(const v1::SlotReport& message, SlotReport& report) {
@@ -130,18 +188,7 @@ Status FromProto(const v1::SlotReport& message, SlotReport& report) {
     CopyColumn(in.device_ids(), channel.devices);
     CopyColumn(in.snr_db(), channel.snr_db);
   }
-  report.feedback.clear();
-  for (const v1::DecodeFeedback& in : message.feedback()) {
-    if (in.result() != v1::DECODE_RESULT_DECODED && in.result() != v1::DECODE_RESULT_FAILED) {
-      return Invalid(
-          "feedback[{}]: result is {}; it must be DECODE_RESULT_DECODED or DECODE_RESULT_FAILED",
-          report.feedback.size(), int{in.result()});
-    }
-    report.feedback.push_back(
-        {in.device_id(), {in.frame(), in.slot()}, in.result() == v1::DECODE_RESULT_DECODED});
-    if (in.has_retry_power_dbm()) report.feedback.back().retry_power_dbm = in.retry_power_dbm();
-  }
-  return OkStatus();
+  return FromProto(message.feedback(), report.feedback);
 }
 
 void ToProto(const Decision& decision, v1::SlotDecision& message) {
@@ -185,6 +232,11 @@ v1::FrameResult ToProto(FrameResult result) {
   NOMA_PLAIN_RESULT_FIELDS(NOMA_COPY)
 #undef NOMA_COPY
   message.set_packets_expired(result.packets_expired());
+  if (result.nr) {
+#define NOMA_COPY(field) message.mutable_nr()->set_##field(result.nr->field);
+    NOMA_NR_TOTALS_FIELDS(NOMA_COPY)
+#undef NOMA_COPY
+  }
   const auto by_id = [](const DeviceResult& a, const DeviceResult& b) {
     return a.device < b.device;
   };
@@ -206,6 +258,12 @@ StatusOr<FrameResult> FromProto(const v1::FrameResult& message) {
 #define NOMA_COPY(field) result.field = message.field();
   NOMA_PLAIN_RESULT_FIELDS(NOMA_COPY)
 #undef NOMA_COPY
+  if (message.has_nr()) {
+    result.nr.emplace();
+#define NOMA_COPY(field) result.nr->field = message.nr().field();
+    NOMA_NR_TOTALS_FIELDS(NOMA_COPY)
+#undef NOMA_COPY
+  }
   const v1::DeviceResults& in = message.devices();
   const int size = in.device_ids_size();
   if (in.outcomes_size() != size || in.battery_j_size() != size ||
@@ -233,6 +291,7 @@ void CopyTotals(const v1::FrameResult& result, v1::FrameResult& copy) {
   NOMA_PLAIN_RESULT_FIELDS(NOMA_COPY)
   NOMA_COPY(packets_expired)
 #undef NOMA_COPY
+  if (result.has_nr()) *copy.mutable_nr() = result.nr();
 }
 
 StatusOr<PowerPlan> FromProto(const v1::ChoosePowersRequest& message) {

@@ -17,8 +17,15 @@ DeviceConfig FromProto(const v1::DeviceConfig& message, const DeviceConfig& defa
 v1::CellConfig ToProto(const CellConfig& config);
 StatusOr<CellConfig> FromProto(const v1::CellConfig& message);
 
+// The configuration of the cell's next frame: the pending one, or else the present.
+StatusOr<CellConfig> NextConfigOf(const v1::Cell& cell);
+
 v1::SlotTime ToProto(SlotTime time);
 SlotTime FromProto(const v1::SlotTime& message);
+
+using FeedbackMessages = google::protobuf::RepeatedPtrField<v1::DecodeFeedback>;
+void ToProto(const std::vector<Feedback>& verdicts, FeedbackMessages& messages);
+Status FromProto(const FeedbackMessages& messages, std::vector<Feedback>& verdicts);
 
 void ToProto(const SlotReport& report, v1::SlotReport& message);
 Status FromProto(const v1::SlotReport& message, SlotReport& report);

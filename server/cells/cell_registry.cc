@@ -42,7 +42,7 @@ Status CellRegistry::Load() {
     NOMA_RETURN_IF_ERROR(CheckCellId(id));
     NOMA_ASSIGN_OR_RETURN(const v1::CellSnapshot snapshot,
                           services_.store.Load(id, Store::History::kLatest));
-    StatusOr<Cell> cell = RestoreCell(snapshot, limits_);
+    StatusOr<std::unique_ptr<CellKind>> cell = RestoreCell(snapshot, limits_);
     NOMA_RETURN_IF_ERROR(At("cell " + id, cell.status()));
     cells_[id] = std::make_shared<HostedCell>(id, *std::move(cell), snapshot, services_);
   }
@@ -53,9 +53,9 @@ Status CellRegistry::Load() {
 StatusOr<std::pair<CellRegistry::CellPtr, bool>> CellRegistry::Insert(const std::string& id,
                                                                       v1::CellSnapshot snapshot) {
   NOMA_RETURN_IF_ERROR(CheckCellId(id));
-  NOMA_ASSIGN_OR_RETURN(Cell cell, RestoreCell(snapshot, limits_));
+  NOMA_ASSIGN_OR_RETURN(std::unique_ptr<CellKind> cell, RestoreCell(snapshot, limits_));
   *snapshot.mutable_config() =
-      ToProto(cell.config());  // Defaults are stored, so they cannot drift.
+      ToProto(cell->config());  // Defaults are stored, so they cannot drift.
   NOMA_RETURN_IF_ERROR(services_.journal.Health());
 
   const std::unique_lock lock(mutex_);

@@ -3,9 +3,10 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
-#include "proto/cpp/convert.h"
+#include "proto/cpp/convert_nr.h"
 #include "server/cells/frame_feed.h"
 
 namespace noma {
@@ -16,36 +17,34 @@ class FinishedFrame {
   FinishedFrame(std::string cell, FrameResult result)
       : cell_(std::move(cell)), result_(std::move(result)) {}
 
-  void SetClosingSlot(SlotTime report, const Decision& decision) {
-    closing_.emplace(report, decision);
+  FrameNumber number() const { return result_.frame; }
+
+  void SetClosingSlot(SlotTime report, std::variant<Decision, NrDecision> decision) {
+    closing_report_ = report;
+    closing_decision_ = std::move(decision);
   }
+  void SetLinkEstimate(const LinkEstimate& estimate) { link_estimate_ = estimate; }
 
   // A device that the RAN mentioned for the first time.
   void AddNewcomer(DeviceId id) { newcomers_.push_back(id); }
-
-  Status Write(Store::Writer& store) {
-    if (!message_) message_ = std::make_shared<v1::FrameResult>(ToProto(std::move(result_)));
-    v1::StoredDevice device;
-    for (const DeviceId id : newcomers_) {
-      device.set_device_id(id);
-      NOMA_RETURN_IF_ERROR(store.PutDevice(cell_, device));
-    }
-    v1::ClosingSlot closing_slot;
-    if (closing_) {
-      *closing_slot.mutable_report() = ToProto(closing_->first);
-      ToProto(closing_->second, *closing_slot.mutable_decision());
-    }
-    NOMA_ASSIGN_OR_RETURN(resumable_from_, store.AddResult(cell_, *message_, closing_slot));
-    return OkStatus();
+  void AddNewcomer(DeviceId id, const NrDeviceState& state) {
+    newcomers_.push_back(id);
+    nr_newcomers_.push_back(state);
   }
 
+  Status Write(Store::Writer& store);
   void Publish(FrameFeed& feed) const { feed.Publish(message_, resumable_from_); }
 
  private:
+  v1::ClosingSlot ClosingSlotMessage() const;
+
   std::string cell_;
   FrameResult result_;
-  std::optional<std::pair<SlotTime, Decision>> closing_;
+  std::optional<SlotTime> closing_report_;
+  std::variant<Decision, NrDecision> closing_decision_;
+  std::optional<LinkEstimate> link_estimate_;
   std::vector<DeviceId> newcomers_;
+  std::vector<NrDeviceState> nr_newcomers_;  // Empty for the paper's cell.
   FrameFeed::Result message_;
   FrameNumber resumable_from_ = 0;
 };

@@ -3,8 +3,9 @@
 #include <google/protobuf/util/field_mask_util.h>
 
 #include "lib/base/text.h"
-#include "proto/cpp/convert.h"
-#include "server/cells/finished_frame.h"
+#include "proto/cpp/convert_nr.h"
+#include "server/cells/nr_kind.h"
+#include "server/cells/paper_kind.h"
 #include "server/cells/snapshot.h"
 
 namespace noma {
@@ -29,6 +30,12 @@ Status CheckWithin(const DeviceConfig& config, const DeviceConfig& ceiling) {
 StatusOr<CellConfig> Updated(const CellConfig& config, const v1::UpdateCellRequest& request) {
   using google::protobuf::util::FieldMaskUtil;
   v1::CellConfig merged = ToProto(config);
+  if (config.nr) {  // They follow from the carrier, which may be about to change.
+    merged.clear_slots_per_frame();
+    merged.clear_slot_seconds();
+    merged.clear_resource_blocks();
+    merged.clear_rb_bandwidth_hz();
+  }
   if (request.update_mask().paths().empty()) {
     merged.MergeFrom(request.config());
     return FromProto(merged);
@@ -46,18 +53,18 @@ StatusOr<CellConfig> Updated(const CellConfig& config, const v1::UpdateCellReque
 
 }  // namespace
 
-HostedCell::HostedCell(std::string id, Cell cell, const v1::CellSnapshot& snapshot,
-                       const CellServices& services)
+HostedCell::HostedCell(std::string id, std::unique_ptr<CellKind> cell,
+                       const v1::CellSnapshot& snapshot, const CellServices& services)
     : id_(std::move(id)),
       services_(services),
       feed_(std::make_shared<FrameFeed>(services.store, id_, snapshot.resumable_from_frame(),
-                                        cell.next_frame())),
+                                        cell->first_unfinished_frame())),
       cell_(std::move(cell)),
-      metrics_(std::in_place, *services.metrics.registry(), id_),
-      journalled_devices_(cell_.devices().size()) {
+      metrics_(std::in_place, *services.metrics.registry(), id_, cell_->config()),
+      journalled_devices_(cell_->devices().size()) {
   for (const v1::StoredDevice& device : snapshot.devices())
     owners_.Set(device.device_id(), device.owner());
-  metrics_->ObserveShape(cell_);
+  metrics_->ObserveShape(cell_->config(), cell_->devices());
   StartRecording();
 }
 
@@ -65,20 +72,30 @@ v1::Cell HostedCell::Describe() const {
   const std::lock_guard lock(mutex_);
   v1::Cell message;
   message.set_cell_id(id_);
-  *message.mutable_config() = ToProto(cell_.config());
-  if (cell_.has_pending_config()) *message.mutable_pending_config() = ToProto(cell_.next_config());
-  message.set_device_count(static_cast<int>(cell_.devices().size()));
-  message.set_agent_device_count(cell_.devices().agent_count());
-  message.set_next_frame(cell_.next_frame());
-  message.set_first_unfinished_frame(cell_.first_unfinished_frame());
+  *message.mutable_config() = ToProto(cell_->config());
+  if (cell_->has_pending_config())
+    *message.mutable_pending_config() = ToProto(cell_->next_config());
+  message.set_device_count(static_cast<int>(cell_->devices().size()));
+  message.set_agent_device_count(cell_->devices().agent_count());
+  message.set_next_frame(cell_->next_frame());
+  message.set_first_unfinished_frame(cell_->first_unfinished_frame());
   message.set_resumable_from_frame(feed_->resumable_from());
-  if (cell_.last_report()) *message.mutable_last_report() = ToProto(*cell_.last_report());
+  if (cell_->last_report()) *message.mutable_last_report() = ToProto(*cell_->last_report());
   return message;
 }
 
 CellConfig HostedCell::next_config() const {
   const std::lock_guard lock(mutex_);
-  return cell_.next_config();
+  return cell_->next_config();
+}
+
+template <typename Kind>
+StatusOr<Kind*> HostedCell::As() const {
+  if (auto* const kind = dynamic_cast<Kind*>(cell_.get())) return kind;
+  return Error(StatusCode::kFailedPrecondition, "cell {} is {}", id_,
+               cell_->config().nr ? "an NR cell; drive it with ScheduleNrSlots"
+                                  : "the paper's kind, and this call is for an NR cell; create one "
+                                    "with `nr` in its configuration");
 }
 
 Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
@@ -87,7 +104,7 @@ Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
     const std::lock_guard lock(mutex_);
     NOMA_RETURN_IF_ERROR(closed_);
     NOMA_RETURN_IF_ERROR(change());
-    metrics_->ObserveShape(cell_);
+    metrics_->ObserveShape(cell_->config(), cell_->devices());
   }
   choices_changed_.notify_all();
   return services_.journal.Flush();
@@ -95,8 +112,8 @@ Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
 
 Status HostedCell::Update(const v1::UpdateCellRequest& request) {
   return ChangeDurably([&] {
-    NOMA_ASSIGN_OR_RETURN(const CellConfig config, Updated(cell_.next_config(), request));
-    NOMA_RETURN_IF_ERROR(cell_.Update(config));
+    NOMA_ASSIGN_OR_RETURN(const CellConfig config, Updated(cell_->next_config(), request));
+    NOMA_RETURN_IF_ERROR(cell_->Update(config));
     services_.journal.Post(
         {[id = id_, config](Store::Writer& store) { return store.PutCell(id, ToProto(config)); }});
     return OkStatus();
@@ -108,10 +125,10 @@ StatusOr<DeviceConfig> HostedCell::Register(const AgentName& agent,
   const std::span<const DeviceId> ids = IdsOf(request.device_ids());
   DeviceConfig config;
   NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
-    config = FromProto(request.config(), cell_.next_config().device_defaults);
+    config = FromProto(request.config(), cell_->next_config().device_defaults);
     NOMA_RETURN_IF_ERROR(owners_.Check(agent, ids, Owners::Unowned::kAllowed));
-    if (agent) NOMA_RETURN_IF_ERROR(CheckWithin(config, cell_.next_config().device_defaults));
-    NOMA_RETURN_IF_ERROR(cell_.Register(ids, config));
+    if (agent) NOMA_RETURN_IF_ERROR(CheckWithin(config, cell_->next_config().device_defaults));
+    NOMA_RETURN_IF_ERROR(cell_->Register(ids, config));
     for (const DeviceId id : ids) owners_.Set(id, agent.value_or(""));
     PostDevices(ids);
     return OkStatus();
@@ -124,7 +141,7 @@ StatusOr<int> HostedCell::Choose(const AgentName& agent, const v1::ChoosePowersR
   int late_frames = 0;
   NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
     NOMA_RETURN_IF_ERROR(owners_.Check(agent, plan.devices, Owners::Unowned::kRefused));
-    NOMA_ASSIGN_OR_RETURN(late_frames, cell_.Choose(plan));
+    NOMA_ASSIGN_OR_RETURN(late_frames, cell_->Choose(plan));
     PostDevices(plan.devices);
     return OkStatus();
   }));
@@ -136,9 +153,9 @@ StatusOr<int> HostedCell::Remove(const v1::RemoveDevicesRequest& request) {
   int removed = 0;
   NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
     PostDevices(
-        cell_.devices().roster().ids().subspan(journalled_devices_));  // Rows are about to move.
-    removed = cell_.Remove(ids);
-    journalled_devices_ = cell_.devices().size();
+        cell_->devices().roster().ids().subspan(journalled_devices_));  // Rows are about to move.
+    removed = cell_->Remove(ids);
+    journalled_devices_ = cell_->devices().size();
     for (const DeviceId id : ids) owners_.Set(id, "");
     services_.journal.Post(
         {.write =
@@ -153,18 +170,30 @@ StatusOr<int> HostedCell::Remove(const v1::RemoveDevicesRequest& request) {
   return removed;
 }
 
+Status HostedCell::UpdateDevices(const v1::UpdateDevicesRequest& request) {
+  std::vector<DeviceUpdate> updates;
+  NOMA_RETURN_IF_ERROR(FromProto(request.settings(), updates));
+  return ChangeDurably([&] {
+    NOMA_ASSIGN_OR_RETURN(NrKind* const cell, As<NrKind>());
+    NOMA_RETURN_IF_ERROR(cell->UpdateDevices(updates));
+    PostDevices(IdsOf(request.settings().device_ids()));
+    return OkStatus();
+  });
+}
+
 void HostedCell::PostDevices(std::span<const DeviceId> ids) {
-  std::vector<std::pair<DeviceState, std::string>> devices;
+  if (ids.empty()) return;
+  std::vector<DeviceToStore> devices;
   devices.reserve(ids.size());
   for (const DeviceId id : ids) {
-    const uint32_t row = *cell_.devices().roster().Find(id);
-    devices.emplace_back(cell_.devices().StateOf(row), owners_.Of(id));
+    devices.push_back(cell_->StateOf(*cell_->devices().roster().Find(id)));
+    devices.back().owner = owners_.Of(id);
   }
   const size_t bytes = devices.size() * sizeof(devices.front());
   services_.journal.Post({.write =
                               [id = id_, devices = std::move(devices)](Store::Writer& store) {
-                                for (const auto& [device, owner] : devices) {
-                                  NOMA_RETURN_IF_ERROR(store.PutDevice(id, ToProto(device, owner)));
+                                for (const DeviceToStore& device : devices) {
+                                  NOMA_RETURN_IF_ERROR(store.PutDevice(id, ToProto(device)));
                                 }
                                 return OkStatus();
                               },
@@ -176,13 +205,16 @@ StatusOr<v1::AwaitChoicesResponse> HostedCell::AwaitChoices(
   NOMA_RETURN_IF_ERROR(CheckRange("timeout_seconds", request.timeout_seconds(), 0, 60));
   NOMA_RETURN_IF_ERROR(CheckRange("min_devices", request.min_devices(), 0, INT32_MAX));
   v1::AwaitChoicesResponse response;
+  bool has_hurried = false;
   std::unique_lock lock(mutex_);
   choices_changed_.wait_for(lock, std::chrono::duration<double>(request.timeout_seconds()), [&] {
-    response.set_registered_devices(cell_.devices().agent_count());
-    response.set_undecided_devices(cell_.devices().CountUndecided(request.frame()));
-    response.set_ready(request.frame() < cell_.next_frame() ||
+    response.set_registered_devices(cell_->devices().agent_count());
+    response.set_undecided_devices(cell_->devices().CountUndecided(request.frame()));
+    response.set_ready(request.frame() < cell_->next_frame() ||
                        (response.undecided_devices() == 0 &&
                         response.registered_devices() >= request.min_devices()));
+    // The agents may be waiting for a result that has not been stored yet.
+    if (!response.ready() && !std::exchange(has_hurried, true)) services_.journal.Hurry();
     return response.ready() || !closed_.ok();
   });
   NOMA_RETURN_IF_ERROR(closed_);
@@ -191,60 +223,75 @@ StatusOr<v1::AwaitChoicesResponse> HostedCell::AwaitChoices(
 
 Status HostedCell::Schedule(Driver driver, const v1::SlotReport& report,
                             v1::SlotDecision& decision) {
+  return ScheduleAs<PaperKind>(driver, report, decision);
+}
+
+Status HostedCell::Schedule(Driver driver, const v1::NrSlotReport& report,
+                            v1::NrSlotDecision& decision) {
+  return ScheduleAs<NrKind>(driver, report, decision);
+}
+
+template <typename Kind, typename ReportMessage, typename DecisionMessage>
+Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
+                              DecisionMessage& decision) {
   const Clock::time_point start = Clock::now();
   NOMA_RETURN_IF_ERROR(services_.journal.CheckBacklog());
   const std::lock_guard lock(mutex_);
   NOMA_RETURN_IF_ERROR(closed_);
-  if (driver_ != nullptr && driver_ != driver && start - driver_heard_ < services_.driver_timeout) {
-    return Error(
-        StatusCode::kAborted,
-        "another stream is driving cell {}; it is free when that ends or is silent for {} s", id_,
-        services_.driver_timeout.count());
-  }
-  const bool had_pending_config = cell_.has_pending_config();
-  const FrameNumber next_frame = cell_.next_frame();
-  Status status = FromProto(report, report_);
-  if (status.ok()) status = cell_.Schedule(report_);
-  if (!status.ok()) {
-    report_ = {};  // It may be far larger than any that the cell would take.
-    return status;
-  }
+  NOMA_ASSIGN_OR_RETURN(Kind* const kind, As<Kind>());
+  NOMA_RETURN_IF_ERROR(CheckDriver(driver, start));
+  const auto& cell = kind->cell();
+  const bool had_pending_config = cell.has_pending_config();
+  const FrameNumber next_frame = cell.next_frame();
+  NOMA_RETURN_IF_ERROR(kind->Schedule(report, decision));
   driver_ = driver;
   driver_heard_ = start;
-  ToProto(cell_.decision(), decision);
-  decision.set_is_repeat(cell_.was_repeat());
-  if (cell_.was_repeat()) return OkStatus();
+  if (cell.was_repeat()) return OkStatus();
 
-  if (cell_.next_frame() != next_frame) choices_changed_.notify_all();
-  if (had_pending_config && !cell_.has_pending_config()) StartRecording();
-  if (recording_ && !services_.recorder->Record(recording_, cell_.WithPowersUsed(report_))) {
+  if (cell.next_frame() != next_frame) choices_changed_.notify_all();
+  if (had_pending_config && !cell.has_pending_config()) StartRecording();
+  if (recording_ && !services_.recorder->Record(recording_, kind->ReportToRecord(std::exchange(
+                                                                is_new_recording_, false)))) {
     recording_.reset();
   }
-  for (const FrameResult& result : cell_.closed_frames()) {
-    metrics_->ObserveFrame(cell_, result);
+  for (const FrameResult& result : cell.closed_frames()) {
+    metrics_->ObserveFrame(cell.config(), result);
+    metrics_->ObserveShape(cell.config(), cell.devices());
     PostResult(result);
   }
-  metrics_->ObserveSlot(cell_, std::chrono::duration<double>(Clock::now() - start).count());
+  metrics_->ObserveDecision(cell);
+  metrics_->ObserveSlot(cell.config(), std::chrono::duration<double>(Clock::now() - start).count());
   return OkStatus();
 }
 
+Status HostedCell::CheckDriver(Driver driver, Clock::time_point now) const {
+  if (driver_ == nullptr || driver_ == driver || now - driver_heard_ >= services_.driver_timeout) {
+    return OkStatus();
+  }
+  return Error(StatusCode::kAborted,
+               "another stream is driving cell {}; it is free when that ends or is silent for {} s",
+               id_, services_.driver_timeout.count());
+}
+
 void HostedCell::StartRecording() {
-  if (services_.recorder != nullptr) recording_ = services_.recorder->Start(id_, cell_.config());
+  if (services_.recorder != nullptr) recording_ = services_.recorder->Start(id_, cell_->config());
+  is_new_recording_ = true;
 }
 
 // Only copies here. The journal's thread converts, stores, and then tells the watchers.
 void HostedCell::PostResult(const FrameResult& result) {
   auto frame = std::make_shared<FinishedFrame>(id_, result);
-  if (cell_.last_report()->frame == result.frame)
-    frame->SetClosingSlot(*cell_.last_report(), cell_.decision());
-  for (; journalled_devices_ < cell_.devices().size(); ++journalled_devices_) {
-    if (cell_.devices().HasAgent(journalled_devices_)) continue;  // Posted when it was registered.
-    frame->AddNewcomer(cell_.devices().roster().ids()[journalled_devices_]);
+  for (; journalled_devices_ < cell_->devices().size(); ++journalled_devices_) {
+    if (cell_->devices().HasAgent(journalled_devices_)) continue;  // Posted when it was registered.
+    cell_->AddNewcomer(journalled_devices_, *frame);
   }
+  cell_->AddEndOfFrame(*frame);
+  PostDevices(cell_->TakeChangedDevices());
   services_.journal.Post({.write = [frame](Store::Writer& store) { return frame->Write(store); },
                           .on_commit = [frame, feed = feed_] { frame->Publish(*feed); },
                           .bytes = result.devices.size() * sizeof(DeviceResult)});
-  if (feed_->has_watchers()) services_.journal.Hurry();
+  // An NR cell ends a hundred frames a second, and its agents plan a round ahead.
+  if (feed_->has_watchers() && !result.nr) services_.journal.Hurry();
 }
 
 void HostedCell::Release(Driver driver) {
@@ -259,7 +306,7 @@ StatusOr<FrameNumber> HostedCell::BeginWatch(const AgentName& agent,
   NOMA_RETURN_IF_ERROR(
       owners_.Check(agent, IdsOf(request.device_ids()), Owners::Unowned::kRefused));
   if (!request.device_ids().empty()) metrics_->AddConnectedAgents(1);
-  return request.has_from_frame() ? request.from_frame() : cell_.first_unfinished_frame();
+  return request.has_from_frame() ? request.from_frame() : cell_->first_unfinished_frame();
 }
 
 void HostedCell::EndWatch(bool named_devices) {

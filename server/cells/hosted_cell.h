@@ -1,4 +1,5 @@
-// A cell as the server runs it: behind its own lock, journalled, measured and watched.
+// A cell of either kind as the server runs it: behind its own lock, with one driver at a time,
+// journalled, measured and watched.
 //
 // A change is applied and posted to the journal under the lock, so the store sees changes in the
 // order that the cell did. Waiting for the commit happens after the lock is released. Thread-safe.
@@ -11,8 +12,8 @@
 #include <optional>
 #include <string>
 
-#include "lib/cell/cell.h"
 #include "noma/v1/scheduler.pb.h"
+#include "server/cells/cell_kind.h"
 #include "server/cells/frame_feed.h"
 #include "server/cells/metrics.h"
 #include "server/cells/owners.h"
@@ -36,7 +37,7 @@ class HostedCell {
   using Driver = const void*;
 
   // `cell` was restored from `snapshot`.
-  HostedCell(std::string id, Cell cell, const v1::CellSnapshot& snapshot,
+  HostedCell(std::string id, std::unique_ptr<CellKind> cell, const v1::CellSnapshot& snapshot,
              const CellServices& services);
 
   const std::string& id() const { return id_; }
@@ -49,9 +50,11 @@ class HostedCell {
                                   const v1::RegisterDevicesRequest& request);
   StatusOr<int> Choose(const AgentName& agent, const v1::ChoosePowersRequest& request);
   StatusOr<int> Remove(const v1::RemoveDevicesRequest& request);
+  Status UpdateDevices(const v1::UpdateDevicesRequest& request);
   StatusOr<v1::AwaitChoicesResponse> AwaitChoices(const v1::AwaitChoicesRequest& request);
 
   Status Schedule(Driver driver, const v1::SlotReport& report, v1::SlotDecision& decision);
+  Status Schedule(Driver driver, const v1::NrSlotReport& report, v1::NrSlotDecision& decision);
   void Release(Driver driver);
 
   // Returns the watch's first frame. Pair a success with EndWatch.
@@ -63,6 +66,14 @@ class HostedCell {
 
  private:
   using Clock = std::chrono::steady_clock;
+
+  // The cell as `Kind`, or FAILED_PRECONDITION.
+  template <typename Kind>
+  StatusOr<Kind*> As() const;
+
+  template <typename Kind, typename ReportMessage, typename DecisionMessage>
+  Status ScheduleAs(Driver driver, const ReportMessage& report, DecisionMessage& decision);
+  Status CheckDriver(Driver driver, Clock::time_point now) const;
 
   // Runs `change` under the lock, then waits until what it posted is stored.
   Status ChangeDurably(const std::function<Status()>& change);
@@ -77,14 +88,14 @@ class HostedCell {
   mutable std::mutex mutex_;
   std::condition_variable choices_changed_;
   Status closed_;
-  Cell cell_;
+  const std::unique_ptr<CellKind> cell_;
   Owners owners_;
   std::optional<CellMetrics> metrics_;  // Until closed.
   uint32_t journalled_devices_;         // The roster's rows below this are in the journal.
   Driver driver_ = nullptr;
   Clock::time_point driver_heard_;
-  SlotReport report_;  // Kept between slots for its capacity.
   std::shared_ptr<Recorder::Recording> recording_;
+  bool is_new_recording_ = false;
 };
 
 }  // namespace noma

@@ -32,40 +32,22 @@ void ServerMetrics::SetStorage(bool is_healthy, double lag_seconds) {
   storage_lag_.Set(lag_seconds);
 }
 
-CellMetrics::CellMetrics(prometheus::Registry& registry, const std::string& cell)
-    : registry_(registry), cell_(cell) {}
-
-CellMetrics::~CellMetrics() {
-  for (const auto& remove : removals_) remove();
+CellMetrics::CellMetrics(prometheus::Registry& registry, const std::string& cell,
+                         const CellConfig& config)
+    : CellSeries(registry, cell) {
+  if (config.nr) nr_.emplace(registry, cell, *config.nr);
 }
 
-template <typename Series, typename... Args>
-Series& CellMetrics::Add(const char* name, const char* help, Args&&... args) {
-  auto& family = prometheus::detail::Builder<Series>().Name(name).Help(help).Register(registry_);
-  Series& series = family.Add({{"cell", cell_}}, std::forward<Args>(args)...);
-  removals_.emplace_back([&family, &series] { family.Remove(&series); });
-  return series;
-}
-
-prometheus::Counter& CellMetrics::AddCounter(const char* name, const char* help) {
-  return Add<prometheus::Counter>(name, help);
-}
-
-prometheus::Gauge& CellMetrics::AddGauge(const char* name, const char* help) {
-  return Add<prometheus::Gauge>(name, help);
-}
-
-prometheus::Histogram& CellMetrics::AddHistogram(const char* name, const char* help,
-                                                 const std::vector<double>& buckets) {
-  return Add<prometheus::Histogram>(name, help, buckets);
-}
-
-void CellMetrics::ObserveSlot(const Cell& cell, double decision_seconds) {
+void CellMetrics::ObserveSlot(const CellConfig& config, double decision_seconds) {
   slots_.Increment();
   decision_seconds_.Observe(decision_seconds);
-  if (decision_seconds > cell.config().decision_budget_seconds) overruns_.Increment();
+  if (decision_seconds > config.decision_budget_seconds) overruns_.Increment();
+}
+
+void CellMetrics::ObserveDecision(const Cell& cell) {
   blocks_.Increment(cell.config().resource_blocks);
   const std::vector<Grant>& grants = cell.decision().grants;
+  grants_.Increment(static_cast<double>(grants.size()));
   for (size_t i = 0; i < grants.size(); ++i) {
     if (i + 1 < grants.size() && grants[i + 1].rb == grants[i].rb) continue;
     blocks_used_.Increment();
@@ -73,7 +55,22 @@ void CellMetrics::ObserveSlot(const Cell& cell, double decision_seconds) {
   }
 }
 
-void CellMetrics::ObserveFrame(const Cell& cell, const FrameResult& result) {
+void CellMetrics::ObserveDecision(const NrCell& cell) {
+  nr_->ObserveReport(cell);
+  if (!cell.was_uplink()) return;
+  double used_area = 0;
+  ForEachGroup(cell.decision().grants, [&](std::span<const NrGrant> group) {
+    const NrResource& resource = group.front().resource;
+    used_area += static_cast<double>(resource.prb_count * resource.symbol_count) / kSymbolsPerSlot;
+    group_size_.Observe(static_cast<double>(group.size()));
+  });
+  blocks_.Increment(cell.config().resource_blocks);
+  blocks_used_.Increment(used_area);
+  grants_.Increment(static_cast<double>(cell.decision().grants.size()));
+}
+
+void CellMetrics::ObserveFrame(const CellConfig& config, const FrameResult& result) {
+  if (nr_) nr_->ObserveFrame(*result.nr);
   frames_.Increment();
   served_.Increment(result.nsd);
   frame_nsd_.Set(result.nsd);
@@ -85,10 +82,9 @@ void CellMetrics::ObserveFrame(const Cell& cell, const FrameResult& result) {
   without_choice_.Increment(result.devices_without_choice);
   energy_.Increment(result.energy_j);
   empty_batteries_.Set(result.empty_batteries);
-  ObserveShape(cell);
 
   const auto move_to_round_of = [&](FrameNumber frame) {
-    const FrameNumber round = frame / cell.config().frames_per_round;
+    const FrameNumber round = frame / config.frames_per_round;
     if (std::exchange(round_, round) != round) {
       round_nsd_.Set(static_cast<double>(std::exchange(nsd_in_round_, 0)));
     }
@@ -98,11 +94,11 @@ void CellMetrics::ObserveFrame(const Cell& cell, const FrameResult& result) {
   move_to_round_of(result.frame + 1);
 }
 
-void CellMetrics::ObserveShape(const Cell& cell) {
-  devices_.Set(cell.devices().size());
-  agent_devices_.Set(cell.devices().agent_count());
-  frame_places_.Set(static_cast<double>(PlacesPerFrame(cell.config())));
-  decision_budget_.Set(cell.config().decision_budget_seconds);
+void CellMetrics::ObserveShape(const CellConfig& config, const Devices& devices) {
+  devices_.Set(devices.size());
+  agent_devices_.Set(devices.agent_count());
+  frame_places_.Set(static_cast<double>(PlacesPerFrame(config)));
+  decision_budget_.Set(config.decision_budget_seconds);
 }
 
 }  // namespace noma

@@ -1,17 +1,14 @@
-// Every Prometheus series that the server exports. docs/monitoring.md lists them for users.
+// The Prometheus series of the server, and those of every cell. docs/monitoring.md lists them for
+// users.
 #pragma once
 
-#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
-#include <vector>
-
-#include <prometheus/counter.h>
-#include <prometheus/gauge.h>
-#include <prometheus/histogram.h>
-#include <prometheus/registry.h>
 
 #include "lib/cell/cell.h"
+#include "server/cells/cell_series.h"
+#include "server/cells/nr_metrics.h"
 
 namespace noma {
 
@@ -41,29 +38,19 @@ class ServerMetrics {
 
 // One cell's series, which go away with this object. Updating them takes no lock that another cell
 // shares. The caller serialises the calls.
-class CellMetrics {
+class CellMetrics : private CellSeries {
  public:
-  CellMetrics(prometheus::Registry& registry, const std::string& cell);
-  CellMetrics(const CellMetrics&) = delete;
-  CellMetrics& operator=(const CellMetrics&) = delete;
-  ~CellMetrics();
+  CellMetrics(prometheus::Registry& registry, const std::string& cell, const CellConfig& config);
 
-  void ObserveSlot(const Cell& cell, double decision_seconds);
-  void ObserveFrame(const Cell& cell, const FrameResult& result);
-  void ObserveShape(const Cell& cell);
+  void ObserveSlot(const CellConfig& config, double decision_seconds);
+  void ObserveDecision(const Cell& cell);
+  void ObserveDecision(const NrCell& cell);
+  void ObserveFrame(const CellConfig& config, const FrameResult& result);
+  void ObserveShape(const CellConfig& config, const Devices& devices);
   void AddConnectedAgents(int change) { connected_agents_.Increment(change); }
 
  private:
-  template <typename Series, typename... Args>
-  Series& Add(const char* name, const char* help, Args&&... args);
-  prometheus::Counter& AddCounter(const char* name, const char* help);
-  prometheus::Gauge& AddGauge(const char* name, const char* help);
-  prometheus::Histogram& AddHistogram(const char* name, const char* help,
-                                      const std::vector<double>& buckets);
-
-  prometheus::Registry& registry_;
-  const std::string cell_;
-  std::vector<std::function<void()>> removals_;
+  std::optional<NrCellMetrics> nr_;
   FrameNumber round_ = 0;
   int64_t nsd_in_round_ = 0;
 
@@ -77,6 +64,7 @@ class CellMetrics {
   prometheus::Counter& offered_ = AddCounter("noma_packets_offered_total", "Packets that arrived.");
   prometheus::Counter& expired_ =
       AddCounter("noma_packets_expired_total", "Packets that were not served.");
+  prometheus::Counter& grants_ = AddCounter("noma_grants_total", "Grants decided.");
   prometheus::Counter& failed_ =
       AddCounter("noma_packets_failed_total", "Grants that the RAN could not decode.");
 

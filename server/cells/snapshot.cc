@@ -1,15 +1,17 @@
 #include "server/cells/snapshot.h"
 
 #include "lib/base/text.h"
-#include "proto/cpp/convert.h"
+#include "proto/cpp/convert_nr.h"
+#include "server/cells/nr_kind.h"
+#include "server/cells/paper_kind.h"
 #include "server/storage/store.h"
 
 namespace noma {
+namespace {
 
-StatusOr<Cell> RestoreCell(const v1::CellSnapshot& snapshot, const CellLimits& limits) {
-  NOMA_RETURN_IF_ERROR(
-      CheckRange("format_version", snapshot.format_version(), 1, kSnapshotVersion));
-  CellState state;
+// The members that CellState and NrCellState have in common.
+template <typename State>
+Status ReadSharedState(const v1::CellSnapshot& snapshot, State& state) {
   NOMA_ASSIGN_OR_RETURN(state.config, FromProto(snapshot.config()));
   for (const v1::StoredDevice& device : snapshot.devices()) {
     state.devices.push_back(
@@ -28,18 +30,51 @@ StatusOr<Cell> RestoreCell(const v1::CellSnapshot& snapshot, const CellLimits& l
   }
   if (snapshot.closing_slot().has_report()) {
     state.last_report = FromProto(snapshot.closing_slot().report());
-    FromProto(snapshot.closing_slot().decision(), state.last_decision);
   }
-  return Cell::Restore(state, limits);
+  return OkStatus();
 }
 
-v1::StoredDevice ToProto(const DeviceState& device, std::string_view owner) {
+StatusOr<std::unique_ptr<CellKind>> RestorePaperCell(const v1::CellSnapshot& snapshot,
+                                                     const CellLimits& limits) {
+  CellState state;
+  NOMA_RETURN_IF_ERROR(ReadSharedState(snapshot, state));
+  FromProto(snapshot.closing_slot().decision(), state.last_decision);
+  NOMA_ASSIGN_OR_RETURN(Cell cell, Cell::Restore(state, limits));
+  return std::make_unique<PaperKind>(std::make_unique<Cell>(std::move(cell)));
+}
+
+StatusOr<std::unique_ptr<CellKind>> RestoreNrCell(const v1::CellSnapshot& snapshot,
+                                                  const CellLimits& limits) {
+  NrCellState state;
+  NOMA_RETURN_IF_ERROR(ReadSharedState(snapshot, state));
+  FromProto(snapshot.closing_slot().nr_decision(), state.last_decision);
+  for (const v1::StoredDevice& device : snapshot.devices()) {
+    state.nr_devices.push_back(FromProto(device.nr()));
+  }
+  if (snapshot.has_link_estimate()) state.link = FromProto(snapshot.link_estimate());
+  NOMA_ASSIGN_OR_RETURN(std::unique_ptr<NrCell> cell, NrCell::Restore(state, limits));
+  return std::make_unique<NrKind>(std::move(cell));
+}
+
+}  // namespace
+
+StatusOr<std::unique_ptr<CellKind>> RestoreCell(const v1::CellSnapshot& snapshot,
+                                                const CellLimits& limits) {
+  NOMA_RETURN_IF_ERROR(CheckRange("format_version", snapshot.format_version(),
+                                  SnapshotVersionFor(snapshot.config()), kSnapshotVersion));
+  return snapshot.config().has_nr() ? RestoreNrCell(snapshot, limits)
+                                    : RestorePaperCell(snapshot, limits);
+}
+
+v1::StoredDevice ToProto(const DeviceToStore& device) {
+  const DeviceState& state = device.state;
   v1::StoredDevice message;
-  message.set_device_id(device.id);
-  if (device.registration) *message.mutable_registration() = ToProto(*device.registration);
-  message.set_owner(owner.data(), owner.size());
-  message.set_first_frame(device.choices.first_frame);
-  message.set_levels(device.choices.levels.data(), device.choices.levels.size());
+  message.set_device_id(state.id);
+  if (state.registration) *message.mutable_registration() = ToProto(*state.registration);
+  message.set_owner(device.owner);
+  message.set_first_frame(state.choices.first_frame);
+  message.set_levels(state.choices.levels.data(), state.choices.levels.size());
+  if (device.nr) *message.mutable_nr() = ToProto(*device.nr);
   return message;
 }
 

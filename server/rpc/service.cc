@@ -15,21 +15,15 @@ using Generated = v1::SchedulerService;
 
 // Reports are read as bytes. The generated stream cannot tell one that does not parse from a clean
 // end, and would answer it with OK.
-using SlotStream = grpc::ServerReaderWriter<v1::SlotDecision, grpc::ByteBuffer>;
+template <typename DecisionMessage>
+using SlotStream = grpc::ServerReaderWriter<DecisionMessage, grpc::ByteBuffer>;
 
 class SchedulerService final
     : public Generated::WithCallbackMethod_WatchFrames<Generated::Service> {
  public:
   SchedulerService(Gate& gate, CellRegistry& cells) : gate_(gate), cells_(cells) {
-    const auto* const methods = v1::CreateCellRequest::descriptor()->file()->service(0);
-    MarkMethodStreamed(
-        methods->FindMethodByName("ScheduleSlots")->index(),
-        new grpc::internal::BidiStreamingHandler<SchedulerService, grpc::ByteBuffer,
-                                                 v1::SlotDecision>(
-            [](SchedulerService* service, ServerContext* context, SlotStream* stream) {
-              return service->gate_.Reply("ScheduleSlots", service->Drive(*context, *stream));
-            },
-            this));
+    AddSlotStream<v1::SlotReport, v1::SlotDecision>("ScheduleSlots");
+    AddSlotStream<v1::NrSlotReport, v1::NrSlotDecision>("ScheduleNrSlots");
   }
 
   grpc::Status CreateCell(ServerContext* context, const v1::CreateCellRequest* request,
@@ -121,6 +115,12 @@ class SchedulerService final
                   });
   }
 
+  grpc::Status UpdateDevices(ServerContext* context, const v1::UpdateDevicesRequest* request,
+                             v1::UpdateDevicesResponse* /*response*/) override {
+    return InCell(__func__, *context, Role::kRan, request->cell_id(),
+                  [&](const Gate::Visit& visit) { return visit.cell->UpdateDevices(*request); });
+  }
+
   grpc::Status RegisterDevices(ServerContext* context, const v1::RegisterDevicesRequest* request,
                                v1::RegisterDevicesResponse* response) override {
     return InCell(__func__, *context, Role::kAgent, request->cell_id(),
@@ -165,7 +165,22 @@ class SchedulerService final
     return gate_.Reply(method, visit.ok() ? action(*visit) : visit.status());
   }
 
-  Status Drive(const ServerContext& context, SlotStream& stream) {
+  template <typename ReportMessage, typename DecisionMessage>
+  void AddSlotStream(const char* method) {
+    const auto* const methods = v1::CreateCellRequest::descriptor()->file()->service(0);
+    MarkMethodStreamed(methods->FindMethodByName(method)->index(),
+                       new grpc::internal::BidiStreamingHandler<SchedulerService, grpc::ByteBuffer,
+                                                                DecisionMessage>(
+                           [method](SchedulerService* service, ServerContext* context,
+                                    SlotStream<DecisionMessage>* stream) {
+                             return service->gate_.Reply(
+                                 method, service->Drive<ReportMessage>(*context, *stream));
+                           },
+                           this));
+  }
+
+  template <typename ReportMessage, typename DecisionMessage>
+  Status Drive(const ServerContext& context, SlotStream<DecisionMessage>& stream) {
     NOMA_RETURN_IF_ERROR(gate_.Authorize(context, Role::kRan).status());
     NOMA_ASSIGN_OR_RETURN(const Gate::StreamPermit permit, gate_.OpenStream(Gate::Pool::kRan));
     Gate::Visit visit;
@@ -173,11 +188,11 @@ class SchedulerService final
       if (visit.cell) visit.cell->Release(&stream);
     };
     grpc::ByteBuffer bytes;
-    v1::SlotReport report;
-    v1::SlotDecision decision;
+    ReportMessage report;
+    DecisionMessage decision;
     while (stream.Read(&bytes)) {
-      if (!grpc::SerializationTraits<v1::SlotReport>::Deserialize(&bytes, &report).ok()) {
-        return Invalid("a message on the stream is not a noma.v1.SlotReport");
+      if (!grpc::SerializationTraits<ReportMessage>::Deserialize(&bytes, &report).ok()) {
+        return Invalid("a message on the stream is not a {}", report.GetTypeName());
       }
       if (!visit.cell) {
         NOMA_ASSIGN_OR_RETURN(visit, gate_.Enter(context, Role::kRan, report.cell_id()));

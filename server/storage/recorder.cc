@@ -7,6 +7,7 @@
 
 #include <spdlog/spdlog.h>
 
+#include "lib/trace/nr_trace_writer.h"
 #include "lib/trace/trace_writer.h"
 
 namespace noma {
@@ -14,6 +15,22 @@ namespace {
 
 constexpr size_t kMaxRecorderBacklogBytes = 128 << 20;
 constexpr TraceColumns kRecordedColumns{.rb = true, .failed_slot = true};
+constexpr NrTraceColumns kRecordedNrColumns{.buffers = true, .settings = true, .crc = true};
+
+size_t BytesOf(const SlotReport& report) {
+  size_t bytes = sizeof(Packet) * report.packets.size() + sizeof(Feedback) * report.feedback.size();
+  for (const ChannelReport& channel : report.channels) {
+    bytes += (sizeof(DeviceId) + sizeof(float)) * channel.devices.size();
+  }
+  return bytes;
+}
+
+size_t BytesOf(const NrReport& report) {
+  const size_t rows = report.arrivals.devices.size() + report.buffers.devices.size() +
+                      report.channels.devices.size();
+  return (sizeof(DeviceId) + sizeof(float)) * rows + sizeof(Feedback) * report.feedback.size() +
+         sizeof(DeviceUpdate) * report.updates.size();
+}
 
 }  // namespace
 
@@ -98,17 +115,13 @@ std::shared_ptr<Recorder::Recording> Recorder::Start(const std::string& cell,
   return recording;
 }
 
-bool Recorder::Record(const std::shared_ptr<Recording>& recording, SlotReport report) {
+bool Recorder::Record(const std::shared_ptr<Recording>& recording, Report report) {
   if (recording->has_ended) return false;
   if (backlog_bytes_ > kMaxRecorderBacklogBytes) {
     mailbox_.Post({recording});
     return false;
   }
-  size_t bytes = sizeof(Entry) + sizeof(Packet) * report.packets.size() +
-                 sizeof(Feedback) * report.feedback.size();
-  for (const ChannelReport& channel : report.channels) {
-    bytes += (sizeof(DeviceId) + sizeof(float)) * channel.devices.size();
-  }
+  const size_t bytes = sizeof(Entry) + std::visit([](const auto& r) { return BytesOf(r); }, report);
   backlog_bytes_ += bytes;
   mailbox_.Post({recording, std::move(report), bytes});
   return true;
@@ -136,16 +149,22 @@ void Recorder::Run() {
   }
 }
 
-Status Recorder::Write(Recording& recording, const SlotReport& report) {
+Status Recorder::Write(Recording& recording, const Report& report) {
   std::string text;
-  if (recording.file < 0) AppendTraceHeader(recording.config, kRecordedColumns, text);
-  AppendTraceRows(report, kRecordedColumns, DeviceNames(), text);
+  const bool is_first = recording.file < 0;
+  if (const auto* const nr_report = std::get_if<NrReport>(&report)) {
+    if (is_first) AppendNrTraceHeader(recording.config, {}, kRecordedNrColumns, text);
+    AppendNrTraceRows(*nr_report, kRecordedNrColumns, DeviceNames(), text);
+  } else {
+    if (is_first) AppendTraceHeader(recording.config, kRecordedColumns, text);
+    AppendTraceRows(std::get<SlotReport>(report), kRecordedColumns, DeviceNames(), text);
+  }
   if (used_bytes_ + text.size() > options_.max_bytes) {
     return Error(StatusCode::kResourceExhausted, "{} has reached --record-max-mib",
                  options_.directory.string());
   }
   used_bytes_ += text.size();
-  if (recording.file < 0) NOMA_RETURN_IF_ERROR(recording.Open(options_.directory));
+  if (is_first) NOMA_RETURN_IF_ERROR(recording.Open(options_.directory));
   return recording.Append(text);
 }
 

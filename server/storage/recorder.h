@@ -8,10 +8,12 @@
 #include <optional>
 #include <string>
 #include <thread>
+#include <variant>
 #include <vector>
 
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
+#include "lib/nr/messages.h"
 #include "server/storage/mailbox.h"
 
 namespace noma {
@@ -26,6 +28,7 @@ class Recorder {
  public:
   // One file: one cell under one configuration.
   struct Recording;
+  using Report = std::variant<SlotReport, NrReport>;
 
   static StatusOr<std::unique_ptr<Recorder>> Create(RecorderOptions options);
   Recorder(const Recorder&) = delete;
@@ -36,18 +39,18 @@ class Recorder {
   std::shared_ptr<Recording> Start(const std::string& cell, const CellConfig& config) const;
 
   // Takes no lock. Returns false once the recording has ended; do not call it again then.
-  bool Record(const std::shared_ptr<Recording>& recording, SlotReport report);
+  bool Record(const std::shared_ptr<Recording>& recording, Report report);
 
  private:
   struct Entry {
     std::shared_ptr<Recording> recording;
-    std::optional<SlotReport> report;  // Absent if it had to be dropped.
+    std::optional<Report> report;  // Absent if it had to be dropped.
     size_t bytes = 0;
   };
 
   Recorder(RecorderOptions options, uint64_t used_bytes);
   void Run();
-  Status Write(Recording& recording, const SlotReport& report);
+  Status Write(Recording& recording, const Report& report);
 
   const RecorderOptions options_;
   uint64_t used_bytes_;

@@ -4,6 +4,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
+#include <array>
 #include <system_error>
 
 #include "lib/base/text.h"
@@ -13,11 +14,14 @@ namespace noma {
 namespace {
 
 constexpr int64_t kApplicationId = 0x4e4f4d41;  // "NOMA"
-constexpr int64_t kSchemaVersion = 1;
 
 // A blob is a sealed message from proto/noma/v1, since SQLite checks only the
 // structure of its pages. Frames and device ids are stored less 2^63, to keep their order.
-constexpr const char* kSchema = R"(
+//
+// Entry n takes a store from version n to n + 1. A new store runs them all. Never change one that
+// has been released.
+constexpr std::array kMigrations = {
+    R"(
   CREATE TABLE cells (
     cell TEXT PRIMARY KEY,
     config BLOB NOT NULL,
@@ -38,7 +42,11 @@ constexpr const char* kSchema = R"(
     result BLOB NOT NULL,
     PRIMARY KEY (cell, frame)
   ) STRICT;
-)";
+)",
+    // NR cells. The version also keeps an older server from taking one for the paper's cell.
+    "ALTER TABLE cells ADD COLUMN link_estimate BLOB;",
+};
+constexpr auto kSchemaVersion = static_cast<int64_t>(kMigrations.size());
 
 using Blob = Database::Blob;
 using Row = Database::Row;
@@ -60,6 +68,11 @@ Status Store::Writer::PutCell(const std::string& cell, const v1::CellConfig& con
       "INSERT INTO cells (cell, config, resumable_from) VALUES (?, ?, ?) "
       "ON CONFLICT DO UPDATE SET config = excluded.config",
       {cell, Blob{Seal(config)}, ToKey(0)});
+}
+
+Status Store::Writer::PutLinkEstimate(const std::string& cell, const v1::NrLinkEstimate& estimate) {
+  return database_.Run("UPDATE cells SET link_estimate = ? WHERE cell = ?",
+                       {Blob{Seal(estimate)}, cell});
 }
 
 Status Store::Writer::DeleteCell(const std::string& cell) {
@@ -115,6 +128,9 @@ Status Store::Writer::PutSnapshot(const std::string& cell, const v1::CellSnapsho
   NOMA_RETURN_IF_ERROR(PutCell(cell, snapshot.config()));
   NOMA_RETURN_IF_ERROR(database_.Run("UPDATE cells SET resumable_from = ? WHERE cell = ?",
                                      {ToKey(snapshot.resumable_from_frame()), cell}));
+  if (snapshot.has_link_estimate()) {
+    NOMA_RETURN_IF_ERROR(PutLinkEstimate(cell, snapshot.link_estimate()));
+  }
   for (const v1::StoredDevice& device : snapshot.devices())
     NOMA_RETURN_IF_ERROR(PutDevice(cell, device));
   // The next frame trims the history to this server's limits.
@@ -182,7 +198,7 @@ Status Store::Prepare() {
         "schema version {} is from a newer release, and this one reads up to {}; left as it is",
         version, kSchemaVersion);
   }
-  if (!is_new) NOMA_RETURN_IF_ERROR(Verify());
+  if (!is_new) NOMA_RETURN_IF_ERROR(Verify(version));
 
   // A commit reaches the operating system, which survives our crash, without waiting for the disk.
   NOMA_RETURN_IF_ERROR(database_->RunScript(
@@ -190,22 +206,30 @@ Status Store::Prepare() {
       "PRAGMA cache_size = -512; PRAGMA temp_store = MEMORY; PRAGMA journal_size_limit = "
       "16777216;"));
   database_->AllowCheckpointOnClose();
-  if (!is_new) return OkStatus();
+  if (version == kSchemaVersion) return OkStatus();
+  // In one transaction, so that a crash leaves the old version whole.
+  std::string script = "BEGIN;";
+  for (int64_t from = version; from < kSchemaVersion; ++from) script += kMigrations[from];
   return database_->RunScript(
-      fmt::format("BEGIN; {} PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT;",
-                  kSchema, kApplicationId, kSchemaVersion));
+      fmt::format("{} PRAGMA application_id = {}; PRAGMA user_version = {}; COMMIT;", script,
+                  kApplicationId, kSchemaVersion));
 }
 
-Status Store::Verify() {
+Status Store::Verify(int64_t version) {
   NOMA_RETURN_IF_ERROR(database_->Run("PRAGMA integrity_check(1)", {}, [](Row row) {
     return row.Bytes(0) == "ok" ? OkStatus()
                                 : Error(StatusCode::kDataLoss, "{}", Quoted(row.Bytes(0)));
   }));
+  const auto check_seal = [](Row row) { return CheckSeal(row.Bytes(0)); };
+  if (version >= 2) {
+    NOMA_RETURN_IF_ERROR(database_->Run(
+        "SELECT link_estimate FROM cells WHERE link_estimate NOT NULL", {}, check_seal));
+  }
   return database_->Run(
       "SELECT config FROM cells UNION ALL SELECT closing_slot FROM cells WHERE closing_slot NOT "
       "NULL "
       "UNION ALL SELECT device FROM devices UNION ALL SELECT result FROM results",
-      {}, [](Row row) { return CheckSeal(row.Bytes(0)); });
+      {}, check_seal);
 }
 
 Status Store::Transact(const std::function<Status(Writer&)>& changes) {
@@ -233,17 +257,20 @@ StatusOr<v1::CellSnapshot> Store::Load(const std::string& cell, History history)
   const std::lock_guard lock(mutex_);
   v1::CellSnapshot snapshot;
   NOMA_RETURN_IF_ERROR(database_->Run(
-      "SELECT config, closing_slot, resumable_from FROM cells WHERE cell = ?", {cell},
-      [&](Row row) {
-        snapshot.set_format_version(kSnapshotVersion);
+      "SELECT config, closing_slot, resumable_from, link_estimate FROM cells WHERE cell = ?",
+      {cell}, [&](Row row) {
         snapshot.set_resumable_from_frame(FromKey(row.Integer(2)));
         if (!row.Bytes(1).empty()) {
           NOMA_RETURN_IF_ERROR(Unseal(row.Bytes(1), *snapshot.mutable_closing_slot()));
         }
         if (!snapshot.closing_slot().has_report()) snapshot.clear_closing_slot();
+        if (!row.Bytes(3).empty()) {
+          NOMA_RETURN_IF_ERROR(Unseal(row.Bytes(3), *snapshot.mutable_link_estimate()));
+        }
         return Unseal(row.Bytes(0), *snapshot.mutable_config());
       }));
   if (!snapshot.has_config()) return Error(StatusCode::kNotFound, "cell {} was deleted", cell);
+  snapshot.set_format_version(SnapshotVersionFor(snapshot.config()));
   NOMA_RETURN_IF_ERROR(
       database_->Run("SELECT device FROM devices WHERE cell = ? ORDER BY id", {cell},
                      [&](Row row) { return Unseal(row.Bytes(0), *snapshot.add_devices()); }));

@@ -18,7 +18,10 @@
 
 namespace noma {
 
-inline constexpr int kSnapshotVersion = 1;
+inline constexpr int kSnapshotVersion = 2;
+
+// The oldest that can hold the cell, so that the paper's cell can still move to an older server.
+inline int SnapshotVersionFor(const v1::CellConfig& config) { return config.has_nr() ? 2 : 1; }
 
 // For each cell. The latest result is always kept.
 struct HistoryLimits {
@@ -32,6 +35,7 @@ class Store {
   class Writer {
    public:
     Status PutCell(const std::string& cell, const v1::CellConfig& config);
+    Status PutLinkEstimate(const std::string& cell, const v1::NrLinkEstimate& estimate);
     Status DeleteCell(const std::string& cell);
     Status PutDevice(const std::string& cell, const v1::StoredDevice& device);
     Status DeleteDevice(const std::string& cell, DeviceId id);
@@ -75,7 +79,7 @@ class Store {
   Store() = default;
   Status Lock(const std::filesystem::path& directory);
   Status Prepare();
-  Status Verify();
+  Status Verify(int64_t version);
 
   std::string name_;
   HistoryLimits limits_;

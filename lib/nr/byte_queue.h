@@ -1,0 +1,105 @@
+// The cell's copy of one device's buffer: which bytes of which packet are in which HARQ process.
+//
+// A device fills a block when it sends, oldest packet first, and discards what is overdue. So a
+// block that was granted with room to spare also takes what arrives before its slot.
+//
+// Times are counts of slots. A packet that arrives in slot s can be sent in slots after the report
+// of s, and before s plus the delay budget.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "lib/cell/messages.h"
+
+namespace noma {
+
+// Beyond this many packets, an arrival is joined to the one before and shares its fate.
+inline constexpr size_t kMaxQueuedPackets = 256;
+
+inline void AddSaturating(int& total, int64_t count) {
+  total = static_cast<int>(std::min<int64_t>(total + count, INT32_MAX));
+}
+
+// What has become of packets, for the caller to count.
+struct PacketOutcomes {
+  NrFrameTotals& totals;
+  std::vector<int>& delay_slots;  // One for each delivered packet.
+};
+
+class ByteQueue {
+ public:
+  // What can still be sent in some slot.
+  struct Backlog {
+    int64_t bytes = 0;
+    // Of the oldest packet.
+    int64_t head_bytes = 0;
+    int64_t head_granted_bytes = 0;
+    int64_t head_deadline = 0;
+  };
+
+  bool empty() const { return packets_.empty(); }
+  void Clear();
+  void set_delay_budget_slots(int slots) { delay_budget_slots_ = slots; }
+
+  void Add(int64_t now, int64_t bytes);
+
+  // The bytes that no block holds yet.
+  int64_t UngrantedBytes() const;
+  Backlog BacklogAt(int64_t slot) const;
+
+  // Takes back bytes that the device turns out not to have, newest first.
+  void Withdraw(int64_t bytes);
+
+  // Puts up to `bytes` into the process's block, which is sent in `slot`. Returns how many.
+  int Fill(int harq_id, int64_t slot, int bytes);
+
+  // The latest deadline that the process's block can still meet, or else the lowest int64_t.
+  int64_t DeadlineOf(int harq_id) const;
+
+  // The two ends of a block. Decode returns the bytes that it held.
+  int64_t Decode(int harq_id, int64_t slot);
+  void Drop(int harq_id);
+
+  // Drops the ungranted bytes of overdue packets, and returns how many.
+  int64_t DiscardOverdue(int64_t now);
+
+  // Removes and counts the packets that have no bytes left to send or to hear of.
+  void Settle(PacketOutcomes outcomes);
+
+  int64_t CountPackets() const;
+
+ private:
+  struct QueuedPacket {
+    int64_t serial = 0;
+    int64_t arrival = 0;
+    int64_t last_decoded_slot = 0;
+    int64_t ungranted_bytes = 0;
+    int64_t granted_bytes = 0;  // Ever.
+    int64_t harq_bytes = 0;     // In blocks that have not ended.
+    int64_t count = 1;          // More if arrivals were joined.
+    bool is_lost = false;
+  };
+
+  // The bytes of one packet in one block.
+  struct Segment {
+    int64_t serial = 0;
+    int bytes = 0;
+    int harq_id = 0;
+  };
+
+  int64_t DeadlineOf(const QueuedPacket& packet) const {
+    return packet.arrival + delay_budget_slots_;
+  }
+  size_t IndexOf(const Segment& segment) const;
+  template <typename Visit>
+  void EndBlock(int harq_id, Visit visit);
+
+  int delay_budget_slots_ = 0;
+  int64_t next_serial_ = 0;
+  std::vector<QueuedPacket> packets_;  // Oldest first.
+  std::vector<Segment> segments_;
+};
+
+}  // namespace noma

@@ -1,0 +1,137 @@
+// A 5G NR base station's uplink scheduler: queues, HARQ, link adaptation, choices and batteries.
+// docs/nr.md has the model.
+//
+// A frame opens with its first report. It closes after its last slot, after a report that says so,
+// or when a later frame is reported. Every call either succeeds or changes nothing. The same class
+// runs in the server and in the simulator. Not thread-safe.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lib/cell/devices.h"
+#include "lib/nr/frame_accounts.h"
+#include "lib/nr/harq_feedback.h"
+#include "lib/nr/slot_planner.h"
+
+namespace noma {
+
+// What an NR cell needs to carry on between two frames. Queues and grants are not part of it.
+struct NrCellState {
+  CellConfig config;
+  std::vector<DeviceState> devices;
+  std::vector<NrDeviceState> nr_devices;   // In the same order.
+  std::optional<FrameResult> last_result;  // Its `devices` are the ledger.
+  // The report that closed last_result's frame and its answer, so that it may still be repeated.
+  std::optional<SlotTime> last_report;
+  NrDecision last_decision;
+  std::optional<LinkEstimate> link;
+};
+
+class NrCell {
+ public:
+  // `config.nr` must be present. The fields that the carrier sets need not be filled in.
+  static StatusOr<std::unique_ptr<NrCell>> Create(const CellConfig& config,
+                                                  const CellLimits& limits = {});
+  static StatusOr<std::unique_ptr<NrCell>> Restore(const NrCellState& state,
+                                                   const CellLimits& limits = {});
+  NrCell(const NrCell&) = delete;
+  NrCell& operator=(const NrCell&) = delete;
+
+  // Takes effect when the next frame opens.
+  Status Update(const CellConfig& config);
+
+  // Gives the devices an agent, and this configuration for good.
+  Status Register(std::span<const DeviceId> ids, const DeviceConfig& config);
+
+  // Takes effect at once. Adds the devices that are new.
+  Status UpdateDevices(std::span<const DeviceUpdate> updates);
+
+  // Forgets the devices at once, and returns how many it knew. Their packets count as lost.
+  int Remove(std::span<const DeviceId> ids);
+
+  // Returns how many of the plan's frames had already begun; their levels are ignored.
+  StatusOr<int> Choose(const PowerPlan& plan);
+
+  // Decides one slot; read the answer from the functions below.
+  Status Schedule(const NrReport& report);
+  const NrDecision& decision() const { return decision_; }
+  bool was_repeat() const { return was_repeat_; }
+  bool was_uplink() const { return was_uplink_; }
+  std::span<const FrameResult> closed_frames() const { return frames_.closed(); }
+  // The delay of each packet whose delivery the report confirmed.
+  std::span<const int> delay_slots() const { return delay_slots_; }
+  // The devices with data waiting or in a HARQ process.
+  std::span<const Uplink> uplinks() const { return table_.uplinks(); }
+
+  const CellConfig& config() const { return config_; }
+  const CellConfig& next_config() const { return next_config_ ? *next_config_ : config_; }
+  bool has_pending_config() const { return next_config_.has_value(); }
+  const Devices& devices() const { return devices_; }
+  const NrDeviceState& StateOf(uint32_t row) const { return table_[row].state; }
+  LinkEstimate link_estimate() const { return link_.estimate(); }
+  const std::optional<SlotTime>& last_report() const { return last_report_; }
+
+  // The first frame with no result yet, and the first of which no slot has been decided.
+  FrameNumber first_unfinished_frame() const { return frames_.first_unfinished_frame(); }
+  FrameNumber next_frame() const { return frames_.first_undecided_frame(); }
+
+  // Whether the device's SNR or its learned offset has changed since the last call for it.
+  bool TakeUnsavedLink(uint32_t row) { return std::exchange(table_[row].has_unsaved_link, false); }
+
+  // The devices that the last decision looked at, with the power that each could use. A cell with
+  // no agents or batteries decides alike when it is told these.
+  std::span<const DevicePower> powers_used() const { return planner_.powers_used(); }
+
+  // Replaces the policy, until an Update takes effect.
+  void SetPolicy(std::unique_ptr<NrPolicy> policy) { planner_.SetPolicy(std::move(policy)); }
+
+ private:
+  NrCell(const CellConfig& config, const CellLimits& limits);
+
+  void Configure(const CellConfig& config);
+  Status Admit(const NrReport& report, const CellConfig& config);
+  Status EnrolDevices(const NrReport& report);
+  Status EnrolUpdated(std::span<const DeviceUpdate> updates);
+  void AdoptNewcomers();
+
+  void ApplyUpdates(std::span<const DeviceUpdate> updates);
+  void TakeChannels(const SnrColumns& channels);
+  void TakeTraffic(const NrReport& report);
+  Uplink& StartUplink(uint32_t row);
+  void SetDelayBudget(Uplink& uplink) const;
+  void DiscardStale();
+  void Decide(SlotTime report_time);
+
+  CellLimits limits_;
+  CellConfig config_;
+  std::optional<CellConfig> next_config_;
+
+  Devices devices_;
+  NrDeviceTable table_;
+  LinkModel link_;
+  FrameAccounts frames_{devices_, table_};
+  HarqFeedback feedback_{devices_.roster(), table_, link_, frames_};
+  SlotPlanner planner_;
+
+  // Frame numbers can be too large to count in slots, so this clock shortens any huge jump.
+  int64_t now_ = 0;
+  int64_t last_decided_slot_ = 0;
+  std::optional<SlotTime> last_report_;
+
+  NrDecision decision_;
+  bool was_repeat_ = false;
+  bool was_uplink_ = false;
+  std::vector<int> delay_slots_;
+
+  // The rows of the report's columns. Kept between slots for their capacity.
+  std::vector<DeviceId> updated_ids_;
+  std::vector<uint32_t> updated_rows_;
+  std::vector<uint32_t> channel_rows_;
+  std::vector<uint32_t> arrival_rows_;
+  std::vector<uint32_t> buffer_rows_;
+};
+
+}  // namespace noma

@@ -1,0 +1,63 @@
+// What an NR policy is given, and what it returns. It is called once for each uplink slot in which
+// a device waits, and may keep state between the calls.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "lib/nr/link_model.h"
+#include "lib/nr/messages.h"
+#include "lib/nr/rate_table.h"
+
+namespace noma {
+
+// A block that failed. Its device can send nothing else in this slot.
+struct Retransmission {
+  GroupShape last_shape;
+  float missing_bits = 0;  // The information that the decoder probably still lacks.
+};
+
+// A device that can be granted in this slot.
+struct NrCandidate {
+  DeviceId device = 0;
+  float power_dbm = 0;        // Its own choice, and the most that a grant may ask for.
+  float snr = 0;              // Linear, on one PRB at that power, with the learned offsets.
+  int bits = 0;               // All that it has waiting, or the size of the block to repeat.
+  int head_bits = 0;          // What is left of its oldest packet.
+  int head_granted_bits = 0;  // What earlier grants took of that packet.
+  int slots_left = 1;         // Uplink slots in which that packet can be sent, this one included.
+  float weight = 1;
+  float recent_bits = 0;    // New data granted to it, fading over about a thousand slots.
+  int idle_slots = 0;       // Since its last grant.
+  bool can_repeat = true;   // After a failure there would be time and a transmission left.
+  bool is_failing = false;  // Its last transmissions failed, so others should not depend on it.
+  std::optional<Retransmission> retransmission;
+};
+
+struct NrSlot {
+  std::span<const NrCandidate> candidates;
+  const RateTable& rates;
+  const LinkModel& link;
+  bool is_overloaded = false;  // A large share of the recent data was discarded unsent.
+};
+
+// One member of a group.
+struct NrAssignment {
+  int candidate = 0;  // An index into NrSlot::candidates.
+  NrResource resource;
+  int decode_order = 0;  // 0 starts a group.
+  int mcs = 0;
+  float power_dbm = 0;
+};
+
+class NrPolicy {
+ public:
+  virtual ~NrPolicy() = default;
+
+  // Appends the slot's groups, each in decoding order. They must obey the rules in docs/nr.md.
+  virtual void Schedule(const NrSlot& slot, std::vector<NrAssignment>& assignments) = 0;
+};
+
+}  // namespace noma

@@ -1,0 +1,48 @@
+// The PRBs and symbols of one slot that are still free.
+//
+// Groups for the whole slot are placed from PRB 0 up, and those for half of it from the last PRB
+// down, in whichever half is emptier. So the free PRBs of each half stay contiguous.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "lib/base/check.h"
+#include "lib/nr/messages.h"
+#include "lib/nr/rate_table.h"
+
+namespace noma {
+
+class ResourceGrid {
+ public:
+  explicit ResourceGrid(const NrConfig& nr)
+      : has_half_slots_(nr.half_slots), end_of_half_{nr.prbs, nr.prbs} {}
+
+  // The widest group that still fits.
+  int FreePrbs(bool is_half_slot) const {
+    if (!is_half_slot) return std::min(end_of_half_[0], end_of_half_[1]) - first_free_;
+    return has_half_slots_ ? std::max(end_of_half_[0], end_of_half_[1]) - first_free_ : 0;
+  }
+
+  float free_area() const {
+    return static_cast<float>(end_of_half_[0] + end_of_half_[1] - 2 * first_free_) / 2;
+  }
+
+  NrResource Take(GroupShape shape) {
+    NOMA_DCHECK(shape.prbs <= FreePrbs(shape.is_half_slot));
+    if (!shape.is_half_slot) {
+      first_free_ += shape.prbs;
+      return {first_free_ - shape.prbs, shape.prbs, 0, shape.symbols()};
+    }
+    const int half = end_of_half_[1] > end_of_half_[0] ? 1 : 0;
+    end_of_half_[half] -= shape.prbs;
+    return {end_of_half_[half], shape.prbs, half * shape.symbols(), shape.symbols()};
+  }
+
+ private:
+  bool has_half_slots_;
+  int first_free_ = 0;
+  std::array<int, 2> end_of_half_;
+};
+
+}  // namespace noma

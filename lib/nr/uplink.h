@@ -1,0 +1,86 @@
+// One device's uplink while it has data: its queue and its HARQ processes.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "lib/nr/byte_queue.h"
+#include "lib/nr/link_model.h"
+
+namespace noma {
+
+// A busy HARQ process, and the latest transmission of its block.
+struct HarqProcess {
+  int id = 0;
+  int transmission = 0;
+  int64_t slot = 0;
+  bool has_failed = false;  // So it waits for a retransmission, and otherwise for feedback.
+  int tbs_bits = 0;
+  int data_bytes = 0;          // The rest of the block is padding.
+  float information_bits = 0;  // What the receiver probably holds from failed transmissions.
+
+  // The plan, which feedback is compared with.
+  GroupShape shape;
+  int mcs = 0;
+  Reception reception;
+  float snr_offset_db = 0;  // The cell's.
+  float success_probability = 0;
+  int decode_order = 0;
+  std::optional<DeviceId> next_member;
+  bool were_earlier_decoded = false;  // Known so far.
+};
+
+// The information that the decoder probably lacks, CRC included: all of it before a failure.
+float MissingBits(const HarqProcess& process, const LinkModel& link);
+
+// False if an update of the cell has taken away the size or the MCS of the last transmission.
+bool CanRepeat(const HarqProcess& process, const NrConfig& nr, const RateTable& rates);
+
+class Uplink {
+ public:
+  uint32_t row = 0;  // The device's, in the roster.
+  ByteQueue queue;
+
+  bool is_idle() const { return queue.empty() && processes_.empty(); }
+  void Clear();
+
+  void AddPacket(int64_t now, int64_t bytes);
+
+  // Makes the queue agree with what the device holds. Returns whether that took a new packet.
+  bool SetBufferLevel(int64_t now, int64_t level_bytes);
+
+  // Null if no transmission of that slot waits for feedback.
+  HarqProcess* FindSentIn(int64_t slot);
+
+  // The oldest failed block, or null.
+  HarqProcess* FindFailed();
+
+  bool is_awaiting_feedback() const;
+  bool has_free_process() const { return std::ssize(processes_) < kHarqProcesses; }
+
+  // Starts a free process with new data. Pointers to other processes become invalid.
+  HarqProcess& StartBlock(int64_t slot, int tbs_bits);
+
+  // These two free the process. Decode returns the bytes of data that the block held.
+  int64_t Decode(const HarqProcess& process);
+  void Drop(const HarqProcess& process);
+
+  // Frees the processes whose feedback is overdue, and returns how many. Also frees those whose
+  // block would come too late if it were sent again in `next_slot`.
+  int DropStale(int64_t timed_out_before, int64_t next_slot);
+
+  template <typename Predicate>
+  void DropFailedIf(Predicate predicate) {
+    for (size_t i = processes_.size(); i-- > 0;) {
+      if (processes_[i].has_failed && predicate(processes_[i])) Drop(processes_[i]);
+    }
+  }
+
+ private:
+  void Free(const HarqProcess& process);
+
+  std::vector<HarqProcess> processes_;  // In the order in which they were started.
+};
+
+}  // namespace noma

@@ -1,0 +1,59 @@
+#include "lib/simulation/capacity.h"
+
+#include <cmath>
+
+#include "lib/nr/cell.h"
+
+namespace noma {
+
+StatusOr<NrScore> RunLoadTrial(const LoadTrial& trial, NrSource& source) {
+  NOMA_ASSIGN_OR_RETURN(const std::unique_ptr<NrCell> cell, NrCell::Create(trial.cell));
+  const CellConfig& config = cell->config();
+  const int64_t end_of_counting = trial.slots - config.nr->delay_budget_slots;
+  NrScorer scorer;
+  NrNetwork network(config, trial.radio, trial.seed, /*replays_feedback=*/false,
+                    [&](const PacketFate& packet) {
+                      const int slot = SlotsBetween({}, packet.arrival, config.slots_per_frame);
+                      if (slot >= trial.warm_up_slots && slot < end_of_counting) scorer.Add(packet);
+                    });
+  NrReport input;
+  NrReport report;
+  for (int64_t slot = 0; slot < trial.slots; ++slot) {
+    NOMA_ASSIGN_OR_RETURN(const bool has_input, source.Next(input));
+    if (!has_input) break;
+    network.Report(input, report);
+    NOMA_RETURN_IF_ERROR(cell->Schedule(report));
+    network.Accept(cell->decision());
+  }
+  network.Finish();
+  return scorer.Summarize(network);
+}
+
+StatusOr<Capacity> FindCapacity(const std::function<StatusOr<NrScore>(double load)>& run) {
+  constexpr double kLightestLoad = 1.0 / 1024;
+  constexpr double kHeaviestLoad = 64;
+  constexpr double kResolution = 1.006;
+  Capacity carried;
+  std::optional<double> too_heavy;
+  for (double load = 1; load >= kLightestLoad && load <= kHeaviestLoad;) {
+    NOMA_ASSIGN_OR_RETURN(const NrScore score, run(load));
+    if (IsWithinCapacity(score)) {
+      carried = {load, score};
+    } else {
+      too_heavy = load;
+      if (carried.load == 0) carried.score = score;
+    }
+    if (!too_heavy) {
+      load *= 2;
+    } else if (carried.load == 0) {
+      load /= 2;
+    } else if (*too_heavy > kResolution * carried.load) {
+      load = std::sqrt(carried.load * *too_heavy);
+    } else {
+      break;
+    }
+  }
+  return carried;
+}
+
+}  // namespace noma

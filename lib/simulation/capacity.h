@@ -1,0 +1,41 @@
+// The capacity of an NR cell: the highest load, in packets for each PRB of each uplink slot, that
+// loses at most 1% of all packets and 5% of those of the weakest tenth of the devices.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+
+#include "lib/simulation/nr_score.h"
+#include "lib/simulation/nr_source.h"
+
+namespace noma {
+
+struct LoadTrial {
+  CellConfig cell;
+  RadioConfig radio;
+  uint64_t seed = 1;
+  int64_t slots = 1500;
+  int64_t warm_up_slots =
+      500;  // Their packets are not counted, nor those of the last delay budget.
+};
+
+// Plays `source`, which starts in frame 0 and has every slot, through a cell in this process.
+StatusOr<NrScore> RunLoadTrial(const LoadTrial& trial, NrSource& source);
+
+inline bool IsWithinCapacity(const NrScore& score) {
+  return score.loss <= 0.01 && score.weakest_tenth_loss <= 0.05;
+}
+
+struct Capacity {
+  double load = 0;  // 0 if even the lightest load loses too much.
+  NrScore score;    // At that load, or at the lightest.
+};
+
+// Brackets the capacity by doubling or halving from a load of 1, and then bisects to within 0.6%.
+StatusOr<Capacity> FindCapacity(const std::function<StatusOr<NrScore>(double load)>& run);
+
+// About how many runs that takes.
+inline constexpr int kRunsPerCapacity = 9;
+
+}  // namespace noma

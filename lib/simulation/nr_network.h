@@ -1,0 +1,159 @@
+// The devices and the receiver of a simulated NR cell: all that the scheduler talks to.
+//
+// Its input has the form of reports, but holds the truth: the packets that arrive, and each
+// device's mean channel. From that and the scheduler's decisions it makes the reports that a base
+// station would send, and it keeps the fate of every packet.
+//
+// A base station measures a device when it hears it, so a channel is reported with each arrival and
+// each CRC result, and whenever the input changes it.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <optional>
+#include <vector>
+
+#include <absl/container/flat_hash_map.h>
+
+#include "lib/nr/config.h"
+#include "lib/nr/messages.h"
+#include "lib/simulation/nr_receiver.h"
+#include "lib/simulation/radio.h"
+
+namespace noma {
+
+// In the input's `buffers`: from now on the device always has data.
+inline constexpr uint32_t kFullBuffer = UINT32_MAX;
+
+enum class Fate : uint8_t { kDelivered, kOverdue, kUndecoded };
+
+struct PacketFate {
+  DeviceId device = 0;
+  SlotTime arrival;
+  int64_t bytes = 0;
+  Fate fate = Fate::kDelivered;
+  int delay_slots = 0;  // If delivered: from its arrival to the slot of its last block.
+};
+
+// What happened on the air.
+struct AirTotals {
+  int64_t uplink_slots = 0;
+  double used_area = 0;  // In PRBs for a whole slot.
+  int64_t groups = 0;
+  int64_t grants = 0;
+  int64_t first_transmissions = 0;
+  int64_t first_transmission_failures = 0;
+  double energy_j = 0;  // Radiated.
+};
+
+struct DeviceTotals {
+  DeviceId device = 0;
+  std::optional<float> snr_db;  // The input's latest.
+  int64_t decoded_bytes = 0;
+  bool has_full_buffer = false;
+};
+
+class NrNetwork {
+ public:
+  using OnFate = std::function<void(const PacketFate&)>;
+
+  // With `replays_feedback` the input is a recording: it passes unchanged, CRC results and all, and
+  // there is no simulated receiver.
+  NrNetwork(const CellConfig& cell, const RadioConfig& radio, uint64_t seed, bool replays_feedback,
+            OnFate on_fate);
+
+  // Moves to the input's slot, which is later than the last, and makes its report.
+  void Report(const NrReport& input, NrReport& report);
+
+  // Takes the scheduler's answer to that report.
+  void Accept(const NrDecision& decision);
+
+  // Reports the level of every buffer that holds data, and its channel, in the next report. A cell
+  // that has restarted needs that.
+  void ReportAllBuffers() { reports_all_buffers_ = true; }
+
+  // No packet's fate is open, but for those of full buffers.
+  bool is_drained() const { return open_packets_ == 0; }
+
+  // Gives up on the packets whose fate is still open.
+  void Finish();
+
+  const AirTotals& totals() const { return totals_; }
+  std::vector<DeviceTotals> DeviceTotalsInOrder() const;
+
+ private:
+  struct HeldPacket {
+    int64_t serial = 0;
+    int64_t arrival = 0;
+    SlotTime arrival_time;
+    int64_t bytes = 0;
+    int64_t unsent_bytes = 0;
+    int64_t undecoded_bytes = 0;
+    int64_t last_slot = 0;
+    bool is_filler = false;  // Made for a full buffer.
+  };
+
+  struct SentBlock {
+    std::optional<int64_t> slot;  // Of the transmission whose verdict is open.
+    bool is_first_transmission = true;
+    SoftBuffer soft;
+    std::vector<std::pair<int64_t, int64_t>> parts;  // A packet's serial, and its bytes in here.
+  };
+
+  struct SimulatedDevice {
+    DeviceTotals totals;
+    DeviceSettings settings;
+    std::vector<HeldPacket> packets;  // Oldest first, until their fate is known.
+    std::vector<SentBlock> blocks;    // By HARQ process.
+    int64_t last_heard = -1;
+    bool level_is_due = false;
+    bool is_listed = false;  // In holders_.
+  };
+
+  struct PendingVerdict {
+    int64_t due = 0;
+    Feedback feedback;
+  };
+
+  uint32_t IndexOf(DeviceId id);
+  int64_t DeadlineOf(const SimulatedDevice& device, const HeldPacket& packet) const;
+  int64_t BufferBytes(const SimulatedDevice& device) const;
+
+  void TakeInput(const NrReport& input);
+  void AddPacket(uint32_t index, int64_t bytes);
+  void Hear(uint32_t index);
+  void TransmitUpTo(int64_t slot);
+  void TransmitGroup(int64_t slot, SlotTime time, std::span<const NrGrant> group);
+  SentBlock& BlockFor(uint32_t index, const NrGrant& grant, int64_t slot, Random& random);
+  void TakeVerdict(SimulatedDevice& device, int64_t slot, bool decoded);
+  void TakeRecordedVerdict(const Feedback& feedback);
+  void Retire(SimulatedDevice& device, int64_t overdue_at);
+  void Emit(const SimulatedDevice& device, const HeldPacket& packet, Fate fate);
+  void WriteReport(const NrReport& input, NrReport& report);
+
+  const CellConfig cell_;
+  const TddPattern pattern_{cell_};
+  const RadioConfig radio_;
+  const Fading fading_;
+  const Random random_;
+  const bool replays_feedback_;
+  const OnFate on_fate_;
+
+  std::optional<SlotTime> time_;
+  int64_t now_ = 0;  // Slots since the first input.
+  std::vector<SimulatedDevice> devices_;
+  absl::flat_hash_map<DeviceId, uint32_t> index_of_;
+  std::vector<uint32_t> holders_;  // The devices that may have packets.
+  std::vector<uint32_t> heard_;    // In this slot.
+  std::vector<uint32_t> full_buffers_;
+  bool reports_all_buffers_ = false;
+  int64_t next_serial_ = 0;
+  int64_t open_packets_ = 0;
+
+  std::deque<std::pair<int64_t, NrDecision>> granted_;  // By slot.
+  std::deque<PendingVerdict> verdicts_;
+  AirTotals totals_;
+};
+
+}  // namespace noma

@@ -1,0 +1,95 @@
+// What HostedCell needs of a cell, whatever its kind. Reports and decisions differ between the
+// kinds, and are not part of this. Not thread-safe.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "lib/cell/devices.h"
+#include "lib/nr/device_table.h"
+#include "server/cells/finished_frame.h"
+
+namespace noma {
+
+struct DeviceToStore {
+  DeviceState state;
+  std::optional<NrDeviceState> nr;
+  std::string owner;
+};
+
+class CellKind {
+ public:
+  virtual ~CellKind() = default;
+
+  // As in Cell and NrCell.
+  virtual const CellConfig& config() const = 0;
+  virtual const CellConfig& next_config() const = 0;
+  virtual bool has_pending_config() const = 0;
+  virtual const Devices& devices() const = 0;
+  virtual const std::optional<SlotTime>& last_report() const = 0;
+  virtual FrameNumber first_unfinished_frame() const = 0;
+  virtual FrameNumber next_frame() const = 0;
+  virtual Status Update(const CellConfig& config) = 0;
+  virtual Status Register(std::span<const DeviceId> ids, const DeviceConfig& config) = 0;
+  virtual StatusOr<int> Choose(const PowerPlan& plan) = 0;
+  virtual int Remove(std::span<const DeviceId> ids) = 0;
+
+  virtual DeviceToStore StateOf(uint32_t row) const = 0;
+
+  // What is stored when a frame ends: each device that reports brought, the cell's own state, and
+  // the devices that reports have changed.
+  virtual void AddNewcomer(uint32_t row, FinishedFrame& frame) = 0;
+  virtual void AddEndOfFrame(FinishedFrame& frame) const = 0;
+  virtual std::vector<DeviceId> TakeChangedDevices() { return {}; }
+};
+
+// Forwards to the library's class for a kind.
+template <typename LibraryCell>
+class KindOf : public CellKind {
+ public:
+  explicit KindOf(std::unique_ptr<LibraryCell> cell) : cell_(std::move(cell)) {}
+
+  const LibraryCell& cell() const { return *cell_; }
+
+  const CellConfig& config() const final { return cell_->config(); }
+  const CellConfig& next_config() const final { return cell_->next_config(); }
+  bool has_pending_config() const final { return cell_->has_pending_config(); }
+  const Devices& devices() const final { return cell_->devices(); }
+  const std::optional<SlotTime>& last_report() const final { return cell_->last_report(); }
+  FrameNumber first_unfinished_frame() const final { return cell_->first_unfinished_frame(); }
+  FrameNumber next_frame() const final { return cell_->next_frame(); }
+  Status Update(const CellConfig& config) final { return cell_->Update(config); }
+  Status Register(std::span<const DeviceId> ids, const DeviceConfig& config) final {
+    return cell_->Register(ids, config);
+  }
+  StatusOr<int> Choose(const PowerPlan& plan) final { return cell_->Choose(plan); }
+  int Remove(std::span<const DeviceId> ids) override { return cell_->Remove(ids); }
+
+ protected:
+  // Converts into `report`, schedules, and converts the answer.
+  template <typename ReportMessage, typename Report, typename DecisionMessage>
+  Status Exchange(const ReportMessage& message, Report& report, DecisionMessage& decision) {
+    Status status = FromProto(message, report);
+    if (status.ok()) status = cell_->Schedule(report);
+    if (!status.ok()) {
+      report = {};  // It may be far larger than any that the cell would take.
+      return status;
+    }
+    ToProto(cell_->decision(), decision);
+    decision.set_is_repeat(cell_->was_repeat());
+    return OkStatus();
+  }
+
+  // So that the report can be repeated after a restart.
+  void AddClosingSlot(FinishedFrame& frame) const {
+    if (last_report()->frame == frame.number())
+      frame.SetClosingSlot(*last_report(), cell_->decision());
+  }
+
+  std::unique_ptr<LibraryCell> cell_;
+};
+
+}  // namespace noma
