@@ -4,12 +4,22 @@ import json
 
 import grpc
 import pytest
-from cluster import BATTERY, DEVICES, NO_HTTP_PROXY, SERVERS, Cluster, is_listening, manifests
+from cluster import (
+    BATTERY,
+    DEVICES,
+    NO_HTTP_PROXY,
+    SERVERS,
+    TOKEN,
+    Cluster,
+    is_listening,
+    manifests,
+)
 from containers import DEPLOY, free_port, tool
+from nr_ran import NR_CONFIG, NrRan
 
 from noma.v1 import scheduler_pb2 as api
 from noma.v1.scheduler_pb2_grpc import SchedulerServiceStub
-from processes import run_sim, wait_until
+from processes import run_sim, scrape, wait_until
 
 
 @pytest.fixture
@@ -38,6 +48,10 @@ def cell_on(cluster):
     found = {server: cell for cell, server in listing}
     assert sorted(found) == SERVERS
     return found
+
+
+def route_to(cell):
+    return [("x-cell-id", cell), ("authorization", f"Bearer {TOKEN}")]
 
 
 def score_of(ran):
@@ -110,12 +124,57 @@ def test_pinned_cells_stay_when_a_server_is_added(cluster):
     assert {cluster.status_of("GetCell", name) for name in names} == {grpc.StatusCode.OK}
 
 
-def test_without_tls_a_call_needs_a_route_and_a_cancellation_gets_through(processes):
-    server = processes.server()
+def test_nr_streams_on_one_connection_each_reach_their_cells_server(cluster, cell_on):
+    with cluster.channel() as channel:
+        rans = []
+        for cell in cell_on.values():
+            cluster.call("CreateCell", cell, config=NR_CONFIG)
+            rans.append(NrRan(SchedulerServiceStub(channel), cell, route_to(cell)))
+        for ran in rans * 2:
+            ran.run(frames=1)
+        for ran in rans:
+            ran.close()
+            result = cluster.call("WatchFrames", ran.cell, from_frame=1).result
+            assert result.nr.packets_delivered > 0
+    assert {server: cell for cell, server in cluster.listing()} == cell_on
+
+
+def test_one_connection_holds_many_streams(cluster):
+    cluster.call("CreateCell", "lab")
+    ((_, server),) = cluster.listing()
+    metrics = cluster.pods[server][0].environment["NOMA_METRICS_LISTEN"]
+    with cluster.channel() as channel:
+        stub, request = SchedulerServiceStub(channel), api.WatchFramesRequest(cell_id="lab")
+        watches = [stub.WatchFrames(request, 60, route_to("lab")) for _ in range(300)]
+        assert stub.GetCell(api.GetCellRequest(cell_id="lab"), 10, route_to("lab")).cell.cell_id
+        wait_until(lambda: scrape(metrics)["noma_open_streams"] == len(watches))
+
+
+def plain_proxy(processes, server):
+    """Returns the address of a proxy without TLS that sends every cell to this server."""
     address = f"127.0.0.1:{free_port()}"
     environment = {"PROXY_LISTEN": address} | {f"SERVER_{n}": server.address for n in range(3)}
     processes.start(tool("haproxy"), "-db", "-f", DEPLOY / "haproxy/haproxy.cfg", env=environment)
     wait_until(lambda: is_listening(address))
+    return address
+
+
+def test_the_limit_on_streams_is_the_servers_and_gives_an_error(processes):
+    limit = 4096  # The default of --max-streams.
+    server = processes.server()
+    with grpc.insecure_channel(plain_proxy(processes, server), [NO_HTTP_PROXY]) as channel:
+        stub, route = SchedulerServiceStub(channel), [("x-cell-id", "lab")]
+        stub.CreateCell(api.CreateCellRequest(cell_id="lab"), 10, route)
+        request = api.WatchFramesRequest(cell_id="lab")
+        watches = [stub.WatchFrames(request, 60, route) for _ in range(limit)]
+        wait_until(lambda: server.metrics()["noma_open_streams"] == len(watches))
+        with pytest.raises(grpc.RpcError, match="RESOURCE_EXHAUSTED"):
+            next(stub.WatchFrames(request, 10, route))
+
+
+def test_without_tls_a_call_needs_a_route_and_a_cancellation_gets_through(processes):
+    server = processes.server()
+    address = plain_proxy(processes, server)
     with grpc.insecure_channel(address, [NO_HTTP_PROXY]) as channel:
         stub, route = SchedulerServiceStub(channel), [("x-cell-id", "lab")]
         with pytest.raises(grpc.RpcError, match=r"(?s)INVALID_ARGUMENT.*x-cell-id"):
