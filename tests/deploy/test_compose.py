@@ -1,24 +1,19 @@
 """The compose file's services, all but Grafana, as local processes."""
 
-import json
-import math
 import shlex
 import shutil
-import time
-import urllib.parse
 
 import grpc
 import pytest
 import yaml
-from containers import DEPLOY, Container, Network, fetch, image_environment
+from containers import DEPLOY, Container, Network, image_environment
+from monitoring import DASHBOARD, NR_PANELS, PANELS, Prometheus, as_grafana_sends
 
 from noma.v1 import scheduler_pb2 as api
 from noma.v1.scheduler_pb2_grpc import SchedulerServiceStub
 from processes import Processes, wait_until
 
 SERVICES = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
-DASHBOARD = json.loads((DEPLOY / "grafana/dashboards/noma.json").read_text())
-PANELS = [panel for panel in DASHBOARD["panels"] if panel["type"] != "row"]
 PROVISIONING = DEPLOY / "grafana/provisioning"
 (SOURCE,) = yaml.safe_load((PROVISIONING / "datasources/prometheus.yaml").read_text())[
     "datasources"
@@ -26,7 +21,9 @@ PROVISIONING = DEPLOY / "grafana/provisioning"
 CELLS = {"learning", "baseline"}
 
 
-class Demo:
+class Demo(Prometheus):
+    """Asks Prometheus at the address that Grafana is given."""
+
     def __init__(self, processes):
         self.processes = processes
         self.network = Network(*SERVICES)
@@ -37,7 +34,7 @@ class Demo:
         for name in ["prometheus", *SERVICES]:  # Prometheus takes the longest to start.
             if name != "grafana":
                 self.up(name)
-        self.deadline = time.monotonic() + 60
+        super().__init__(self.network.localize(SOURCE["url"]))
 
     def volume(self, source):
         return self.processes.folder / "volumes" / source.replace("./", "folder-")
@@ -70,22 +67,6 @@ class Demo:
             assert condition == "service_completed_successfully"
             assert self.running[name].wait() == 0, self.running[name].log()
 
-    def ask(self, path, **parameters):
-        """Asks Prometheus at the address that Grafana is given."""
-        url = self.network.localize(SOURCE["url"])
-        url += f"/api/v1/{path}?{urllib.parse.urlencode(parameters)}"
-        return json.loads(fetch(url))["data"]
-
-    def await_series(self, query, count=1):
-        """Returns the labels and the value of each series, once that many hold a number."""
-        while True:
-            results = self.ask("query", query=query)["result"]
-            series = [(result["metric"], float(result["value"][1])) for result in results]
-            if sum(math.isfinite(value) for _, value in series) >= count:
-                return series
-            assert time.monotonic() < self.deadline, f"{query} gives {series}"
-            time.sleep(0.2)
-
 
 @pytest.fixture(scope="module")
 def demo(tmp_path_factory):
@@ -100,17 +81,16 @@ def demo(tmp_path_factory):
         yield demo
 
 
-def as_grafana_sends(query, cell):
-    return query.replace("$__rate_interval", "8s").replace("$__range", "15m").replace("$cell", cell)
-
-
 @pytest.mark.parametrize("panel", PANELS, ids=lambda panel: panel["title"])
-def test_each_query_of_a_panel_has_data_and_obeys_the_selector(demo, panel):
+def test_each_panel_but_those_for_nr_has_data_and_obeys_the_selector(demo, panel):
     (selector,) = DASHBOARD["templating"]["list"]
     assert panel["datasource"]["uid"] == SOURCE["uid"]
     assert panel["targets"]
     for target in panel["targets"]:
         query = target["expr"]
+        if panel in NR_PANELS:
+            assert demo.series(as_grafana_sends(query, selector["allValue"])) == []
+            continue
         if "$cell" not in query:
             ((labels, _), *_) = demo.await_series(as_grafana_sends(query, ""))
             assert "cell" not in labels
@@ -126,10 +106,10 @@ def test_the_selector_offers_each_cell(demo):
     assert {labels[label] for labels, _ in demo.await_series(metric, len(CELLS))} == CELLS
 
 
-def test_each_recording_rule_has_data_and_no_rule_fails(demo):
+def test_each_recording_rule_for_these_cells_has_data_and_no_rule_fails(demo):
     (group,) = demo.ask("rules")["groups"]
     for rule in group["rules"]:
-        if rule["type"] == "recording":
+        if rule["name"].startswith("cell:") and "noma_packets_lost_total" not in rule["query"]:
             demo.await_series(rule["name"], len(CELLS))
         assert not rule.get("lastError"), rule
 

@@ -6,7 +6,10 @@ import subprocess
 import pytest
 import yaml
 from containers import DEPLOY, fetch, tool
+from monitoring import DASHBOARD
+from nr_ran import NR_CONFIG, NrRan
 
+from api import Api
 from processes import REPO, Processes, run_sim
 
 MANUAL = (REPO / "docs/monitoring.md").read_text()
@@ -22,11 +25,16 @@ def promtool(*args, **options):
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    """A scrape of a server with one cell. The replay's first look for it counts as an error."""
+    """A scrape of a server with a cell of each kind. The replay's first look is an error."""
     with Processes(tmp_path_factory.mktemp("scrape")) as processes:
         server, trace = processes.server(), processes.folder / "trace.csv"
         run_sim("generate", "--frames", 1, "--out", trace)
         run_sim("replay", trace, "--server", server.address, "--cell", "lab")
+        api = Api(server.address)
+        api.call("CreateCell", cell_id="nr", config=NR_CONFIG)
+        ran = NrRan(api.stub, "nr")
+        ran.run(frames=2)
+        ran.close()
         return fetch(f"http://{server.addresses['metrics-listen']}/metrics")
 
 
@@ -38,10 +46,18 @@ def test_the_manual_lists_each_metric_with_its_type(page):
     assert dict(re.findall(r"^\| `(noma_\w+)` \| (\w+) \|", MANUAL, re.M)) == families(page)
 
 
-def test_the_manual_says_which_metrics_belong_to_a_cell(page):
-    section = MANUAL.split("### For each cell")[1].split("###")[0]
-    labelled = {name for name in families(page) if re.search(rf"^{name}(_sum)?{{cell=", page, re.M)}
-    assert set(re.findall(r"^\| `(noma_\w+)`", section, re.M)) == labelled
+def test_the_manual_says_which_metrics_belong_to_each_kind_of_cell(page):
+    def listed(heading):
+        section = MANUAL.split(f"### {heading}\n")[1].split("###")[0]
+        return set(re.findall(r"^\| `(noma_\w+)`", section, re.M))
+
+    def exported(cell):
+        return {
+            name for name in families(page) if re.search(rf'{name}(_sum)?{{cell="{cell}"', page)
+        }
+
+    assert exported("lab") == listed("For each cell")
+    assert exported("nr") == listed("For each cell") | listed("For each NR cell")
 
 
 def test_metrics_follow_the_naming_rules(page):
@@ -58,8 +74,20 @@ def test_rules_use_only_metrics_that_exist(page):
 
 def test_the_manual_lists_each_rule_and_each_has_a_test():
     names = [rule.get("alert") or rule["record"] for rule in GROUP["rules"]]
-    assert re.findall(r"^\| `(Noma\w+|cell:\S+)` \|", MANUAL, re.M) == names
+    assert re.findall(r"^\| `(Noma\w+|\w+:\S+)` \|", MANUAL, re.M) == names
     assert [name for name in names if name not in RULE_TESTS.read_text()] == []
+
+
+def test_panels_have_their_own_ids_and_places():
+    panels = DASHBOARD["panels"]
+    assert len({panel["id"] for panel in panels}) == len(panels)
+    squares = [
+        (place["x"] + x, place["y"] + y)
+        for place in (panel["gridPos"] for panel in panels)
+        for x in range(place["w"])
+        for y in range(place["h"])
+    ]
+    assert len(set(squares)) == len(squares)
 
 
 def test_rules_pass_their_unit_tests():
