@@ -10,6 +10,8 @@ import socket
 import sys
 from pathlib import Path
 
+import pytest
+
 import noma
 from processes import REPO, run, run_sim, wait_until
 
@@ -36,11 +38,30 @@ def test_quickstart_prints_groups_and_can_run_again(lasting_server):
     assert run_example("quickstart.py", lasting_server.address) == first
 
 
-def test_plain_python_schedules_a_frame_with_only_the_generated_stubs(lasting_server, tmp_path):
+@pytest.fixture
+def stubs_only(tmp_path):
+    """An environment with no more of the package than noma.v1."""
     shutil.copytree(PACKAGE / "v1", tmp_path / "noma/v1")
     (tmp_path / "noma/__init__.py").touch()  # Hides the rest of the package.
-    environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
-    check_frame(run_example("raw_stubs.py", lasting_server.address, env=environment))
+    return {**os.environ, "PYTHONPATH": str(tmp_path)}
+
+
+def test_plain_python_schedules_a_frame_with_only_the_generated_stubs(lasting_server, stubs_only):
+    check_frame(run_example("raw_stubs.py", lasting_server.address, env=stubs_only))
+
+
+def test_nr_quickstart_grants_uplink_slots_across_the_wrap_and_can_run_again(lasting_server):
+    for _ in range(2):
+        *lines, total = run_example("nr_quickstart.py", lasting_server.address).splitlines()
+        times = [re.match(r"(\d+)\.(\d+):", line).groups() for line in lines]
+        assert {"1023", "0"} <= {sfn for sfn, _ in times}
+        assert all(int(slot) % 5 == 4 for _, slot in times)  # The U of DDDSU.
+        assert total == "emptied 8 of 8 buffers"
+
+
+def test_plain_python_drives_an_nr_cell_with_only_the_generated_stubs(lasting_server, stubs_only):
+    output = run_example("nr_raw_stubs.py", lasting_server.address, env=stubs_only)
+    assert output.splitlines()[-1] == "delivered 4 of 4 packets"
 
 
 def test_a_custom_learner_shares_a_cell_with_pl(lasting_server, processes, tmp_path, cell):
