@@ -7,6 +7,7 @@
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 
+#include "client/watchdog.h"
 #include "lib/base/file.h"
 #include "noma/v1/scheduler.grpc.pb.h"
 #include "proto/cpp/transport.h"
@@ -17,7 +18,6 @@ namespace {
 using Stub = v1::SchedulerService::Stub;
 
 constexpr size_t kDevicesPerCall = 500;
-constexpr std::chrono::seconds kCallTimeout(30);
 
 // gRPC aborts on metadata that is anything else.
 bool IsPlainAscii(std::string_view text) {
@@ -74,12 +74,53 @@ struct CellClient::Transport {
     Transport& transport_;
   };
 
-  struct SlotStream {
-    explicit SlotStream(Transport& transport)
-        : call(transport), stream(transport.stub->ScheduleSlots(&call)) {}
+  template <typename Report, typename Decision>
+  class SlotStream {
+   public:
+    using Stream = std::unique_ptr<grpc::ClientReaderWriter<Report, Decision>>;
 
-    Call call;
-    std::unique_ptr<grpc::ClientReaderWriter<v1::SlotReport, v1::SlotDecision>> stream;
+    SlotStream(Transport& transport, Stream (Stub::*open)(grpc::ClientContext*))
+        : transport_(transport), open_(open) {}
+    SlotStream(const SlotStream&) = delete;
+    SlotStream& operator=(const SlotStream&) = delete;
+
+    // Waiting for the status means that the cell is free for the next driver when we exit.
+    ~SlotStream() {
+      if (!stream_) return;
+      const Watchdog::Guard guard(*watchdog_);
+      stream_->WritesDone();
+      stream_->Finish();
+    }
+
+    Status Exchange(Report& report, Decision& decision) {
+      if (!stream_) {
+        call_.emplace(transport_);
+        watchdog_.emplace(transport_.timeout, [this] { call_->TryCancel(); });
+      }
+      report.set_cell_id(transport_.cell_id);
+      Status status;
+      {
+        const Watchdog::Guard guard(*watchdog_);
+        if (!stream_) stream_ = ((*transport_.stub).*open_)(&*call_);
+        if (stream_->Write(report) && stream_->Read(&decision)) return OkStatus();
+        status = FromGrpc(stream_->Finish());
+      }
+      if (watchdog_->has_fired()) {
+        status = Error(StatusCode::kDeadlineExceeded, "the server did not answer a slot in {} s",
+                       transport_.timeout.count());
+      }
+      watchdog_.reset();
+      stream_.reset();
+      call_.reset();
+      return status.ok() ? absl::UnavailableError("the server ended the slot stream") : status;
+    }
+
+   private:
+    Transport& transport_;
+    Stream (Stub::*open_)(grpc::ClientContext*);
+    std::optional<Call> call_;
+    Stream stream_;
+    std::optional<Watchdog> watchdog_;  // A deadline would cover the whole stream, not one slot.
   };
 
   template <typename Request, typename Response>
@@ -88,7 +129,8 @@ struct CellClient::Transport {
                            Request request) {
     request.set_cell_id(cell_id);
     Call call(*this);
-    call.set_deadline(std::chrono::system_clock::now() + kCallTimeout);
+    call.set_deadline(std::chrono::system_clock::now() +
+                      std::chrono::ceil<std::chrono::milliseconds>(timeout));
     Response response;
     NOMA_RETURN_IF_ERROR(FromGrpc(((*stub).*method)(&call, request, &response)));
     return response;
@@ -102,17 +144,14 @@ struct CellClient::Transport {
   std::set<Call*> calls;
   bool is_cancelled = false;
 
-  std::optional<SlotStream> slots;
+  std::chrono::duration<double> timeout{};
+  SlotStream<v1::SlotReport, v1::SlotDecision> slots{*this, &Stub::ScheduleSlots};
+  SlotStream<v1::NrSlotReport, v1::NrSlotDecision> nr_slots{*this, &Stub::ScheduleNrSlots};
 };
 
 CellClient::CellClient() : transport_(std::make_unique<Transport>()) {}
 
-CellClient::~CellClient() {
-  if (!transport_->slots) return;
-  // Waiting for the status means that the cell is free for the next driver when we exit.
-  transport_->slots->stream->WritesDone();
-  transport_->slots->stream->Finish();
-}
+CellClient::~CellClient() = default;
 
 StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOptions& options,
                                                           std::string cell_id) {
@@ -122,6 +161,7 @@ StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOption
   Transport& transport = *client->transport_;
   transport.metadata.emplace_back(kCellIdMetadata, cell_id);
   transport.cell_id = std::move(cell_id);
+  transport.timeout = std::chrono::duration<double>(options.timeout_seconds);
   if (!options.token_file.empty()) {
     NOMA_ASSIGN_OR_RETURN(const std::string token, ReadToken(options.token_file));
     transport.metadata.emplace_back("authorization", "Bearer " + token);
@@ -140,6 +180,13 @@ StatusOr<bool> CellClient::Create(const CellConfig& config) {
   v1::CreateCellRequest request;
   *request.mutable_config() = ToProto(config);
   NOMA_ASSIGN_OR_RETURN(const auto response, transport_->Unary(&Stub::CreateCell, request));
+  if (config.nr && !response.cell().config().has_nr()) {
+    if (response.created()) Delete().IgnoreError();
+    return Error(StatusCode::kUnimplemented,
+                 "the server is too old for NR cells, and made the paper's kind of cell {}; "
+                 "upgrade it to 1.1 or later",
+                 cell_id());
+  }
   return response.created();
 }
 
@@ -192,13 +239,17 @@ StatusOr<v1::AwaitChoicesResponse> CellClient::AwaitChoices(FrameNumber frame, i
 }
 
 Status CellClient::Exchange(v1::SlotReport& report, v1::SlotDecision& decision) {
-  std::optional<Transport::SlotStream>& slots = transport_->slots;
-  if (!slots) slots.emplace(*transport_);
-  report.set_cell_id(cell_id());
-  if (slots->stream->Write(report) && slots->stream->Read(&decision)) return OkStatus();
-  const Status status = FromGrpc(slots->stream->Finish());
-  slots.reset();
-  return status.ok() ? absl::UnavailableError("the server ended the slot stream") : status;
+  return transport_->slots.Exchange(report, decision);
+}
+
+Status CellClient::Exchange(v1::NrSlotReport& report, v1::NrSlotDecision& decision) {
+  return transport_->nr_slots.Exchange(report, decision);
+}
+
+Status CellClient::UpdateDevices(const v1::NrDeviceSettings& settings) {
+  v1::UpdateDevicesRequest request;
+  *request.mutable_settings() = settings;
+  return transport_->Unary(&Stub::UpdateDevices, request).status();
 }
 
 Status CellClient::Watch(FrameNumber from_frame, std::span<const DeviceId> devices,

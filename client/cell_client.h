@@ -38,6 +38,9 @@ class CellClient {
 
   // One round trip on the slot stream, which opens when needed. Sets the report's cell_id.
   Status Exchange(v1::SlotReport& report, v1::SlotDecision& decision);
+  Status Exchange(v1::NrSlotReport& report, v1::NrSlotDecision& decision);
+
+  Status UpdateDevices(const v1::NrDeviceSettings& settings);
 
   // Runs until the watch or `on_result` fails. Another thread may make other calls meanwhile.
   Status Watch(FrameNumber from_frame, std::span<const DeviceId> devices,

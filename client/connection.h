@@ -15,6 +15,7 @@ struct ConnectionOptions {
   std::string tls_key;
   std::string tls_server_name;
   std::string token_file;
+  double timeout_seconds = 30;  // For a call, or for one slot on a stream.
 };
 
 // All but --server, which each program explains in its own way.

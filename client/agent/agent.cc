@@ -28,17 +28,16 @@ Status Agent::Attend() {
                         cell_.Register(options_.fleet.devices, options_.device));
   options_.device.set_power_levels(device.power_levels);  // The cell's default may change.
   NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, cell_.Get());
-  NOMA_ASSIGN_OR_RETURN(
-      const CellConfig config,
-      FromProto(cell.has_pending_config() ? cell.pending_config() : cell.config()));
+  NOMA_ASSIGN_OR_RETURN(const CellConfig config, NextConfigOf(cell));
   const LearnerSettings settings = LearnerSettingsOf(config, device);
   if (!fleet_) {
+    options_.fleet.plans_ahead |= config.nr.has_value();
     // A file that is missing or unwritable must not pass for a cell that is missing.
     const Status status = StartFleet(settings, cell.first_unfinished_frame());
     if (!status.ok()) return absl::FailedPreconditionError(status.message());
   }
   NOMA_RETURN_IF_ERROR(Rejoin(cell, settings));
-  NOMA_RETURN_IF_ERROR(SendPlan());
+  NOMA_RETURN_IF_ERROR(SendPlans(fleet_->plans()));
   spdlog::info("{} devices learn with {} in cell {}, from frame {}", options_.fleet.devices.size(),
                options_.fleet.learner, cell_.cell_id(), next_frame_);
   last_trouble_ = OkStatus();
@@ -94,7 +93,7 @@ Status Agent::Rejoin(const v1::Cell& cell, const LearnerSettings& settings) {
 Status Agent::OnResult(const FrameResult& result) {
   next_frame_ = result.frame + 1;
   if (!fleet_->Observe(result)) return OkStatus();
-  NOMA_RETURN_IF_ERROR(SendPlan());
+  NOMA_RETURN_IF_ERROR(SendPlans(fleet_->new_plans()));
   if (Clock::now() - last_checkpoint_ >=
       std::chrono::duration<double>(options_.checkpoint_seconds)) {
     if (const Status status = Checkpoint(); !status.ok()) spdlog::error("{}", MessageOf(status));
@@ -102,13 +101,15 @@ Status Agent::OnResult(const FrameResult& result) {
   return OkStatus();
 }
 
-Status Agent::SendPlan() {
-  const StatusOr<int> late_frames = cell_.Choose(fleet_->plan());
-  // The cell was made anew and does not know our devices. Attend registers them again.
-  if (absl::IsFailedPrecondition(late_frames.status()))
-    return absl::NotFoundError(late_frames.status().message());
-  NOMA_RETURN_IF_ERROR(late_frames.status());
-  spdlog::debug("chose from frame {} on, {} frames late", fleet_->plan().first_frame, *late_frames);
+Status Agent::SendPlans(const std::vector<const PowerPlan*>& plans) {
+  for (const PowerPlan* plan : plans) {
+    const StatusOr<int> late_frames = cell_.Choose(*plan);
+    // The cell was made anew and does not know our devices. Attend registers them again.
+    if (absl::IsFailedPrecondition(late_frames.status()))
+      return absl::NotFoundError(late_frames.status().message());
+    NOMA_RETURN_IF_ERROR(late_frames.status());
+    spdlog::debug("chose from frame {} on, {} frames late", plan->first_frame, *late_frames);
+  }
   return OkStatus();
 }
 

@@ -36,7 +36,7 @@ class Agent {
   Status StartFleet(const LearnerSettings& settings, FrameNumber cell_frame);
   Status Rejoin(const v1::Cell& cell, const LearnerSettings& settings);
   Status OnResult(const FrameResult& result);
-  Status SendPlan();
+  Status SendPlans(const std::vector<const PowerPlan*>& plans);
   Status Checkpoint();
 
   AgentOptions options_;

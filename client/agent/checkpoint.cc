@@ -11,7 +11,7 @@ namespace noma {
 namespace {
 
 constexpr std::string_view kMagic = "noma-agent checkpoint ";
-constexpr int kVersion = 1;
+constexpr int kVersion = 2;  // Adds the levels of a round that was planned ahead.
 
 StatusOr<v1::AgentCheckpoint> Decode(std::string_view bytes) {
   const size_t line_end = bytes.find('\n');
@@ -56,6 +56,7 @@ StatusOr<FleetState> StateFrom(std::string_view bytes, const std::string& cell_i
   FleetState state{.first_frame = checkpoint.first_frame()};
   for (const v1::LearnerState& device : checkpoint.devices()) {
     state.learners.emplace_back(device.values().begin(), device.values().end());
+    state.levels.insert(state.levels.end(), device.levels().begin(), device.levels().end());
   }
   return state;
 }
@@ -77,12 +78,15 @@ Status SaveCheckpoint(const std::filesystem::path& path, const std::string& cell
     v1::LearnerState& device = *checkpoint.add_devices();
     device.set_device_id(config.devices[i]);
     device.mutable_values()->Assign(state.learners[i].begin(), state.learners[i].end());
+    const size_t frames = config.settings.frames_per_round;
+    if (!state.levels.empty()) device.set_levels(&state.levels[i * frames], frames);
   }
   if (checkpoint.ByteSizeLong() > INT32_MAX - 64) {
     return Invalid("{}: a checkpoint cannot exceed 2 GiB; split the devices among more agents",
                    path.string());
   }
-  return WriteFile(path, fmt::format("{}{}\n{}", kMagic, kVersion, Seal(checkpoint)));
+  const int version = state.levels.empty() ? 1 : kVersion;  // So that older agents can read it.
+  return WriteFile(path, fmt::format("{}{}\n{}", kMagic, version, Seal(checkpoint)));
 }
 
 StatusOr<std::optional<FleetState>> LoadCheckpoint(const std::filesystem::path& path,

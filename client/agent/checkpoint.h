@@ -1,4 +1,5 @@
-// An agent's checkpoint file: the line "noma-agent checkpoint 1", then a sealed AgentCheckpoint.
+// An agent's checkpoint file: the line "noma-agent checkpoint VERSION", then a sealed
+// AgentCheckpoint.
 #pragma once
 
 #include <filesystem>

@@ -29,6 +29,8 @@ void AddAgentFlags(Command& command, AgentFlags& flags) {
       .Required()
       .Add("--learner", agent.fleet.learner, "See below")
       .Add("--seed", agent.fleet.seed, "A device's draws depend only on this, its id and the round")
+      .Add("--plan-ahead", agent.fleet.plans_ahead,
+           "Choose a round ahead, so as to miss no frame; always so in an NR cell")
       .Add("--checkpoint", agent.checkpoint_path,
            "Save what is learned to this file, and resume from it")
       .Add("--checkpoint-seconds", agent.checkpoint_seconds, "Least time between two saves");

@@ -1,6 +1,6 @@
 find_package(nlohmann_json REQUIRED)
 
-noma_sources(sources . bench compare learn paper replay)
+noma_sources(sources . bench compare learn nr paper replay)
 list(FILTER sources EXCLUDE REGEX /main\\.cc$)
 add_library(noma_sim STATIC ${sources})
 target_link_libraries(noma_sim PUBLIC noma_client noma_offline noma_trace nlohmann_json::nlohmann_json)

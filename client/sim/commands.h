@@ -8,6 +8,7 @@ namespace noma {
 void AddGenerateCommand(Command& program);
 void AddReplayCommand(Command& program);
 void AddCompareCommand(Command& program);
+void AddCapacityCommand(Command& program);
 void AddLearnCommand(Command& program);
 void AddPaperCommand(Command& program);
 void AddImportCommand(Command& program);

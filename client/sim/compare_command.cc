@@ -1,15 +1,14 @@
 #include <algorithm>
 
-#include <absl/strings/ascii.h>
-#include <absl/strings/str_split.h>
-
 #include "client/sim/commands.h"
 #include "client/sim/compare/comparison.h"
 #include "client/sim/compare/comparison_output.h"
 #include "client/sim/console.h"
 #include "client/sim/flags.h"
+#include "client/sim/nr/nr_comparison.h"
 #include "client/sim/parallel.h"
 #include "client/sim/trace_source.h"
+#include "lib/nr/policies.h"
 #include "lib/scheduling/policies.h"
 
 namespace noma {
@@ -17,28 +16,17 @@ namespace {
 
 struct CompareOptions {
   static constexpr int kDefaultRuns = 100;
+  static constexpr int kDefaultNrRuns = 3;
 
   TraceSource trace;  // With no path, only its settings count, as the cell's.
   Scenario scenario;
   std::vector<std::string> scenario_flags;  // The ones given.
   std::optional<int> runs;
+  NrFlags nr;
 
   ComparisonSettings settings;
   bool json = false;
 };
-
-Status ParsePolicyList(std::string_view text, std::vector<std::string>& policies) {
-  policies.clear();
-  const std::vector<std::string> names = absl::StrSplit(std::string(text), ',');
-  for (std::string name : names) {
-    absl::StripAsciiWhitespace(&name);
-    if (std::find(policies.begin(), policies.end(), name) != policies.end()) {
-      return Invalid("{} is listed twice", Quoted(name));
-    }
-    policies.push_back(std::move(name));
-  }
-  return OkStatus();
-}
 
 std::vector<std::string> OnlinePoliciesFor(int max_group) {
   std::vector<std::string> names;
@@ -48,7 +36,8 @@ std::vector<std::string> OnlinePoliciesFor(int max_group) {
   return names;
 }
 
-StatusOr<std::unique_ptr<TraceReader>> OpenComparedTrace(CompareOptions options) {
+// A trace fixes the scenario, but two of the scenario's flags are also settings of the cell.
+Status MoveScenarioFlagsToTrace(CompareOptions& options) {
   if (options.runs) options.scenario_flags.emplace_back("--runs");
   for (const std::string& flag : options.scenario_flags) {
     if (flag == "--slots") {
@@ -59,7 +48,7 @@ StatusOr<std::unique_ptr<TraceReader>> OpenComparedTrace(CompareOptions options)
       return Invalid("a trace is played once, as it is, so {} does not apply to it", flag);
     }
   }
-  return options.trace.Open();
+  return OkStatus();
 }
 
 StatusOr<CellConfig> ComparedCellOf(const Scenario& scenario, const SettingValues& values) {
@@ -73,17 +62,39 @@ StatusOr<CellConfig> ComparedCellOf(const Scenario& scenario, const SettingValue
   return cell;
 }
 
-Status RunCompare(CompareOptions options) {
+Status RunNrCompare(const CompareOptions& options, const Command& command, NrTraceReader* trace) {
+  const NrComparisonOptions comparison{options.settings.policies, options.settings.threads,
+                                       options.json};
+  if (trace != nullptr) {
+    NOMA_RETURN_IF_ERROR(options.nr.RefuseWithTrace(command));
+    return CompareNrOnTrace(*trace, comparison);
+  }
+  NOMA_ASSIGN_OR_RETURN(const NrExperiment experiment,
+                        options.nr.Resolve(command, options.scenario, options.trace.settings));
+  return CompareNrOnScenario(experiment, options.runs.value_or(CompareOptions::kDefaultNrRuns),
+                             comparison);
+}
+
+Status RunCompare(CompareOptions options, const Command& command) {
   NOMA_RETURN_IF_ERROR(CheckRange("--time-limit-seconds",
                                   options.settings.offline.time_limit_seconds, 0,
                                   OfflineSettings::kMaxSeconds));
-  std::unique_ptr<TraceReader> trace;
+  AnyTrace opened;
+  if (!options.trace.path.empty()) {
+    NOMA_RETURN_IF_ERROR(MoveScenarioFlagsToTrace(options));
+    NOMA_ASSIGN_OR_RETURN(opened, options.trace.OpenAny());
+  }
+  const std::unique_ptr<TraceReader>& trace = opened.paper;
+  if (trace && options.nr.is_on()) {
+    return Invalid("{} is a trace of the paper's cell; make one with --nr", options.trace.path);
+  }
+  if (opened.nr || options.nr.is_on()) return RunNrCompare(options, command, opened.nr.get());
+  NOMA_RETURN_IF_ERROR(options.nr.RefuseIfGiven(command));
   CellConfig cell;
-  if (options.trace.path.empty()) {
-    NOMA_ASSIGN_OR_RETURN(cell, ComparedCellOf(options.scenario, options.trace.settings));
-  } else {
-    NOMA_ASSIGN_OR_RETURN(trace, OpenComparedTrace(options));
+  if (trace) {
     cell = trace->config();
+  } else {
+    NOMA_ASSIGN_OR_RETURN(cell, ComparedCellOf(options.scenario, options.trace.settings));
   }
   ComparisonSettings& settings = options.settings;
   if (settings.policies.empty()) settings.policies = OnlinePoliciesFor(cell.max_group);
@@ -109,7 +120,8 @@ void AddCompareCommand(Command& program) {
   command.Add("TRACE", options->trace.path, "A trace to play in place of the scenario")
       .Add("--policies", "all online ones", "Names, with commas between",
            [&settings](std::string_view text) { return ParsePolicyList(text, settings.policies); })
-      .Add("--runs", ToText(CompareOptions::kDefaultRuns), "Runs, each a round of --frames frames",
+      .Add("--runs", ToText(CompareOptions::kDefaultRuns),
+           "Runs, each a round of --frames frames; 3 with --nr",
            [&runs = options->runs](std::string_view text) { return Parse(text, runs); })
       .Add("--time-limit-seconds", settings.offline.time_limit_seconds,
            "Processor time that opt may spend on a frame");
@@ -118,13 +130,16 @@ void AddCompareCommand(Command& program) {
   AddJsonFlag(command, options->json);
   AddScenarioFlags(command, options->scenario);
   AddCellFlags(command, options->trace.settings, {"policy", "slots", "max-group"});
+  options->nr.Add(command, options->trace.settings);
   command.Footer("Policies:\n" + Listing(Policies()) + Listing(OfflinePolicies()) +
+                 "\nNR policies:\n" + Listing(NrPolicies()) +
                  "\nExamples:\n"
+                 "  noma-sim compare --nr --prbs 24 --load 1.8\n"
                  "  noma-sim compare --devices 60 --slots 20 --policies bms,ath,zz,opt --runs 200\n"
                  "  noma-sim compare trace.csv --policies bms,opt --max-group 3");
   command.OnRun([options, command] {
     options->scenario_flags = command.GivenIn(kScenarioSection);
-    return RunCompare(*options);
+    return RunCompare(*options, command);
   });
 }
 

@@ -2,11 +2,18 @@
 #pragma once
 
 #include <chrono>
+#include <cstdint>
 #include <mutex>
 #include <string>
 #include <vector>
 
 namespace noma {
+
+// 0 if there is nothing to divide by.
+template <typename Total>
+double Per(Total total, int64_t count) {
+  return count == 0 ? 0 : static_cast<double>(total) / static_cast<double>(count);
+}
 
 // The first column is aligned left and the others right.
 using TableRow = std::vector<std::string>;

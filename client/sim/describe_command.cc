@@ -16,11 +16,12 @@ struct DescribeFlags {
 };
 
 void PrintSurveyJson(const TraceSurvey& survey, bool with_ids) {
-  nlohmann::json out = {{"devices", survey.devices.size()},
+  nlohmann::json out = {{"kind", survey.config.nr ? "nr" : "paper"},
+                        {"devices", survey.devices.size()},
                         {"frames", survey.frames},
                         {"packets", survey.packets},
                         {"samples", survey.samples}};
-  for (const Setting& setting : CellSettings())
+  for (const Setting& setting : SettingsOf(survey.config))
     out["settings"][std::string(setting.name)] = setting.get(survey.config);
   if (with_ids) {
     for (const auto& [id, name] : survey.devices) out["ids"][name] = id;
@@ -29,19 +30,19 @@ void PrintSurveyJson(const TraceSurvey& survey, bool with_ids) {
 }
 
 Status Describe(const DescribeFlags& flags) {
-  NOMA_ASSIGN_OR_RETURN(const auto reader, flags.trace.Open());
-  NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(*reader));
+  NOMA_ASSIGN_OR_RETURN(const AnyTrace trace, flags.trace.OpenAny());
+  NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey,
+                        trace.nr ? SurveyTrace(*trace.nr) : SurveyTrace(*trace.paper));
   if (flags.json) {
     PrintSurveyJson(survey, flags.ids);
   } else if (flags.ids) {
     for (const auto& [id, name] : survey.devices) fmt::print("{} {}\n", id, Quoted(name));
   } else {
-    std::vector<TableRow> rows = {{"devices", ToText(survey.devices.size())},
-                                  {"frames", ToText(survey.frames)},
-                                  {"packets", ToText(survey.packets)},
-                                  {"samples", ToText(survey.samples)},
-                                  {}};
-    for (const Setting& setting : CellSettings())
+    std::vector<TableRow> rows = {
+        {"devices", ToText(survey.devices.size())},  {"frames", ToText(survey.frames)},
+        {"packets", ToText(survey.packets)},         {"samples", ToText(survey.samples)},
+        {"kind", survey.config.nr ? "nr" : "paper"}, {}};
+    for (const Setting& setting : SettingsOf(survey.config))
       rows.push_back({std::string(setting.name), setting.get(survey.config)});
     PrintTable(rows);
   }
@@ -60,6 +61,7 @@ void AddDescribeCommand(Command& program) {
   flags->trace.AddEncodingFlag(command);
   AddJsonFlag(command, flags->json);
   AddCellFlags(command, flags->trace.settings);
+  AddNrCellFlags(command, flags->trace.settings);
   command.Footer("Example:\n  noma-sim describe trace.csv");
   command.OnRun([flags] { return Describe(*flags); });
 }

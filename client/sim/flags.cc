@@ -2,6 +2,11 @@
 
 #include <algorithm>
 
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_split.h>
+
+#include "lib/simulation/radio.h"
+
 namespace noma {
 
 void AddScenarioFlags(Command& command, Scenario& scenario) {
@@ -19,17 +24,41 @@ void AddScenarioFlags(Command& command, Scenario& scenario) {
 }
 
 void AddCellFlags(Command& command, SettingValues& values,
-                  std::initializer_list<std::string_view> except, const CellConfig& defaults) {
-  command.Section("Cell");
+                  std::initializer_list<std::string_view> except, const CellConfig& defaults,
+                  const std::string& heading) {
+  command.Section(heading);
   for (const Setting& setting : CellSettings()) {
     if (std::find(except.begin(), except.end(), setting.name) != except.end()) continue;
-    command.Add(fmt::format("--{}", setting.name), setting.get(defaults), std::string(setting.help),
-                [&values, &setting](std::string_view text) {
-                  values[std::string(setting.name)] = text;
-                  CellConfig trial;
-                  return setting.set(trial, text);
-                });
+    AddSettingFlag(command, setting, defaults, values);
   }
+}
+
+void AddNrCellFlags(Command& command, SettingValues& values) {
+  command.Section("NR cell (there --max-group and --grant-lead-slots are 4 by default)");
+  for (const Setting& setting : NrCellSettings()) {
+    if (FindSetting(setting.name) == nullptr)
+      AddSettingFlag(command, setting, NrSetup().cell, values);
+  }
+}
+
+void AddRadioFlags(Command& command, SettingValues& values) {
+  command.Section("Simulated NR radio");
+  for (const RadioSetting& setting : RadioSettings()) {
+    AddSettingFlag(command, setting, RadioConfig(), values);
+  }
+}
+
+Status ParsePolicyList(std::string_view text, std::vector<std::string>& policies) {
+  policies.clear();
+  const std::vector<std::string> names = absl::StrSplit(std::string(text), ',');
+  for (std::string name : names) {
+    absl::StripAsciiWhitespace(&name);
+    if (std::find(policies.begin(), policies.end(), name) != policies.end()) {
+      return Invalid("{} is listed twice", Quoted(name));
+    }
+    policies.push_back(std::move(name));
+  }
+  return OkStatus();
 }
 
 void AddCellFlagsBesideScenario(Command& command, SettingValues& values,

@@ -7,6 +7,7 @@
 #include "client/sim/console.h"
 #include "client/sim/flags.h"
 #include "client/sim/import_summary.h"
+#include "client/sim/nr/nr_import.h"
 #include "lib/base/file.h"
 #include "lib/radio/units.h"
 #include "lib/trace/import/log_reader.h"
@@ -16,8 +17,6 @@
 
 namespace noma {
 namespace {
-
-constexpr std::string_view kImportedFirstLine = "# Imported by noma-sim.";
 
 constexpr std::array<Named<DateOrder>, 2> kDateOrders = {
     {{"dmy", DateOrder::kDayFirst}, {"mdy", DateOrder::kMonthFirst}}};
@@ -31,6 +30,7 @@ struct ImportArguments {
   LogOptions log;
   ResampleOptions resample;
   SettingValues cell;
+  NrImportFlags nr;
   bool json = false;
 };
 
@@ -52,7 +52,7 @@ Command::Parser OptionalNumber(std::optional<double>& variable) {
 }
 
 // Completes `arguments` from its flags, and gives the cell that the trace is for.
-StatusOr<CellConfig> SettleImportArguments(ImportArguments& arguments) {
+StatusOr<CellConfig> SettleImportArguments(ImportArguments& arguments, const Command& command) {
   for (const std::string& text : arguments.where) {
     NOMA_RETURN_IF_ERROR(At("--where", AddFilter(text, arguments.log)));
   }
@@ -62,8 +62,14 @@ StatusOr<CellConfig> SettleImportArguments(ImportArguments& arguments) {
   NOMA_RETURN_IF_ERROR(
       CheckRange("--noise-dbm", arguments.log.noise_dbm, kMinPowerDbm, kMaxPowerDbm));
   CellConfig config;
-  NOMA_RETURN_IF_ERROR(ApplySettings(arguments.cell, config));
-  NOMA_RETURN_IF_ERROR(Validate(config, CellLimits()));
+  if (arguments.nr.is_on) {
+    NOMA_RETURN_IF_ERROR(arguments.nr.Settle(arguments.cell, arguments.resample));
+    config = arguments.nr.setup.cell;
+  } else {
+    NOMA_RETURN_IF_ERROR(RefuseNrFlags(command, arguments.cell));
+    NOMA_RETURN_IF_ERROR(ApplySettings(arguments.cell, config));
+    NOMA_RETURN_IF_ERROR(Validate(config, CellLimits()));
+  }
 
   ResampleOptions& resample = arguments.resample;
   resample.packets_from_buffers = !arguments.log.buffer_column.empty();
@@ -90,13 +96,11 @@ Status SetOutputAside(const std::string& out, std::vector<LogPath>& paths) {
 
 StatusOr<ImportedTrace> WriteImportedTrace(Resampler& resampler, const CellConfig& config,
                                            const DeviceNames& names, OutputFile& out) {
-  std::string text = fmt::format("{} A slot stands for {:g} s of the log.\n", kImportedFirstLine,
-                                 resampler.plan().step_seconds);
-  for (const std::string& line : resampler.MadeUp()) text += fmt::format("# Made up: {}.\n", line);
+  ImportedTrace trace{.rows = resampler.plan().rows, .made_up = resampler.MadeUp()};
+  std::string text = ImportedTraceComments(resampler, trace);
   AppendTraceHeader(config, {}, text);
 
   Progress progress("Writing");
-  ImportedTrace trace;
   std::optional<FrameNumber> frame;
   double rows = 0;
   for (SlotReport report; resampler.Next(report); text.clear()) {
@@ -111,8 +115,8 @@ StatusOr<ImportedTrace> WriteImportedTrace(Resampler& resampler, const CellConfi
   return trace;
 }
 
-Status RunImport(ImportArguments& arguments) {
-  NOMA_ASSIGN_OR_RETURN(const CellConfig config, SettleImportArguments(arguments));
+Status RunImport(ImportArguments& arguments, const Command& command) {
+  NOMA_ASSIGN_OR_RETURN(const CellConfig config, SettleImportArguments(arguments, command));
   NOMA_ASSIGN_OR_RETURN(std::vector<LogPath> paths, ListLogs(arguments.inputs));
   NOMA_RETURN_IF_ERROR(SetOutputAside(arguments.out, paths));
   NOMA_ASSIGN_OR_RETURN(const auto out, OutputFile::Create(arguments.out));
@@ -129,10 +133,14 @@ Status RunImport(ImportArguments& arguments) {
     return created.status();
   }
   Resampler& resampler = *created;
-  NOMA_ASSIGN_OR_RETURN(ImportedTrace trace,
-                        WriteImportedTrace(resampler, config, log.names(), *out));
+  NOMA_ASSIGN_OR_RETURN(
+      ImportedTrace trace,
+      arguments.nr.is_on
+          ? WriteImportedNrTrace(resampler, arguments.nr, arguments.resample, log, *out)
+          : WriteImportedTrace(resampler, config, log.names(), *out));
   trace.path = arguments.out;
-  if (trace.packets == 0) log.Warn("the trace has no packet, so a replay will serve nothing");
+  if (trace.packets == 0 && !trace.has_full_buffers)
+    log.Warn("the trace has no packet, so a replay will serve nothing");
   PrintImportSummary(log, resampler, trace, arguments.json);
   return OkStatus();
 }
@@ -178,8 +186,8 @@ void AddResampleFlags(Command& command, ImportArguments& arguments) {
 void AddImportCellFlags(Command& command, SettingValues& values) {
   const CellConfig defaults;
   command.Section("Cell");
-  for (const std::string_view name :
-       {"slots", "max-group", "rb-bandwidth-hz", "slot-seconds", "reference-power-dbm"}) {
+  for (const std::string_view name : {"slots", "max-group", "rb-bandwidth-hz", "slot-seconds",
+                                      "reference-power-dbm", "grant-lead-slots"}) {
     const Setting& setting = *FindSetting(name);
     command.Add(fmt::format("--{}", name), setting.get(defaults), std::string(setting.help),
                 [&values, name](std::string_view text) {
@@ -202,15 +210,17 @@ void AddImportCommand(Command& program) {
   AddLogFlags(command, *arguments);
   AddResampleFlags(command, *arguments);
   AddImportCellFlags(command, arguments->cell);
+  arguments->nr.Add(command, arguments->cell);
   command.Footer(
       "Recognises srsLTE/SCOPE CSV, OpenAirInterface MAC statistics, srsRAN Project JSON, ns-3 "
       "SINR\n"
       "tables, K7 link traces, and tables whose headers name time, device and SNR.\n\n"
       "Examples:\n"
       "  noma-sim import gnb.log --out trace.csv\n"
+      "  noma-sim import gnb.log --nr --prbs 24 --out nr.csv\n"
       "  noma-sim import walk.csv --snr-column rssi --noise-dbm -110 --where gateway=2 --out "
       "trace.csv");
-  command.OnRun([arguments] { return RunImport(*arguments); });
+  command.OnRun([arguments, command] { return RunImport(*arguments, command); });
 }
 
 }  // namespace noma

@@ -27,11 +27,11 @@ void PrintImportJson(const Measurements& log, const Resampler& resampler,
                                           {"interval_seconds", resampler.plan().interval_seconds},
                                           {"step_seconds", resampler.plan().step_seconds},
                                           {"frames", trace.frames},
-                                          {"rows", resampler.plan().rows},
+                                          {"rows", trace.rows},
                                           {"packets", trace.packets},
                                           {"files", files},
                                           {"skipped", log.skipped()},
-                                          {"made_up", resampler.MadeUp()},
+                                          {"made_up", trace.made_up},
                                           {"warnings", log.warnings()}};
   // A file's name need not be UTF-8.
   fmt::print("{}\n", summary.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
@@ -60,12 +60,19 @@ void PrintImportText(const Measurements& log, const Resampler& resampler,
   if (!log.skipped().empty()) fmt::print("Skipped\n");
   for (const auto& [reason, count] : log.skipped()) fmt::print("  {}: {}\n", count, reason);
   fmt::print("Made up\n");
-  for (const std::string& line : resampler.MadeUp()) fmt::print("  {}\n", line);
+  for (const std::string& line : trace.made_up) fmt::print("  {}\n", line);
   fmt::print("\nWrote {}: {} frames, {} packets. A slot stands for {:g} s of the log.\n",
              trace.path, trace.frames, trace.packets, plan.step_seconds);
 }
 
 }  // namespace
+
+std::string ImportedTraceComments(const Resampler& resampler, const ImportedTrace& trace) {
+  std::string text = fmt::format("{} A slot stands for {:g} s of the log.\n", kImportedFirstLine,
+                                 resampler.plan().step_seconds);
+  for (const std::string& line : trace.made_up) text += fmt::format("# Made up: {}.\n", line);
+  return text;
+}
 
 void PrintImportSummary(const Measurements& log, const Resampler& resampler,
                         const ImportedTrace& trace, bool json) {

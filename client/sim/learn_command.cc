@@ -9,6 +9,7 @@
 #include "client/sim/console.h"
 #include "client/sim/flags.h"
 #include "client/sim/learn/learning_run.h"
+#include "client/sim/nr/nr_learning.h"
 #include "client/sim/parallel.h"
 #include "client/sim/statistics.h"
 #include "lib/learning/learners.h"
@@ -19,6 +20,7 @@ namespace {
 
 struct LearnOptions {
   LearningSetup setup;
+  NrFlags nr;
   int threads = 1;
   bool json = false;
 };
@@ -73,11 +75,27 @@ void PrintLearningSummary(const LearningSetup& setup, const LearningResult& resu
         result.mean_nsd > 0 ? fmt::format("{:.4g}", result.energy_j / result.mean_nsd) : "-"}});
 }
 
-Status RunLearnCommand(const LearnOptions& options) {
-  Progress progress("Learning");
+StatusOr<LearningResult> Learn(const LearnOptions& options, const Command& command,
+                               const std::function<void(double)>& on_progress) {
+  if (!options.nr.is_on()) {
+    NOMA_RETURN_IF_ERROR(options.nr.RefuseIfGiven(command));
+    return RunLearning(options.setup, options.threads, on_progress);
+  }
+  for (const std::string& flag : command.GivenIn("Structure")) {
+    return Invalid("{} is for the paper's cell; with --nr see --traffic and --spread-db", flag);
+  }
+  const Scenario& scenario = options.setup.scenario;
   NOMA_ASSIGN_OR_RETURN(
-      const LearningResult result,
-      RunLearning(options.setup, options.threads, [&](double done) { progress.Update(done); }));
+      const NrExperiment experiment,
+      options.nr.Resolve(command, scenario, options.setup.cell,
+                         {.devices = scenario.devices, .frames = scenario.frames}));
+  return RunNrLearning(options.setup, experiment, options.threads, on_progress);
+}
+
+Status RunLearnCommand(const LearnOptions& options, const Command& command) {
+  Progress progress("Learning");
+  NOMA_ASSIGN_OR_RETURN(const LearningResult result,
+                        Learn(options, command, [&](double done) { progress.Update(done); }));
   progress.Clear();
   if (options.json) {
     PrintLearningJson(options.setup, result);
@@ -120,12 +138,14 @@ void AddLearnCommand(Command& program) {
   AddScenarioFlags(command, setup.scenario);
   AddStructureFlags(command, setup.structure);
   AddCellFlagsBesideScenario(command, setup.cell, LearningCellOf(setup.scenario));
+  options->nr.Add(command, setup.cell);
   command.Footer(fmt::format(
-      "Here --frames is the length of a round, and --power-dbm the default of --max-power-dbm.\n\n"
+      "Here --frames is the length of a round, and --power-dbm the default of --max-power-dbm.\n"
+      "With --nr there are 100 devices, whose batteries last one slot at full power.\n\n"
       "Learners:\n{}\nPolicies:\n{}\nExample:\n"
       "  noma-sim learn --learner pl-fast --period-frames 5 --far-share 0.5 --change-round 50",
       Listing(Learners()), Listing(Policies())));
-  command.OnRun([options] { return RunLearnCommand(*options); });
+  command.OnRun([options, command] { return RunLearnCommand(*options, command); });
 }
 
 }  // namespace noma

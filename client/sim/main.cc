@@ -10,6 +10,7 @@ int main(int argc, char** argv) {
   noma::AddDescribeCommand(program);
   noma::AddReplayCommand(program);
   noma::AddCompareCommand(program);
+  noma::AddCapacityCommand(program);
   noma::AddLearnCommand(program);
   noma::AddPaperCommand(program);
   noma::AddBenchCommand(program);

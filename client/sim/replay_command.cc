@@ -2,28 +2,17 @@
 
 #include "client/sim/commands.h"
 #include "client/sim/flags.h"
-#include "client/sim/replay/replay.h"
+#include "client/sim/nr/nr_replay_command.h"
+#include "client/sim/replay/summary_lines.h"
 #include "client/sim/trace_survey.h"
 #include "lib/learning/learners.h"
+#include "lib/nr/policies.h"
 #include "lib/offline/offline_policies.h"
 #include "lib/scheduling/policies.h"
 #include "proto/cpp/runtime.h"
 
 namespace noma {
 namespace {
-
-struct ReplayFlags {
-  ReplayOptions replay;
-  RemoteOptions remote;
-  ReceiverConfig receiver;
-  OfflineSettings offline;
-  std::optional<std::string> learner;
-  std::string grants;
-  bool rounds = false;
-  bool json = false;
-
-  bool is_remote() const { return !remote.connection.server.empty(); }
-};
 
 Status CheckReplayFlags(const ReplayFlags& flags) {
   if (flags.is_remote() && flags.learner) {
@@ -41,6 +30,7 @@ Status CheckReplayFlags(const ReplayFlags& flags) {
       CheckRange("--await-devices", flags.remote.await_devices, 0, INT32_MAX),
       CheckRange("--await-seconds", flags.remote.await_seconds, 0, 1e9),
       CheckRange("--reconnect-seconds", flags.remote.reconnect_seconds, 0, 1e9),
+      CheckRange("--timeout-seconds", flags.remote.connection.timeout_seconds, 0.5, 1e6),
       Validate(flags.receiver),
   });
 }
@@ -83,54 +73,54 @@ void PrintReplayJson(const ReplayScore& score, const CellLink& link,
 
 void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
                         const ReplayScore& score, const CellLink& link) {
-  const auto line = [](std::string_view label, const std::string& text) {
-    fmt::print("{:<14}{}\n", label, text);
-  };
-  const auto per = [](double total, int64_t count) {
-    return count == 0 ? 0 : total / static_cast<double>(count);
-  };
   if (flags.rounds) fmt::print("\n");
-  line("policy", flags.is_remote() ? fmt::format("{}, in cell {} on {}", config.policy,
-                                                 link.cell_id(), flags.remote.connection.server)
-                                   : config.policy);
-  line("offered", fmt::format("{} packets in {} frames", score.packets, score.frames));
-  line("served", fmt::format("{}: {:.2f} a frame, where {} fit", score.served,
-                             per(score.served, score.frames), PlacesPerFrame(config)));
+  PrintPolicyLine(flags, config, link.cell_id());
+  PrintSummaryLine("offered", fmt::format("{} packets in {} frames", score.packets, score.frames));
+  PrintSummaryLine("served", fmt::format("{}: {:.2f} a frame, where {} fit", score.served,
+                                         Per(score.served, score.frames), PlacesPerFrame(config)));
   if (flags.replay.receiver) {
-    line("delivered", fmt::format("{} of {} grants ({:.1f}%)", score.delivered, score.grants,
-                                  100 * per(score.delivered, score.grants)));
+    PrintSummaryLine("delivered",
+                     fmt::format("{} of {} grants ({:.1f}%)", score.delivered, score.grants,
+                                 100 * Per(score.delivered, score.grants)));
   }
-  line("energy", fmt::format("{:.4g} J: {:.4g} J a served packet", score.energy_j,
-                             per(score.energy_j, score.served)));
-  if (link.latencies().count() > 0) {
-    const Percentiles us = link.latencies().Summarize();
-    line("slot latency", fmt::format("p50 {:.1f} us, p99 {:.1f} us, {}", us.p50, us.p99,
-                                     flags.is_remote() ? "over gRPC" : "in process"));
-  }
+  PrintSummaryLine("energy", fmt::format("{:.4g} J: {:.4g} J a served packet", score.energy_j,
+                                         Per(score.energy_j, score.served)));
+  PrintLatencyLine(flags, link.latencies());
   if (const std::optional<int> unproven = link.unproven_frames()) {
-    line("optimum",
-         *unproven == 0
-             ? "proven in every frame"
-             : fmt::format("NOT proven in {} frames; raise --time-limit-seconds", *unproven));
+    PrintSummaryLine(
+        "optimum",
+        *unproven == 0
+            ? "proven in every frame"
+            : fmt::format("NOT proven in {} frames; raise --time-limit-seconds", *unproven));
   }
 }
 
+// The paper's cell has a receiver too, which takes two of the NR radio's flags.
+Status TakeReceiverSettings(ReplayFlags& flags) {
+  const auto take = [&](const char* name, double& value) {
+    const auto given = flags.replay.trace.settings.extract(name);
+    if (!given) return OkStatus();
+    flags.replay.trace.nr_settings[name] = given.mapped();
+    return At(name, Parse(given.mapped(), value));
+  };
+  return FirstError({take("estimation-error-db", flags.receiver.estimation_error_db),
+                     take("cancellation-residual", flags.receiver.cancellation_residual)});
+}
+
 Status RunReplay(ReplayFlags flags) {
+  NOMA_RETURN_IF_ERROR(TakeReceiverSettings(flags));
   NOMA_RETURN_IF_ERROR(CheckReplayFlags(flags));
   flags.replay.has_agents = flags.learner || flags.remote.await_devices > 0;
+  NOMA_ASSIGN_OR_RETURN(AnyTrace trace, flags.replay.trace.OpenAny());
+  if (trace.nr) return RunNrReplay(flags, std::move(trace.nr));
+  if (!flags.packets.empty()) return Invalid("--packets needs a trace of an NR cell");
   if (flags.receiver.estimation_error_db > 0 || flags.receiver.cancellation_residual > 0)
     flags.replay.receiver = flags.receiver;
 
-  NOMA_ASSIGN_OR_RETURN(auto reader, flags.replay.trace.Open());
+  std::unique_ptr<TraceReader> reader = std::move(trace.paper);
   StopSignal stop;  // Not earlier: opening a long trace takes a while, and Ctrl-C should end that.
   const CellConfig config = reader->config();
-  std::unique_ptr<OutputFile> grants;
-  if (!flags.grants.empty()) {
-    std::error_code ignored;
-    if (std::filesystem::equivalent(flags.grants, flags.replay.trace.path, ignored))
-      return Invalid("--grants {} is the trace itself", flags.grants);
-    NOMA_ASSIGN_OR_RETURN(grants, OutputFile::Create(flags.grants));
-  }
+  NOMA_ASSIGN_OR_RETURN(const auto grants, flags.CreateOutput("--grants", flags.grants));
   NOMA_ASSIGN_OR_RETURN(const auto link, MakeLink(flags, config));
 
   std::vector<int64_t> nsd_per_round;
@@ -161,6 +151,7 @@ void AddReplayCommand(Command& program) {
            "The trace. Its '# key=value' lines are defaults for the cell's flags")
       .Required()
       .Add("--grants", flags->grants, "Write each grant to this CSV file")
+      .Add("--packets", flags->packets, "Write each packet's fate in an NR cell to this CSV file")
       .Add("--show-rounds", flags->rounds, "Print each round's NSD as it ends")
       .Add("--speed", flags->replay.speed, "Keep this pace, where 1 is real time")
       .Add("--loop", flags->replay.loop, "Start again at the end, until interrupted")
@@ -170,11 +161,6 @@ void AddReplayCommand(Command& program) {
       .Add("--time-limit-seconds", flags->offline.time_limit_seconds, "For opt, in each frame");
   flags->replay.trace.AddEncodingFlag(command);
   AddJsonFlag(command, flags->json);
-  command.Section("Receiver (perfect by default; otherwise it sends decode feedback)")
-      .Add("--estimation-error-db", flags->receiver.estimation_error_db,
-           "Deviation of the true SNR from the reported")
-      .Add("--cancellation-residual", flags->receiver.cancellation_residual,
-           "Share of a decoded signal that remains");
   command.Section("Server")
       .Add("--server", flags->remote.connection.server,
            "HOST:PORT or unix:PATH; in process by default")
@@ -184,14 +170,21 @@ void AddReplayCommand(Command& program) {
            "Before each frame, wait until agents have chosen for this many")
       .Add("--await-seconds", flags->remote.await_seconds, "Give up on the agents after this long")
       .Add("--reconnect-seconds", flags->remote.reconnect_seconds,
-           "Give up on the server after this long");
+           "Give up on the server after this long")
+      .Add("--timeout-seconds", flags->remote.connection.timeout_seconds,
+           "Reconnect when a slot or a call has no answer for this long");
   AddCredentialFlags(command, flags->remote.connection);
   AddCellFlags(command, flags->replay.trace.settings);
+  AddNrCellFlags(command, flags->replay.trace.settings);
+  AddRadioFlags(command, flags->replay.trace.settings);
   command.Footer(fmt::format(
-      "Policies:\n{}{}\nLearners:\n{}\nExamples:\n  noma-sim replay trace.csv --policy "
+      "The paper's cell has a perfect receiver, unless --estimation-error-db or\n"
+      "--cancellation-residual is given; then it gets decode feedback.\n\n"
+      "Policies:\n{}{}\nNR policies:\n{}\nLearners:\n{}\nExamples:\n  noma-sim replay trace.csv "
+      "--policy "
       "bms-deadline --grants grants.csv\n"
       "  noma-sim replay trace.csv --server 127.0.0.1:50051 --cell lab --speed 1 --loop",
-      Listing(Policies()), Listing(OfflinePolicies()), Listing(Learners())));
+      Listing(Policies()), Listing(OfflinePolicies()), Listing(NrPolicies()), Listing(Learners())));
   command.OnRun([flags] { return RunReplay(*flags); });
 }
 

@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "lib/trace/trace_reader.h"
+#include "lib/trace/any_trace.h"
 
 namespace noma {
 
@@ -18,5 +18,6 @@ struct TraceSurvey {
 };
 
 StatusOr<TraceSurvey> SurveyTrace(TraceReader& reader);
+StatusOr<TraceSurvey> SurveyTrace(NrTraceReader& reader);
 
 }  // namespace noma

@@ -28,6 +28,12 @@ constexpr Setting NrField(std::string_view name, std::string_view help) {
           [](const CellConfig& config) { return ToText(config.nr.value_or(NrConfig()).*kField); }};
 }
 
+Status SetTddPattern(CellConfig& config, std::string_view text) {
+  std::string pattern(text);
+  for (char& letter : pattern) letter -= letter >= 'a' && letter <= 'z' ? 'a' - 'A' : 0;
+  return NrField<&NrConfig::tdd_pattern>("", "").set(config, pattern);
+}
+
 Status SetCharge(CellConfig& config, std::string_view text) {
   if (text != "choice" && text != "grant")
     return Invalid("{} is not choice or grant", Quoted(text));
@@ -75,7 +81,8 @@ using N = NrConfig;
 constexpr std::array kNrOnlySettings = {
     NrField<&N::subcarrier_spacing_khz>("subcarrier-spacing-khz", "15, 30, 60 or 120"),
     NrField<&N::prbs>("prbs", "Physical resource blocks of the carrier"),
-    NrField<&N::tdd_pattern>("tdd-pattern", "Such as DDDSU; FDD if empty"),
+    Setting{"tdd-pattern", "Such as DDDSU; FDD if empty", SetTddPattern,
+            NrField<&N::tdd_pattern>("", "").get},
     NrField<&N::half_slots>("half-slots", "Also allow groups of 7 symbols"),
     NrField<&N::dmrs_symbols>("dmrs-symbols", "1 or 2, for 4 or 8 DMRS ports"),
     NrField<&N::mcs_table>("mcs-table", "1 (64QAM), 2 (256QAM) or 3 (low rates)"),

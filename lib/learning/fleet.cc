@@ -1,6 +1,7 @@
 #include "lib/learning/fleet.h"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "lib/base/text.h"
@@ -96,12 +97,41 @@ StatusOr<Fleet> Fleet::Restore(FleetConfig config, const FleetState& state) {
     }
     std::copy(values.begin(), values.end(), fleet.StateOf(row).begin());
   }
+  if (fleet.config_.plans_ahead && !state.levels.empty()) {
+    if (state.levels.size() != fleet.plan_.levels.size() ||
+        std::ranges::max(state.levels) > fleet.config_.settings.power_levels) {
+      return Invalid("the planned levels do not fit these devices and settings");
+    }
+    fleet.next_plan_ = {state.first_frame, fleet.plan_.frames, devices, state.levels};
+    NOMA_RETURN_IF_ERROR(fleet.CheckPlannedSpending());
+  }
   fleet.MoveToRoundOf(state.first_frame);
   return fleet;
 }
 
+// A learner that learns follows the plan through its graph, which ends with the battery.
+Status Fleet::CheckPlannedSpending() {
+  for (size_t row = 0; row_size_ > 0 && row < config_.devices.size(); ++row) {
+    const std::span<const uint8_t> levels = LevelsOf(row, next_plan_);
+    if (std::accumulate(levels.begin(), levels.end(), 0) <= config_.settings.power_levels) continue;
+    return Invalid("device {}: its planned levels exceed its battery", config_.devices[row]);
+  }
+  return OkStatus();
+}
+
+std::vector<const PowerPlan*> Fleet::plans() const {
+  if (!config_.plans_ahead) return {&plan_};
+  return {&plan_, &next_plan_};
+}
+
+std::vector<const PowerPlan*> Fleet::new_plans() const {
+  if (was_planned_ahead_) return {&next_plan_};
+  return plans();
+}
+
 FleetState Fleet::Save() const {
   FleetState state{.first_frame = plan_.first_frame};
+  if (config_.plans_ahead) state.levels = plan_.levels;
   for (size_t row = 0; row < config_.devices.size(); ++row) {
     const double* const values = states_.data() + row * row_size_;
     state.learners.emplace_back(values, values + row_size_);
@@ -119,8 +149,8 @@ bool Fleet::Observe(const FrameResult& result) {
   return ends_round;
 }
 
-std::span<uint8_t> Fleet::LevelsOf(size_t row) {
-  return std::span(plan_.levels).subspan(row * plan_.frames, plan_.frames);
+std::span<uint8_t> Fleet::LevelsOf(size_t row, PowerPlan& plan) {
+  return std::span(plan.levels).subspan(row * plan.frames, plan.frames);
 }
 
 void Fleet::Record(const FrameResult& result) {
@@ -148,19 +178,30 @@ void Fleet::LearnFromRound(size_t row) {
     feedback_[frame].outcome = news.outcome;
     played |= news.played;
   }
-  if (played) learner_->Learn(StateOf(row), LevelsOf(row), feedback_);
+  if (played) learner_->Learn(StateOf(row), LevelsOf(row, plan_), feedback_);
 }
 
 // Each device learns and plans in one go, while its state is in the cache.
 void Fleet::MoveToRoundOf(FrameNumber frame) {
   const uint64_t round = frame / plan_.frames;
-  const Random round_random = Random(config_.seed).Fork(kFleetStream).Fork(round);
+  was_planned_ahead_ = next_plan_.frames > 0 && next_plan_.first_frame == round * plan_.frames;
+  if (config_.plans_ahead && next_plan_.frames == 0) next_plan_ = plan_;
+  const Random fleet_random = Random(config_.seed).Fork(kFleetStream);
+  const auto draw = [&](size_t row, uint64_t of_round, PowerPlan& plan) {
+    Random random = fleet_random.Fork(of_round).Fork(config_.devices[row]);
+    learner_->Plan(StateOf(row), random, LevelsOf(row, plan));
+  };
   for (size_t row = 0; row < config_.devices.size(); ++row) {
     if (row + 1 < config_.devices.size()) PrefetchState(StateOf(row + 1));
     LearnFromRound(row);
-    Random random = round_random.Fork(config_.devices[row]);
-    learner_->Plan(StateOf(row), random, LevelsOf(row));
+    if (was_planned_ahead_) {
+      std::ranges::copy(LevelsOf(row, next_plan_), LevelsOf(row, plan_).begin());
+    } else {
+      draw(row, round, plan_);
+    }
+    if (config_.plans_ahead) draw(row, round + 1, next_plan_);
   }
+  next_plan_.first_frame = (round + 1) * plan_.frames;
   std::fill(heard_.begin(), heard_.end(), Heard{});
   plan_.first_frame = round * plan_.frames;
   next_frame_ = plan_.first_frame;

@@ -19,6 +19,9 @@ struct FleetConfig {
   uint64_t seed = 0;  // A device's draws depend only on this, its id and the round.
   std::vector<DeviceId> devices;
   LearnerSettings settings;
+  // Plan each round when the one before it begins, so that the choices are never late. What a round
+  // teaches then shows two rounds later, and is weighed as if the latest state had planned it.
+  bool plans_ahead = false;
 };
 
 LearnerSettings LearnerSettingsOf(const CellConfig& cell, const DeviceConfig& device);
@@ -27,6 +30,7 @@ LearnerSettings LearnerSettingsOf(const CellConfig& cell, const DeviceConfig& de
 struct FleetState {
   FrameNumber first_frame = 0;
   std::vector<std::vector<double>> learners;  // In the order of FleetConfig::devices.
+  std::vector<uint8_t> levels;  // As in PowerPlan. Only if the round was planned ahead.
 };
 
 class Fleet {
@@ -41,6 +45,11 @@ class Fleet {
 
   // The choices for the whole of the current round.
   const PowerPlan& plan() const { return plan_; }
+
+  // All that it has planned: the current round and, if it plans ahead, the next.
+  std::vector<const PowerPlan*> plans() const;
+  // Those of them that the last move to a round made.
+  std::vector<const PowerPlan*> new_plans() const;
 
   // Takes results in order of frame, and ignores one that it has seen. Once the round is over it
   // learns, plans the round that holds the next frame and returns true. A result from a later round
@@ -60,8 +69,9 @@ class Fleet {
   static StatusOr<Fleet> Allocate(FleetConfig config);
 
   std::span<double> StateOf(size_t row) { return {states_.data() + row * row_size_, row_size_}; }
-  std::span<uint8_t> LevelsOf(size_t row);
+  static std::span<uint8_t> LevelsOf(size_t row, PowerPlan& plan);
 
+  Status CheckPlannedSpending();
   void Record(const FrameResult& result);
   void LearnFromRound(size_t row);
   void MoveToRoundOf(FrameNumber frame);
@@ -72,6 +82,8 @@ class Fleet {
   size_t row_size_ = 0;
   std::vector<double> states_;  // [row * row_size_ + i]
   PowerPlan plan_;
+  PowerPlan next_plan_;             // Empty unless it plans ahead.
+  bool was_planned_ahead_ = false;  // Of plan_.
 
   FrameNumber next_frame_ = 0;           // The first whose result would be news.
   std::vector<Heard> heard_;             // [frame * devices + row], in the current round.

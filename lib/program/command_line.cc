@@ -127,6 +127,16 @@ Command& Command::Add(const std::string& name, const std::string& default_text,
   return *this;
 }
 
+Command& Command::AddSwitch(const std::string& name, const std::string& help, Parser parser) {
+  const auto parse = [name, app = app_, parser = std::move(parser)](int64_t count) {
+    if (!app->parsed()) return;
+    const Status status = parser(count > 0 ? "true" : "false");
+    if (!status.ok()) throw CLI::ValidationError(name, MessageOf(status));
+  };
+  shared_->Adopt(app_->add_flag_function(name, parse, help));
+  return *this;
+}
+
 Command& Command::Required() {
   shared_->last_option->required();
   return *this;

@@ -5,6 +5,7 @@
 // a thin front for CLI11, whose header takes seconds to compile and is kept to one source file.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <memory>
 #include <string>
@@ -36,6 +37,9 @@ class Command {
   Command& Add(const std::string& name, std::vector<std::string>& values, const std::string& help);
   Command& Add(const std::string& name, const std::string& default_text, const std::string& help,
                Parser parser);
+
+  // An option without a value. `parser` gets "true", or "false" after --name=false.
+  Command& AddSwitch(const std::string& name, const std::string& help, Parser parser);
 
   // Marks the option added last.
   Command& Required();
@@ -78,8 +82,10 @@ class Program : public Command {
 // "  name   summary" lines from a table's rows, for a help text.
 template <typename Table>
 std::string Listing(const Table& table) {
+  size_t width = 14;
+  for (const auto& row : table) width = std::max(width, row.name.size() + 2);
   std::string lines;
-  for (const auto& row : table) lines += fmt::format("  {:<14}{}\n", row.name, row.summary);
+  for (const auto& row : table) lines += fmt::format("  {:<{}}{}\n", row.name, width, row.summary);
   return lines;
 }
 

@@ -2,16 +2,16 @@
 
 #include <cmath>
 
-#include "lib/nr/cell.h"
+#include "lib/simulation/local_nr_cell.h"
 
 namespace noma {
 
 StatusOr<NrScore> RunLoadTrial(const LoadTrial& trial, NrSource& source) {
-  NOMA_ASSIGN_OR_RETURN(const std::unique_ptr<NrCell> cell, NrCell::Create(trial.cell));
-  const CellConfig& config = cell->config();
+  NOMA_ASSIGN_OR_RETURN(LocalNrCell cell, LocalNrCell::Create(trial.setup.cell, trial.agents));
+  const CellConfig& config = trial.setup.cell;
   const int64_t end_of_counting = trial.slots - config.nr->delay_budget_slots;
   NrScorer scorer;
-  NrNetwork network(config, trial.radio, trial.seed, /*replays_feedback=*/false,
+  NrNetwork network(trial.setup, trial.seed, /*replays_feedback=*/false,
                     [&](const PacketFate& packet) {
                       const int slot = SlotsBetween({}, packet.arrival, config.slots_per_frame);
                       if (slot >= trial.warm_up_slots && slot < end_of_counting) scorer.Add(packet);
@@ -22,8 +22,8 @@ StatusOr<NrScore> RunLoadTrial(const LoadTrial& trial, NrSource& source) {
     NOMA_ASSIGN_OR_RETURN(const bool has_input, source.Next(input));
     if (!has_input) break;
     network.Report(input, report);
-    NOMA_RETURN_IF_ERROR(cell->Schedule(report));
-    network.Accept(cell->decision());
+    NOMA_RETURN_IF_ERROR(cell.Schedule(report));
+    network.Accept(cell.cell().decision());
   }
   network.Finish();
   return scorer.Summarize(network);

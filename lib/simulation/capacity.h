@@ -4,16 +4,17 @@
 
 #include <cstdint>
 #include <functional>
-#include <memory>
+#include <optional>
 
+#include "lib/learning/fleet.h"
 #include "lib/simulation/nr_score.h"
 #include "lib/simulation/nr_source.h"
 
 namespace noma {
 
 struct LoadTrial {
-  CellConfig cell;
-  RadioConfig radio;
+  NrSetup setup;
+  std::optional<FleetConfig> agents;
   uint64_t seed = 1;
   int64_t slots = 1500;
   int64_t warm_up_slots =

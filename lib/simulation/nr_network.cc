@@ -15,11 +15,10 @@ constexpr uint64_t kAirStream = UINT64_MAX - 2;
 
 }  // namespace
 
-NrNetwork::NrNetwork(const CellConfig& cell, const RadioConfig& radio, uint64_t seed,
-                     bool replays_feedback, OnFate on_fate)
-    : cell_(cell),
-      radio_(radio),
-      fading_(radio, cell.slot_seconds, seed),
+NrNetwork::NrNetwork(const NrSetup& setup, uint64_t seed, bool replays_feedback, OnFate on_fate)
+    : cell_(setup.cell),
+      radio_(setup.radio),
+      fading_(setup.radio, setup.cell.slot_seconds, seed),
       random_(Random(seed).Fork(kAirStream)),
       replays_feedback_(replays_feedback),
       on_fate_(std::move(on_fate)) {}

@@ -45,6 +45,17 @@ struct AirTotals {
   int64_t first_transmissions = 0;
   int64_t first_transmission_failures = 0;
   double energy_j = 0;  // Radiated.
+
+  AirTotals& operator+=(const AirTotals& other) {
+    uplink_slots += other.uplink_slots;
+    used_area += other.used_area;
+    groups += other.groups;
+    grants += other.grants;
+    first_transmissions += other.first_transmissions;
+    first_transmission_failures += other.first_transmission_failures;
+    energy_j += other.energy_j;
+    return *this;
+  }
 };
 
 struct DeviceTotals {
@@ -60,8 +71,7 @@ class NrNetwork {
 
   // With `replays_feedback` the input is a recording: it passes unchanged, CRC results and all, and
   // there is no simulated receiver.
-  NrNetwork(const CellConfig& cell, const RadioConfig& radio, uint64_t seed, bool replays_feedback,
-            OnFate on_fate);
+  NrNetwork(const NrSetup& setup, uint64_t seed, bool replays_feedback, OnFate on_fate);
 
   // Moves to the input's slot, which is later than the last, and makes its report.
   void Report(const NrReport& input, NrReport& report);
@@ -73,8 +83,11 @@ class NrNetwork {
   // that has restarted needs that.
   void ReportAllBuffers() { reports_all_buffers_ = true; }
 
-  // No packet's fate is open, but for those of full buffers.
-  bool is_drained() const { return open_packets_ == 0; }
+  // No packet, grant or CRC result is open. Full buffers do not count.
+  bool is_drained() const {
+    return open_packets_ == 0 && (has_full_buffers() || (granted_.empty() && verdicts_.empty()));
+  }
+  bool has_full_buffers() const { return !full_buffers_.empty(); }
 
   // Gives up on the packets whose fate is still open.
   void Finish();

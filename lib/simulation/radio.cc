@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "lib/base/text.h"
+#include "lib/nr/config.h"
 #include "lib/radio/units.h"
 
 namespace noma {
@@ -49,6 +50,22 @@ const RadioSetting* FindRadioSetting(std::string_view name) {
     if (setting.name == name) return &setting;
   }
   return nullptr;
+}
+
+Status ApplySettings(const SettingValues& values, NrSetup& setup) {
+  SettingValues of_cell;
+  for (const auto& [name, text] : values) {
+    if (const RadioSetting* const setting = FindRadioSetting(name)) {
+      NOMA_RETURN_IF_ERROR(At(name, setting->set(setup.radio, text)));
+    } else {
+      of_cell.emplace(name, text);
+    }
+  }
+  return ApplySettings(of_cell, setup.cell);
+}
+
+Status Validate(const NrSetup& setup) {
+  return FirstError({ValidateNrCell(setup.cell, CellLimits()), Validate(setup.radio)});
 }
 
 Fading::Fading(const RadioConfig& radio, double slot_seconds, uint64_t seed)

@@ -10,6 +10,7 @@
 #include "lib/base/random.h"
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
+#include "lib/cell/settings.h"
 
 namespace noma {
 
@@ -38,6 +39,19 @@ std::span<const RadioSetting> RadioSettings();
 
 // Null for an unknown name.
 const RadioSetting* FindRadioSetting(std::string_view name);
+
+// All that a simulated NR cell is made of, but for its traffic.
+struct NrSetup {
+  // The cell's defaults are those of the service, except for groups of 4 and a lead of 4 slots.
+  CellConfig cell = WithCarrierFields({.max_group = 4, .grant_lead_slots = 4, .nr = NrConfig()});
+  RadioConfig radio;
+
+  bool operator==(const NrSetup&) const = default;
+};
+
+// Takes the settings of the cell and of the radio alike.
+Status ApplySettings(const SettingValues& values, NrSetup& setup);
+Status Validate(const NrSetup& setup);
 
 // Rician fading. The scattered part is drawn anew once in each coherence time, 0.423 / Doppler, and
 // turns smoothly from one draw to the next. It depends on the seed, the device and the slot alone,

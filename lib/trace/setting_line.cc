@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "lib/base/text.h"
+#include "lib/simulation/radio.h"
 #include "lib/trace/table/cells.h"
 #include "lib/trace/table/numbers.h"
 
@@ -45,8 +46,10 @@ bool IsNearMiss(std::string_view key, std::string_view setting) {
          EditDistance(key, setting) <= (is_long ? 2 : 1);
 }
 
-Status StoreSetting(const Setting& setting, std::string_view text, SettingValues& values) {
-  CellConfig trial;
+// `Row` is Setting or RadioSetting, and `trial` is what it sets.
+template <typename Row, typename Target>
+Status StoreSetting(const Row& setting, Target trial, std::string_view text,
+                    SettingValues& values) {
   if (const Status status = setting.set(trial, LowerCase(text)); !status.ok()) {
     double number = 0;  // It may be 0,001 or 20.0.
     if (!ParseNumber(text, {}, number).ok() || !setting.set(trial, ToText(number)).ok()) {
@@ -61,7 +64,7 @@ Status StoreSetting(const Setting& setting, std::string_view text, SettingValues
 
 }  // namespace
 
-Status ReadSettingLine(std::string_view line, SettingValues& values) {
+Status ReadSettingLine(std::string_view line, SettingValues& values, TraceKind kind) {
   constexpr size_t kMaxKeyBytes = 64;
   constexpr std::string_view kPadding = " \t\",;|";  // A spreadsheet pads the line to a full row.
   const size_t sign = line.find_first_of("=:");
@@ -71,13 +74,20 @@ Status ReadSettingLine(std::string_view line, SettingValues& values) {
   const bool is_prose = line[sign] == ':' && (value.empty() || !IsDigit(value.front()));
   if (is_prose || key.size() > kMaxKeyBytes) return OkStatus();
 
-  for (const Setting& setting : CellSettings()) {
-    if (key == KeyOf(setting.name)) return StoreSetting(setting, value, values);
+  const bool is_nr = kind == TraceKind::kNr;
+  std::vector<std::string_view> names;
+  for (const Setting& setting : is_nr ? NrCellSettings() : CellSettings()) {
+    if (key == KeyOf(setting.name)) return StoreSetting(setting, CellConfig(), value, values);
+    names.push_back(setting.name);
   }
-  for (const Setting& setting : CellSettings()) {
-    if (!IsNearMiss(key, KeyOf(setting.name))) continue;
+  for (const RadioSetting& setting : RadioSettings().first(is_nr ? RadioSettings().size() : 0)) {
+    if (key == KeyOf(setting.name)) return StoreSetting(setting, RadioConfig(), value, values);
+    names.push_back(setting.name);
+  }
+  for (const std::string_view name : names) {
+    if (!IsNearMiss(key, KeyOf(name))) continue;
     return Invalid("{} is not a setting; write \"# {}=...\", or reword the comment",
-                   Quoted(Strip(line.substr(0, sign), "# \t\"")), setting.name);
+                   Quoted(Strip(line.substr(0, sign), "# \t\"")), name);
   }
   return OkStatus();
 }

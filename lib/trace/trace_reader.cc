@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "lib/base/text.h"
+#include "lib/trace/rows_in_order.h"
 #include "lib/trace/setting_line.h"
 #include "lib/trace/trace_table.h"
 
@@ -15,8 +16,7 @@ namespace {
 struct TraceSurvey {
   SettingValues settings;
   int resource_blocks = 1;
-  int64_t rows = 0;
-  std::optional<int64_t> first_unordered_line;
+  RowOrder order;
   std::optional<std::string> encoding_warning;
 };
 
@@ -29,16 +29,9 @@ StatusOr<TraceSurvey> SurveyTrace(TextFile& file) {
   for (TraceRow row;;) {
     NOMA_ASSIGN_OR_RETURN(const bool has_row, table.Next());
     if (!has_row) break;
-    const SlotTime previous = row.time;
     NOMA_RETURN_IF_ERROR(table.ReadPosition(row));
     survey.resource_blocks = std::max(survey.resource_blocks, row.rb.value_or(0) + 1);
-    if (row.time < previous && !survey.first_unordered_line) survey.first_unordered_line = row.line;
-    if (++survey.rows > kMaxUnorderedRows && survey.first_unordered_line) {
-      return Invalid(
-          "{}: the row is out of order, in a trace of more than {} rows; sort it by "
-          "frame and slot",
-          file.Place(*survey.first_unordered_line), kMaxUnorderedRows);
-    }
+    NOMA_RETURN_IF_ERROR(survey.order.Add(row, file));
   }
   survey.encoding_warning = table.table().encoding_warning();
   return survey;
@@ -69,24 +62,26 @@ class CsvTraceReader final : public TraceReader {
         survey_(std::move(survey)),
         config_(std::move(config)) {}
 
+  // Sorting by device too makes the result independent of the order of the rows.
   Status Start() {
-    if (survey_.first_unordered_line) NOMA_RETURN_IF_ERROR(LoadAndSort());
-    return Advance();
+    return rows_.Start([](const TraceRow& a, const TraceRow& b) {
+      return std::tie(a.time, a.rb, a.device, a.line) < std::tie(b.time, b.rb, b.device, b.line);
+    });
   }
 
   StatusOr<bool> Next(SlotReport& report) override {
-    if (!has_row_) return false;
+    if (!rows_.has_row()) return false;
     report.time = row_.time;
     report.packets.clear();
     report.feedback.clear();
     std::fill(channel_of_block_.begin(), channel_of_block_.end(), -1);
     channels_in_use_ = 0;
-    while (has_row_ && row_.time == report.time) {
+    while (rows_.has_row() && row_.time == report.time) {
       NOMA_RETURN_IF_ERROR(AddRow(report));
-      NOMA_RETURN_IF_ERROR(Advance());
+      NOMA_RETURN_IF_ERROR(rows_.Advance());
     }
     report.channels.resize(channels_in_use_);
-    report.ends_frame = !has_row_ || row_.time.frame != report.time.frame;
+    report.ends_frame = !rows_.has_row() || row_.time.frame != report.time.frame;
     return true;
   }
 
@@ -104,9 +99,7 @@ class CsvTraceReader final : public TraceReader {
     return warnings;
   }
 
-  double progress() const override {
-    return has_row_ ? static_cast<double>(rows_taken_ - 1) / survey_.rows : 1;
-  }
+  double progress() const override { return rows_.progress(); }
 
  private:
   // Each resource block, and "all of them" at index 0.
@@ -118,35 +111,6 @@ class CsvTraceReader final : public TraceReader {
     SlotTime last_report;
     std::bitset<kBlockIndices> reported_blocks;
   };
-
-  // Sorting by device too makes the result independent of the order of the rows.
-  Status LoadAndSort() {
-    sorted_rows_.resize(survey_.rows);
-    for (TraceRow& row : sorted_rows_) NOMA_RETURN_IF_ERROR(ReadRow(row));
-    std::sort(sorted_rows_.begin(), sorted_rows_.end(), [](const TraceRow& a, const TraceRow& b) {
-      return std::tie(a.time, a.rb, a.device, a.line) < std::tie(b.time, b.rb, b.device, b.line);
-    });
-    return OkStatus();
-  }
-
-  Status ReadRow(TraceRow& row) {
-    NOMA_ASSIGN_OR_RETURN(const bool has_row, table_.Next());
-    return has_row ? table_.Read(config_, names_, row) : Changed();
-  }
-
-  // Stops where the first pass did, so a recording may grow meanwhile.
-  Status Advance() {
-    has_row_ = rows_taken_ < survey_.rows;
-    if (!has_row_) return OkStatus();
-    const SlotTime previous = row_.time;
-    if (sorted_rows_.empty()) {
-      NOMA_RETURN_IF_ERROR(ReadRow(row_));
-    } else {
-      row_ = sorted_rows_[rows_taken_];
-    }
-    ++rows_taken_;
-    return row_.time < previous ? Changed() : OkStatus();
-  }
 
   Status AddRow(SlotReport& report) {
     if (row_.failed_slot && is_own_cell_) {
@@ -195,21 +159,15 @@ class CsvTraceReader final : public TraceReader {
                    Quoted(names_.NameOf(row_.device)), what);
   }
 
-  Status Changed() const {
-    return Error(StatusCode::kAborted, "{}: the file changed while it was read", file_->name());
-  }
-
   std::unique_ptr<TextFile> file_;
   TraceTable table_;
   TraceSurvey survey_;
   CellConfig config_;
   bool is_own_cell_ = IsOwnCell(survey_, config_);
   DeviceNames names_;
-  std::vector<TraceRow> sorted_rows_;  // Empty if the file is in order.
-
-  TraceRow row_;  // The first that is in no report yet.
-  bool has_row_ = false;
-  int64_t rows_taken_ = 0;
+  RowsInOrder<TraceRow> rows_{*file_, table_, survey_.order,
+                              [this](TraceRow& row) { return table_.Read(config_, names_, row); }};
+  const TraceRow& row_ = rows_.row();  // The first that is in no report yet.
 
   absl::flat_hash_map<DeviceId, DeviceHistory> histories_;
   std::vector<int> channel_of_block_ = std::vector<int>(config_.resource_blocks + 1);
@@ -222,6 +180,11 @@ StatusOr<std::unique_ptr<TraceReader>> TraceReader::Open(const std::filesystem::
                                                          const SettingValues& overrides,
                                                          const std::string& encoding) {
   NOMA_ASSIGN_OR_RETURN(auto file, TextFile::Open(path, encoding));
+  return Open(std::move(file), overrides);
+}
+
+StatusOr<std::unique_ptr<TraceReader>> TraceReader::Open(std::unique_ptr<TextFile> file,
+                                                         const SettingValues& overrides) {
   NOMA_ASSIGN_OR_RETURN(TraceSurvey survey, SurveyTrace(*file));
   StatusOr<CellConfig> config = ConfigOf(survey, overrides);
   if (!config.ok()) return At(file->name(), config.status());

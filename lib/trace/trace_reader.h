@@ -1,4 +1,4 @@
-// Reads a trace (docs/traces.md) one slot report at a time, in bounded memory.
+// Reads a trace for the paper's cell (docs/traces.md) a slot at a time, in bounded memory.
 //
 // Open makes a first pass, to learn the settings and whether the rows are in order of time. If they
 // are, Next streams them; if not, Open sorts them in memory.
@@ -13,10 +13,9 @@
 #include "lib/cell/messages.h"
 #include "lib/cell/settings.h"
 #include "lib/trace/device_names.h"
+#include "lib/trace/table/text_file.h"
 
 namespace noma {
-
-inline constexpr int64_t kMaxUnorderedRows = 10'000'000;
 
 class TraceReader {
  public:
@@ -25,6 +24,8 @@ class TraceReader {
   static StatusOr<std::unique_ptr<TraceReader>> Open(const std::filesystem::path& path,
                                                      const SettingValues& overrides = {},
                                                      const std::string& encoding = "");
+  static StatusOr<std::unique_ptr<TraceReader>> Open(std::unique_ptr<TextFile> file,
+                                                     const SettingValues& overrides);
   virtual ~TraceReader() = default;
 
   // The cell that the trace is for. Its policy is not checked, since it may be an offline one.

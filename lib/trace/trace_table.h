@@ -1,21 +1,15 @@
-// The rows of a trace, each checked on its own.
+// The rows of a trace for the paper's cell, each checked on its own.
 #pragma once
 
-#include <array>
 #include <cstdint>
-#include <memory>
 #include <optional>
 
 #include "lib/cell/config.h"
-#include "lib/cell/messages.h"
-#include "lib/trace/device_names.h"
-#include "lib/trace/table/table_reader.h"
+#include "lib/trace/slot_table.h"
 
 namespace noma {
 
-struct TraceRow {
-  int64_t line = 0;
-  SlotTime time;
+struct TraceRow : RowPosition {
   std::optional<int> rb;
   DeviceId device = 0;  // Means nothing if the row has no SNR, packet or failure.
   std::optional<float> snr_db;
@@ -25,32 +19,22 @@ struct TraceRow {
   std::optional<int> failed_slot;
 };
 
-class TraceTable {
+class TraceTable : public SlotTable {
  public:
   static StatusOr<TraceTable> Open(TextFile& file,
                                    TableReader::CommentHandler on_comment = nullptr);
-
-  StatusOr<bool> Next() { return table_->Next(); }
 
   // Reads only the line, the time and the resource block, which is all that a first pass needs.
   Status ReadPosition(TraceRow& row) const;
   Status Read(const CellConfig& config, DeviceNames& names, TraceRow& row) const;
 
-  const TableReader& table() const { return *table_; }
-
-  bool has_failures() const { return columns_[kFailedSlot] >= 0; }
+  bool has_failures() const { return Has(kFailedSlot); }
 
  private:
-  enum Field { kFrame, kSlot, kDevice, kSnr, kBits, kDeadline, kPower, kRb, kFailedSlot, kFields };
+  enum Field { kBits = kFirstOwnField, kDeadline, kPower, kRb, kFailedSlot };
 
-  explicit TraceTable(std::unique_ptr<TableReader> table) : table_(std::move(table)) {}
-  Status FindColumns();
-  template <typename T>
-  Status ReadWhole(Field field, T highest, std::optional<T>& value) const;
+  explicit TraceTable(SlotTable table) : SlotTable(std::move(table)) {}
   Status ReadPacket(const CellConfig& config, TraceRow& row) const;
-
-  std::unique_ptr<TableReader> table_;
-  std::array<int, kFields> columns_{};  // -1 for one that the file lacks.
 };
 
 }  // namespace noma

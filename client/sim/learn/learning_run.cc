@@ -46,12 +46,10 @@ class LearningRun {
     return LearningRun(std::move(setup), std::move(cell), std::move(fleet));
   }
 
-  // Adds what happens to `tally`.
-  Status PlayRound(int round, RoundTally& tally) {
+  Status PlayRound(int round, const OnResult& on_result) {
     const PowerPlan& plan = fleet_.plan();
     NOMA_RETURN_IF_ERROR(cell_.Choose(plan).status());
     const FrameNumber first_frame = plan.first_frame;
-    tally.energy_per_frame_j.resize(plan.frames);
     for (int offset = 0; offset < setup_.scenario.frames; ++offset) {
       const FrameNumber frame = first_frame + offset;
       const FrameNumber drawn_frame = setup_.same_channels ? offset : frame;
@@ -62,9 +60,7 @@ class LearningRun {
         NOMA_RETURN_IF_ERROR(cell_.Schedule(report));
       }
       const FrameResult& result = cell_.closed_frames().back();
-      tally.nsd += result.nsd;
-      tally.packets_offered += result.packets_offered;
-      tally.energy_per_frame_j[offset] += result.energy_j;
+      on_result(result);
       fleet_.Observe(result);
     }
     return OkStatus();
@@ -141,20 +137,40 @@ StatusOr<LearningResult> RunLearning(const LearningSetup& setup, int threads,
         "the scenario sets the slots of a frame and the frames of a round, not the cell");
   }
 
-  std::vector<RunTally> tallies(setup.runs);
+  return AverageLearningRuns(
+      setup, config, threads, on_progress, [&](int index, const OnResult& on_result) {
+        NOMA_ASSIGN_OR_RETURN(LearningRun run, LearningRun::Create(setup, config, index));
+        for (int round = 0; round < setup.rounds; ++round) {
+          NOMA_RETURN_IF_ERROR(run.PlayRound(round, on_result));
+        }
+        return OkStatus();
+      });
+}
+
+StatusOr<LearningResult> AverageLearningRuns(
+    const LearningSetup& setup, const CellConfig& config, int threads,
+    const std::function<void(double fraction_done)>& on_progress,
+    const std::function<Status(int run, const OnResult&)>& play_run) {
+  NOMA_RETURN_IF_ERROR(CheckSetup(setup));
+  const FrameNumber frames = config.frames_per_round;
+  std::vector<RunTally> tallies(
+      setup.runs, {.nsd_per_round = std::vector<int64_t>(setup.rounds),
+                   .last_rounds = {.energy_per_frame_j = std::vector<double>(frames)}});
   std::atomic<int> rounds_done = 0;
-  NOMA_RETURN_IF_ERROR(ParallelFor(setup.runs, threads, [&](int64_t index) -> Status {
-    NOMA_ASSIGN_OR_RETURN(LearningRun run, LearningRun::Create(setup, config, index));
-    RoundTally early_rounds;
-    for (int round = 0; round < setup.rounds; ++round) {
-      const bool is_late = round >= setup.rounds - setup.last_rounds;
-      RoundTally& tally = is_late ? tallies[index].last_rounds : early_rounds;
-      const int64_t nsd_before = tally.nsd;
-      NOMA_RETURN_IF_ERROR(run.PlayRound(round, tally));
-      tallies[index].nsd_per_round.push_back(tally.nsd - nsd_before);
-      if (on_progress) on_progress(static_cast<double>(++rounds_done) / setup.rounds / setup.runs);
-    }
-    return OkStatus();
+  NOMA_RETURN_IF_ERROR(ParallelFor(setup.runs, threads, [&](int64_t index) {
+    RunTally& tally = tallies[index];
+    return play_run(static_cast<int>(index), [&](const FrameResult& result) {
+      const auto round = static_cast<int>(result.frame / frames);
+      tally.nsd_per_round[round] += result.nsd;
+      if (round >= setup.rounds - setup.last_rounds) {
+        tally.last_rounds.nsd += result.nsd;
+        tally.last_rounds.packets_offered += result.packets_offered;
+        tally.last_rounds.energy_per_frame_j[result.frame % frames] += result.energy_j;
+      }
+      if (on_progress && (result.frame + 1) % frames == 0) {
+        on_progress(static_cast<double>(++rounds_done) / setup.rounds / setup.runs);
+      }
+    });
   }));
   return AverageRuns(setup, config, tallies);
 }

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "client/connection.h"
 #include "client/sim/latency.h"
+#include "client/sim/replay/remote_options.h"
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
 #include "lib/learning/fleet.h"
@@ -53,14 +53,6 @@ StatusOr<std::unique_ptr<CellLink>> LinkInProcess(const CellConfig& config,
 
 StatusOr<std::unique_ptr<CellLink>> LinkOffline(const CellConfig& config,
                                                 double time_limit_seconds);
-
-struct RemoteOptions {
-  ConnectionOptions connection;
-  std::string cell;       // The first free of replay-1, replay-2, ... if empty.
-  int await_devices = 0;  // If not 0, each frame waits for the choices of at least this many.
-  double await_seconds = 60;
-  double reconnect_seconds = 60;
-};
 
 StatusOr<std::unique_ptr<CellLink>> LinkToServer(const CellConfig& config,
                                                  const RemoteOptions& options);

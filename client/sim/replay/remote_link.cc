@@ -6,13 +6,11 @@
 // channel reports, which a restart forgets.
 #include <atomic>
 #include <deque>
-#include <thread>
 
 #include <spdlog/spdlog.h>
 
 #include "client/sim/replay/cell_link.h"
-#include "client/sim/replay/result_watcher.h"
-#include "lib/cell/settings.h"
+#include "client/sim/replay/remote_cell.h"
 
 namespace noma {
 namespace {
@@ -20,34 +18,18 @@ namespace {
 using Clock = Latencies::Clock;
 using Seconds = std::chrono::duration<double>;
 
-// How long any one wait lasts before we check that the server still has what we sent.
-constexpr std::chrono::milliseconds kWaitSlice(250);
 constexpr size_t kMaxKeptReports = 2'000;
-
-// Repeats `attempt` through an outage of up to `patience`.
-Status Persist(Seconds patience, const std::atomic<bool>& is_cancelled,
-               const std::function<Status()>& attempt) {
-  std::optional<Clock::time_point> outage_start;
-  while (true) {
-    Status status = attempt();
-    // Our own lost stream may hold the cell for a while yet.
-    const bool may_pass = IsOutage(status) || (outage_start && absl::IsAborted(status));
-    if (!may_pass || is_cancelled) return status;
-    if (!outage_start) outage_start = Clock::now();
-    if (Clock::now() - *outage_start >= patience) return status;
-    std::this_thread::sleep_for(std::chrono::milliseconds(50));
-  }
-}
 
 class RemoteLink final : public CellLink {
  public:
   explicit RemoteLink(RemoteOptions options) : options_(std::move(options)) {}
 
   Status Open(const CellConfig& config) {
-    // At the start, a wrong address is likelier than a restart.
-    const Seconds patience(std::min(options_.reconnect_seconds, 3.0));
-    return At(options_.connection.server,
-              Persist(patience, is_cancelled_, [&] { return OpenCell(config); }));
+    NOMA_ASSIGN_OR_RETURN(RemoteCell remote, OpenRemoteCell(config, options_));
+    cell_ = std::move(remote.client);
+    first_frame_ = remote.first_frame;
+    watcher_ = std::move(remote.watcher);
+    return OkStatus();
   }
 
   FrameNumber first_frame() const override { return first_frame_; }
@@ -85,46 +67,6 @@ class RemoteLink final : public CellLink {
   }
 
  private:
-  Status OpenCell(const CellConfig& config) {
-    NOMA_RETURN_IF_ERROR(options_.cell.empty() ? CreateUnusedCell(config)
-                                               : JoinOrCreateCell(config));
-    NOMA_ASSIGN_OR_RETURN(auto watching,
-                          CellClient::Connect(options_.connection, cell_->cell_id()));
-    watcher_.emplace(std::move(watching), first_frame_);
-    return OkStatus();
-  }
-
-  Status CreateUnusedCell(const CellConfig& config) {
-    for (int number = 1;; ++number) {
-      NOMA_ASSIGN_OR_RETURN(
-          cell_, CellClient::Connect(options_.connection, fmt::format("replay-{}", number)));
-      const StatusOr<bool> is_new = cell_->Create(config);
-      if (is_new.ok() ? *is_new : !absl::IsAlreadyExists(is_new.status())) return is_new.status();
-    }
-  }
-
-  // Looks first, since a RAN's token may drive a cell but not create one.
-  Status JoinOrCreateCell(const CellConfig& config) {
-    NOMA_ASSIGN_OR_RETURN(cell_, CellClient::Connect(options_.connection, options_.cell));
-    const StatusOr<v1::Cell> cell = cell_->Get();
-    if (absl::IsNotFound(cell.status())) return cell_->Create(config).status();
-    NOMA_RETURN_IF_ERROR(cell.status());
-    NOMA_ASSIGN_OR_RETURN(
-        const CellConfig actual,
-        FromProto(cell->has_pending_config() ? cell->pending_config() : cell->config()));
-    if (actual != config) {
-      return Error(StatusCode::kAlreadyExists,
-                   "cell {} exists with {}; give its settings as flags, or another --cell",
-                   options_.cell, DescribeDifference(actual, config));
-    }
-    first_frame_ = cell->next_frame();
-    if (cell->first_unfinished_frame() == first_frame_) return OkStatus();
-    // An earlier driver left in mid-frame, and agents may be waiting for that frame's result.
-    const SlotTime last = FromProto(cell->last_report());
-    ToProto(SlotReport{.time = {last.frame, last.slot + 1}, .ends_frame = true}, report_);
-    return cell_->Exchange(report_, decision_);
-  }
-
   Status Converse(const std::function<Status()>& attempt) {
     Status last;
     return Persist(Seconds(options_.reconnect_seconds), is_cancelled_, [&] {
@@ -180,18 +122,13 @@ class RemoteLink final : public CellLink {
         const v1::AwaitChoicesResponse state,
         cell_->AwaitChoices(frame, options_.await_devices, Seconds(kWaitSlice).count()));
     if (state.ready() || Clock::now() < deadline) return state.ready();
-    return Error(StatusCode::kFailedPrecondition,
-                 "after {} s, {} of {} devices are registered in cell {} and {} of them have not "
-                 "chosen for frame {}; "
-                 "is noma-agent running?",
-                 options_.await_seconds, state.registered_devices(), options_.await_devices,
-                 cell_->cell_id(), state.undecided_devices(), frame);
+    return AgentsAreMissing(options_, *cell_, state, frame);
   }
 
   const RemoteOptions options_;
   std::atomic<bool> is_cancelled_ = false;
   std::unique_ptr<CellClient> cell_;
-  std::optional<ResultWatcher> watcher_;
+  std::unique_ptr<ResultWatcher> watcher_;
   FrameNumber first_frame_ = 0;
   std::optional<FrameNumber> last_ended_frame_;
 

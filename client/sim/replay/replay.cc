@@ -35,7 +35,7 @@ Status Replay::PlayPass(TraceReader& reader, StopSignal& stop) {
     NOMA_ASSIGN_OR_RETURN(const bool has_report, reader.Next(report));
     if (!has_report) break;
     NOMA_RETURN_IF_ERROR(MoveInTime(report));
-    if (options_.speed) Pace(report.time, stop);
+    pacer_.WaitFor(report.time, config_, stop);
     if (options_.has_agents) NOMA_RETURN_IF_ERROR(BridgeToRoundOf(report.time.frame));
     NOMA_RETURN_IF_ERROR(Play(report, reader.names()));
     if (!report.ends_frame) continue;
@@ -59,23 +59,6 @@ Status Replay::MoveInTime(SlotReport& report) {
   for (Feedback& feedback : report.feedback) feedback.granted_for.frame += shift;
   if (!start_) start_ = report.time;
   return OkStatus();
-}
-
-void Replay::Pace(SlotTime time, StopSignal& stop) {
-  using Clock = Latencies::Clock;
-  const double slots = static_cast<double>(time.frame - start_->frame) * config_.slots_per_frame +
-                       time.slot - start_->slot;
-  const std::chrono::duration<double> offset(
-      std::min(slots * config_.slot_seconds / *options_.speed, 1e9));
-  const auto due = started_at_ + std::chrono::duration_cast<Clock::duration>(offset);
-  const auto now = Clock::now();
-  if (time == start_) {
-    started_at_ = now;
-  } else if (now - due > std::chrono::seconds(1)) {
-    started_at_ += now - due;  // After an outage, carry on at the pace and not in a burst.
-  } else {
-    stop.WaitUntil(due);
-  }
 }
 
 // Agents plan a round when they hear that the one before is over. If the trace skips that moment,

@@ -9,6 +9,7 @@
 
 #include "client/sim/console.h"
 #include "client/sim/replay/cell_link.h"
+#include "client/sim/replay/pacer.h"
 #include "client/sim/trace_source.h"
 #include "lib/base/file.h"
 #include "lib/cell/receiver.h"
@@ -57,7 +58,6 @@ class Replay {
  private:
   Status PlayPass(TraceReader& reader, StopSignal& stop);
   Status MoveInTime(SlotReport& report);
-  void Pace(SlotTime time, StopSignal& stop);
   Status BridgeToRoundOf(FrameNumber frame);
   Status Play(SlotReport& report, const DeviceNames& names);
   void ScoreResults();
@@ -75,7 +75,7 @@ class Replay {
   FrameNumber loop_shift_ = 0;
   FrameNumber cell_shift_ = 0;
   std::optional<SlotTime> start_;  // Of the first report, in the cell's frames.
-  Latencies::Clock::time_point started_at_;
+  Pacer pacer_{options_.speed};
   FrameNumber next_frame_ = 0;  // The cell's first that has not been reported.
   std::vector<FrameNumber> bridge_frames_;
 

@@ -165,7 +165,7 @@ void Resampler::CountRows(Measurements& log) {
   }
 }
 
-std::vector<std::string> Resampler::MadeUp() const {
+std::vector<std::string> Resampler::MadeUpChannels() const {
   std::vector<std::string> lines = log_->assumptions();
   if (options_.align_starts) lines.emplace_back("a common start for all files");
   if (plan_.rows > plan_.measured_rows) {
@@ -176,6 +176,11 @@ std::vector<std::string> Resampler::MadeUp() const {
   if (options_.rayleigh_fading) {
     lines.push_back(fmt::format("Rayleigh fading in every slot, with seed {}", options_.seed));
   }
+  return lines;
+}
+
+std::vector<std::string> Resampler::MadeUp() const {
+  std::vector<std::string> lines = MadeUpChannels();
   lines.push_back(
       options_.packets_from_buffers
           ? fmt::format("deadlines at the end of each frame, for packets that are the measured "

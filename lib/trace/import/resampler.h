@@ -53,7 +53,8 @@ class Resampler {
 
   const ResamplePlan& plan() const { return plan_; }
 
-  // One line for each thing in the trace that was not measured.
+  // One line for each thing in the trace that was not measured: of its channels, and of all.
+  std::vector<std::string> MadeUpChannels() const;
   std::vector<std::string> MadeUp() const;
 
   // Fills `report` with the next slot in which a device has a channel, or returns false.

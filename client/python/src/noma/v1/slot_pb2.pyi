@@ -188,7 +188,7 @@ class DecodeFeedback(google.protobuf.message.Message):
     """The frame of the decision that held the grant."""
 
     slot: builtins.int
-    """The slot of that decision. It must lie before the report's."""
+    """The slot of that decision. It must lie before the report's, or in an NR cell be no later."""
 
     result: global___DecodeResult.ValueType
     """Required."""

@@ -1,0 +1,96 @@
+#include "client/sim/replay/remote_cell.h"
+
+#include <thread>
+
+#include "lib/cell/settings.h"
+#include "proto/cpp/convert_nr.h"
+
+namespace noma {
+namespace {
+
+Status CreateUnusedCell(const CellConfig& config, const RemoteOptions& options,
+                        RemoteCell& remote) {
+  for (int number = 1;; ++number) {
+    NOMA_ASSIGN_OR_RETURN(
+        remote.client, CellClient::Connect(options.connection, fmt::format("replay-{}", number)));
+    const StatusOr<bool> is_new = remote.client->Create(config);
+    if (is_new.ok() ? *is_new : !absl::IsAlreadyExists(is_new.status())) return is_new.status();
+  }
+}
+
+// An earlier driver left in mid-frame, and agents may be waiting for that frame's result.
+template <typename Report, typename Decision>
+Status EndOpenFrame(CellClient& client, const v1::SlotTime& last_report) {
+  Report report;
+  report.set_frame(last_report.frame());
+  report.set_slot(last_report.slot() + 1);
+  report.set_ends_frame(true);
+  Decision decision;
+  return client.Exchange(report, decision);
+}
+
+// Looks first, since a RAN's token may drive a cell but not create one.
+Status JoinOrCreateCell(const CellConfig& config, const RemoteOptions& options,
+                        RemoteCell& remote) {
+  NOMA_ASSIGN_OR_RETURN(remote.client, CellClient::Connect(options.connection, options.cell));
+  const StatusOr<v1::Cell> cell = remote.client->Get();
+  if (absl::IsNotFound(cell.status())) return remote.client->Create(config).status();
+  NOMA_RETURN_IF_ERROR(cell.status());
+  NOMA_ASSIGN_OR_RETURN(const CellConfig actual, NextConfigOf(*cell));
+  if (actual != config) {
+    return Error(StatusCode::kAlreadyExists,
+                 "cell {} exists with {}; give its settings as flags, or another --cell",
+                 options.cell, DescribeDifference(actual, config));
+  }
+  remote.first_frame = cell->next_frame();
+  if (!cell->has_last_report() || cell->last_report().frame() < cell->first_unfinished_frame()) {
+    return OkStatus();
+  }
+  return config.nr
+             ? EndOpenFrame<v1::NrSlotReport, v1::NrSlotDecision>(*remote.client,
+                                                                  cell->last_report())
+             : EndOpenFrame<v1::SlotReport, v1::SlotDecision>(*remote.client, cell->last_report());
+}
+
+}  // namespace
+
+Status Persist(std::chrono::duration<double> patience, const std::atomic<bool>& is_cancelled,
+               const std::function<Status()>& attempt) {
+  using Clock = std::chrono::steady_clock;
+  std::optional<Clock::time_point> outage_start;
+  while (true) {
+    Status status = attempt();
+    // Our own lost stream may hold the cell for a while yet.
+    const bool may_pass = IsOutage(status) || (outage_start && absl::IsAborted(status));
+    if (!may_pass || is_cancelled) return status;
+    if (!outage_start) outage_start = Clock::now();
+    if (Clock::now() - *outage_start >= patience) return status;
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
+}
+
+StatusOr<RemoteCell> OpenRemoteCell(const CellConfig& config, const RemoteOptions& options) {
+  RemoteCell remote;
+  // At the start, a wrong address is likelier than a restart.
+  const std::chrono::duration<double> patience(std::min(options.reconnect_seconds, 3.0));
+  const std::atomic<bool> is_cancelled = false;
+  NOMA_RETURN_IF_ERROR(At(options.connection.server, Persist(patience, is_cancelled, [&] {
+                            return options.cell.empty() ? CreateUnusedCell(config, options, remote)
+                                                        : JoinOrCreateCell(config, options, remote);
+                          })));
+  NOMA_ASSIGN_OR_RETURN(auto watching,
+                        CellClient::Connect(options.connection, remote.client->cell_id()));
+  remote.watcher = std::make_unique<ResultWatcher>(std::move(watching), remote.first_frame);
+  return remote;
+}
+
+Status AgentsAreMissing(const RemoteOptions& options, const CellClient& cell,
+                        const v1::AwaitChoicesResponse& state, FrameNumber frame) {
+  return Error(StatusCode::kFailedPrecondition,
+               "after {} s, {} of {} devices are registered in cell {} and {} of them have not "
+               "chosen for frame {}; is noma-agent running?",
+               options.await_seconds, state.registered_devices(), options.await_devices,
+               cell.cell_id(), state.undecided_devices(), frame);
+}
+
+}  // namespace noma
