@@ -89,7 +89,10 @@ class Api:
         return stream
 
     def drive(self):
-        return SlotStream(self)
+        return SlotStream(self.stub.ScheduleSlots, self.options)
+
+    def drive_nr(self):
+        return SlotStream(self.stub.ScheduleNrSlots, self.options)
 
     def is_serving(self):
         check = self.channel.unary_unary("/grpc.health.v1.Health/Check")
@@ -97,9 +100,9 @@ class Api:
 
 
 class SlotStream:
-    def __init__(self, api):
+    def __init__(self, method, options):
         self.reports = queue.Queue()
-        self.decisions = api.stub.ScheduleSlots(iter(self.reports.get, None), **api.options)
+        self.decisions = method(iter(self.reports.get, None), **options)
 
     def send(self, message):
         self.reports.put(message)

@@ -6,6 +6,7 @@ import grpc
 import pytest
 
 from api import Api, Code, refused, report
+from nr_api import create_nr, nr_report, schedule_nr, update_devices
 from processes import fails, run, run_sim, wait_until
 
 ROLES = {"boss": "operator", "gnb": "ran", "alice": "agent", "bob": "agent", "screen": "viewer"}
@@ -48,6 +49,8 @@ CALLS = {
     "ImportCell": (import_copy, {"boss"}),
     "ScheduleSlots": (drive_one_slot, {"boss", "gnb"}),
     "ScheduleSlot": (lambda api: api.schedule(report(0, 1)), {"boss", "gnb"}),
+    "ScheduleNrSlots": (lambda api: schedule_nr(api, nr_report(0, 1)), {"boss", "gnb"}),
+    "UpdateDevices": (lambda api: update_devices(api, [1], weights=[2]), {"boss", "gnb"}),
     "AwaitChoices": (lambda api: api.call("AwaitChoices", cell_id="a"), {"boss", "gnb"}),
     "RemoveDevices": (lambda api: api.call("RemoveDevices", cell_id="a"), {"boss", "gnb"}),
     "RegisterDevices": (lambda api: api.register([]), {"boss", "alice", "bob"}),
@@ -69,6 +72,7 @@ def test_each_role_against_each_call(processes, tokens):
     server = processes.server("--tokens", tokens, "--log-level", "debug")
     assert set(CALLS) == set(vars(client(server, "boss").stub))
     client(server, "boss").create()
+    create_nr(client(server, "boss"))
     client(server, "alice").register([1])
     for method, (call, allowed) in CALLS.items():
         assert code_of(call, Api(server.address)) == Code.UNAUTHENTICATED, method

@@ -1,6 +1,7 @@
 """The build, installed outside the checkout."""
 
 import os
+import re
 import subprocess
 
 from processes import BIN, REPO
@@ -20,10 +21,12 @@ def test_the_installed_programs_run_the_demo(tmp_path, trace):
     )
 
 
-def test_another_project_schedules_a_slot_without_grpc(tmp_path):
+def test_another_project_schedules_both_kinds_of_cell_without_grpc(tmp_path):
     shell("cmake", "--install", BIN.parent, "--component", "library", "--prefix", tmp_path / "usr")
     source, build = REPO / "tests" / "e2e" / "consumer", tmp_path / "build"
     shell("cmake", "-GNinja", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={tmp_path}/usr")
     shell("cmake", "--build", build)
     assert shell(build / "one_slot") == "device 2 at 9.6 dB\ndevice 1 at 10.0 dB\n"
-    assert "grpc" not in shell("ldd", build / "one_slot")
+    grant = re.fullmatch(r"device 7 in frame 1 slot 2: (\d+) bits\n", shell(build / "one_nr_slot"))
+    assert int(grant[1]) >= 32 * 8
+    assert "grpc" not in shell("ldd", build / "one_slot", build / "one_nr_slot")

@@ -3,6 +3,7 @@
 import pytest
 
 from api import Api, Code, granted, refused, report
+from nr_api import create_nr, nr_report, schedule_nr, update_devices
 from processes import wait_until
 
 
@@ -26,6 +27,28 @@ def test_each_limit_refuses_and_says_so(processes):
     ran.close()
     wait_until(lambda: server.metrics()["noma_open_streams"] == 0)
     assert api.drive().send(report(0, 1)).slot == 1
+
+
+def test_the_limits_hold_for_an_nr_cell(processes):
+    limits = {"devices": 2, "streams": 1, "resource-blocks": 6}
+    server = processes.server(*(f"--max-{name}={value}" for name, value in limits.items()))
+    api = Api(server.address)
+    api.create()
+    refused(Code.INVALID_ARGUMENT, "nr.prbs is 7", create_nr, api, nr={"prbs": 7})
+    create_nr(api)
+    crowd = nr_report(0, 0, {1: 32}, {2: 20}, buffers={3: 32})
+    refused(Code.RESOURCE_EXHAUSTED, "the 2 devices", schedule_nr, api, crowd)
+    refused(Code.RESOURCE_EXHAUSTED, "the 2 devices", update_devices, api, [1, 2, 3])
+    assert api.cell("n").device_count == 0
+
+    wait_until(lambda: server.metrics()["noma_open_streams"] == 0)
+    ran, full = api.drive_nr(), "limit of 1 open slot streams"
+    ran.send(nr_report(0, 0))
+    refused(Code.RESOURCE_EXHAUSTED, full, schedule_nr, api, nr_report(0, 1))
+    refused(Code.RESOURCE_EXHAUSTED, full, api.drive().send, report(0, 0))
+    ran.close()
+    wait_until(lambda: server.metrics()["noma_open_streams"] == 0)
+    assert schedule_nr(api, nr_report(0, 1)).slot == 1
 
 
 @pytest.mark.parametrize(

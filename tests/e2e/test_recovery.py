@@ -136,7 +136,7 @@ def test_a_checkpoint_of_version_1_opens_whole(processes, server, api, tmp_path,
 @pytest.mark.parametrize(
     ("spoil", "flags", "text"),
     [
-        (lambda data: data.replace(b"checkpoint 1", b"checkpoint 2"), [], "version 2"),
+        (lambda data: data.replace(b"checkpoint 1", b"checkpoint 3"), [], "version 3"),
         (lambda data: data[:-20], [], "damaged"),
         (lambda data: b"", [], "not a checkpoint"),
         (lambda data: data, ["--learner", "ql"], '--learner "pl", not "ql"'),

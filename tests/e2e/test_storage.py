@@ -86,7 +86,7 @@ def test_a_cell_moves_to_another_server(processes, server):
 @pytest.mark.parametrize(
     ("spoil", "text"),
     [
-        (lambda s: setattr(s, "format_version", 2), "format_version is 2"),
+        (lambda s: setattr(s, "format_version", 3), "format_version is 3"),
         (lambda s: s.history.append(s.history[0]), "a frame in history is 0"),
         (lambda s: s.history[0].devices.battery_j.pop(), "differ in length"),
         (lambda s: s.history[0].devices.battery_j.__setitem__(0, -1), "battery_j is -1"),
@@ -117,7 +117,7 @@ def overwrite(path, offset, data):
 @pytest.mark.parametrize(
     ("spoil", "text"),
     [
-        (lambda db: run_sql(db, "PRAGMA user_version = 2"), "noma.db: schema version 2"),
+        (lambda db: run_sql(db, "PRAGMA user_version = 3"), "noma.db: schema version 3"),
         (lambda db: run_sql(db, "PRAGMA application_id = 1"), "noma.db: not a store"),
         (lambda db: run_sql(db, "DROP TABLE devices"), "noma.db is damaged"),
         (lambda db: overwrite(db, 0, b"junk" * 100), "noma.db is damaged"),
