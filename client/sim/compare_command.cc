@@ -121,7 +121,7 @@ void AddCompareCommand(Command& program) {
       .Add("--policies", "all online ones", "Names, with commas between",
            [&settings](std::string_view text) { return ParsePolicyList(text, settings.policies); })
       .Add("--runs", ToText(CompareOptions::kDefaultRuns),
-           "Runs, each a round of --frames frames; 3 with --nr",
+           "Runs (3 with --nr), each a round of --frames frames",
            [&runs = options->runs](std::string_view text) { return Parse(text, runs); })
       .Add("--time-limit-seconds", settings.offline.time_limit_seconds,
            "Processor time that opt may spend on a frame");

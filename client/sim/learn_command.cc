@@ -13,6 +13,7 @@
 #include "client/sim/parallel.h"
 #include "client/sim/statistics.h"
 #include "lib/learning/learners.h"
+#include "lib/nr/policies.h"
 #include "lib/scheduling/policies.h"
 
 namespace noma {
@@ -142,9 +143,9 @@ void AddLearnCommand(Command& program) {
   command.Footer(fmt::format(
       "Here --frames is the length of a round, and --power-dbm the default of --max-power-dbm.\n"
       "With --nr there are 100 devices, whose batteries last one slot at full power.\n\n"
-      "Learners:\n{}\nPolicies:\n{}\nExample:\n"
+      "Learners:\n{}\nPolicies:\n{}\nNR policies:\n{}\nExample:\n"
       "  noma-sim learn --learner pl-fast --period-frames 5 --far-share 0.5 --change-round 50",
-      Listing(Learners()), Listing(Policies())));
+      Listing(Learners()), Listing(Policies()), Listing(NrPolicies())));
   command.OnRun([options, command] { return RunLearnCommand(*options, command); });
 }
 

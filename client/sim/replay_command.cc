@@ -57,14 +57,12 @@ StatusOr<std::unique_ptr<CellLink>> MakeLink(const ReplayFlags& flags, const Cel
 
 void PrintReplayJson(const ReplayScore& score, const CellLink& link,
                      const std::vector<int64_t>& nsd_per_round) {
-  nlohmann::json out = {{"frames", score.frames},
-                        {"packets", score.packets},
-                        {"served", score.served},
-                        {"grants", score.grants},
-                        {"delivered", score.delivered},
-                        {"energy_j", score.energy_j},
-                        {"devices_without_choice", score.devices_without_choice},
-                        {"nsd_per_round", nsd_per_round}};
+  nlohmann::json out = {
+      {"frames", score.frames},        {"packets", score.packets},
+      {"served", score.served},        {"grants", score.grants},
+      {"delivered", score.delivered},  {"jain", score.jain},
+      {"energy_j", score.energy_j},    {"devices_without_choice", score.devices_without_choice},
+      {"nsd_per_round", nsd_per_round}};
   if (link.latencies().count() > 0) out["slot_us"] = link.latencies().Summarize();
   if (!link.cell_id().empty()) out["cell"] = link.cell_id();
   if (link.unproven_frames()) out["unproven_frames"] = *link.unproven_frames();
@@ -78,11 +76,12 @@ void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
   PrintSummaryLine("offered", fmt::format("{} packets in {} frames", score.packets, score.frames));
   PrintSummaryLine("served", fmt::format("{}: {:.2f} a frame, where {} fit", score.served,
                                          Per(score.served, score.frames), PlacesPerFrame(config)));
-  if (flags.replay.receiver) {
+  if (flags.replay.receiver || score.delivered < score.grants) {
     PrintSummaryLine("delivered",
                      fmt::format("{} of {} grants ({:.1f}%)", score.delivered, score.grants,
                                  100 * Per(score.delivered, score.grants)));
   }
+  PrintSummaryLine("fairness", fmt::format("Jain's index {:.3f}", score.jain));
   PrintSummaryLine("energy", fmt::format("{:.4g} J: {:.4g} J a served packet", score.energy_j,
                                          Per(score.energy_j, score.served)));
   PrintLatencyLine(flags, link.latencies());
@@ -135,6 +134,9 @@ Status RunReplay(ReplayFlags flags) {
   });
   NOMA_ASSIGN_OR_RETURN(const ReplayScore score, replay.Run(std::move(reader), stop));
   if (grants) NOMA_RETURN_IF_ERROR(grants->Commit());
+  if (const auto warning = ExplainFailedGrants(config); warning && score.delivered < score.grants) {
+    fmt::print(stderr, "warning: {}\n", *warning);
+  }
   flags.json ? PrintReplayJson(score, *link, nsd_per_round)
              : PrintReplaySummary(flags, config, score, *link);
   return OkStatus();

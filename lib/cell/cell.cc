@@ -7,9 +7,16 @@
 #include "lib/base/text.h"
 #include "lib/cell/report_check.h"
 #include "lib/radio/sinr.h"
+#include "lib/scheduling/candidates.h"
 #include "lib/scheduling/policies.h"
 
 namespace noma {
+namespace {
+
+// In a larger group a first retry leaves room for others.
+int FailuresToYield(const CellConfig& config) { return config.max_group == 1 ? 1 : 2; }
+
+}  // namespace
 
 Cell::Cell(const CellConfig& config, const CellLimits& limits)
     : limits_(limits), devices_(limits.devices) {
@@ -161,6 +168,7 @@ void Cell::OpenFrame(FrameNumber frame) {
   next_frame_ = frame + 1;
   frame_is_open_ = true;
   packets_.Clear();
+  has_yielding_packets_ = false;
   devices_.OpenFrame(opens_round, tally_);
 }
 
@@ -178,11 +186,14 @@ void Cell::TakeFeedback(const Feedback& feedback) {
   }
   ++tally_.failed_grants;
   --tally_.nsd;
-  const bool has_time =
+  const int failures = ++packets_.failures[*row];
+  has_yielding_packets_ |= failures >= FailuresToYield(config_);
+  const bool may_retry =
+      failures < kMaxTransmissionsOfPacket &&
       last_report_->slot + config_.grant_lead_slots < packets_.deadline_slot[*row];
   const float wanted_dbm =
       std::min(packets_.power_dbm[*row], feedback.retry_power_dbm.value_or(kInfinity));
-  packets_.power_dbm[*row] = has_time ? devices_.Commit(*row, wanted_dbm, tally_) : kSilentDbm;
+  packets_.power_dbm[*row] = may_retry ? devices_.Commit(*row, wanted_dbm, tally_) : kSilentDbm;
   packets_.Wait(*row, config_.reference_power_dbm);
 }
 
@@ -238,10 +249,28 @@ void Cell::Decide(SlotTime report_time) {
                                 .min_sinr_db = packets_.min_sinr_db,
                                 .power_dbm = packets_.power_dbm,
                                 .deadline_slot = packets_.deadline_slot};
-    group_.clear();
-    policy_->Choose(contenders, group_);
+    ChooseGroup(contenders);
     GrantGroup(contenders);
   }
+}
+
+// Hides the packets that have failed too often from the policy, if any other could be served.
+void Cell::ChooseGroup(const Contenders& contenders) {
+  held_back_.clear();
+  bool has_other_candidates = false;
+  for (uint32_t row = 0; has_yielding_packets_ && row < contenders.size(); ++row) {
+    if (!Fits(contenders, row, Interference())) continue;
+    if (packets_.failures[row] >= FailuresToYield(config_)) {
+      held_back_.emplace_back(row, packets_.needed_snr_db[row]);
+    } else {
+      has_other_candidates = true;
+    }
+  }
+  if (!has_other_candidates) held_back_.clear();
+  for (const auto& [row, needed_snr_db] : held_back_) packets_.needed_snr_db[row] = kInfinity;
+  group_.clear();
+  policy_->Choose(contenders, group_);
+  for (const auto& [row, needed_snr_db] : held_back_) packets_.needed_snr_db[row] = needed_snr_db;
 }
 
 void Cell::GrantGroup(const Contenders& contenders) {

@@ -30,6 +30,10 @@ struct CellState {
   Decision last_decision;
 };
 
+// A packet is sent at most this often. From its second failure on, or from its first in a cell with
+// groups of 1, it gets only the blocks that no other packet could use.
+inline constexpr int kMaxTransmissionsOfPacket = 4;
+
 class Cell {
  public:
   static StatusOr<Cell> Create(const CellConfig& config, const CellLimits& limits = {});
@@ -83,6 +87,7 @@ class Cell {
   void TakeFeedback(const Feedback& feedback);
   void TakePackets(std::span<const Packet> packets);
   void Decide(SlotTime report_time);
+  void ChooseGroup(const Contenders& contenders);
   void GrantGroup(const Contenders& contenders);
   void CloseFrame();
 
@@ -99,6 +104,7 @@ class Cell {
   FrameNumber next_frame_ = 0;
   bool frame_is_open_ = false;
   FrameResult tally_;  // Of the open frame.
+  bool has_yielding_packets_ = false;
 
   Decision decision_;
   bool was_repeat_ = false;
@@ -110,6 +116,7 @@ class Cell {
   std::vector<uint32_t> arrival_rows_;
   std::vector<float> arrival_sinrs_db_;
 
+  std::vector<std::pair<uint32_t, float>> held_back_;  // A row, and its needed_snr_db.
   Group group_;
 };
 

@@ -78,6 +78,17 @@ Status CheckUpdate(const CellConfig& present, const CellConfig& wanted) {
   return OkStatus();
 }
 
+std::optional<std::string> ExplainFailedGrants(const CellConfig& config) {
+  const StatusOr<const PolicyInfo*> policy = FindPolicy(config.policy, config.max_group);
+  if (config.nr || !policy.ok() || !(*policy)->sets_powers || config.sinr_margin_db > 0) return {};
+  return fmt::format(
+      "grants fail, and {} has no margin: it sets each power to the least that decodes, so any "
+      "error in an SNR fails half of them or more; set sinr_margin_db (--sinr-margin-db), or use "
+      "an NR "
+      "cell, which learns its margins",
+      config.policy);
+}
+
 PolicySettings PolicySettingsOf(const CellConfig& config) {
   return {.max_group = config.max_group,
           .slots_per_frame = config.slots_per_frame,

@@ -96,6 +96,9 @@ CellConfig WithCarrierFields(CellConfig config);
 // Refuses the changes that no cell can make while it runs.
 Status CheckUpdate(const CellConfig& present, const CellConfig& wanted);
 
+// What to tell the user when grants of this cell fail, if its configuration is the likely cause.
+std::optional<std::string> ExplainFailedGrants(const CellConfig& config);
+
 PolicySettings PolicySettingsOf(const CellConfig& config);
 
 // The most devices that one frame can serve.

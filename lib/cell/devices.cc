@@ -169,12 +169,18 @@ void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
     const int level = agent.choices.At(tally.frame);
     agent.power_dbm.reset();
     agent.prepaid_j = 0;
+    agent.allowance_j = kInfinity;
     if (level != kNoChoice) {
       // A device may have been registered again, with fewer levels, since it chose.
       const int capped = std::min(level, agent.config.power_levels);
       agent.power_dbm = Commit(agent.row, LevelPowerDbm(config_, agent.config, capped), tally);
-      if (config_.nr && config_.charge == Charge::kChoice) {
+      if (!config_.nr) continue;
+      if (config_.charge == Charge::kChoice) {
         agent.prepaid_j = DbmToWatts(*agent.power_dbm) * config_.slot_seconds;
+      }
+      if (const std::optional<double> battery_j = agent.config.battery_j) {
+        constexpr double kRoundingShare = 1e-5;
+        agent.allowance_j = *battery_j * capped / agent.config.power_levels * (1 + kRoundingShare);
       }
     } else {
       ++tally.devices_without_choice;
@@ -199,13 +205,17 @@ void Devices::Transmit(uint32_t row, float power_dbm, FrameResult& tally) {
   tally.energy_j += ledger_.Spend(row, power_dbm, config_.slot_seconds);
 }
 
-float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm) const {
+float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm,
+                             bool is_new_data) const {
   double wanted_dbm = ran_choice_dbm.value_or(default_power_dbm_);
   double prepaid_j = 0;
   if (HasAgent(row)) {
     const Agent& agent = agents_[agent_of_[row]];
     wanted_dbm = agent.power_dbm ? *agent.power_dbm : DefaultPowerDbm(config_, agent.config);
     prepaid_j = agent.prepaid_j;
+    if (is_new_data && agent.allowance_j < kInfinity) {
+      wanted_dbm = std::min(wanted_dbm, WattsToDbm(agent.allowance_j / config_.slot_seconds));
+    }
   }
   wanted_dbm = std::min(wanted_dbm, ConfigOf(row).max_power_dbm.value_or(kMaxPowerDbm));
   return static_cast<float>(
@@ -214,10 +224,11 @@ float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm) 
 
 void Devices::ChargeGrant(uint32_t row, float power_dbm, double seconds, FrameResult& tally) {
   if (HasAgent(row)) {
-    double& prepaid_j = agents_[agent_of_[row]].prepaid_j;
+    Agent& agent = agents_[agent_of_[row]];
     const double watts = DbmToWatts(power_dbm);
-    const double prepaid_seconds = std::min(seconds, prepaid_j / watts);
-    prepaid_j = std::max(prepaid_j - watts * seconds, 0.0);
+    const double prepaid_seconds = std::min(seconds, agent.prepaid_j / watts);
+    agent.prepaid_j = std::max(agent.prepaid_j - watts * seconds, 0.0);
+    agent.allowance_j -= watts * seconds;
     seconds -= prepaid_seconds;
   }
   tally.energy_j += ledger_.Spend(row, power_dbm, seconds);

@@ -85,7 +85,8 @@ class Devices {
 
   // An NR cell grants a device many times in a frame, so it uses these two in place of
   // PowerOnArrival and Transmit. The first is the power that the device can keep up for a slot.
-  float PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm) const;
+  // New data may use only the level's share of the battery, or it would spend later frames' levels.
+  float PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm, bool is_new_data) const;
   void ChargeGrant(uint32_t row, float power_dbm, double seconds, FrameResult& tally);
 
  private:
@@ -97,6 +98,7 @@ class Devices {
     ChosenLevels choices;
     std::optional<float> power_dbm;  // In the open frame; absent if it chose none in time.
     double prepaid_j = 0;            // What that choice was charged, and no grant has used yet.
+    double allowance_j = kInfinity;  // What is left of that choice's share of the battery.
   };
 
   const DeviceConfig& ConfigOf(uint32_t row) const {

@@ -20,6 +20,7 @@ struct PacketTable {
   std::vector<float> power_dbm;
   std::vector<int32_t> deadline_slot;
   std::vector<int32_t> granted_slot;
+  std::vector<uint8_t> failures;
 
   void Grow(uint32_t devices) {
     bits.resize(devices, 0);
@@ -28,20 +29,23 @@ struct PacketTable {
     power_dbm.resize(devices);
     deadline_slot.resize(devices);
     granted_slot.resize(devices);
+    failures.resize(devices);
   }
 
   void Remove(const RowMask& is_leaving) {
     EraseRows(is_leaving, bits);
+    EraseRows(is_leaving, failures);
     for (auto* column : {&needed_snr_db, &min_sinr_db, &power_dbm}) EraseRows(is_leaving, *column);
     for (auto* column : {&deadline_slot, &granted_slot}) EraseRows(is_leaving, *column);
   }
 
   void Clear() {
     std::fill(bits.begin(), bits.end(), 0);
+    std::fill(failures.begin(), failures.end(), 0);
     std::fill(needed_snr_db.begin(), needed_snr_db.end(), kInfinity);
   }
 
-  // Puts the packet in the running, unless its power is kSilentDbm.
+  // Marks the packet as waiting, so that policies can grant it, unless its power is kSilentDbm.
   void Wait(uint32_t row, double reference_power_dbm) {
     needed_snr_db[row] =
         static_cast<float>(min_sinr_db[row] - (power_dbm[row] - reference_power_dbm));

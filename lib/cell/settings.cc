@@ -100,7 +100,9 @@ Status UnknownSetting(std::string_view name, const CellConfig& config) {
     return Invalid("{} is a setting of the paper's cell, and this is an NR cell", name);
   }
   if (FindSetting(name, kNrOnlySettings) != nullptr) {
-    return Invalid("{} is a setting of an NR cell; give --nr, or a trace made with --nr", name);
+    return Invalid(
+        "{} is a setting of an NR cell, and this is the paper's; generate or import with --nr",
+        name);
   }
   return Invalid("{} is not a setting; there are {}", Quoted(name), NamesIn(SettingsOf(config)));
 }

@@ -35,6 +35,7 @@ ByteQueue::Backlog ByteQueue::BacklogAt(int64_t slot) const {
       backlog = {0, packet.ungranted_bytes, packet.granted_bytes, DeadlineOf(packet)};
     }
     backlog.bytes += packet.ungranted_bytes;
+    backlog.tail_deadline = DeadlineOf(packet);
   }
   return backlog;
 }

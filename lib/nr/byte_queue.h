@@ -37,6 +37,7 @@ class ByteQueue {
     int64_t head_bytes = 0;
     int64_t head_granted_bytes = 0;
     int64_t head_deadline = 0;
+    int64_t tail_deadline = 0;  // Of the newest.
   };
 
   bool empty() const { return packets_.empty(); }

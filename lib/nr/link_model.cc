@@ -14,6 +14,9 @@ constexpr double kMaxOffsetDb = 20;
 constexpr double kMinSnrErrorDb = 0.2;
 constexpr double kMaxSnrErrorDb = 10;
 constexpr double kMinResidual = 1e-6;
+constexpr double kMinFailureFloor = 0.001;
+constexpr double kMaxFailureFloor = 0.3;
+constexpr int kMaxVerdictsAveraged = 1000;
 constexpr float kMaxCombiningGain = 1.1F;
 
 // By parameter: the variance at the start, and what a slot adds so that changes are followed.
@@ -100,8 +103,8 @@ float LinkModel::SuccessProbability(const Reception& reception, const Rate& rate
   const double needed = double{rate.threshold} * decoder_loss_ * reception.Interference(residual_);
   const double variance_db2 =
       snr_variance_db2_ * ErrorTerms(reception, residual_) + rate.variance_db2;
-  return static_cast<float>(
-      Logistic(LinearToDb(reception.signal / needed) / std::sqrt(variance_db2)));
+  return static_cast<float>((1 - failure_floor_) * Logistic(LinearToDb(reception.signal / needed) /
+                                                            std::sqrt(variance_db2)));
 }
 
 float LinkModel::SinrOfFailure(const Reception& reception, const Rate& rate,
@@ -131,7 +134,12 @@ void LinkModel::LearnFromFirstTransmission(Reception reception, double snr_offse
       -z * error_variance / variance,
       -kDbPerNeper * residual * reception.earlier / interference / deviation_db};
   const double expected = Logistic(z);
-  const double score = kLogisticSlope * ((decoded ? 1 : 0) - expected);
+  const double by_floor =
+      decoded ? 0 : failure_floor_ / (failure_floor_ + (1 - failure_floor_) * (1 - expected));
+  verdicts_averaged_ = std::min(verdicts_averaged_ + 1, kMaxVerdictsAveraged);
+  failure_floor_ = std::clamp(failure_floor_ + (by_floor - failure_floor_) / verdicts_averaged_,
+                              kMinFailureFloor, kMaxFailureFloor);
+  const double score = kLogisticSlope * (decoded ? 1 - expected : -expected * (1 - by_floor));
   // The mean of Fisher's and the observed information, so that a surprise takes a bounded step.
   const double fisher = kLogisticSlope * kLogisticSlope * expected * (1 - expected);
   Update(gradient, score, (fisher + score * score) / 2);

@@ -7,6 +7,9 @@
 // verdicts on first transmissions, so ten thousand devices that each send rarely learn together.
 // Each device also has an SNR offset of its own, moved as in outer-loop link adaptation.
 //
+// Some blocks fail whatever their SINR, as when a device misses its grant. Their share is fitted
+// apart, by expectation maximisation, so that it does not pass for a wild channel.
+//
 // Only a member whose predecessors all decoded is evidence: behind a failure anything fails.
 #pragma once
 
@@ -100,6 +103,8 @@ class LinkModel {
   Vector mean_{};
   std::array<Vector, kParameters> covariance_{};
   float combining_gain_;
+  double failure_floor_ = 0.002;
+  int verdicts_averaged_ = 100;  // In failure_floor_.
 
   float residual_ = 0;
   float decoder_loss_ = 1;

@@ -28,6 +28,7 @@ struct NrCandidate {
   int head_bits = 0;          // What is left of its oldest packet.
   int head_granted_bits = 0;  // What earlier grants took of that packet.
   int slots_left = 1;         // Uplink slots in which that packet can be sent, this one included.
+  int tail_slots_left = 1;    // The same for its newest packet.
   float weight = 1;
   float recent_bits = 0;    // New data granted to it, fading over about a thousand slots.
   int idle_slots = 0;       // Since its last grant.
@@ -40,6 +41,7 @@ struct NrSlot {
   std::span<const NrCandidate> candidates;
   const RateTable& rates;
   const LinkModel& link;
+  bool has_harq = true;  // The cell allows a second transmission, and its delay budget has time.
   bool is_overloaded = false;  // A large share of the recent data was discarded unsent.
 };
 

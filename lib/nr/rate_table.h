@@ -37,6 +37,7 @@ class RateTable {
  public:
   explicit RateTable(const NrConfig& nr);
 
+  int prbs() const { return static_cast<int>(rates_.size() / gaps_.size() / 2); }
   int min_mcs() const { return min_mcs_; }
   int max_mcs() const { return static_cast<int>(gaps_.size()) - 1; }
   int elements(GroupShape shape) const { return shape.prbs * elements_[shape.is_half_slot]; }

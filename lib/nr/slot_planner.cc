@@ -73,6 +73,9 @@ void SlotPlanner::Plan(int64_t slot, float harq_round_trip_slots, NrDecision& de
     policy_->Schedule({.candidates = candidates_,
                        .rates = rates_,
                        .link = link_,
+                       .has_harq = config_.nr->max_transmissions > 1 &&
+                                   config_.grant_lead_slots + harq_round_trip_slots_ <
+                                       config_.nr->delay_budget_slots,
                        .is_overloaded = is_overloaded_},
                       assignments_);
   }
@@ -92,7 +95,8 @@ void SlotPlanner::ListCandidate(Uplink& uplink, int64_t slot, int phase) {
   if (is_failing && uplink.is_awaiting_feedback()) return;  // One probe at a time.
 
   const DeviceId id = devices_.roster().ids()[uplink.row];
-  const float power_dbm = devices_.PowerForGrant(uplink.row, device.state.settings.power_dbm);
+  const float power_dbm = devices_.PowerForGrant(uplink.row, device.state.settings.power_dbm,
+                                                 /*is_new_data=*/failed == nullptr);
   powers_used_.push_back({id, power_dbm});
   // Learned offsets do not count here: a device that they barred could never correct them.
   const double snr_db = *device.state.snr_db + power_dbm - config_.reference_power_dbm;
@@ -121,6 +125,10 @@ void SlotPlanner::ListCandidate(Uplink& uplink, int64_t slot, int phase) {
   }
   NOMA_DCHECK(deadline > slot);
   candidate.slots_left = pattern_.CountUplink(phase, static_cast<int>(deadline - slot));
+  candidate.tail_slots_left =
+      failed != nullptr
+          ? candidate.slots_left
+          : pattern_.CountUplink(phase, static_cast<int>(backlog.tail_deadline - slot));
   const int transmissions = failed == nullptr ? 1 : failed->transmission + 2;
   candidate.can_repeat = transmissions < config_.nr->max_transmissions &&
                          pattern_.CountUplink(phase, harq_round_trip_slots_) < candidate.slots_left;

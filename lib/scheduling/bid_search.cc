@@ -60,7 +60,9 @@ Bids& BidSearch::OpenBids(const Contenders& contenders) {
   return bids_;
 }
 
-std::span<const Bid> BidSearch::Find(const Contenders& contenders) {
+std::span<const Bid> BidSearch::Find(const Contenders& contenders,
+                                     std::span<const float> handicaps) {
+  handicaps_ = handicaps;
   const std::span<const uint32_t> order = sorter_.Sort(bids_, contenders.ids);
   const std::span<const uint32_t> largest = largest_group_.Find(bids_, order);
   members_.clear();
@@ -80,6 +82,10 @@ std::span<const Bid> BidSearch::Find(const Contenders& contenders) {
   return members_;
 }
 
+float BidSearch::MinusLogUrgency(const Contenders& contenders, uint32_t row) const {
+  return outlook_.Chances(contenders, row) + (handicaps_.empty() ? 0 : handicaps_[row]);
+}
+
 // Gives each bid a rank from 1 up, the most urgent first.
 void BidSearch::RankBids(const Contenders& contenders, size_t group_size) {
   // A packet that needs more than a fair share crowds others out, so the excess divides its
@@ -91,7 +97,7 @@ void BidSearch::RankBids(const Contenders& contenders, size_t group_size) {
   for (uint32_t i = 0; i < bids_.size(); ++i) {
     const uint32_t row = bids_.row[i];
     const float excess_db = std::max(contenders.min_sinr_db[row] - share_db, 0.0F);
-    const float score = outlook_.Chances(contenders, row) + excess_db * kLogPerDb;
+    const float score = MinusLogUrgency(contenders, row) + excess_db * kLogPerDb;
     // The root keeps the ranks finest among the most urgent.
     ranks_[i] =
         static_cast<uint16_t>(std::min<float>(1 + kRankScale * std::sqrt(score), kLastRank));
@@ -113,7 +119,7 @@ void BidSearch::ChooseFinalists(const Contenders& contenders, std::span<const ui
     if (places[ranks_[bid]] == 0) continue;
     --places[ranks_[bid]];
     finalists_.push_back(bids_[bid]);
-    urgency_.push_back(Exp(-outlook_.Chances(contenders, bids_.row[bid])));
+    urgency_.push_back(Exp(-MinusLogUrgency(contenders, bids_.row[bid])));
   }
 }
 

@@ -1,5 +1,5 @@
-// The search behind bms-deadline and bms-power: a largest group, and among those one whose packets
-// are least likely to get another chance.
+// The search behind bms-deadline, bms-fair and bms-power: a largest group, and among those one
+// whose packets are least likely to get another chance.
 //
 // The size is exact. The preference is not always: to bound the time of a crowded slot, it is
 // applied to the members of one largest group and two dozen of the most pressing other bids.
@@ -26,13 +26,16 @@ class BidSearch {
   // the other columns. Call it for every block, since it also learns the channels.
   Bids& OpenBids(const Contenders& contenders);
 
-  // The members, last decoded first. They last until the next call.
-  std::span<const Bid> Find(const Contenders& contenders);
+  // The members, last decoded first. They last until the next call. `handicaps` is empty, or
+  // by row: each divides that device's urgency by its exponential.
+  std::span<const Bid> Find(const Contenders& contenders, std::span<const float> handicaps = {});
 
  private:
+  float MinusLogUrgency(const Contenders& contenders, uint32_t row) const;
   void RankBids(const Contenders& contenders, size_t group_size);
   void ChooseFinalists(const Contenders& contenders, std::span<const uint32_t> order, size_t count);
 
+  std::span<const float> handicaps_;
   Outlook outlook_;
   BucketSorter sorter_;
   LargestGroup largest_group_;

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "lib/radio/column_units.h"
-#include "lib/scheduling/bid_search.h"
 
 namespace noma {
 namespace {
@@ -15,16 +14,8 @@ class BmsDeadline final : public Policy {
         search_(settings, /*power_step_db=*/0) {}
 
   void Choose(const Contenders& contenders, Group& group) override {
-    const auto member_of = [&](uint32_t row) { return Member{row, contenders.power_dbm[row]}; };
-    Bids& bids = search_.OpenBids(contenders);
-    for (uint32_t i = 0; i < bids.size(); ++i) {
-      bids.least_power[i] = ReceivedDb(contenders, member_of(bids.row[i]), reference_power_dbm_);
-      bids.turn[i] = contenders.snr_db[bids.row[i]];
-    }
-    ColumnDbToLinear(bids.least_power);
-
-    for (const Bid& bid : search_.Find(contenders)) group.push_back(member_of(bid.row));
-    std::reverse(group.begin(), group.end());
+    OpenBidsAtOwnPowers(contenders, reference_power_dbm_, search_);
+    SetGroupAtOwnPowers(contenders, search_.Find(contenders), group);
   }
 
  private:
@@ -33,6 +24,24 @@ class BmsDeadline final : public Policy {
 };
 
 }  // namespace
+
+const Bids& OpenBidsAtOwnPowers(const Contenders& contenders, double reference_power_dbm,
+                                BidSearch& search) {
+  Bids& bids = search.OpenBids(contenders);
+  for (uint32_t i = 0; i < bids.size(); ++i) {
+    const uint32_t row = bids.row[i];
+    bids.least_power[i] =
+        ReceivedDb(contenders, {row, contenders.power_dbm[row]}, reference_power_dbm);
+    bids.turn[i] = contenders.snr_db[row];
+  }
+  ColumnDbToLinear(bids.least_power);
+  return bids;
+}
+
+void SetGroupAtOwnPowers(const Contenders& contenders, std::span<const Bid> members, Group& group) {
+  for (const Bid& bid : members) group.push_back({bid.row, contenders.power_dbm[bid.row]});
+  std::reverse(group.begin(), group.end());
+}
 
 std::unique_ptr<Policy> MakeBmsDeadline(const PolicySettings& settings) {
   return std::make_unique<BmsDeadline>(settings);

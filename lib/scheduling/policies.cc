@@ -6,6 +6,7 @@
 #include "lib/scheduling/ath.h"
 #include "lib/scheduling/bms.h"
 #include "lib/scheduling/bms_deadline.h"
+#include "lib/scheduling/bms_fair.h"
 #include "lib/scheduling/bms_power.h"
 #include "lib/scheduling/ranking.h"
 #include "lib/scheduling/selfish.h"
@@ -27,6 +28,10 @@ constexpr std::array kPolicies = {
                .summary = "as bms-deadline, but also sets powers and the decoding order",
                .make = MakeBmsPower,
                .sets_powers = true},
+    PolicyInfo{.name = "bms-fair",
+               .summary = "a largest group for any powers, the least served devices first",
+               .make = MakeBmsFair,
+               .remembers_frames = true},
 };
 
 }  // namespace

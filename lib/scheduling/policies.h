@@ -14,8 +14,9 @@ struct PolicyInfo {
   std::string_view name;
   std::string_view summary;
   std::unique_ptr<Policy> (*make)(const PolicySettings&);
-  int only_max_group = 0;    // The one group size that it is defined for; 0 for any.
-  bool sets_powers = false;  // Otherwise it keeps the chosen powers and decodes in gain order.
+  int only_max_group = 0;         // The one group size that it is defined for; 0 for any.
+  bool sets_powers = false;       // Otherwise it keeps the chosen powers and decodes in gain order.
+  bool remembers_frames = false;  // So it decides differently for a while after a restart.
 };
 
 std::span<const PolicyInfo> Policies();

@@ -59,8 +59,8 @@ class Policy {
   virtual ~Policy() = default;
 
   // Fills `group`, which arrives empty. Called once for each resource block of each reported slot,
-  // in order, and allocates nothing once warm. Whatever a policy remembers it must forget when the
-  // frame changes, so that a restarted server and a replayed recording decide alike.
+  // in order, and allocates nothing once warm. Unless its table row says otherwise, a policy
+  // forgets all when the frame changes, so that a restarted server decides alike.
   virtual void Choose(const Contenders& contenders, Group& group) = 0;
 };
 

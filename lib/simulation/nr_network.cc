@@ -175,6 +175,7 @@ void NrNetwork::TransmitGroup(int64_t slot, SlotTime time, std::span<const NrGra
                           cell_.reference_power_dbm + radio_.estimation_error_db * random.Normal();
     signals[order] = {DbToLinear(snr_db) / resource.prb_count,
                       &BlockFor(indices[order], grant, slot, random).soft};
+    if (random.Chance(radio_.missed_grant_share)) signals[order].snr = 0;
     totals_.energy_j += DbmToWatts(grant.power_dbm) * cell_.slot_seconds * share_of_slot;
   }
   if (replays_feedback_) return;

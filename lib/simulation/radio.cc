@@ -25,6 +25,8 @@ constexpr std::array kRadioSettings = {
         "cancellation-residual", "Share of a decoded signal that remains; --sic-residual if none"),
     RadioField<&R::doppler_hz>("doppler-hz", "Speed of the fading; 0 for none"),
     RadioField<&R::rician_k>("rician-k", "Steady over fading power; 0 for Rayleigh fading"),
+    RadioField<&R::missed_grant_share>("missed-grant-share",
+                                       "Grants that fail whatever their SINR"),
     RadioField<&R::feedback_slots>("feedback-slots", "From a transmission to its CRC result"),
     RadioField<&R::buffer_reports>("buffer-reports", "Report buffer levels in place of packets"),
 };
@@ -34,11 +36,15 @@ constexpr uint64_t kFadingStream = 1;
 }  // namespace
 
 Status Validate(const RadioConfig& radio) {
+  if (radio.rician_k > 0 && radio.doppler_hz == 0) {
+    return Invalid("rician-k is {}, but nothing fades; give doppler-hz too", radio.rician_k);
+  }
   return FirstError({
       CheckRange("estimation-error-db", radio.estimation_error_db, 0, 30),
       CheckRange("cancellation-residual", radio.cancellation_residual, 0, 1),
       CheckRange("doppler-hz", radio.doppler_hz, 0, 10'000),
       CheckRange("rician-k", radio.rician_k, 0, 1e6),
+      CheckRange("missed-grant-share", radio.missed_grant_share, 0, 1),
       CheckRange("feedback-slots", radio.feedback_slots, 0, 10'000),
   });
 }

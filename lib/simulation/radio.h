@@ -19,6 +19,7 @@ struct RadioConfig {
   std::optional<double> cancellation_residual;  // The cell's sic_residual if absent.
   double doppler_hz = 0;                        // 0 for no fading.
   double rician_k = 0;                          // Steady over fading power; 0 is Rayleigh.
+  double missed_grant_share = 0;                // Grants on which nothing reaches the receiver.
   int feedback_slots = 4;                       // From a transmission to the report of its CRC.
   bool buffer_reports = false;                  // Report buffer levels in place of packets.
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lib/nr/config.h"
 #include "proto/cpp/columns.h"
 
 namespace noma {
@@ -106,7 +107,10 @@ StatusOr<CellConfig> FromProto(const v1::CellConfig& message) {
   if (!message.has_nr()) return config;
   config.nr = FromProto(message.nr());
   config = WithCarrierFields(config);
-  NOMA_RETURN_IF_ERROR(CheckCarrierFields(message, config));
+  if (const Status status = CheckCarrierFields(message, config); !status.ok()) {
+    return FirstError(
+        {ValidateNrCell(config, CellLimits()), status});  // The carrier itself may be wrong.
+  }
   return config;
 }
 

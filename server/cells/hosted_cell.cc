@@ -1,6 +1,7 @@
 #include "server/cells/hosted_cell.h"
 
 #include <google/protobuf/util/field_mask_util.h>
+#include <spdlog/spdlog.h>
 
 #include "lib/base/text.h"
 #include "proto/cpp/convert_nr.h"
@@ -30,6 +31,7 @@ Status CheckWithin(const DeviceConfig& config, const DeviceConfig& ceiling) {
 StatusOr<CellConfig> Updated(const CellConfig& config, const v1::UpdateCellRequest& request) {
   using google::protobuf::util::FieldMaskUtil;
   v1::CellConfig merged = ToProto(config);
+  if (!config.nr && request.config().has_nr()) return CheckUpdate(config, NrCellConfig());
   if (config.nr) {  // They follow from the carrier, which may be about to change.
     merged.clear_slots_per_frame();
     merged.clear_slot_seconds();
@@ -249,7 +251,10 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
   if (cell.was_repeat()) return OkStatus();
 
   if (cell.next_frame() != next_frame) choices_changed_.notify_all();
-  if (had_pending_config && !cell.has_pending_config()) StartRecording();
+  if (had_pending_config && !cell.has_pending_config()) {
+    StartRecording();
+    has_warned_ = false;
+  }
   if (recording_ && !services_.recorder->Record(recording_, kind->ReportToRecord(std::exchange(
                                                                 is_new_recording_, false)))) {
     recording_.reset();
@@ -258,6 +263,7 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
     metrics_->ObserveFrame(cell.config(), result);
     metrics_->ObserveShape(cell.config(), cell.devices());
     PostResult(result);
+    if (result.failed_grants + result.late_failed_grants > 0) WarnOfFailedGrants();
   }
   metrics_->ObserveDecision(cell);
   metrics_->ObserveSlot(cell.config(), std::chrono::duration<double>(Clock::now() - start).count());
@@ -271,6 +277,16 @@ Status HostedCell::CheckDriver(Driver driver, Clock::time_point now) const {
   return Error(StatusCode::kAborted,
                "another stream is driving cell {}; it is free when that ends or is silent for {} s",
                id_, services_.driver_timeout.count());
+}
+
+// From the journal's thread, since a slot must not wait for the log.
+void HostedCell::WarnOfFailedGrants() {
+  if (std::exchange(has_warned_, true)) return;
+  if (std::optional<std::string> warning = ExplainFailedGrants(cell_->config())) {
+    services_.journal.Post(
+        {.write = [](Store::Writer& /*store*/) { return OkStatus(); },
+         .on_commit = [id = id_, text = *warning] { spdlog::warn("cell {}: {}", id, text); }});
+  }
 }
 
 void HostedCell::StartRecording() {

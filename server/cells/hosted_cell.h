@@ -79,6 +79,7 @@ class HostedCell {
   Status ChangeDurably(const std::function<Status()>& change);
   void PostDevices(std::span<const DeviceId> ids);
   void PostResult(const FrameResult& result);
+  void WarnOfFailedGrants();
   void StartRecording();
 
   const std::string id_;
@@ -96,6 +97,7 @@ class HostedCell {
   Clock::time_point driver_heard_;
   std::shared_ptr<Recorder::Recording> recording_;
   bool is_new_recording_ = false;
+  bool has_warned_ = false;  // Of failed grants, under the present configuration.
 };
 
 }  // namespace noma

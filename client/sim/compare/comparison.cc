@@ -11,7 +11,11 @@ namespace noma {
 namespace {
 
 using Players = std::vector<std::unique_ptr<Player>>;
-using ScoreSheet = std::vector<std::vector<FrameScore>>;  // By policy, then by frame.
+
+struct ScoreSheet {
+  std::vector<std::vector<FrameScore>> scores;  // By policy, then by frame.
+  DeviceShares offered;
+};
 
 StatusOr<Players> CreatePlayers(CellConfig cell, const ComparisonSettings& settings) {
   Players players;
@@ -24,10 +28,15 @@ StatusOr<Players> CreatePlayers(CellConfig cell, const ComparisonSettings& setti
 
 Status PlayAll(const Players& players, std::span<const FrameReports> frames, int threads,
                ScoreSheet& sheet) {
-  sheet.resize(players.size());
+  for (const FrameReports& reports : frames) {
+    for (const SlotReport& report : reports) {
+      for (const Packet& packet : report.packets) sheet.offered.AddOffered(packet.device);
+    }
+  }
+  sheet.scores.resize(players.size());
   for (size_t i = 0; i < players.size(); ++i) {
     NOMA_ASSIGN_OR_RETURN(const std::vector<FrameScore> scores, players[i]->Play(frames, threads));
-    sheet[i].insert(sheet[i].end(), scores.begin(), scores.end());
+    sheet.scores[i].insert(sheet.scores[i].end(), scores.begin(), scores.end());
   }
   return OkStatus();
 }
@@ -39,9 +48,11 @@ Comparison EmptyComparison(const ComparisonSettings& settings) {
 }
 
 void AddSheet(const ScoreSheet& sheet, Comparison& comparison) {
-  for (size_t i = 0; i < sheet.size(); ++i) {
+  for (size_t i = 0; i < sheet.scores.size(); ++i) {
     PolicyScore& total = comparison[i];
-    for (const FrameScore& frame : sheet[i]) {
+    total.shares += sheet.offered;
+    for (const FrameScore& frame : sheet.scores[i]) {
+      for (const DeviceId device : frame.served_devices) total.shares.AddDelivered(device, 1);
       total.nsd.Add(frame.served);
       total.packets += frame.packets;
       total.served += frame.served;
@@ -86,7 +97,7 @@ StatusOr<Comparison> CompareOnScenario(const Scenario& scenario, const CellConfi
   };
 
   // Scores are summed in order of run, a batch at a time so that memory stays bounded.
-  constexpr int kRunsPerBatch = 4096;
+  constexpr int kRunsPerBatch = 256;
   Comparison comparison = EmptyComparison(settings);
   for (int first = 0; first < runs; first += kRunsPerBatch) {
     std::vector<ScoreSheet> sheets(std::min(kRunsPerBatch, runs - first));

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "client/sim/device_shares.h"
 #include "client/sim/statistics.h"
 #include "lib/offline/offline_policies.h"
 #include "lib/trace/scenario.h"
@@ -27,6 +28,7 @@ struct PolicyScore {
   int64_t served = 0;
   double sent_j = 0;     // By the granted transmissions.
   double charged_j = 0;  // To the batteries, by the cell's rule.
+  DeviceShares shares;
 
   // From an offline policy only.
   int64_t upper_bound = 0;

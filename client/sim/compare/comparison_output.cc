@@ -44,11 +44,12 @@ nlohmann::ordered_json NumberOrNull(std::optional<double> value) {
 void PrintComparison(const Comparison& comparison, int max_group) {
   const PolicyScore* const optimum = FindOptimum(comparison);
   const bool is_unproven = optimum != nullptr && optimum->unproven_frames > 0;
-  std::vector<TableRow> rows = {{"policy", "mean NSD", "±95%", "sent mJ", "charged mJ"}};
+  std::vector<TableRow> rows = {{"policy", "mean NSD", "±95%", "Jain", "sent mJ", "charged mJ"}};
   if (optimum != nullptr) rows[0].emplace_back(is_unproven ? "ratio to bound" : "ratio to opt");
   for (const PolicyScore& score : comparison) {
     rows.push_back({score.policy + (&score == optimum && is_unproven ? " (best found)" : ""),
                     fmt::format("{:.2f}", score.nsd.mean()), CellText(score.nsd.ci95(), "{:.2f}"),
+                    fmt::format("{:.3f}", score.shares.Jain()),
                     CellText(Quotient(1000 * score.sent_j, score.served), "{:.5g}"),
                     CellText(Quotient(1000 * score.charged_j, score.served), "{:.5g}")});
     if (optimum != nullptr) {
@@ -86,6 +87,7 @@ void PrintComparisonAsJson(const Comparison& comparison, int max_group) {
         {"mean_nsd", score.nsd.mean()},
         {"ci95", NumberOrNull(score.nsd.ci95())},
         {"served", score.served},
+        {"jain", score.shares.Jain()},
         {"sent_j_per_served", NumberOrNull(Quotient(score.sent_j, score.served))},
         {"charged_j_per_served", NumberOrNull(Quotient(score.charged_j, score.served))},
         {"sets_powers", SetsPowers(score, max_group)}};

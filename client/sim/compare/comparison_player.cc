@@ -9,14 +9,19 @@
 namespace noma {
 namespace {
 
-double SentJoules(const Decision& decision, double slot_seconds) {
+void AddDecision(const Decision& decision, double slot_seconds, FrameScore& score) {
   double watts = 0;
-  for (const Grant& grant : decision.grants) watts += DbmToWatts(grant.power_dbm);
-  return watts * slot_seconds;
+  for (const Grant& grant : decision.grants) {
+    watts += DbmToWatts(grant.power_dbm);
+    score.served_devices.push_back(grant.device);
+  }
+  score.sent_j += watts * slot_seconds;
 }
 
-FrameScore ScoreOf(const FrameResult& result) {
-  return {.packets = result.packets_offered, .served = result.nsd, .charged_j = result.energy_j};
+void AddResult(const FrameResult& result, FrameScore& score) {
+  score.packets = result.packets_offered;
+  score.served = result.nsd;
+  score.charged_j = result.energy_j;
 }
 
 class OnlinePlayer final : public Player {
@@ -27,12 +32,12 @@ class OnlinePlayer final : public Player {
                                          int /*threads*/) override {
     std::vector<FrameScore> scores;
     for (const FrameReports& reports : frames) {
-      double sent_j = 0;
+      FrameScore& score = scores.emplace_back();
       for (const SlotReport& report : reports) {
         NOMA_RETURN_IF_ERROR(cell_.Schedule(report));
-        sent_j += SentJoules(cell_.decision(), cell_.config().slot_seconds);
+        AddDecision(cell_.decision(), cell_.config().slot_seconds, score);
       }
-      scores.emplace_back(ScoreOf(cell_.closed_frames().back())).sent_j = sent_j;
+      AddResult(cell_.closed_frames().back(), score);
     }
     return scores;
   }
@@ -55,11 +60,11 @@ class OfflinePlayer final : public Player {
     std::vector<FrameScore> scores(frames.size());
     NOMA_RETURN_IF_ERROR(ParallelFor(std::ssize(frames), threads, [&](int64_t i) -> Status {
       NOMA_ASSIGN_OR_RETURN(const OfflineFrame frame, scheduler_.Solve(problems[i]));
-      scores[i] = ScoreOf(frame.result);
+      AddResult(frame.result, scores[i]);
       scores[i].upper_bound = frame.upper_bound;
       scores[i].servable = frame.servable;
       for (const Decision& decision : frame.decisions) {
-        scores[i].sent_j += SentJoules(decision, slot_seconds_);
+        AddDecision(decision, slot_seconds_, scores[i]);
       }
       return OkStatus();
     }));

@@ -16,6 +16,7 @@ struct FrameScore {
   int served = 0;
   double sent_j = 0;  // By the granted transmissions.
   double charged_j = 0;
+  std::vector<DeviceId> served_devices;
 
   // From an offline policy only; see OfflineFrame.
   int upper_bound = 0;

@@ -46,7 +46,7 @@ NrPolicyRuns Pool(std::string policy, std::span<const NrRunResult> runs) {
   double p99 = 0;
   for (const auto& run : runs) {
     const NrScore& score = run.score;
-    pooled.nsd.Add(Per(run.served, run.frames));
+    pooled.nsd.Add(run.mean_nsd());
     pooled.loss.Add(score.loss);
     mean.packets += score.packets;
     mean.delivered += score.delivered;

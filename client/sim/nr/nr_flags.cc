@@ -45,7 +45,9 @@ Status RefuseNrFlags(const Command& command, const SettingValues& settings) {
 
 void NrFlags::Add(Command& command, SettingValues& settings) {
   settings_ = &settings;
-  command.Section("NR").Add("--nr", is_on_, "An NR cell; by default 10000 devices over 100 frames");
+  command.Section("NR").Add("--nr", is_on_,
+                            "An NR cell. Of the Scenario flags it takes --devices (10000), "
+                            "--frames (100), --max-group (4), --power-dbm and --seed");
   AddTrafficFlags(command, scenario_.traffic);
   command.Add("--load", scenario_.traffic.load, "Packets for each PRB of each uplink slot");
   AddNrChannelFlags(command, scenario_);

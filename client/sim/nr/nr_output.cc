@@ -37,7 +37,8 @@ std::string NoteOnLoad(std::span<const NrScore> scores, const CellConfig& cell) 
   // Packets hardly wait, and hardly any device has to share.
   const int least_delay_slots = cell.grant_lead_slots + TddPattern(cell).length();
   const auto is_unstrained = [&](const NrScore& score) {
-    return score.delay_slots_p50 <= least_delay_slots && score.mean_group() < 1.05;
+    return score.delay_slots_p50 <= least_delay_slots && score.mean_group() < 1.05 &&
+           score.PrbUse(cell.nr->prbs) < 0.9 && score.loss < 0.05;
   };
   const auto [least, most] = std::ranges::minmax(scores, {}, &NrScore::loss);
   constexpr double kSmallLoss = 0.002;

@@ -24,7 +24,7 @@ class NrRemoteLink final : public NrLink {
       NOMA_RETURN_IF_ERROR(AwaitAgents(report.time));
       return Exchange(report);
     }));
-    if (report.ends_frame) first_unfinished_frame_ = report.time.frame + 1;
+    if (report.ends_frame) end_of_results_ = known_to_agents_ = report.time.frame + 1;
     FromProto(decision_, decision);
     return OkStatus();
   }
@@ -33,11 +33,13 @@ class NrRemoteLink final : public NrLink {
 
   Status Drain() override {
     return ThroughOutages([this] {
-      if (first_unfinished_frame_ <= remote_.first_frame) return OkStatus();
-      const FrameNumber last = first_unfinished_frame_ - 1;
+      if (end_of_results_ <= remote_.first_frame) return OkStatus();
+      const FrameNumber last = end_of_results_ - 1;
       NOMA_ASSIGN_OR_RETURN(const bool has_come, remote_.watcher->WaitFor(last, kWaitSlice));
       if (has_come) return OkStatus();
-      NOMA_RETURN_IF_ERROR(LookAtCell());
+      // A restart may have lost the last frames.
+      NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.client->Get());
+      end_of_results_ = cell.first_unfinished_frame();
       return Error(StatusCode::kDeadlineExceeded, "the result of frame {} has not been stored",
                    last);
     });
@@ -57,7 +59,9 @@ class NrRemoteLink final : public NrLink {
     bool has_warned = false;
     return Persist(std::chrono::duration<double>(options_.reconnect_seconds), is_cancelled_, [&] {
       Status status = attempt();
-      had_outage_ |= !status.ok();
+      if (status.ok()) return status;
+      had_outage_ = true;
+      known_to_agents_ = remote_.watcher->next_frame();  // Later results may be lost.
       if (absl::IsUnavailable(status) && !std::exchange(has_warned, true)) {
         spdlog::warn("{}; reconnecting", MessageOf(status));
       }
@@ -65,15 +69,9 @@ class NrRemoteLink final : public NrLink {
     });
   }
 
-  // A restart may have lost the last frames.
-  Status LookAtCell() {
-    NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.client->Get());
-    first_unfinished_frame_ = cell.first_unfinished_frame();
-    return OkStatus();
-  }
-
   // Waits for the choices of the frame that this report decides. Agents plan up to the end of the
-  // round after that of the first unfinished frame, so there is nothing to wait for beyond it.
+  // round after that of the first frame without a result, so there is nothing to wait for beyond
+  // it.
   Status AwaitAgents(SlotTime time) {
     if (options_.await_devices == 0) return OkStatus();
     const FrameNumber round = config_.frames_per_round;
@@ -81,9 +79,8 @@ class NrRemoteLink final : public NrLink {
         SlotsAfter(time, config_.grant_lead_slots, config_.slots_per_frame).frame;
     const Clock::time_point start = Clock::now();
     while (true) {
-      const FrameNumber frame =
-          std::min(decided, (first_unfinished_frame_ / round + 2) * round - 1);
-      if (frame == awaited_frame_) return OkStatus();
+      const FrameNumber frame = std::min(decided, (known_to_agents_ / round + 2) * round - 1);
+      if (frame <= awaited_frame_) return OkStatus();
       NOMA_ASSIGN_OR_RETURN(
           const v1::AwaitChoicesResponse state,
           remote_.client->AwaitChoices(frame, options_.await_devices,
@@ -92,8 +89,6 @@ class NrRemoteLink final : public NrLink {
         awaited_frame_ = frame;
       } else if (Clock::now() - start >= std::chrono::duration<double>(options_.await_seconds)) {
         return AgentsAreMissing(options_, *remote_.client, state, frame);
-      } else {
-        NOMA_RETURN_IF_ERROR(LookAtCell());
       }
     }
   }
@@ -116,7 +111,8 @@ class NrRemoteLink final : public NrLink {
   RemoteCell remote_;
   std::atomic<bool> is_cancelled_ = false;
   bool had_outage_ = false;
-  FrameNumber first_unfinished_frame_ = remote_.first_frame;
+  FrameNumber end_of_results_ = remote_.first_frame;
+  FrameNumber known_to_agents_ = remote_.first_frame;  // They get the results before this frame.
   std::optional<FrameNumber> awaited_frame_;
   v1::NrSlotReport report_;
   v1::NrSlotDecision decision_;

@@ -87,7 +87,7 @@ void PrintNrReplaySummary(const ReplayFlags& flags, const NrRunResult& result,
   if (flags.rounds) fmt::print("\n");
   PrintPolicyLine(flags, config, link.cell_id());
   PrintSummaryLine("offered", fmt::format("{} packets in {} frames, on {} PRBs", score.packets,
-                                          result.frames, config.nr->prbs));
+                                          result.frames_with_traffic, config.nr->prbs));
   PrintSummaryLine("delivered", fmt::format("{}, at {:.3g} Mbit/s", score.delivered,
                                             ThroughputMbps(score, config)));
   PrintSummaryLine("lost", fmt::format("{} of all packets, {} of the weakest tenth's",
@@ -95,7 +95,7 @@ void PrintNrReplaySummary(const ReplayFlags& flags, const NrRunResult& result,
   PrintSummaryLine("delay", fmt::format("p50 {} slots, p99 {} slots", score.delay_slots_p50,
                                         score.delay_slots_p99));
   PrintSummaryLine("fairness", fmt::format("Jain's index {:.3f}", score.jain));
-  PrintSummaryLine("NSD", fmt::format("{:.1f} a frame", Per(result.served, result.frames)));
+  PrintSummaryLine("NSD", fmt::format("{:.1f} a frame", result.mean_nsd()));
   PrintSummaryLine("grants",
                    fmt::format("{}: {:.2f} a group, on {} of the PRBs", score.air.grants,
                                score.mean_group(), Percent(score.PrbUse(config.nr->prbs))));

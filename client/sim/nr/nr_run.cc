@@ -22,6 +22,7 @@ Status NrRun::Play(NrSource& source) {
     NOMA_ASSIGN_OR_RETURN(const bool has_input, source.Next(input));
     if (!has_input) return OkStatus();
     NOMA_RETURN_IF_ERROR(MoveInTime(input));
+    last_traffic_frame_ = input.time.frame;
     if (!replays_feedback_) {
       NOMA_RETURN_IF_ERROR(PlayUntil(input.time));
       input.ends_frame = input.time.slot == cell_.slots_per_frame - 1;
@@ -91,6 +92,10 @@ void NrRun::TakeResults() {
     result_.served += result.nsd;
     result_.devices_without_choice += result.devices_without_choice;
     result_.charged_j += result.energy_j;
+    if (result.frame <= last_traffic_frame_) {
+      ++result_.frames_with_traffic;
+      result_.served_with_traffic += result.nsd;
+    }
     result.frame -= cell_shift_;
     if (hooks_.on_result) hooks_.on_result(result);
   }

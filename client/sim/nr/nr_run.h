@@ -28,6 +28,15 @@ struct NrRunResult {
   int64_t served = 0;
   int64_t devices_without_choice = 0;
   double charged_j = 0;
+  // The same without the frames after the end of the traffic.
+  int64_t frames_with_traffic = 0;
+  int64_t served_with_traffic = 0;
+
+  double mean_nsd() const {
+    return frames_with_traffic == 0 ? 0
+                                    : static_cast<double>(served_with_traffic) /
+                                          static_cast<double>(frames_with_traffic);
+  }
 };
 
 class NrRun {
@@ -61,6 +70,7 @@ class NrRun {
   // cell's.
   std::optional<FrameNumber> source_shift_;
   FrameNumber cell_shift_ = 0;
+  FrameNumber last_traffic_frame_ = 0;
   std::optional<SlotTime> next_slot_;  // In the cell's frames.
 
   NrReport empty_input_;

@@ -27,6 +27,7 @@ StatusOr<ReplayScore> Replay::Run(std::unique_ptr<TraceReader> reader, StopSigna
   ScoreResults();
   EndRound();
   if (grants_ != nullptr) grants_->Write(text_);
+  score_.jain = shares_.Jain();
   return score_;
 }
 
@@ -72,6 +73,9 @@ Status Replay::BridgeToRoundOf(FrameNumber frame) {
 }
 
 Status Replay::Play(SlotReport& report, const DeviceNames& names) {
+  for (const Packet& packet : report.packets) shares_.AddOffered(packet.device);
+  CountFailures(report.feedback);  // The trace's own.
+
   // With a grant lead, a grant's slot may not have come yet.
   const auto is_future =
       std::partition_point(feedback_.begin(), feedback_.end(),
@@ -83,16 +87,19 @@ Status Replay::Play(SlotReport& report, const DeviceNames& names) {
   NOMA_RETURN_IF_ERROR(link_.Schedule(report, decisions_));
   next_frame_ = report.time.frame + 1;
   for (Decision& decision : decisions_) {
+    for (const Grant& grant : decision.grants) {
+      last_grants_[grant.device] = decision.time;
+      shares_.AddDelivered(grant.device, 1);
+    }
     decision.time.frame -= cell_shift_;
     score_.grants += std::ssize(decision.grants);
     score_.delivered += std::ssize(decision.grants);
     if (receiver_) {
       const size_t first = feedback_.size();
       receiver_->Receive(decision, feedback_);
-      for (Feedback& feedback : std::span(feedback_).subspan(first)) {
-        feedback.granted_for.frame += cell_shift_;
-        score_.delivered -= feedback.decoded ? 0 : 1;
-      }
+      const std::span<Feedback> verdicts = std::span(feedback_).subspan(first);
+      for (Feedback& feedback : verdicts) feedback.granted_for.frame += cell_shift_;
+      CountFailures(verdicts);
     }
     if (grants_ != nullptr) {
       AppendGrantRows(decision, names, text_);
@@ -101,6 +108,17 @@ Status Replay::Play(SlotReport& report, const DeviceNames& names) {
     }
   }
   return OkStatus();
+}
+
+// A failure counts once, and only if it names the device's last grant.
+void Replay::CountFailures(std::span<const Feedback> feedback) {
+  for (const Feedback& verdict : feedback) {
+    const auto grant = verdict.decoded ? last_grants_.end() : last_grants_.find(verdict.device);
+    if (grant == last_grants_.end() || grant->second != verdict.granted_for) continue;
+    last_grants_.erase(grant);
+    --score_.delivered;
+    shares_.AddDelivered(verdict.device, -1);
+  }
 }
 
 void Replay::ScoreResults() {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "client/sim/console.h"
+#include "client/sim/device_shares.h"
 #include "client/sim/replay/cell_link.h"
 #include "client/sim/replay/pacer.h"
 #include "client/sim/trace_source.h"
@@ -40,6 +41,7 @@ struct ReplayScore {
   int64_t delivered = 0;  // Grants that were decoded.
   int64_t devices_without_choice = 0;
   double energy_j = 0;
+  double jain = 1;  // Of the devices' delivered shares of their packets.
 };
 
 class Replay {
@@ -60,6 +62,7 @@ class Replay {
   Status MoveInTime(SlotReport& report);
   Status BridgeToRoundOf(FrameNumber frame);
   Status Play(SlotReport& report, const DeviceNames& names);
+  void CountFailures(std::span<const Feedback> feedback);
   void ScoreResults();
   void EndRound();
 
@@ -83,6 +86,8 @@ class Replay {
   std::vector<Decision> decisions_;
   std::vector<FrameResult> results_;
   std::string text_;
+  absl::flat_hash_map<DeviceId, SlotTime> last_grants_;  // In the cell's frames.
+  DeviceShares shares_;
   ReplayScore score_;
   RoundScore round_;
 };

@@ -1,15 +1,15 @@
 #include "lib/nr/policies/round_robin.h"
 
-#include "lib/nr/search/ranked_policy.h"
+#include "lib/nr/policies/proportional_fair.h"
 
 namespace noma {
 namespace {
 
 void RankByTimeUnserved(const NrSlot& slot, std::span<Priority> priorities) {
+  RankProportionalFair(slot, priorities);  // For the widths, when all get a turn in every slot.
   for (size_t i = 0; i < priorities.size(); ++i) {
     const NrCandidate& candidate = slot.candidates[i];
-    priorities[i] = {.rank = double{candidate.weight} * candidate.idle_slots,
-                     .share = candidate.weight};
+    priorities[i].rank = double{candidate.weight} * candidate.idle_slots;
   }
 }
 

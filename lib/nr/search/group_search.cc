@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lib/nr/search/tune.h"
-
 namespace noma {
 namespace {
 
@@ -26,15 +24,18 @@ GroupSearch::GroupSearch(const CellConfig& config, bool sets_powers)
 void GroupSearch::StartSlot(const NrSlot& slot, std::span<Request> requests, bool has_partners) {
   slot_ = &slot;
   requests_ = requests;
-  has_partners_ = has_partners;
   if (has_partners) pool_.StartSlot(slot, requests);
   const auto factor = [&](float deviations) {
     return slot.link.decoder_loss() * slot.link.MarginFactor(deviations);
   };
-  least_margin_ = factor(TUNE(ZLOW, -0.5F));
-  margins_ = {{{factor(TUNE(ZA0, 0.2F)), factor(TUNE(ZP0, 1.1F))},
-               {factor(TUNE(ZA1, 1.3F)), factor(TUNE(ZP1, 1.4F))},
-               {factor(TUNE(ZA2, 2.0F)), factor(TUNE(ZP2, 2.1F))}}};
+  // In standard deviations. HARQ makes up a near miss cheaply, so even a negative one can pay.
+  least_margin_ = factor(-0.5F);
+  bold_margins_ = {factor(0.2F), factor(1.4F)};
+  usual_margins_ = {factor(1.3F), factor(1.4F)};
+  safe_margins_ = {factor(2.0F), factor(2.1F)};
+  if (slot.has_harq || slot.is_overloaded) return;
+  usual_margins_ = {factor(2.8F), factor(2.8F)};
+  bold_margins_ = safe_margins_ = {factor(3.6F), factor(3.6F)};
 }
 
 const NomaGroup* GroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
@@ -42,8 +43,9 @@ const NomaGroup* GroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
   anchor_ = anchor;
   limits_ = limits;
   if (CandidateOf(anchor).is_failing) limits_ = {};  // A probe, alone and as small as it can be.
+  if (requests_[anchor].is_pressed) limits_.max_group = 1;
   requests_[anchor].is_taken = true;
-  if (limits_.max_group > 1) pool_.Refill();
+  if (limits_.max_group > 1) pool_.Refill(requests_[anchor]);
 
   best_.size = 0;
   for (const bool is_half_slot : {false, true}) {
@@ -52,7 +54,8 @@ const NomaGroup* GroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
     }
   }
   if (best_.size == 0) return nullptr;
-  if (min_power_share_ < 1) TunePowers(best_);
+  if (min_power_share_ < 1) TunePowers(best_, slot_->link);
+  if (is_area_priced()) LearnAreaPrice();
   for (const GroupMember& member : best_.span()) requests_[member.request].is_taken = true;
   return &best_;
 }
@@ -83,10 +86,10 @@ GroupSearch::Widths GroupSearch::WidthsToTry(bool is_half_slot, int free_prbs) c
     add(last.is_half_slot == is_half_slot ? last.prbs
         : is_half_slot                    ? 2 * last.prbs
                                           : last.prbs / 2);
-  } else if (candidate.head_bits > candidate.slots_left * slot_->rates.At({}, 0).tbs_bits) {
-    // A long packet may need this much in every slot to meet its deadline.
-    add(FittingPrbs(*slot_, candidate, is_half_slot, candidate.head_bits / candidate.slots_left,
-                    request.useful_prbs));
+  } else if (request.timely_bits > 0) {
+    const int prbs =
+        FittingPrbs(*slot_, candidate, is_half_slot, request.timely_bits, request.useful_prbs);
+    add(prbs > 0 ? prbs : request.useful_prbs);
   }
   return widths;
 }
@@ -101,14 +104,13 @@ void GroupSearch::TryShape(GroupShape shape) {
   // From the highest rate that has a chance down, each time in more pieces.
   const float signal = candidate.snr / static_cast<float>(shape.prbs);
   int mcs = std::max(rates.HighestAt(shape, signal / least_margin_), rates.min_mcs());
-  const int kRatesTried = TUNE(RATES, 3);
-  for (int tried = 0;
-       tried < kRatesTried + (requests_[anchor_].is_bulk ? 3 : 0) && mcs >= rates.min_mcs();
-       ++tried) {
+  constexpr int kNearRates = 2;
+  // Then in long steps, to leave room for partners beside a device with much to send.
+  const int rates_to_try = kNearRates + (requests_[anchor_].is_bulk ? 3 : 0);
+  for (int tried = 0; tried < rates_to_try && mcs >= rates.min_mcs(); ++tried) {
     mcs = McsOfEqualPieces(rates, shape, candidate.bits, mcs);
     TryRate(shape, mcs);
-    // The last steps are long, to leave room for partners beside a device with much to send.
-    mcs = tried < kRatesTried ? mcs - 1 : mcs * 2 / 3;
+    mcs = tried < kNearRates ? mcs - 1 : mcs * 2 / 3;
   }
 }
 
@@ -117,7 +119,9 @@ void GroupSearch::TryRate(GroupShape shape, int mcs) {
   group.Insert(0, MakeMember(anchor_, shape, mcs));
   Consider(group);
   if (limits_.max_group == 1) return;
-  for (const Margins& margins : margins_) AddPartners(group, margins);
+  constexpr float kBoldFromCongestion = 0.7F;
+  AddPartners(group, usual_margins_);
+  AddPartners(group, limits_.congestion < kBoldFromCongestion ? safe_margins_ : bold_margins_);
 }
 
 void GroupSearch::AddPartners(NomaGroup group, Margins margins) {
@@ -132,14 +136,13 @@ void GroupSearch::AddPartners(NomaGroup group, Margins margins) {
   while (group.size < limits_.max_group) {
     const Coupling first = Coupling::DecodedFirst(residual, noise);
     const Coupling last = Coupling::DecodedLast(residual, noise, group.size);
-    const bool may_go_last = margins.anchor * TUNE(LASTOK, 1.2F) > margins.partners;
-    std::optional<PartnerPool::Partner> in_front =
-        pool_.BestWhole(query, headroom.OpeningFor(first));
-    std::optional<PartnerPool::Partner> behind;
-    if (may_go_last) behind = pool_.BestWhole(query, headroom.OpeningFor(last));
-    if (!in_front && !behind && TUNE(PIECE, 1) > 0) {
-      in_front = pool_.BestPiece(query, headroom.OpeningFor(first));
-      if (may_go_last) behind = pool_.BestPiece(query, headroom.OpeningFor(last));
+    const Opening first_opening = headroom.OpeningFor(first);
+    const Opening last_opening = headroom.OpeningFor(last);
+    std::optional<PartnerPool::Partner> in_front = pool_.BestWhole(query, first_opening);
+    std::optional<PartnerPool::Partner> behind = pool_.BestWhole(query, last_opening);
+    if (!in_front && !behind) {
+      in_front = pool_.BestPiece(query, first_opening);
+      behind = pool_.BestPiece(query, last_opening);
     }
     if (!in_front && !behind) return;
     const bool goes_first = !behind || (in_front && in_front->value > behind->value);
@@ -165,61 +168,65 @@ GroupMember GroupSearch::MakeMember(int index, GroupShape shape, int mcs) const 
   member.min_signal = member.max_signal * min_power_share_;
   member.quota = limits_.quota_per_claim * request.claim;
   member.value = ValueOfBlock(candidate, request, member.rate.tbs_bits);
-  if (int64_t{member.rate.tbs_bits} * candidate.slots_left < candidate.head_bits) {
-    member.value *= TUNE(LATE, 0.2F);  // At this rate its oldest packet would be late.
+  member.progress = member.value;
+  if (member.rate.tbs_bits < request.timely_bits) {
+    const float pace =
+        static_cast<float>(member.rate.tbs_bits) / static_cast<float>(request.timely_bits);
+    member.value *= pace * pace;
   }
-  float kept_share = limits_.max_group > 1 ? TUNE(KEEP, 0.5F) : TUNE(KEEP1, 0.35F);
-  kept_share *= slot_->link.combining_gain();
-  if (limits_.has_spare_area) kept_share = TUNE(KEEPS, -1);
-  if (!candidate.can_repeat) kept_share = slot_->is_overloaded ? 0 : TUNE(KEEPL, -1);
-  member.failure_value = kept_share * member.value;
+  member.failure_value = FailureShare(candidate) * member.value;
   return member;
+}
+
+// What a failed transmission is worth, as a share of a decoded one. In a congested cell it leaves
+// information that shortens the repeat, all the more if that can join a group. With area to spare
+// it is mostly a delay.
+float GroupSearch::FailureShare(const NrCandidate& candidate) const {
+  constexpr float kInGroups = 0.5F;
+  constexpr float kAlone = 0.35F;
+  constexpr float kWithSpareArea = -2;
+  constexpr float kLastChance = -0.7F;
+  constexpr float kWithoutHarq = -10;  // Every failure is a loss, so they must be rare.
+  if (!slot_->has_harq && !slot_->is_overloaded) return kWithoutHarq;
+  const float congested = !candidate.can_repeat   ? (slot_->is_overloaded ? 0 : kLastChance)
+                          : limits_.max_group > 1 ? kInGroups * slot_->link.combining_gain()
+                                                  : kAlone * slot_->link.combining_gain();
+  return kWithSpareArea + limits_.congestion * (congested - kWithSpareArea);
 }
 
 void GroupSearch::Consider(const NomaGroup& group) {
   float quota = 0;
   float most_value = 0;
+  float anchor_progress = 0;
   for (const GroupMember& member : group.span()) {
     quota += member.quota;
     most_value += member.value;
+    if (member.request == anchor_) anchor_progress = member.progress;
   }
   // Within the quota area costs a little, so that of two equal groups the smaller wins.
+  constexpr float kCostWithinQuota = 0.02F;
   const float area = group.shape.area();
-  const float cost = std::max(area, quota * TUNE(QUOTA, 1)) + TUNE(AREAC, 0.02F) * area;
-  if (best_.size > 0 && most_value <= best_score_ * cost) return;
-  const float score = ExpectedValue(group, slot_->link) / cost;
+  const float cost = std::max(area, quota) + kCostWithinQuota * area;
+  if (best_.size > 0 && Score(most_value, cost, anchor_progress) <= best_score_) return;
+  const float score = Score(ExpectedValue(group, slot_->link), cost, anchor_progress);
   if (best_.size > 0 && score <= best_score_) return;
   best_ = group;
   best_score_ = score;
 }
 
-// Spends the group's remaining headroom on margins. The last member gets less, since its failure
-// harms nobody else.
-void GroupSearch::TunePowers(NomaGroup& group) const {
-  const LinkModel& link = slot_->link;
-  const auto with_margins = [&](float deviations, float last_deviations) {
-    NomaGroup trial = group;
-    const float margin = link.decoder_loss() * link.MarginFactor(deviations);
-    for (GroupMember& member : trial.span()) member.target_sinr = member.rate.threshold * margin;
-    trial.span().back().target_sinr *= link.MarginFactor(last_deviations - deviations);
-    SetLeastSignals(trial, link.residual());
-    return trial;
-  };
-  if (group.size == 1) {
-    constexpr float kSafeDeviations = 6;  // More power than this only costs energy.
-    group = with_margins(kSafeDeviations, kSafeDeviations);
-    return;
-  }
-  float best_value = ExpectedValue(group, link);
-  for (const float deviations : {0.9F, 1.2F, 1.5F, 1.8F, 2.1F, 2.5F, 3.0F, 4.0F}) {
-    for (const float less : {0.0F, 0.6F, 1.2F}) {
-      const NomaGroup trial = with_margins(deviations, deviations - less);
-      const float value = ExpectedValue(trial, link);
-      if (value <= best_value) continue;
-      best_value = value;
-      group = trial;
-    }
-  }
+// In a congested cell the partners would be served anyway, at the going price of area. What counts
+// then is the gain over that price, for each part of the anchor's data that it uses up.
+float GroupSearch::Score(float value, float cost, float anchor_progress) const {
+  if (is_area_priced() && area_price_ > 0) return (value - area_price_ * cost) / anchor_progress;
+  return value / cost;
+}
+
+void GroupSearch::LearnAreaPrice() {
+  constexpr float kStepPerPrb = 0.01F;
+  constexpr float kMaxStep = 0.1F;
+  const float area = best_.shape.area();
+  const float step = area_price_ > 0 ? std::min(kStepPerPrb * area, kMaxStep) : 1;
+  area_price_ += step * (ExpectedValue(best_, slot_->link) / area - area_price_);
 }
 
 float GroupSearch::PowerDbm(const GroupMember& member) const {

@@ -28,7 +28,8 @@ namespace noma {
 struct SearchLimits {
   int max_group = 1;
   float quota_per_claim = 0;
-  bool has_spare_area = false;  // Every device that waits could go alone.
+  // From 0 to 1. At 0 area is to spare and a failure costs delay; at 1 it costs only area.
+  float congestion = 0;
 };
 
 class GroupSearch {
@@ -46,11 +47,13 @@ class GroupSearch {
  private:
   using Widths = absl::InlinedVector<int, 12>;
 
-  // In standard deviations of the SINR, as factors.
+  // Factors on the thresholds.
   struct Margins {
     float anchor = 1;
     float partners = 1;
   };
+
+  bool is_area_priced() const { return limits_.congestion >= 1 && limits_.max_group > 1; }
 
   const NrCandidate& CandidateOf(int request) const {
     return slot_->candidates[requests_[request].candidate];
@@ -60,18 +63,22 @@ class GroupSearch {
   void TryShape(GroupShape shape);
   void TryRate(GroupShape shape, int mcs);
   void AddPartners(NomaGroup group, Margins margins);
+  float FailureShare(const NrCandidate& candidate) const;
   GroupMember MakeMember(int request, GroupShape shape, int mcs) const;
   void Consider(const NomaGroup& group);
-  void TunePowers(NomaGroup& group) const;
+  float Score(float value, float cost, float anchor_progress) const;
+  void LearnAreaPrice();
 
   const float min_power_share_;
   const PowerGrid power_grid_;
   PartnerPool pool_;
+  float area_price_ = 0;  // The value that groups have lately delivered for a PRB, when congested.
 
   const NrSlot* slot_ = nullptr;
   std::span<Request> requests_;
-  bool has_partners_ = false;
-  std::array<Margins, 3> margins_;
+  Margins bold_margins_;
+  Margins usual_margins_;
+  Margins safe_margins_;
   float least_margin_ = 1;
 
   int anchor_ = 0;

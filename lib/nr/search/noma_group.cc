@@ -66,4 +66,34 @@ float ExpectedValue(const NomaGroup& group, const LinkModel& link) {
   return value;
 }
 
+void TunePowers(NomaGroup& group, const LinkModel& link) {
+  if (group.size == 1) {
+    constexpr float kSafeDeviations = 6;  // More power than this only costs energy.
+    GroupMember& alone = group.members[0];
+    alone.target_sinr =
+        alone.rate.threshold * link.decoder_loss() * link.MarginFactor(kSafeDeviations);
+    SetLeastSignals(group, link.residual());
+    return;
+  }
+  float best_value = ExpectedValue(group, link);
+  // Returns whether any step helped.
+  const auto climb = [&](int first, int end, float factor, int max_steps) {
+    int steps = 0;
+    for (NomaGroup trial = group; steps < max_steps; ++steps) {
+      for (int order = first; order < end; ++order) trial.members[order].target_sinr *= factor;
+      SetLeastSignals(trial, link.residual());
+      const float value = ExpectedValue(trial, link);
+      if (value <= best_value) break;
+      best_value = value;
+      group = trial;
+    }
+    return steps > 0;
+  };
+  const float step = link.MarginFactor(0.25F);
+  climb(0, group.size, step, 10);
+  for (int order = group.size - 1; order >= 0; --order) {
+    if (!climb(order, order + 1, step, 4)) climb(order, order + 1, 1 / step, 4);
+  }
+}
+
 }  // namespace noma

@@ -17,7 +17,8 @@ struct GroupMember {
   float max_signal = 0;   // At the device's own power.
   float target_sinr = 0;  // With the margin.
   float signal = 0;
-  float value = 0;          // If it decodes.
+  float progress = 0;       // The worth of the data that it sends.
+  float value = 0;          // If it decodes: the same, or less if that pace is too slow.
   float failure_value = 0;  // If it is the first to fail.
   float quota = 0;
 };
@@ -44,5 +45,9 @@ void SetLeastSignals(NomaGroup& group, float residual);
 
 // The members' values, each weighted by its chance. Nobody behind a failed member decodes.
 float ExpectedValue(const NomaGroup& group, const LinkModel& link);
+
+// Moves the members' targets, together and then one by one, for as long as the expected value
+// rises. That spends the group's headroom where a failure would cost most.
+void TunePowers(NomaGroup& group, const LinkModel& link);
 
 }  // namespace noma

@@ -4,13 +4,13 @@
 #include <bit>
 #include <utility>
 
-#include "lib/nr/search/tune.h"
 #include "lib/radio/units.h"
 
 namespace noma {
 namespace {
 
 constexpr int32_t kPlaceMask = kPartnerPoolSize - 1;
+constexpr float kDiscountPerRank = 0.002F;  // Of two partners nearly alike, the more urgent wins.
 
 // Within 0.01 for x of 1 or more, which is enough to compare candidates.
 float RoughLog2(float x) {
@@ -48,9 +48,15 @@ void PartnerPool::StartSlot(const NrSlot& slot, std::span<const Request> request
   for (int place = 0; place < kPartnerPoolSize; ++place) Seat(place);
 }
 
-void PartnerPool::Refill() {
+void PartnerPool::Refill(const Request& anchor) {
+  constexpr float kLeastShortfallShare = 0.97F;
+  const float least_shortfall = anchor.is_bulk ? kLeastShortfallShare * anchor.shortfall : 0;
   for (int place = 0; place < kPartnerPoolSize; ++place) {
     if (keys_[place] != 0 && requests_[request_of_[place]].is_taken) Seat(place);
+    eligible_keys_[place] = keys_[place];
+    if (keys_[place] == 0) continue;
+    const Request& request = requests_[request_of_[place]];
+    if (request.is_bulk && request.shortfall < least_shortfall) eligible_keys_[place] = 0;
   }
 }
 
@@ -61,10 +67,10 @@ void PartnerPool::Seat(int place) {
     const int index = static_cast<int>(next_request_++);
     const Request& request = requests_[index];
     const NrCandidate& candidate = slot_->candidates[request.candidate];
-    if (request.is_taken || candidate.is_failing) continue;
+    if (request.is_taken || request.is_pressed || candidate.is_failing) continue;
     request_of_[place] = index;
     snrs_[place] = candidate.snr;
-    const float rank_discount = 1 / (1 + TUNE(RANKD, 1e-4F) * static_cast<float>(index));
+    const float rank_discount = 1 / (1 + kDiscountPerRank * static_cast<float>(index));
     values_per_bit_[place] = candidate.retransmission ? 0 : request.value_per_bit * rank_discount;
     bits_[place] = static_cast<float>(candidate.bits);
     keys_[place] =

@@ -43,12 +43,13 @@ class PartnerPool {
 
   void StartSlot(const NrSlot& slot, std::span<const Request> requests);
 
-  // Replaces the requests that have been taken.
-  void Refill();
+  // Replaces the requests that have been taken. A bulk request that is well ahead of a bulk anchor
+  // in its share is no partner for it.
+  void Refill(const Request& anchor);
 
   // Hides a partner from the searches below, until ShowAll.
   void Hide(const Partner& partner) { visible_keys_[partner.place] = 0; }
-  void ShowAll() { visible_keys_ = keys_; }
+  void ShowAll() { visible_keys_ = eligible_keys_; }
 
   // The most valuable partner that can send all it has. Among equal packets that is the weakest.
   std::optional<Partner> BestWhole(const Query& query, const Opening& opening);
@@ -81,6 +82,7 @@ class PartnerPool {
   PoolColumn<float> values_per_bit_{};  // 0 for a retransmission, which cannot be cut.
   // Ordered as the values are, with the place in the low bits. 0 for an empty place.
   PoolColumn<int32_t> keys_{};
+  PoolColumn<int32_t> eligible_keys_{};
   PoolColumn<int32_t> visible_keys_{};
   std::vector<ShapeColumns> by_shape_;
   std::vector<ShapeColumns*> shapes_in_use_;

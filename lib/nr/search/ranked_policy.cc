@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "lib/nr/search/group_search.h"
-#include "lib/nr/search/tune.h"
 
 namespace noma {
 namespace {
@@ -32,14 +31,16 @@ class RankedPolicy final : public NrPolicy {
     search_.StartSlot(slot, requests_, /*has_partners=*/max_group_ > 1);
     ResourceGrid grid(nr_);
     int grants_left = nr_.max_grants_per_slot.value_or(INT32_MAX);
+    const float congestion = Congestion(grants_left);
     for (size_t next = 0; next < requests_.size() && grants_left > 0 && grid.free_area() > 0;
          ++next) {
       if (requests_[next].is_taken) continue;
+      if (requests_[next].is_bulk) WeighBulkClaims(slot, next);
       const Demand demand = DemandFrom(next, grants_left, grid.free_area());
       const bool all_fit_alone = demand.area <= grid.free_area();
       const SearchLimits limits{.max_group = all_fit_alone ? 1 : std::min(max_group_, grants_left),
                                 .quota_per_claim = grid.free_area() / demand.claims,
-                                .has_spare_area = all_fit_alone};
+                                .congestion = all_fit_alone ? 0 : congestion};
       const NomaGroup* const group = search_.BestGroup(static_cast<int>(next), grid, limits);
       if (group == nullptr) continue;
       const NrResource resource = grid.Take(group->shape);
@@ -61,6 +62,7 @@ class RankedPolicy final : public NrPolicy {
   struct SortKey {
     bool goes_first;
     double rank;
+    float served_bits;  // Over its weight. It breaks ties, so that no id or row is favoured.
     int candidate;
   };
 
@@ -70,31 +72,50 @@ class RankedPolicy final : public NrPolicy {
     ranking_(slot, priorities_);
     order_.clear();
     for (int i = 0; i < std::ssize(slot.candidates); ++i) {
-      order_.push_back({GoesBeforeRanks(slot.candidates[i]), priorities_[i].rank, i});
+      const NrCandidate& candidate = slot.candidates[i];
+      order_.push_back({GoesBeforeRanks(candidate), priorities_[i].rank,
+                        candidate.recent_bits / candidate.weight, i});
     }
     const int places = std::min(nr_.prbs * (nr_.half_slots ? 2 : 1) * max_group_,
                                 nr_.max_grants_per_slot.value_or(INT32_MAX));
     const auto end = order_.begin() + std::min<size_t>(order_.size(), places + kPartnerPoolSize);
     const auto goes_before = [](const SortKey& a, const SortKey& b) {
-      return std::tie(b.goes_first, b.rank, a.candidate) <
-             std::tie(a.goes_first, a.rank, b.candidate);
+      return std::tie(b.goes_first, b.rank, a.served_bits, a.candidate) <
+             std::tie(a.goes_first, a.rank, b.served_bits, b.candidate);
     };
     std::nth_element(order_.begin(), end, order_.end(), goes_before);
     std::sort(order_.begin(), end, goes_before);
 
     requests_.clear();
-    double top_share = 0;
     for (auto key = order_.begin(); key != end; ++key) {
-      requests_.push_back(MakeRequest(slot, key->candidate, nr_));
-      if (requests_.back().is_bulk)
-        top_share = std::max(top_share, priorities_[key->candidate].share);
+      Request& request = requests_.emplace_back(MakeRequest(slot, key->candidate, nr_));
+      request.shortfall = static_cast<float>(priorities_[key->candidate].shortfall);
     }
-    constexpr double kLeastShare = 1e-3;
-    for (Request& request : requests_) {
+  }
+
+  // Bulk requests claim area by their weights, and steeply by their shortfalls, relative to
+  // `first`.
+  void WeighBulkClaims(const NrSlot& slot, size_t first) {
+    const Request& top = requests_[first];
+    const float top_weight = slot.candidates[top.candidate].weight;
+    for (Request& request : std::span(requests_).subspan(first)) {
       if (!request.is_bulk) continue;
-      const double share = priorities_[request.candidate].share / top_share;
-      request.claim *= static_cast<float>(std::max(share, kLeastShare));
+      const float ratio = std::clamp(request.shortfall / top.shortfall, 0.25F, 2.0F);
+      const float squared = ratio * ratio;
+      request.claim = request.area_alone *
+                      (slot.candidates[request.candidate].weight / top_weight) *
+                      (squared * squared) * (squared * squared);
     }
+  }
+
+  // 0 while the waiting devices fit one slot alone, and 1 from a few slots on.
+  float Congestion(int grants) const {
+    constexpr float kCongestedSlots = 3;
+    float area = 0;
+    for (size_t i = 0; i < std::min<size_t>(requests_.size(), grants); ++i)
+      area += requests_[i].area_alone;
+    const float slots = area / static_cast<float>(nr_.prbs);
+    return std::clamp((slots - 1) / (kCongestedSlots - 1), 0.0F, 1.0F);
   }
 
   // Of the requests that the remaining grants could reach. Far beyond the free area, quotas are as

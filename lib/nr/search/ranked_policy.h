@@ -15,9 +15,10 @@
 namespace noma {
 
 struct Priority {
-  double rank = 0;  // The highest goes first.
-  // Among devices with more data than a slot can carry, the carrier is divided in this proportion.
-  double share = 1;
+  double rank = 0;  // The highest goes first, and among equals the least served.
+  // Its fair share over what it has had, on any common scale. Devices with more data than a slot
+  // can carry may all be served in every slot, so order cannot even them out; their widths do.
+  double shortfall = 1;
 };
 
 // Sets one priority for each of the slot's candidates.

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "lib/nr/search/tune.h"
 #include "lib/nr/transport_block.h"
 #include "lib/radio/units.h"
 
@@ -12,6 +11,43 @@ namespace {
 
 // The gap to capacity and a usual margin, together.
 constexpr float kGapAndMargin = 2;
+
+// There is no pace to keep if even the widest grant is far too slow.
+void SetPace(const NrSlot& slot, const NrCandidate& candidate, Request& request) {
+  const int useful_prbs = request.useful_prbs;
+  constexpr float kReserve = 2;  // For retransmissions, and for slots that go to others.
+  const auto pace = [](int bits, int slots) {
+    return static_cast<float>(bits) / static_cast<float>(slots);
+  };
+  const float least_bits = std::max(pace(candidate.head_bits, candidate.slots_left),
+                                    pace(candidate.bits, candidate.tail_slots_left));
+  if (candidate.retransmission || kReserve * least_bits < 24) return;  // Any block will do.
+  const GroupShape widest{useful_prbs};
+  const float sinr =
+      candidate.snr / (slot.link.decoder_loss() * slot.link.MarginFactor(1) * useful_prbs);
+  const int most_bits =
+      slot.rates.At(widest, std::max(slot.rates.HighestAt(widest, sinr), slot.rates.min_mcs()))
+          .tbs_bits;
+  if (least_bits > kReserve * most_bits || (slot.is_overloaded && candidate.bits > most_bits))
+    return;
+  request.is_pressed = candidate.bits > 3 * most_bits && 1.5F * kReserve * least_bits > most_bits;
+  request.timely_bits = static_cast<int>(std::min<float>(
+      {kReserve * least_bits, static_cast<float>(most_bits), static_cast<float>(candidate.bits)}));
+}
+
+// 1 for a device that reaches the top MCS. A long packet is worth the area that it takes alone. A
+// short one takes a place in a group whatever its rate, so its worth depends less on its SNR.
+float ValuePerBit(const RateTable& rates, float snr, int bits) {
+  constexpr double kRateWeightOfShort = 1.5;
+  constexpr double kLongPacketBits = 4000;
+  const double rate = Log2(1 + std::max(snr / kGapAndMargin, 0.1F));
+  const double top_rate =
+      static_cast<double>(rates.At({}, rates.max_mcs()).tbs_bits) / rates.elements({});
+  const double of_short = (1 + kRateWeightOfShort / rate) / (1 + kRateWeightOfShort / top_rate);
+  const double of_long = std::max(top_rate / rate, 1.0);
+  return static_cast<float>(of_short +
+                            std::min(bits / kLongPacketBits, 1.0) * (of_long - of_short));
+}
 
 }  // namespace
 
@@ -50,17 +86,18 @@ Request MakeRequest(const NrSlot& slot, int index, const NrConfig& nr) {
   if (candidate.retransmission) request.area_alone = candidate.retransmission->last_shape.area();
   request.is_bulk = !candidate.retransmission && request.fitting_prbs[0] == 0 &&
                     candidate.bits > slot.rates.At({nr.prbs}, slot.rates.min_mcs()).tbs_bits;
+  SetPace(slot, candidate, request);
   request.claim = request.area_alone;
-  const double bits_per_element = Log2(1 + std::max(snr / kGapAndMargin, 0.1F));
-  request.value_per_bit = static_cast<float>(1 + TUNE(PRICE, 1) / bits_per_element);
+  request.value_per_bit = ValuePerBit(slot.rates, snr, candidate.bits);
   return request;
 }
 
 float ValueOfBlock(const NrCandidate& candidate, const Request& request, int tbs_bits) {
-  // What another grant for the same data would cost, in bits.
-  const float kGrantBits = TUNE(GRANT, 40);
+  // What another grant for the same data would cost, in bits. A repeat has no CRC of its own.
+  constexpr float kGrantBits = 60;
+  constexpr float kRepeatGrantBits = 30;
   if (candidate.retransmission) {
-    return request.value_per_bit * (candidate.retransmission->missing_bits + TUNE(RGRANT, 40));
+    return request.value_per_bit * (candidate.retransmission->missing_bits + kRepeatGrantBits);
   }
   const int pieces = (candidate.bits + tbs_bits - 1) / tbs_bits;
   const auto bits = static_cast<float>(candidate.bits);

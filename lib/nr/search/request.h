@@ -11,12 +11,17 @@ struct Request {
   int candidate = 0;
   // The width at which it could send all it has alone, in a whole slot and in half of one; or 0.
   std::array<int, 2> fitting_prbs{};
-  int useful_prbs = 1;   // Spreading its power any wider carries little more.
+  int useful_prbs = 1;  // Spreading its power any wider carries little more.
+  int timely_bits =
+      0;  // A grant of this size in every slot meets its deadlines, with some reserve.
   float area_alone = 0;  // What it can use of this slot.
   float claim = 0;       // Its quota is in proportion to this.
+  float shortfall = 1;   // As in Priority.
   // A weak device's bits are worth more, since they would take more area later.
   float value_per_bit = 0;
   bool is_bulk = false;  // No grant can carry all it has.
+  // Its deadlines need most of what it can send, slot after slot, so it shares with nobody.
+  bool is_pressed = false;
   bool is_taken = false;
 };
 

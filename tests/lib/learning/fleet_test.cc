@@ -41,6 +41,33 @@ TEST(Fleet, PlansAgainAfterTheLastFrameOfARound) {
   EXPECT_EQ(fleet.plan().first_frame, 8);
 }
 
+TEST(Fleet, PlanningAheadKeepsItsWordAndRestoresToTheSamePlans) {
+  FleetConfig config = FleetOf({7, 8});
+  config.plans_ahead = true;
+  Fleet fleet = Must(Fleet::Create(config, 0));
+  ASSERT_EQ(fleet.new_plans().size(), 2);
+  for (FrameNumber first = 0; first < 40; first += 4) {
+    const PowerPlan promised = *fleet.plans().back();
+    EXPECT_EQ(promised.first_frame, first + 4);
+    Feed(fleet, first, first + 4, {7, 8});
+    EXPECT_EQ(fleet.plan(), promised);
+    ASSERT_EQ(fleet.new_plans().size(), 1);
+    EXPECT_EQ(fleet.new_plans().front()->first_frame, first + 8);
+  }
+  Fleet restored = Must(Fleet::Restore(config, fleet.Save()));
+  Feed(fleet, 40, 52, {7, 8});
+  Feed(restored, 40, 52, {7, 8});
+  EXPECT_EQ(restored.Save().learners, fleet.Save().learners);
+  EXPECT_EQ(*restored.plans().back(), *fleet.plans().back());
+
+  fleet.Observe(ResultFor(1000, {7, 8}));
+  EXPECT_EQ(fleet.new_plans().size(), 2) << "after a jump both rounds are new";
+
+  FleetState overdrawn = fleet.Save();
+  overdrawn.levels.assign(8, 3);
+  EXPECT_THAT(Fleet::Restore(config, overdrawn), IsInvalid("exceed its battery"));
+}
+
 TEST(Fleet, ADeviceActsTheSameWhoeverSharesItsFleetOrItsResults) {
   for (const LearnerInfo& learner : Learners()) {
     Fleet alone = Must(Fleet::Create(FleetOf({5}, learner.name), 0));

@@ -167,6 +167,7 @@ TEST_P(EveryPolicy, LaterSlotsNeverChangeAnEarlierDecision) {
 }
 
 TEST_P(EveryPolicy, ForgetsEarlierFrames) {
+  if (Policies()[GetParam()].remembers_frames) GTEST_SKIP() << "it is meant to remember";
   Cell cell = Must(Cell::Create(Config()));
   for (FrameNumber frame = 0; frame < 6; ++frame) {
     EXPECT_EQ(Play(cell, BusyFrame(frame)), Play(Config(), BusyFrame(frame)));

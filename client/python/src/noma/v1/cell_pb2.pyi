@@ -316,7 +316,8 @@ class DeviceConfig(google.protobuf.message.Message):
     power_levels: builtins.int
     """An agent chooses a level from 0 (silent) to power_levels; 3 by default. Level l spends
     l / power_levels of the full battery in one slot. With an unlimited battery it is that share, in
-    watts, of max_power_dbm, or else of the reference power.
+    watts, of max_power_dbm, or else of the reference power. In an NR cell the level's share of the
+    battery is also the most that the frame's new data may use.
     """
 
     def __init__(self,

@@ -172,8 +172,10 @@ global___ChannelReport = ChannelReport
 
 class DecodeFeedback(google.protobuf.message.Message):
     """Whether the receiver decoded a grant. A grant with no feedback counts as decoded. A failed packet
-    waits again until its deadline. A failure of no grant in the open frame is ignored, and one that
-    names an earlier frame is only counted, unchecked.
+    waits again until its deadline, for 4 transmissions in all. From its second failure on, or from its
+    first with groups of 1, other packets go before it. A failure of no grant in the open frame is
+    ignored, and one that names an earlier frame is only counted, unchecked. For an NR cell, see
+    NrSlotReport.feedback.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
