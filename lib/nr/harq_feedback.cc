@@ -49,7 +49,7 @@ void HarqFeedback::Apply(const NrReport& report, int64_t now, const CellConfig& 
         continue;
       }
       frames_.totals().first_transmissions += process->transmission == 0 ? 1 : 0;
-      if (CanRepeat(*process, *config.nr, rates)) {
+      if (HasRate(*process, *config.nr, rates)) {
         Learn(*process, verdict.decoded, now, rates, table_[verdict.row]);
       }
       verdict.decoded ? OnDecoded(*process, verdict.row)
@@ -100,7 +100,7 @@ void HarqFeedback::OnFailed(HarqProcess& process, uint32_t row, const NrConfig& 
                             const RateTable& rates) {
   ++frames_.tally().failed_grants;
   frames_.totals().first_transmission_failures += process.transmission == 0 ? 1 : 0;
-  if (process.transmission + 1 >= nr.max_transmissions || !CanRepeat(process, nr, rates)) {
+  if (!CanRepeat(process, nr, rates)) {
     table_.FindUplink(row)->Drop(process);
     return;
   }

@@ -51,7 +51,7 @@ void SlotPlanner::Configure(const CellConfig& config) {
   least_snr_db_ =
       static_cast<float>(LinearToDb(rates_.At({}, rates_.min_mcs()).threshold)) - kHarqReachDb;
 
-  // A failed block cannot be repeated if its last size has gone from the cell.
+  // Some failed blocks cannot be repeated under the new settings.
   for (Uplink& uplink : table_.uplinks()) {
     uplink.DropFailedIf(
         [&](const HarqProcess& process) { return !CanRepeat(process, *config.nr, rates_); });

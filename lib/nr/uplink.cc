@@ -22,7 +22,7 @@ float MissingBits(const HarqProcess& process, const LinkModel& link) {
   return std::max(bits - link.combining_gain() * process.information_bits, kLeastShare * bits);
 }
 
-bool CanRepeat(const HarqProcess& process, const NrConfig& nr, const RateTable& rates) {
+bool HasRate(const HarqProcess& process, const NrConfig& nr, const RateTable& rates) {
   const GroupShape shape = process.shape;
   return shape.prbs <= nr.prbs && (nr.half_slots || !shape.is_half_slot) &&
          process.mcs >= rates.min_mcs() && process.mcs <= rates.max_mcs() &&

@@ -35,7 +35,11 @@ struct HarqProcess {
 float MissingBits(const HarqProcess& process, const LinkModel& link);
 
 // False if an update of the cell has taken away the size or the MCS of the last transmission.
-bool CanRepeat(const HarqProcess& process, const NrConfig& nr, const RateTable& rates);
+bool HasRate(const HarqProcess& process, const NrConfig& nr, const RateTable& rates);
+
+inline bool CanRepeat(const HarqProcess& process, const NrConfig& nr, const RateTable& rates) {
+  return process.transmission + 1 < nr.max_transmissions && HasRate(process, nr, rates);
+}
 
 class Uplink {
  public:

@@ -92,6 +92,38 @@ TEST(Concurrency, RansAgentsWatchersAndAnOperatorDoNotDisturbEachOther) {
   for (const auto& counter : counters) EXPECT_EQ(counter->count(), kFrames);
 }
 
+TEST(Concurrency, AnNrCellIsDrivenWhileItsDevicesAreUpdatedAndRemoved) {
+  TestServer server;
+  const auto cell = server.Create("nr", NrCellConfig({.prbs = 4}));
+  const auto counter = std::make_shared<FrameCounter>(cell->feed());
+  cell->feed().Subscribe(counter);
+  {
+    const std::jthread agent([cell] {
+      v1::UpdateDevicesRequest update;
+      update.mutable_settings()->add_device_ids(1);
+      update.mutable_settings()->add_weights(2);
+      v1::RemoveDevicesRequest removal;
+      removal.add_device_ids(1);
+      for (int i = 0; i < 30; ++i) {
+        EXPECT_THAT(cell->UpdateDevices(update), IsOk());
+        EXPECT_THAT(cell->Remove(removal), IsOk());
+      }
+    });
+    v1::NrSlotReport report;
+    v1::NrSlotDecision decision;
+    for (int slot = 0; slot < 20 * kFrames; ++slot) {
+      const auto device = static_cast<DeviceId>(slot % 3);
+      ToProto({.time = SlotsAfter({}, slot, 20),
+               .arrivals = {{device}, {32}},
+               .channels = {{device}, {20}}},
+              report);
+      ASSERT_THAT(cell->Schedule(nullptr, report, decision), IsOk());
+    }
+  }
+  ASSERT_THAT(server.journal.Flush(), IsOk());
+  EXPECT_EQ(counter->count(), kFrames);
+}
+
 TEST(Concurrency, CellsRecordedAtOnceEachGetAllTheirReportsInOrder) {
   const ScratchDir folder;
   {
@@ -99,7 +131,7 @@ TEST(Concurrency, CellsRecordedAtOnceEachGetAllTheirReportsInOrder) {
     const auto record = [&](const std::string& cell) {
       const auto recording = recorder->Start(cell, {});
       for (FrameNumber frame = 0; frame < kFrames; ++frame)
-        recorder->Record(recording, {.time = {frame, 0}});
+        recorder->Record(recording, SlotReport{.time = {frame, 0}});
     };
     const std::jthread other(record, "a");
     record("b");

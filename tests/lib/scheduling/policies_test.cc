@@ -166,12 +166,13 @@ TEST_P(EveryPolicy, LaterSlotsNeverChangeAnEarlierDecision) {
   }
 }
 
-TEST_P(EveryPolicy, ForgetsEarlierFrames) {
-  if (Policies()[GetParam()].remembers_frames) GTEST_SKIP() << "it is meant to remember";
+TEST_P(EveryPolicy, RemembersEarlierFramesOnlyIfItsRowSaysSo) {
+  bool remembers = false;
   Cell cell = Must(Cell::Create(Config()));
   for (FrameNumber frame = 0; frame < 6; ++frame) {
-    EXPECT_EQ(Play(cell, BusyFrame(frame)), Play(Config(), BusyFrame(frame)));
+    remembers |= Play(cell, BusyFrame(frame)) != Play(Config(), BusyFrame(frame));
   }
+  EXPECT_EQ(remembers, Policies()[GetParam()].remembers_frames);
 }
 
 std::string TestNameOf(const ::testing::TestParamInfo<size_t>& row) {
