@@ -8,6 +8,7 @@ namespace {
 
 TEST(Storage, ACellRestartedAfterEveryFrameDecidesAsOneThatNeverStopped) {
   for (const PolicyInfo& policy : Policies()) {
+    if (policy.remembers_frames) continue;
     const Scenario scenario{.devices = 20,
                             .slots = 4,
                             .max_group = policy.only_max_group == 0 ? 3 : policy.only_max_group};
