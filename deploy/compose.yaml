@@ -4,7 +4,7 @@
 name: noma
 
 x-program: &program
-  image: localhost/noma:1.0.0
+  image: localhost/noma:1.1.0
   pull_policy: never # The service `server` builds it.
   read_only: true
   tmpfs: [/tmp]

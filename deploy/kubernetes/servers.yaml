@@ -31,7 +31,7 @@ spec:
             matchLabels: {app.kubernetes.io/name: noma-server}
       containers:
         - name: server
-          image: localhost/noma:1.0.0 # Replace with the name that you pushed the image under.
+          image: localhost/noma:1.1.0 # Replace with the name that you pushed the image under.
           command: [noma-server]
           args:
             - --tls-cert=/etc/noma/tls/tls.crt

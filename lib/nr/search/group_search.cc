@@ -16,12 +16,12 @@ float MinPowerShare(const NrConfig& nr, bool sets_powers) {
 
 }  // namespace
 
-GroupSearch::GroupSearch(const CellConfig& config, bool sets_powers)
+NrGroupSearch::NrGroupSearch(const CellConfig& config, bool sets_powers)
     : min_power_share_(MinPowerShare(*config.nr, sets_powers)),
       power_grid_(PolicySettingsOf(config).power_grid),
       pool_(config.nr->prbs) {}
 
-void GroupSearch::StartSlot(const NrSlot& slot, std::span<Request> requests, bool has_partners) {
+void NrGroupSearch::StartSlot(const NrSlot& slot, std::span<Request> requests, bool has_partners) {
   slot_ = &slot;
   requests_ = requests;
   if (has_partners) pool_.StartSlot(slot, requests);
@@ -38,8 +38,8 @@ void GroupSearch::StartSlot(const NrSlot& slot, std::span<Request> requests, boo
   bold_margins_ = safe_margins_ = {factor(3.6F), factor(3.6F)};
 }
 
-const NomaGroup* GroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
-                                        const SearchLimits& limits) {
+const NomaGroup* NrGroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
+                                          const SearchLimits& limits) {
   anchor_ = anchor;
   limits_ = limits;
   if (CandidateOf(anchor).is_failing) limits_ = {};  // A probe, alone and as small as it can be.
@@ -60,7 +60,7 @@ const NomaGroup* GroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
   return &best_;
 }
 
-GroupSearch::Widths GroupSearch::WidthsToTry(bool is_half_slot, int free_prbs) const {
+NrGroupSearch::Widths NrGroupSearch::WidthsToTry(bool is_half_slot, int free_prbs) const {
   Widths widths;
   if (free_prbs == 0) return widths;
   const Request& request = requests_[anchor_];
@@ -94,7 +94,7 @@ GroupSearch::Widths GroupSearch::WidthsToTry(bool is_half_slot, int free_prbs) c
   return widths;
 }
 
-void GroupSearch::TryShape(GroupShape shape) {
+void NrGroupSearch::TryShape(GroupShape shape) {
   const RateTable& rates = slot_->rates;
   const NrCandidate& candidate = CandidateOf(anchor_);
   if (candidate.retransmission) {
@@ -114,7 +114,7 @@ void GroupSearch::TryShape(GroupShape shape) {
   }
 }
 
-void GroupSearch::TryRate(GroupShape shape, int mcs) {
+void NrGroupSearch::TryRate(GroupShape shape, int mcs) {
   NomaGroup group{.shape = shape};
   group.Insert(0, MakeMember(anchor_, shape, mcs));
   Consider(group);
@@ -124,7 +124,7 @@ void GroupSearch::TryRate(GroupShape shape, int mcs) {
   AddPartners(group, limits_.congestion < kBoldFromCongestion ? safe_margins_ : bold_margins_);
 }
 
-void GroupSearch::AddPartners(NomaGroup group, Margins margins) {
+void NrGroupSearch::AddPartners(NomaGroup group, Margins margins) {
   GroupMember& anchor = group.members[0];
   anchor.target_sinr = anchor.rate.threshold * margins.anchor;
   if (anchor.max_signal < anchor.target_sinr) return;
@@ -159,7 +159,7 @@ void GroupSearch::AddPartners(NomaGroup group, Margins margins) {
   }
 }
 
-GroupMember GroupSearch::MakeMember(int index, GroupShape shape, int mcs) const {
+GroupMember NrGroupSearch::MakeMember(int index, GroupShape shape, int mcs) const {
   const Request& request = requests_[index];
   const NrCandidate& candidate = CandidateOf(index);
   GroupMember member{
@@ -181,7 +181,7 @@ GroupMember GroupSearch::MakeMember(int index, GroupShape shape, int mcs) const 
 // What a failed transmission is worth, as a share of a decoded one. In a congested cell it leaves
 // information that shortens the repeat, all the more if that can join a group. With area to spare
 // it is mostly a delay.
-float GroupSearch::FailureShare(const NrCandidate& candidate) const {
+float NrGroupSearch::FailureShare(const NrCandidate& candidate) const {
   constexpr float kInGroups = 0.5F;
   constexpr float kAlone = 0.35F;
   constexpr float kWithSpareArea = -2;
@@ -194,7 +194,7 @@ float GroupSearch::FailureShare(const NrCandidate& candidate) const {
   return kWithSpareArea + limits_.congestion * (congested - kWithSpareArea);
 }
 
-void GroupSearch::Consider(const NomaGroup& group) {
+void NrGroupSearch::Consider(const NomaGroup& group) {
   float quota = 0;
   float most_value = 0;
   float anchor_progress = 0;
@@ -216,12 +216,12 @@ void GroupSearch::Consider(const NomaGroup& group) {
 
 // In a congested cell the partners would be served anyway, at the going price of area. What counts
 // then is the gain over that price, for each part of the anchor's data that it uses up.
-float GroupSearch::Score(float value, float cost, float anchor_progress) const {
+float NrGroupSearch::Score(float value, float cost, float anchor_progress) const {
   if (is_area_priced() && area_price_ > 0) return (value - area_price_ * cost) / anchor_progress;
   return value / cost;
 }
 
-void GroupSearch::LearnAreaPrice() {
+void NrGroupSearch::LearnAreaPrice() {
   constexpr float kStepPerPrb = 0.01F;
   constexpr float kMaxStep = 0.1F;
   const float area = best_.shape.area();
@@ -229,7 +229,7 @@ void GroupSearch::LearnAreaPrice() {
   area_price_ += step * (ExpectedValue(best_, slot_->link) / area - area_price_);
 }
 
-float GroupSearch::PowerDbm(const GroupMember& member) const {
+float NrGroupSearch::PowerDbm(const GroupMember& member) const {
   const float own_dbm = CandidateOf(member.request).power_dbm;
   if (member.signal >= member.max_signal) return own_dbm;
   const double dbm = power_grid_.AtLeast(own_dbm + LinearToDb(member.signal / member.max_signal));

@@ -32,9 +32,9 @@ struct SearchLimits {
   float congestion = 0;
 };
 
-class GroupSearch {
+class NrGroupSearch {
  public:
-  GroupSearch(const CellConfig& config, bool sets_powers);
+  NrGroupSearch(const CellConfig& config, bool sets_powers);
 
   // Both must outlive the slot's searches.
   void StartSlot(const NrSlot& slot, std::span<Request> requests, bool has_partners);

@@ -135,7 +135,7 @@ class RankedPolicy final : public NrPolicy {
   const NrConfig nr_;
   const Ranking ranking_;
   const int max_group_;
-  GroupSearch search_;
+  NrGroupSearch search_;
 
   // Kept between slots for their capacity.
   std::vector<Priority> priorities_;

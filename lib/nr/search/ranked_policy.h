@@ -1,5 +1,5 @@
 // Every built-in NR policy ranks the waiting devices, and leaves the rest to this: it serves them
-// in that order, each with the best group that GroupSearch finds, until the carrier or the grants
+// in that order, each with the best group that NrGroupSearch finds, until the carrier or the grants
 // run out. Retransmissions, and the remainders of short packets, go before all ranks.
 //
 // Each device has a quota: its part of the area that is still free, in proportion to what it needs.
