@@ -367,6 +367,7 @@ class Cell(google.protobuf.message.Message):
     FIRST_UNFINISHED_FRAME_FIELD_NUMBER: builtins.int
     RESUMABLE_FROM_FRAME_FIELD_NUMBER: builtins.int
     LAST_REPORT_FIELD_NUMBER: builtins.int
+    UID_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
     """1 to 63 letters, digits, '-', '_' and '.', starting with a letter or a digit."""
 
@@ -401,6 +402,11 @@ class Cell(google.protobuf.message.Message):
     def last_report(self) -> global___SlotTime:
         """The report that may be repeated. Absent before the first."""
         pass
+    uid: typing.Text
+    """Drawn when the cell is created, and kept by restarts, export and import. It tells a cell from an
+    earlier one with the same id. Empty from releases before 1.1.
+    """
+
     def __init__(self,
         *,
         cell_id: typing.Text = ...,
@@ -412,7 +418,8 @@ class Cell(google.protobuf.message.Message):
         first_unfinished_frame: builtins.int = ...,
         resumable_from_frame: builtins.int = ...,
         last_report: typing.Optional[global___SlotTime] = ...,
+        uid: typing.Text = ...,
         ) -> None: ...
     def HasField(self, field_name: typing_extensions.Literal["config",b"config","last_report",b"last_report","pending_config",b"pending_config"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["agent_device_count",b"agent_device_count","cell_id",b"cell_id","config",b"config","device_count",b"device_count","first_unfinished_frame",b"first_unfinished_frame","last_report",b"last_report","next_frame",b"next_frame","pending_config",b"pending_config","resumable_from_frame",b"resumable_from_frame"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["agent_device_count",b"agent_device_count","cell_id",b"cell_id","config",b"config","device_count",b"device_count","first_unfinished_frame",b"first_unfinished_frame","last_report",b"last_report","next_frame",b"next_frame","pending_config",b"pending_config","resumable_from_frame",b"resumable_from_frame","uid",b"uid"]) -> None: ...
 global___Cell = Cell

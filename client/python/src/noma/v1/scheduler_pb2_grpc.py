@@ -164,7 +164,8 @@ class SchedulerServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def DeleteCell(self, request, context):
-        """Operator. Ends the cell's streams, and drops its history and metrics.
+        """Operator. Ends the cell's streams, and drops its history and metrics. It is the one change that
+        is tried while the disk is full.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

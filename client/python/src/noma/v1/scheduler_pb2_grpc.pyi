@@ -52,7 +52,9 @@ class SchedulerServiceStub:
     DeleteCell: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.DeleteCellRequest,
         noma.v1.scheduler_pb2.DeleteCellResponse]
-    """Operator. Ends the cell's streams, and drops its history and metrics."""
+    """Operator. Ends the cell's streams, and drops its history and metrics. It is the one change that
+    is tried while the disk is full.
+    """
 
     ExportCell: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.ExportCellRequest,
@@ -187,7 +189,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.DeleteCellRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.DeleteCellResponse:
-        """Operator. Ends the cell's streams, and drops its history and metrics."""
+        """Operator. Ends the cell's streams, and drops its history and metrics. It is the one change that
+        is tried while the disk is full.
+        """
         pass
 
     @abc.abstractmethod

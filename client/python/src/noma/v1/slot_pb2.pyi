@@ -67,6 +67,7 @@ class SlotReport(google.protobuf.message.Message):
     CHANNELS_FIELD_NUMBER: builtins.int
     FEEDBACK_FIELD_NUMBER: builtins.int
     ENDS_FRAME_FIELD_NUMBER: builtins.int
+    IS_RESEND_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
     """On a stream it may be left empty after the first report."""
 
@@ -91,6 +92,11 @@ class SlotReport(google.protobuf.message.Message):
     ends_frame: builtins.bool
     """No more reports follow for this frame, so publish its result now. Implied in its last slot."""
 
+    is_resend: builtins.bool
+    """This report was answered before, and is sent again because a restart lost it. It then brings
+    back no device that has been removed since the restart.
+    """
+
     def __init__(self,
         *,
         cell_id: typing.Text = ...,
@@ -100,8 +106,9 @@ class SlotReport(google.protobuf.message.Message):
         channels: typing.Optional[typing.Iterable[global___ChannelReport]] = ...,
         feedback: typing.Optional[typing.Iterable[global___DecodeFeedback]] = ...,
         ends_frame: builtins.bool = ...,
+        is_resend: builtins.bool = ...,
         ) -> None: ...
-    def ClearField(self, field_name: typing_extensions.Literal["cell_id",b"cell_id","channels",b"channels","ends_frame",b"ends_frame","feedback",b"feedback","frame",b"frame","packets",b"packets","slot",b"slot"]) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cell_id",b"cell_id","channels",b"channels","ends_frame",b"ends_frame","feedback",b"feedback","frame",b"frame","is_resend",b"is_resend","packets",b"packets","slot",b"slot"]) -> None: ...
 global___SlotReport = SlotReport
 
 class Packet(google.protobuf.message.Message):

@@ -24,6 +24,9 @@ class CellSnapshot(google.protobuf.message.Message):
     RESUMABLE_FROM_FRAME_FIELD_NUMBER: builtins.int
     CLOSING_SLOT_FIELD_NUMBER: builtins.int
     LINK_ESTIMATE_FIELD_NUMBER: builtins.int
+    UID_FIELD_NUMBER: builtins.int
+    PROGRESS_FIELD_NUMBER: builtins.int
+    REMOVED_DEVICES_FIELD_NUMBER: builtins.int
     format_version: builtins.int
     """1 for the paper's cell, and 2 for an NR cell. A server refuses a version newer than its own."""
 
@@ -50,6 +53,17 @@ class CellSnapshot(google.protobuf.message.Message):
     def link_estimate(self) -> global___NrLinkEstimate:
         """Absent for the paper's cell, and until an NR cell has finished a frame."""
         pass
+    uid: typing.Text
+    """As in Cell. If it is empty, an import draws a new one."""
+
+    @property
+    def progress(self) -> global___CellProgress:
+        """Absent until a call has changed the cell."""
+        pass
+    @property
+    def removed_devices(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___RemovedDevice]:
+        """Since the end of the last result."""
+        pass
     def __init__(self,
         *,
         format_version: builtins.int = ...,
@@ -59,10 +73,64 @@ class CellSnapshot(google.protobuf.message.Message):
         resumable_from_frame: builtins.int = ...,
         closing_slot: typing.Optional[global___ClosingSlot] = ...,
         link_estimate: typing.Optional[global___NrLinkEstimate] = ...,
+        uid: typing.Text = ...,
+        progress: typing.Optional[global___CellProgress] = ...,
+        removed_devices: typing.Optional[typing.Iterable[global___RemovedDevice]] = ...,
         ) -> None: ...
-    def HasField(self, field_name: typing_extensions.Literal["closing_slot",b"closing_slot","config",b"config","link_estimate",b"link_estimate"]) -> builtins.bool: ...
-    def ClearField(self, field_name: typing_extensions.Literal["closing_slot",b"closing_slot","config",b"config","devices",b"devices","format_version",b"format_version","history",b"history","link_estimate",b"link_estimate","resumable_from_frame",b"resumable_from_frame"]) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["closing_slot",b"closing_slot","config",b"config","link_estimate",b"link_estimate","progress",b"progress"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["closing_slot",b"closing_slot","config",b"config","devices",b"devices","format_version",b"format_version","history",b"history","link_estimate",b"link_estimate","progress",b"progress","removed_devices",b"removed_devices","resumable_from_frame",b"resumable_from_frame","uid",b"uid"]) -> None: ...
 global___CellSnapshot = CellSnapshot
+
+class CellProgress(google.protobuf.message.Message):
+    """Where the cell was in time when a call last changed it. The results alone do not say, since the
+    frame in progress has none.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    FIRST_UNFINISHED_FRAME_FIELD_NUMBER: builtins.int
+    FIRST_UNOPENED_FRAME_FIELD_NUMBER: builtins.int
+    EARLIER_CONFIG_FIELD_NUMBER: builtins.int
+    first_unfinished_frame: builtins.int
+    """As in Cell. No earlier frame is accepted, and choices count from it."""
+
+    first_unopened_frame: builtins.int
+    """The first frame with no report yet. An update holds from here on."""
+
+    @property
+    def earlier_config(self) -> noma.v1.cell_pb2.CellConfig:
+        """Present if an update was waiting: the configuration of the frames before that."""
+        pass
+    def __init__(self,
+        *,
+        first_unfinished_frame: builtins.int = ...,
+        first_unopened_frame: builtins.int = ...,
+        earlier_config: typing.Optional[noma.v1.cell_pb2.CellConfig] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["earlier_config",b"earlier_config"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["earlier_config",b"earlier_config","first_unfinished_frame",b"first_unfinished_frame","first_unopened_frame",b"first_unopened_frame"]) -> None: ...
+global___CellProgress = CellProgress
+
+class RemovedDevice(google.protobuf.message.Message):
+    """A removed device. The last result's battery is not its own if it comes back, and reports that are
+    sent again after a restart leave it out.
+    """
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    DEVICE_ID_FIELD_NUMBER: builtins.int
+    AFTER_FIELD_NUMBER: builtins.int
+    device_id: builtins.int
+    """Each at most once."""
+
+    @property
+    def after(self) -> noma.v1.cell_pb2.SlotTime:
+        """The last report before the removal; or slot -1 of the first unfinished frame, if that had none."""
+        pass
+    def __init__(self,
+        *,
+        device_id: builtins.int = ...,
+        after: typing.Optional[noma.v1.cell_pb2.SlotTime] = ...,
+        ) -> None: ...
+    def HasField(self, field_name: typing_extensions.Literal["after",b"after"]) -> builtins.bool: ...
+    def ClearField(self, field_name: typing_extensions.Literal["after",b"after","device_id",b"device_id"]) -> None: ...
+global___RemovedDevice = RemovedDevice
 
 class NrLinkEstimate(google.protobuf.message.Message):
     """What an NR cell has learned about its receiver from CRC feedback."""
