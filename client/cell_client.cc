@@ -176,7 +176,7 @@ StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOption
 
 const std::string& CellClient::cell_id() const { return transport_->cell_id; }
 
-StatusOr<bool> CellClient::Create(const CellConfig& config) {
+StatusOr<v1::CreateCellResponse> CellClient::Create(const CellConfig& config) {
   v1::CreateCellRequest request;
   *request.mutable_config() = ToProto(config);
   NOMA_ASSIGN_OR_RETURN(const auto response, transport_->Unary(&Stub::CreateCell, request));
@@ -187,7 +187,7 @@ StatusOr<bool> CellClient::Create(const CellConfig& config) {
                  "upgrade it to 1.1 or later",
                  cell_id());
   }
-  return response.created();
+  return response;
 }
 
 StatusOr<v1::Cell> CellClient::Get() {

@@ -22,8 +22,7 @@ class CellClient {
 
   const std::string& cell_id() const;
 
-  // Tells whether the cell is new.
-  StatusOr<bool> Create(const CellConfig& config);
+  StatusOr<v1::CreateCellResponse> Create(const CellConfig& config);
   StatusOr<v1::Cell> Get();
   Status Delete();
 

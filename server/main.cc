@@ -34,15 +34,18 @@ StatusOr<std::optional<Address>> ExposeMetrics(const ServerOptions& options,
         "--metrics-listen {} is beyond loopback and has no credentials; add --public-metrics",
         *options.metrics_listen);
   }
+  NOMA_RETURN_IF_ERROR(At("--metrics-listen", address.CheckNotTaken()));
   // Never freed: its web server takes up to 2 s to stop, and it holds the registry only weakly.
   static prometheus::Exposer* exposer = nullptr;
   try {
     exposer = new prometheus::Exposer(*options.metrics_listen);
   } catch (const std::exception&) {
-    return Error(
-        StatusCode::kUnavailable,
-        "cannot serve metrics on {}: it is already in use or not an address of this machine",
-        *options.metrics_listen);
+    return Error(StatusCode::kUnavailable, "cannot serve metrics on {}: {}",
+                 *options.metrics_listen,
+                 address.host.starts_with('[')
+                     ? "either the Prometheus library was built without IPv6, or this is not an "
+                       "address of this machine; give an IPv4 address"
+                     : "it is not an address of this machine, or the port needs privileges");
   }
   exposer->RegisterCollectable(metrics.registry());
   address.port = exposer->GetListeningPorts().front();
@@ -95,8 +98,9 @@ Status Serve(const ServerOptions& options) {
   NOMA_ASSIGN_OR_RETURN(const auto store, OpenStore(options));
   NOMA_ASSIGN_OR_RETURN(const auto recorder, OpenRecorder(options));
   ServerMetrics metrics;
+  Dispatcher dispatcher;
   Journal journal(*store, static_cast<size_t>(options.max_backlog_mib) << 20);
-  CellRegistry cells({*store, journal, metrics, recorder.get(),
+  CellRegistry cells({*store, journal, dispatcher, metrics, recorder.get(),
                       std::chrono::duration<double>(options.driver_timeout_seconds)},
                      options.cell_limits, options.max_cells);
   NOMA_RETURN_IF_ERROR(At(store->name(), cells.Load()));
@@ -114,6 +118,7 @@ Status Serve(const ServerOptions& options) {
     spdlog::info("stopping");
     listeners->SetServing(false);
     journal.Flush().IgnoreError();  // So that watchers get the last results. A failure shows below.
+    dispatcher.Flush();
   }
   return journal.Flush();
 }

@@ -1,5 +1,7 @@
 #include "client/agent/agent.h"
 
+#include <utility>
+
 #include <spdlog/spdlog.h>
 
 #include "client/agent/checkpoint.h"
@@ -71,8 +73,11 @@ Status Agent::Rejoin(const v1::Cell& cell, const LearnerSettings& settings) {
     return Invalid("cell {} now has rounds of {} frames, and what was learned is for {}",
                    cell_.cell_id(), settings.frames_per_round, frames_per_round);
   }
-  if (next_frame_ > cell.first_unfinished_frame()) {
-    spdlog::warn("the cell went back from frame {} to {}; keeping what was learned", next_frame_,
+  const std::string earlier_uid = std::exchange(cell_uid_, cell.uid());
+  const bool is_another_cell = !earlier_uid.empty() && earlier_uid != cell.uid();
+  if (is_another_cell || next_frame_ > cell.first_unfinished_frame()) {
+    spdlog::warn("the cell {} from frame {} to {}; keeping what was learned",
+                 is_another_cell ? "was created anew, and went" : "went back", next_frame_,
                  cell.first_unfinished_frame());
     next_frame_ = cell.first_unfinished_frame();
     FleetState state = fleet_->Save();

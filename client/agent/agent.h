@@ -43,6 +43,7 @@ class Agent {
   CellClient& cell_;
   std::optional<Fleet> fleet_;
   FrameNumber next_frame_ = 0;  // The first whose result we have not seen.
+  std::string cell_uid_;
   Clock::time_point last_checkpoint_;
   Status last_trouble_;
 };

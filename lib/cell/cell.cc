@@ -40,7 +40,10 @@ StatusOr<Cell> Cell::Restore(const CellState& state, const CellLimits& limits) {
       cell.decision_ = state.last_decision;
     }
   }
-  NOMA_RETURN_IF_ERROR(cell.devices_.Restore(state.devices, state.last_result, limits));
+  NOMA_RETURN_IF_ERROR(Validate(state.resume));
+  cell.resume_ = state.resume;
+  NOMA_RETURN_IF_ERROR(
+      cell.devices_.Restore(state.devices, state.last_result, cell.next_frame(), limits));
   cell.packets_.Grow(cell.devices_.size());
   return cell;
 }
@@ -88,7 +91,7 @@ int Cell::Remove(std::span<const DeviceId> ids) {
 }
 
 StatusOr<int> Cell::Choose(const PowerPlan& plan) {
-  return devices_.Choose(plan, first_unfinished_frame(), next_frame_);
+  return devices_.Choose(plan, first_unfinished_frame(), next_frame());
 }
 
 Status Cell::Schedule(const SlotReport& report) {
@@ -125,7 +128,8 @@ Status Cell::Schedule(const SlotReport& report) {
 // Everything that can refuse a report. Its only lasting effect, on success, is on the roster.
 Status Cell::Admit(const SlotReport& report, bool opens_frame) {
   const SlotTime time = report.time;
-  NOMA_RETURN_IF_ERROR(CheckReport(report, opens_frame ? next_config() : config_));
+  NOMA_RETURN_IF_ERROR(
+      CheckReport(report, opens_frame && IsUpdateDue(time.frame) ? *next_config_ : config_));
   if (std::ssize(report.feedback) > limits_.devices) {
     return Error(StatusCode::kResourceExhausted, "feedback has {} entries, and the limit is {}",
                  report.feedback.size(), limits_.devices);
@@ -155,7 +159,7 @@ Status Cell::ResolveRows(const SlotReport& report, bool opens_frame) {
 }
 
 void Cell::OpenFrame(FrameNumber frame) {
-  if (next_config_) Configure(*std::exchange(next_config_, std::nullopt));
+  if (IsUpdateDue(frame)) Configure(*std::exchange(next_config_, std::nullopt));
   const bool is_first = next_frame_ == 0;
   const FrameNumber round = config_.frames_per_round;
   const bool opens_round = is_first || frame / round != (next_frame_ - 1) / round;

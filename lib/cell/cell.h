@@ -28,6 +28,7 @@ struct CellState {
   // The report that closed last_result's frame and its answer, so that it may still be repeated.
   std::optional<SlotTime> last_report;
   Decision last_decision;
+  ResumePoint resume;
 };
 
 // A packet is sent at most this often. From its second failure on, or from its first in a cell with
@@ -65,8 +66,11 @@ class Cell {
   bool frame_is_open() const { return frame_is_open_; }
 
   // The first frame with no result yet, and the first that has not begun.
-  FrameNumber first_unfinished_frame() const { return next_frame_ - (frame_is_open_ ? 1 : 0); }
-  FrameNumber next_frame() const { return next_frame_; }
+  FrameNumber first_unfinished_frame() const { return next_frame() - (frame_is_open_ ? 1 : 0); }
+  FrameNumber next_frame() const { return std::max(next_frame_, resume_.first_unfinished_frame); }
+  ResumePoint resume_point() const {
+    return {first_unfinished_frame(), std::max(next_frame(), resume_.first_unopened_frame)};
+  }
 
   // The last report, with the powers that agents, radios and batteries led to written in. A cell
   // that has none of those decides alike when given such reports.
@@ -79,6 +83,9 @@ class Cell {
   Cell(const CellConfig& config, const CellLimits& limits);
 
   void Configure(const CellConfig& config);
+  bool IsUpdateDue(FrameNumber frame) const {
+    return next_config_ && frame >= resume_.first_unopened_frame;
+  }
   void StartPolicy();
   Status Admit(const SlotReport& report, bool opens_frame);
   Status ResolveRows(const SlotReport& report, bool opens_frame);
@@ -101,7 +108,8 @@ class Cell {
   PacketTable packets_;
 
   std::optional<SlotTime> last_report_;
-  FrameNumber next_frame_ = 0;
+  ResumePoint resume_;          // As restored.
+  FrameNumber next_frame_ = 0;  // After the last one opened.
   bool frame_is_open_ = false;
   FrameResult tally_;  // Of the open frame.
   bool has_yielding_packets_ = false;

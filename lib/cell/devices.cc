@@ -119,10 +119,11 @@ StatusOr<int> Devices::Choose(const PowerPlan& plan, FrameNumber first_unfinishe
 }
 
 Status Devices::Restore(std::span<const DeviceState> states,
-                        const std::optional<FrameResult>& last_result, const CellLimits& limits) {
+                        const std::optional<FrameResult>& last_result, FrameNumber next_frame,
+                        const CellLimits& limits) {
   for (const DeviceState& state : states) {
     Status status = state.registration ? Validate(*state.registration, limits) : OkStatus();
-    if (status.ok()) status = RestoreDevice(state, last_result ? last_result->frame + 1 : 0);
+    if (status.ok()) status = RestoreDevice(state, next_frame);
     if (!status.ok()) return At(fmt::format("device {}", state.id), status);
   }
   if (!last_result) return OkStatus();

@@ -52,7 +52,7 @@ class Devices {
 
   // `last_result` holds the batteries.
   Status Restore(std::span<const DeviceState> states, const std::optional<FrameResult>& last_result,
-                 const CellLimits& limits);
+                 FrameNumber next_frame, const CellLimits& limits);
 
   void Prefetch(uint32_t row) const {
     __builtin_prefetch(&agent_of_[row]);

@@ -35,6 +35,13 @@ inline SlotTime SlotsAfter(SlotTime time, int64_t slots, int slots_per_frame) {
   return {time.frame + slot / slots_per_frame, static_cast<int>(slot % slots_per_frame)};
 }
 
+// Where a cell was in time when it was last changed. Its results do not say, since the frame in
+// progress has none, and that frame may be reported again after a restart.
+struct ResumePoint {
+  FrameNumber first_unfinished_frame = 0;
+  FrameNumber first_unopened_frame = 0;  // An update waits for this one.
+};
+
 // Servable from the slot of its report up to, but not in, deadline_slot.
 struct Packet {
   DeviceId device = 0;

@@ -50,6 +50,13 @@ Status CheckChosenPower(std::string_view field, std::optional<float> power_dbm) 
                                  : CheckRange(field, power_dbm, kMinPowerDbm, kMaxPowerDbm);
 }
 
+Status Validate(const ResumePoint& resume) {
+  return FirstError(
+      {CheckRange("first_unfinished_frame", resume.first_unfinished_frame, 0, kMaxFrame + 1),
+       CheckRange("first_unopened_frame", resume.first_unopened_frame, 0,
+                  resume.first_unfinished_frame + 1)});
+}
+
 Status CheckReportOrder(SlotTime time, const std::optional<SlotTime>& last_report,
                         FrameNumber first_unfinished_frame) {
   if (time < last_report) {

@@ -13,6 +13,8 @@ Status CheckSnrColumn(std::span<const DeviceId> devices, std::span<const float> 
 // A power that a device may be asked to use, or kSilentDbm.
 Status CheckChosenPower(std::string_view field, std::optional<float> power_dbm);
 
+Status Validate(const ResumePoint& resume);
+
 // Refuses a report that is older than the last, or for a frame that has ended.
 Status CheckReportOrder(SlotTime time, const std::optional<SlotTime>& last_report,
                         FrameNumber first_unfinished_frame);

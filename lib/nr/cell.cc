@@ -52,7 +52,10 @@ StatusOr<std::unique_ptr<NrCell>> NrCell::Restore(const NrCellState& state,
     NOMA_RETURN_IF_ERROR(At("link_estimate", Validate(*state.link)));
     cell->link_ = LinkModel(*state.link);
   }
-  NOMA_RETURN_IF_ERROR(cell->devices_.Restore(state.devices, state.last_result, limits));
+  NOMA_RETURN_IF_ERROR(Validate(state.resume));
+  cell->frames_.SetResumePoint(state.resume);
+  NOMA_RETURN_IF_ERROR(
+      cell->devices_.Restore(state.devices, state.last_result, cell->next_frame(), limits));
   cell->table_.Grow(cell->devices_.size());
   for (uint32_t row = 0; row < std::min(state.devices.size(), state.nr_devices.size()); ++row) {
     const Status status = CheckDeviceState(state.nr_devices[row]);
@@ -116,8 +119,9 @@ Status NrCell::Schedule(const NrReport& report) {
   const SlotTime time = report.time;
   const bool is_repeat = time == last_report_;
   const bool opens_frame = frames_.WouldOpen(time.frame);
+  const bool is_update_due = next_config_ && time.frame >= resume_point().first_unopened_frame;
   NOMA_RETURN_IF_ERROR(is_repeat ? CheckReport(report, config_)
-                                 : Admit(report, opens_frame ? next_config() : config_));
+                                 : Admit(report, is_update_due ? *next_config_ : config_));
   was_repeat_ = is_repeat;
   frames_.ForgetClosed();
   delay_slots_.clear();
@@ -125,7 +129,7 @@ Status NrCell::Schedule(const NrReport& report) {
 
   if (opens_frame && frames_.is_open()) frames_.Close();
   AdoptNewcomers();
-  if (opens_frame && next_config_) Configure(*std::exchange(next_config_, std::nullopt));
+  if (is_update_due) Configure(*std::exchange(next_config_, std::nullopt));
   if (opens_frame) frames_.Open(time.frame, config_);
   --frames_.tally().skipped_slots;
   now_ += last_report_ ? SlotsBetween(*last_report_, time, config_.slots_per_frame) : kLongAgoSlots;

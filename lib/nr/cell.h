@@ -28,6 +28,7 @@ struct NrCellState {
   std::optional<SlotTime> last_report;
   NrDecision last_decision;
   std::optional<LinkEstimate> link;
+  ResumePoint resume;
 };
 
 class NrCell {
@@ -77,6 +78,7 @@ class NrCell {
   // The first frame with no result yet, and the first of which no slot has been decided.
   FrameNumber first_unfinished_frame() const { return frames_.first_unfinished_frame(); }
   FrameNumber next_frame() const { return frames_.first_undecided_frame(); }
+  ResumePoint resume_point() const { return frames_.resume_point(); }
 
   // Whether the device's SNR or its learned offset has changed since the last call for it.
   bool TakeUnsavedLink(uint32_t row) { return std::exchange(table_[row].has_unsaved_link, false); }

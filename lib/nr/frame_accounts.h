@@ -6,6 +6,7 @@
 // the end of its own frame.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <span>
@@ -22,11 +23,20 @@ class FrameAccounts {
 
   // Carries on after a stored frame.
   void ResumeAt(FrameNumber frame) { next_reported_ = next_decided_ = frame; }
+  void SetResumePoint(const ResumePoint& resume) { resume_ = resume; }
+  ResumePoint resume_point() const {
+    return {first_unfinished_frame(), std::max({next_reported_, resume_.first_unfinished_frame,
+                                                resume_.first_unopened_frame})};
+  }
 
   bool is_open() const { return is_open_; }
   bool WouldOpen(FrameNumber frame) const { return frame >= next_reported_; }
-  FrameNumber first_unfinished_frame() const { return next_reported_ - (is_open_ ? 1 : 0); }
-  FrameNumber first_undecided_frame() const { return next_decided_; }
+  FrameNumber first_unfinished_frame() const {
+    return std::max(next_reported_ - (is_open_ ? 1 : 0), resume_.first_unfinished_frame);
+  }
+  FrameNumber first_undecided_frame() const {
+    return std::max(next_decided_, resume_.first_unfinished_frame);
+  }
 
   // The result of the frame being reported, and the energy of the one being decided.
   FrameResult& tally() { return tally_; }
@@ -53,6 +63,7 @@ class FrameAccounts {
   Devices& devices_;
   NrDeviceTable& table_;
 
+  ResumePoint resume_;  // As restored.
   FrameNumber next_reported_ = 0;
   bool is_open_ = false;
   uint32_t serial_ = 0;  // Counts the frames opened.

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <span>
+#include <utility>
 
 #include <CLI/CLI.hpp>
 #include <absl/strings/ascii.h>
@@ -10,6 +11,7 @@
 #include <absl/strings/str_split.h>
 
 #include "lib/base/file.h"
+#include "lib/program/config_value.h"
 
 namespace noma {
 namespace {
@@ -25,13 +27,19 @@ bool IsInEnvironment(const std::string& long_name) {
 
 }  // namespace
 
+// CLI11 cuts a value at a comma, a space or a '#'. So it gets a number in place of each value, and
+// only finds the sections and keys.
 class ConfigFile : public CLI::ConfigTOML {
  public:
+  explicit ConfigFile(CLI::App& root) : root_(root) {}
+
   std::vector<CLI::ConfigItem> from_config(std::istream& input) const override {
     text_ = WithoutByteOrderMark(std::string(std::istreambuf_iterator<char>(input), {}));
     if (text_.find('\0') != std::string::npos) throw CLI::FileError("--config: not UTF-8 text");
-    std::istringstream clean(text_);
-    std::vector<CLI::ConfigItem> items = CLI::ConfigTOML::from_config(clean);
+    std::vector<PlacedValue> values;
+    std::istringstream outline(TakeValues(values));
+    std::vector<CLI::ConfigItem> items = CLI::ConfigTOML::from_config(outline);
+    for (CLI::ConfigItem& item : items) PutValues(values, item);
     // CLI11 lets a file beat the environment. Dropping what that sets turns it around.
     std::erase_if(items, [](const CLI::ConfigItem& item) { return IsInEnvironment(item.name); });
     return items;
@@ -48,6 +56,75 @@ class ConfigFile : public CLI::ConfigTOML {
   }
 
  private:
+  struct PlacedValue {
+    ConfigValue value;
+    int64_t line = 0;
+  };
+
+  [[noreturn]] void Refuse(int64_t line, const std::string& cause) const {
+    const std::vector<std::string>& paths = root_.get_config_ptr()->results();
+    throw CLI::ConfigError(fmt::format(
+        "{}:{}: {}", paths.empty() ? root_.get_config_ptr()->get_default_str() : paths.back(), line,
+        cause));
+  }
+
+  // Returns the text with each value replaced by its index in `values`.
+  std::string TakeValues(std::vector<PlacedValue>& values) const {
+    std::string outline;
+    int64_t number = 1;
+    for (std::string_view rest = text_; !rest.empty();) {
+      const char* const start = rest.data();
+      const std::string_view line = rest.substr(0, rest.find('\n'));
+      const size_t sign = line.find_first_of("=#;");
+      if (sign == std::string_view::npos || line[sign] != '=') {
+        outline.append(line.substr(0, sign)).push_back('\n');
+        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
+      } else {
+        outline += fmt::format("{} = {}\n", line.substr(0, sign), values.size());
+        rest.remove_prefix(sign + 1);
+        const StatusOr<ConfigValue> value = TakeConfigValue(rest);
+        if (!value.ok()) Refuse(number, MessageOf(value.status()));
+        values.push_back({*value, number});
+      }
+      number += std::count(start, rest.data(), '\n');
+    }
+    return outline;
+  }
+
+  bool IsRepeatable(const CLI::ConfigItem& item) const {
+    CLI::App* app = &root_;
+    for (const std::string& parent : item.parents) {
+      const auto named =
+          app->get_subcommands([&](CLI::App* sub) { return sub->check_name(parent); });
+      if (named.empty()) return true;  // CLI11 refuses the key.
+      app = named.front();
+    }
+    const CLI::Option* option = app->get_option_no_throw("--" + item.name);
+    if (option == nullptr) option = app->get_option_no_throw(item.name);
+    return option == nullptr || option->get_items_expected_max() > 1;
+  }
+
+  void PutValues(const std::vector<PlacedValue>& values, CLI::ConfigItem& item) const {
+    const bool is_repeatable = IsRepeatable(item);
+    for (const std::string& input : std::exchange(item.inputs, {})) {
+      size_t index = 0;
+      if (!Parse(input, index).ok()) {  // A key alone is "true".
+        item.inputs.push_back(input);
+        continue;
+      }
+      const auto& [value, line] = values[index];
+      std::vector<std::string> texts = value.items;
+      if (value.is_bare && is_repeatable && !texts.front().empty()) {
+        texts = CLI::detail::split_up(texts.front(),
+                                      texts.front().find(',') == std::string::npos ? '\0' : ',');
+      }
+      if (texts.size() != 1 && !is_repeatable)
+        Refuse(line, item.name + " takes one value, not a list");
+      item.inputs.insert(item.inputs.end(), texts.begin(), texts.end());
+    }
+  }
+
+  CLI::App& root_;
   mutable std::string text_;
 };
 
@@ -64,7 +141,7 @@ class ShortHelp : public CLI::Formatter {
 
 struct Command::Shared {
   CLI::App root;
-  std::shared_ptr<ConfigFile> config_file = std::make_shared<ConfigFile>();
+  std::shared_ptr<ConfigFile> config_file = std::make_shared<ConfigFile>(root);
   CLI::Option* last_option = nullptr;
   std::function<Status()> action;
 

@@ -31,6 +31,10 @@ grpc::ChannelArguments ClientSettings() {
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
+  // A name may point elsewhere after a restart, and gRPC would wait 30 s to look again.
+  arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 1000);
+  // Newer releases time a keepalive by this, and not by the timeout above.
+  arguments.SetInt("grpc.http2.ping_timeout_ms", kKeepaliveTimeoutMs);
   // gRPC would send even loopback calls to the lab's http_proxy.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   // Callers retry by themselves, and a connection of its own keeps a slot stream from queueing.

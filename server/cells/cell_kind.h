@@ -32,6 +32,7 @@ class CellKind {
   virtual const std::optional<SlotTime>& last_report() const = 0;
   virtual FrameNumber first_unfinished_frame() const = 0;
   virtual FrameNumber next_frame() const = 0;
+  virtual ResumePoint resume_point() const = 0;
   virtual Status Update(const CellConfig& config) = 0;
   virtual Status Register(std::span<const DeviceId> ids, const DeviceConfig& config) = 0;
   virtual StatusOr<int> Choose(const PowerPlan& plan) = 0;
@@ -61,6 +62,7 @@ class KindOf : public CellKind {
   const std::optional<SlotTime>& last_report() const final { return cell_->last_report(); }
   FrameNumber first_unfinished_frame() const final { return cell_->first_unfinished_frame(); }
   FrameNumber next_frame() const final { return cell_->next_frame(); }
+  ResumePoint resume_point() const final { return cell_->resume_point(); }
   Status Update(const CellConfig& config) final { return cell_->Update(config); }
   Status Register(std::span<const DeviceId> ids, const DeviceConfig& config) final {
     return cell_->Register(ids, config);
@@ -69,10 +71,9 @@ class KindOf : public CellKind {
   int Remove(std::span<const DeviceId> ids) override { return cell_->Remove(ids); }
 
  protected:
-  // Converts into `report`, schedules, and converts the answer.
-  template <typename ReportMessage, typename Report, typename DecisionMessage>
-  Status Exchange(const ReportMessage& message, Report& report, DecisionMessage& decision) {
-    Status status = FromProto(message, report);
+  // Schedules `report`, if `status` says that it was converted, and converts the answer.
+  template <typename Report, typename DecisionMessage>
+  Status Answer(Status status, Report& report, DecisionMessage& decision) {
     if (status.ok()) status = cell_->Schedule(report);
     if (!status.ok()) {
       report = {};  // It may be far larger than any that the cell would take.

@@ -1,6 +1,8 @@
 #include "server/cells/cell_registry.h"
 
 #include <algorithm>
+#include <atomic>
+#include <random>
 
 #include <absl/strings/ascii.h>
 #include <spdlog/spdlog.h>
@@ -28,6 +30,16 @@ Status CheckCellId(const std::string& id) {
       Quoted(id));
 }
 
+std::string DrawUid() {
+  std::random_device source;
+  return fmt::format("{:08x}{:08x}{:08x}{:08x}", source(), source(), source(), source());
+}
+
+Status CheckUid(const std::string& uid) {
+  if (uid.size() == 32 && std::ranges::all_of(uid, absl::ascii_isxdigit)) return OkStatus();
+  return Invalid("uid is {}; it must be 32 hex digits, or empty", Quoted(uid));
+}
+
 Status NoSuchCell(const std::string& id) {
   NOMA_RETURN_IF_ERROR(CheckCellId(id));
   return Error(StatusCode::kNotFound, "there is no cell {}", Quoted(id));
@@ -53,9 +65,11 @@ Status CellRegistry::Load() {
 StatusOr<std::pair<CellRegistry::CellPtr, bool>> CellRegistry::Insert(const std::string& id,
                                                                       v1::CellSnapshot snapshot) {
   NOMA_RETURN_IF_ERROR(CheckCellId(id));
+  if (snapshot.uid().empty()) snapshot.set_uid(DrawUid());
+  NOMA_RETURN_IF_ERROR(CheckUid(snapshot.uid()));
   NOMA_ASSIGN_OR_RETURN(std::unique_ptr<CellKind> cell, RestoreCell(snapshot, limits_));
   *snapshot.mutable_config() =
-      ToProto(cell->config());  // Defaults are stored, so they cannot drift.
+      ToProto(cell->next_config());  // Defaults are stored, so they cannot drift.
   NOMA_RETURN_IF_ERROR(services_.journal.Health());
 
   const std::unique_lock lock(mutex_);
@@ -74,7 +88,8 @@ StatusOr<std::pair<CellRegistry::CellPtr, bool>> CellRegistry::Insert(const std:
       {.write = [id, snapshot = std::move(snapshot)](
                     Store::Writer& store) { return store.PutSnapshot(id, snapshot); },
        .on_commit = [id] { spdlog::info("cell {} created", id); },
-       .bytes = bytes});
+       .bytes = bytes,
+       .cell = id});
   return std::pair(hosted, true);
 }
 
@@ -121,7 +136,7 @@ std::vector<CellRegistry::CellPtr> CellRegistry::All() const {
 }
 
 Status CellRegistry::Delete(const std::string& id) {
-  NOMA_RETURN_IF_ERROR(services_.journal.Health());
+  const auto is_deleted = std::make_shared<std::atomic<bool>>(false);
   {
     const std::unique_lock lock(mutex_);
     NOMA_RETURN_IF_ERROR(stopped_);
@@ -130,9 +145,16 @@ Status CellRegistry::Delete(const std::string& id) {
     node.mapped()->Close(Error(StatusCode::kNotFound, "cell {} was deleted", id));
     services_.metrics.SetCells(cells_.size());
     services_.journal.Post({.write = [id](Store::Writer& store) { return store.DeleteCell(id); },
-                            .on_commit = [id] { spdlog::info("cell {} deleted", id); }});
+                            .on_commit =
+                                [id, is_deleted] {
+                                  *is_deleted = true;
+                                  spdlog::info("cell {} deleted", id);
+                                },
+                            .cell = id,
+                            .deletes_cell = true});
   }
-  return services_.journal.Flush();
+  const Status flushed = services_.journal.Flush();  // Other cells' changes may still fail.
+  return *is_deleted ? OkStatus() : flushed;
 }
 
 StatusOr<v1::CellSnapshot> CellRegistry::Export(const std::string& id) const {

@@ -1,6 +1,7 @@
 #include "server/cells/frame_feed.h"
 
 #include <algorithm>
+#include <utility>
 
 #include "proto/cpp/convert.h"
 
@@ -25,7 +26,7 @@ void FrameFeed::Unsubscribe(const Watcher* watcher) {
 }
 
 void FrameFeed::Publish(Result result, FrameNumber resumable_from) {
-  std::unique_lock lock(mutex_);
+  const std::lock_guard lock(mutex_);
   resumable_from_ = resumable_from;
   cached_devices_ += result->devices().device_ids_size();
   cache_.push_back(std::move(result));
@@ -36,7 +37,12 @@ void FrameFeed::Publish(Result result, FrameNumber resumable_from) {
     cached_devices_ -= cache_.front()->devices().device_ids_size();
     cache_.pop_front();
   }
-  WakeAll(std::move(lock));
+  if (watchers_.empty() || std::exchange(is_wake_posted_, true)) return;
+  dispatcher_.Post([self = shared_from_this()] {
+    std::unique_lock own_lock(self->mutex_);
+    self->is_wake_posted_ = false;
+    self->WakeAll(std::move(own_lock));
+  });
 }
 
 void FrameFeed::Close(const Status& reason) {

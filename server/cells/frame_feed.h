@@ -12,11 +12,12 @@
 #include <string>
 #include <vector>
 
+#include "server/cells/dispatcher.h"
 #include "server/storage/store.h"
 
 namespace noma {
 
-class FrameFeed {
+class FrameFeed : public std::enable_shared_from_this<FrameFeed> {
  public:
   using Result = std::shared_ptr<const v1::FrameResult>;
 
@@ -27,8 +28,10 @@ class FrameFeed {
     virtual void Wake() = 0;
   };
 
-  FrameFeed(Store& store, std::string cell, FrameNumber resumable_from, FrameNumber next_frame)
+  FrameFeed(Store& store, Dispatcher& dispatcher, std::string cell, FrameNumber resumable_from,
+            FrameNumber next_frame)
       : store_(store),
+        dispatcher_(dispatcher),
         cell_(std::move(cell)),
         resumable_from_(resumable_from),
         cached_from_(next_frame) {}
@@ -38,6 +41,7 @@ class FrameFeed {
   bool has_watchers() const { return has_watchers_.load(std::memory_order_relaxed); }
   FrameNumber resumable_from() const { return resumable_from_; }
 
+  // The dispatcher's thread then wakes the watchers.
   void Publish(Result result, FrameNumber resumable_from);
 
   // Ends every watch, now and later, with `reason`.
@@ -53,12 +57,14 @@ class FrameFeed {
   void WakeAll(std::unique_lock<std::mutex> lock) const;
 
   Store& store_;
+  Dispatcher& dispatcher_;
   const std::string cell_;
   std::atomic<FrameNumber> resumable_from_;
   std::atomic<bool> has_watchers_ = false;
 
   mutable std::mutex mutex_;
   Status closed_;
+  bool is_wake_posted_ = false;
   std::vector<std::shared_ptr<Watcher>> watchers_;
   std::deque<Result> cache_;  // Every published result from cached_from_ on.
   FrameNumber cached_from_;

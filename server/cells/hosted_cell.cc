@@ -58,8 +58,10 @@ StatusOr<CellConfig> Updated(const CellConfig& config, const v1::UpdateCellReque
 HostedCell::HostedCell(std::string id, std::unique_ptr<CellKind> cell,
                        const v1::CellSnapshot& snapshot, const CellServices& services)
     : id_(std::move(id)),
+      uid_(snapshot.uid()),
       services_(services),
-      feed_(std::make_shared<FrameFeed>(services.store, id_, snapshot.resumable_from_frame(),
+      feed_(std::make_shared<FrameFeed>(services.store, services.dispatcher, id_,
+                                        snapshot.resumable_from_frame(),
                                         cell->first_unfinished_frame())),
       cell_(std::move(cell)),
       metrics_(std::in_place, *services.metrics.registry(), id_, cell_->config()),
@@ -74,6 +76,7 @@ v1::Cell HostedCell::Describe() const {
   const std::lock_guard lock(mutex_);
   v1::Cell message;
   message.set_cell_id(id_);
+  message.set_uid(uid_);
   *message.mutable_config() = ToProto(cell_->config());
   if (cell_->has_pending_config())
     *message.mutable_pending_config() = ToProto(cell_->next_config());
@@ -100,11 +103,20 @@ StatusOr<Kind*> HostedCell::As() const {
                                     "with `nr` in its configuration");
 }
 
+void HostedCell::Post(Change change) const {
+  change.cell = id_;
+  services_.journal.Post(std::move(change));
+}
+
 Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
   NOMA_RETURN_IF_ERROR(services_.journal.Health());
   {
     const std::lock_guard lock(mutex_);
     NOMA_RETURN_IF_ERROR(closed_);
+    // Before the change, so that no commit holds the change without it.
+    Post({[id = id_, progress = ProgressOf(*cell_)](Store::Writer& store) {
+      return store.PutProgress(id, progress);
+    }});
     NOMA_RETURN_IF_ERROR(change());
     metrics_->ObserveShape(cell_->config(), cell_->devices());
   }
@@ -116,8 +128,10 @@ Status HostedCell::Update(const v1::UpdateCellRequest& request) {
   return ChangeDurably([&] {
     NOMA_ASSIGN_OR_RETURN(const CellConfig config, Updated(cell_->next_config(), request));
     NOMA_RETURN_IF_ERROR(cell_->Update(config));
-    services_.journal.Post(
-        {[id = id_, config](Store::Writer& store) { return store.PutCell(id, ToProto(config)); }});
+    Post({[id = id_, config, progress = ProgressOf(*cell_)](Store::Writer& store) {
+      NOMA_RETURN_IF_ERROR(store.PutCell(id, ToProto(config)));
+      return store.PutProgress(id, progress);
+    }});
     return OkStatus();
   });
 }
@@ -156,17 +170,23 @@ StatusOr<int> HostedCell::Remove(const v1::RemoveDevicesRequest& request) {
   NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
     PostDevices(
         cell_->devices().roster().ids().subspan(journalled_devices_));  // Rows are about to move.
+    std::vector<DeviceId> gone;
+    std::ranges::copy_if(ids, std::back_inserter(gone), [this](DeviceId id) {
+      return cell_->devices().roster().Find(id).has_value();
+    });
     removed = cell_->Remove(ids);
     journalled_devices_ = cell_->devices().size();
-    for (const DeviceId id : ids) owners_.Set(id, "");
-    services_.journal.Post(
-        {.write =
-             [id = id_, gone = std::vector(ids.begin(), ids.end())](Store::Writer& store) {
-               for (const DeviceId device : gone)
-                 NOMA_RETURN_IF_ERROR(store.DeleteDevice(id, device));
-               return OkStatus();
-             },
-         .bytes = ids.size_bytes()});
+    for (const DeviceId id : gone) owners_.Set(id, "");
+    const SlotTime after = std::max(cell_->last_report().value_or(SlotTime{0, -1}),
+                                    SlotTime{cell_->first_unfinished_frame(), -1});
+    const size_t bytes = gone.size() * sizeof(DeviceId);
+    Post({.write =
+              [id = id_, gone = std::move(gone), after](Store::Writer& store) {
+                for (const DeviceId device : gone)
+                  NOMA_RETURN_IF_ERROR(store.RemoveDevice(id, device, after));
+                return OkStatus();
+              },
+          .bytes = bytes});
     return OkStatus();
   }));
   return removed;
@@ -192,34 +212,38 @@ void HostedCell::PostDevices(std::span<const DeviceId> ids) {
     devices.back().owner = owners_.Of(id);
   }
   const size_t bytes = devices.size() * sizeof(devices.front());
-  services_.journal.Post({.write =
-                              [id = id_, devices = std::move(devices)](Store::Writer& store) {
-                                for (const DeviceToStore& device : devices) {
-                                  NOMA_RETURN_IF_ERROR(store.PutDevice(id, ToProto(device)));
-                                }
-                                return OkStatus();
-                              },
-                          .bytes = bytes});
+  Post({.write =
+            [id = id_, devices = std::move(devices)](Store::Writer& store) {
+              for (const DeviceToStore& device : devices) {
+                NOMA_RETURN_IF_ERROR(store.PutDevice(id, ToProto(device)));
+              }
+              return OkStatus();
+            },
+        .bytes = bytes});
 }
 
 StatusOr<v1::AwaitChoicesResponse> HostedCell::AwaitChoices(
-    const v1::AwaitChoicesRequest& request) {
+    const v1::AwaitChoicesRequest& request, const std::function<bool()>& is_abandoned) {
+  constexpr std::chrono::milliseconds kLookForCaller(100);
   NOMA_RETURN_IF_ERROR(CheckRange("timeout_seconds", request.timeout_seconds(), 0, 60));
   NOMA_RETURN_IF_ERROR(CheckRange("min_devices", request.min_devices(), 0, INT32_MAX));
+  const Clock::time_point deadline =
+      Clock::now() +
+      std::chrono::ceil<Clock::duration>(std::chrono::duration<double>(request.timeout_seconds()));
   v1::AwaitChoicesResponse response;
-  bool has_hurried = false;
-  std::unique_lock lock(mutex_);
-  choices_changed_.wait_for(lock, std::chrono::duration<double>(request.timeout_seconds()), [&] {
+  for (bool is_first_look = true; !is_abandoned(); is_first_look = false) {
+    std::unique_lock lock(mutex_);
+    NOMA_RETURN_IF_ERROR(closed_);
     response.set_registered_devices(cell_->devices().agent_count());
     response.set_undecided_devices(cell_->devices().CountUndecided(request.frame()));
     response.set_ready(request.frame() < cell_->next_frame() ||
                        (response.undecided_devices() == 0 &&
                         response.registered_devices() >= request.min_devices()));
     // The agents may be waiting for a result that has not been stored yet.
-    if (!response.ready() && !std::exchange(has_hurried, true)) services_.journal.Hurry();
-    return response.ready() || !closed_.ok();
-  });
-  NOMA_RETURN_IF_ERROR(closed_);
+    if (!response.ready() && is_first_look) services_.journal.Hurry();
+    if (response.ready() || Clock::now() >= deadline) break;
+    choices_changed_.wait_until(lock, std::min(deadline, Clock::now() + kLookForCaller));
+  }
   return response;
 }
 
@@ -283,9 +307,8 @@ Status HostedCell::CheckDriver(Driver driver, Clock::time_point now) const {
 void HostedCell::WarnOfFailedGrants() {
   if (std::exchange(has_warned_, true)) return;
   if (std::optional<std::string> warning = ExplainFailedGrants(cell_->config())) {
-    services_.journal.Post(
-        {.write = [](Store::Writer& /*store*/) { return OkStatus(); },
-         .on_commit = [id = id_, text = *warning] { spdlog::warn("cell {}: {}", id, text); }});
+    Post({.write = [](Store::Writer& /*store*/) { return OkStatus(); },
+          .on_commit = [id = id_, text = *warning] { spdlog::warn("cell {}: {}", id, text); }});
   }
 }
 
@@ -303,9 +326,9 @@ void HostedCell::PostResult(const FrameResult& result) {
   }
   cell_->AddEndOfFrame(*frame);
   PostDevices(cell_->TakeChangedDevices());
-  services_.journal.Post({.write = [frame](Store::Writer& store) { return frame->Write(store); },
-                          .on_commit = [frame, feed = feed_] { frame->Publish(*feed); },
-                          .bytes = result.devices.size() * sizeof(DeviceResult)});
+  Post({.write = [frame](Store::Writer& store) { return frame->Write(store); },
+        .on_commit = [frame, feed = feed_] { frame->Publish(*feed); },
+        .bytes = result.devices.size() * sizeof(DeviceResult)});
   // An NR cell ends a hundred frames a second, and its agents plan a round ahead.
   if (feed_->has_watchers() && !result.nr) services_.journal.Hurry();
 }

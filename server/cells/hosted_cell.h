@@ -26,6 +26,7 @@ namespace noma {
 struct CellServices {
   Store& store;
   Journal& journal;
+  Dispatcher& dispatcher;
   ServerMetrics& metrics;
   Recorder* recorder = nullptr;
   std::chrono::duration<double> driver_timeout = std::chrono::seconds(10);
@@ -51,7 +52,9 @@ class HostedCell {
   StatusOr<int> Choose(const AgentName& agent, const v1::ChoosePowersRequest& request);
   StatusOr<int> Remove(const v1::RemoveDevicesRequest& request);
   Status UpdateDevices(const v1::UpdateDevicesRequest& request);
-  StatusOr<v1::AwaitChoicesResponse> AwaitChoices(const v1::AwaitChoicesRequest& request);
+  StatusOr<v1::AwaitChoicesResponse> AwaitChoices(
+      const v1::AwaitChoicesRequest& request,
+      const std::function<bool()>& is_abandoned = [] { return false; });
 
   Status Schedule(Driver driver, const v1::SlotReport& report, v1::SlotDecision& decision);
   Status Schedule(Driver driver, const v1::NrSlotReport& report, v1::NrSlotDecision& decision);
@@ -77,12 +80,14 @@ class HostedCell {
 
   // Runs `change` under the lock, then waits until what it posted is stored.
   Status ChangeDurably(const std::function<Status()>& change);
+  void Post(Change change) const;
   void PostDevices(std::span<const DeviceId> ids);
   void PostResult(const FrameResult& result);
   void WarnOfFailedGrants();
   void StartRecording();
 
   const std::string id_;
+  const std::string uid_;
   const CellServices services_;
   const std::shared_ptr<FrameFeed> feed_;
 

@@ -6,7 +6,7 @@
 namespace noma {
 
 Status NrKind::Schedule(const v1::NrSlotReport& report, v1::NrSlotDecision& decision) {
-  NOMA_RETURN_IF_ERROR(Exchange(report, report_, decision));
+  NOMA_RETURN_IF_ERROR(Answer(FromProto(report, report_), report_, decision));
   if (cell_->was_repeat()) return OkStatus();
   for (const DeviceUpdate& update : report_.updates) unstored_settings_.insert(update.device);
   return OkStatus();

@@ -3,15 +3,26 @@
 
 #include "lib/cell/cell.h"
 #include "server/cells/cell_kind.h"
+#include "server/cells/resend_filter.h"
 
 namespace noma {
 
 class PaperKind final : public KindOf<Cell> {
  public:
-  using KindOf::KindOf;
+  PaperKind(std::unique_ptr<Cell> cell, ResendFilter resends)
+      : KindOf(std::move(cell)), resends_(std::move(resends)) {}
 
   Status Schedule(const v1::SlotReport& report, v1::SlotDecision& decision) {
-    return Exchange(report, report_, decision);
+    const Status converted = FromProto(report, report_);
+    if (converted.ok()) resends_.Apply(report.is_resend(), report_);
+    NOMA_RETURN_IF_ERROR(Answer(converted, report_, decision));
+    if (!cell_->was_repeat()) resends_.Pass(report.is_resend(), report_.time);
+    return OkStatus();
+  }
+
+  int Remove(std::span<const DeviceId> ids) override {
+    for (const DeviceId id : ids) resends_.AddRemoval(id);
+    return cell_->Remove(ids);
   }
 
   SlotReport ReportToRecord(bool /*starts_recording*/) const {
@@ -25,6 +36,7 @@ class PaperKind final : public KindOf<Cell> {
   void AddEndOfFrame(FinishedFrame& frame) const override { AddClosingSlot(frame); }
 
  private:
+  ResendFilter resends_;
   SlotReport report_;  // The last one. Kept between slots for its capacity.
 };
 

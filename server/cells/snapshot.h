@@ -12,6 +12,7 @@ namespace noma {
 StatusOr<std::unique_ptr<CellKind>> RestoreCell(const v1::CellSnapshot& snapshot,
                                                 const CellLimits& limits);
 
+v1::CellProgress ProgressOf(const CellKind& cell);
 v1::StoredDevice ToProto(const DeviceToStore& device);
 
 }  // namespace noma

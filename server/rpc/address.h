@@ -18,7 +18,8 @@ struct Address {
   // Only this machine can reach it. A host name other than localhost is taken to be public.
   bool IsLocal() const;
 
-  // Refuses a Unix socket that is in use, which gRPC would silently take over.
+  // Refuses an address that is in use. gRPC would silently take over a Unix socket, and is content
+  // with one of the addresses that a name or a wildcard stands for.
   Status CheckNotTaken() const;
 };
 

@@ -100,7 +100,9 @@ class SchedulerService final
                   [&](const Gate::Visit& visit) {
                     NOMA_ASSIGN_OR_RETURN(const Gate::StreamPermit permit,
                                           gate_.OpenStream(Gate::Pool::kRan));
-                    NOMA_ASSIGN_OR_RETURN(*response, visit.cell->AwaitChoices(*request));
+                    NOMA_ASSIGN_OR_RETURN(*response, visit.cell->AwaitChoices(*request, [context] {
+                      return context->IsCancelled();
+                    }));
                     return OkStatus();
                   });
   }

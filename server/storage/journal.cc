@@ -1,5 +1,6 @@
 #include "server/storage/journal.h"
 
+#include <set>
 #include <utility>
 
 #include <spdlog/spdlog.h>
@@ -71,7 +72,9 @@ void Journal::Run() {
       mailbox_.TakeAll(entries);
       oldest_uncommitted_ = entries.empty() ? Clock::now() : entries.front().posted;
     }
-    const Status status = Commit(entries);
+    Status status = Commit(entries);
+    // On a full disk a deletion is the way out, so it must not wait behind what does not fit.
+    if (!status.ok() && CommitDeletions(entries).ok()) status = Commit(entries);
     if (status.ok() != Health().ok()) {
       status.ok() ? spdlog::info("storage works again, and has caught up")
                   : spdlog::error("{}", MessageOf(status));
@@ -84,8 +87,37 @@ void Journal::Run() {
       ++passes_ended_;
     }
     passed_.notify_all();
+    store_.Tidy();
     if (!status.ok() && !is_last) std::this_thread::sleep_for(kRetryPause);
   }
+}
+
+// NOT_FOUND if there is none.
+Status Journal::CommitDeletions(std::vector<Entry>& entries) {
+  std::set<std::string> cells;
+  std::vector<Entry> deletions;
+  std::vector<Entry> others;
+  for (auto entry = entries.rbegin(); entry != entries.rend(); ++entry) {
+    const Change& change = entry->change;
+    if (change.deletes_cell) {
+      cells.insert(change.cell);
+      deletions.push_back(std::move(*entry));
+    } else if (cells.contains(change.cell)) {
+      backlog_bytes_ -= change.bytes;
+    } else {
+      others.push_back(std::move(*entry));
+    }
+  }
+  Status status = absl::NotFoundError("no deletion waits");
+  if (!deletions.empty()) {
+    store_.MakeRoom();
+    status = Commit(deletions);
+    if (status.ok()) store_.Tidy();
+  }
+  entries = std::move(deletions);  // Those that failed stay first.
+  entries.insert(entries.end(), std::make_move_iterator(others.rbegin()),
+                 std::make_move_iterator(others.rend()));
+  return status;
 }
 
 Status Journal::Commit(std::vector<Entry>& entries) {

@@ -9,6 +9,7 @@
 #include <functional>
 #include <mutex>
 #include <optional>
+#include <string>
 #include <thread>
 
 #include "server/storage/mailbox.h"
@@ -23,6 +24,9 @@ struct Change {
   std::function<void()> on_commit;
   // About how much memory it holds while it waits.
   size_t bytes = 0;
+  std::string cell;
+  // Then the cell's earlier changes need not be written, and this one goes ahead of other cells'.
+  bool deletes_cell = false;
 };
 
 class Journal {
@@ -56,6 +60,7 @@ class Journal {
   };
 
   void Run();
+  Status CommitDeletions(std::vector<Entry>& entries);
   Status Commit(std::vector<Entry>& entries);
 
   Store& store_;

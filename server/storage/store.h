@@ -12,9 +12,10 @@
 #include <string>
 #include <vector>
 
-#include "lib/base/ids.h"
+#include "lib/cell/messages.h"
 #include "noma/v1/snapshot.pb.h"
 #include "server/storage/database.h"
+#include "server/storage/disk_reserve.h"
 
 namespace noma {
 
@@ -26,7 +27,7 @@ inline int SnapshotVersionFor(const v1::CellConfig& config) { return config.has_
 // For each cell. The latest result is always kept.
 struct HistoryLimits {
   int64_t frames = 10'000;
-  int64_t bytes = 32 << 20;
+  int64_t bytes = 32 << 20;  // Of disk pages.
 };
 
 class Store {
@@ -36,9 +37,11 @@ class Store {
    public:
     Status PutCell(const std::string& cell, const v1::CellConfig& config);
     Status PutLinkEstimate(const std::string& cell, const v1::NrLinkEstimate& estimate);
+    Status PutProgress(const std::string& cell, const v1::CellProgress& progress);
     Status DeleteCell(const std::string& cell);
     Status PutDevice(const std::string& cell, const v1::StoredDevice& device);
-    Status DeleteDevice(const std::string& cell, DeviceId id);
+    // Also keeps a RemovedDevice, until the result of that frame or a later one.
+    Status RemoveDevice(const std::string& cell, DeviceId id, SlotTime after);
     // Returns the cell's resumable_from_frame, after trimming its history.
     StatusOr<FrameNumber> AddResult(const std::string& cell, const v1::FrameResult& result,
                                     const v1::ClosingSlot& closing_slot);
@@ -47,6 +50,8 @@ class Store {
    private:
     friend Store;
     Writer(Database& database, HistoryLimits limits) : database_(database), limits_(limits) {}
+
+    Status PutRemoval(const std::string& cell, DeviceId id, SlotTime after);
 
     Database& database_;
     HistoryLimits limits_;
@@ -66,6 +71,11 @@ class Store {
   // All of `changes` or none.
   Status Transact(const std::function<Status(Writer&)>& changes);
 
+  // Gives up the reserve of disk space, for a deletion.
+  void MakeRoom();
+  // Returns some unused pages to the file system, and takes the reserve again. It may fail quietly.
+  void Tidy();
+
   StatusOr<std::vector<std::string>> CellIds();
 
   enum class History { kLatest, kAll };
@@ -79,12 +89,16 @@ class Store {
   Store() = default;
   Status Lock(const std::filesystem::path& directory);
   Status Prepare();
+  Status Migrate(int64_t version);
+  Status RecountHistory();
   Status Verify(int64_t version);
 
   std::string name_;
   HistoryLimits limits_;
   int directory_lock_ = -1;
   std::mutex mutex_;
+  std::optional<DiskReserve> reserve_;
+  bool may_have_free_pages_ = true;
   std::unique_ptr<Database> database_;
 };
 

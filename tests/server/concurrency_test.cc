@@ -89,6 +89,7 @@ TEST(Concurrency, RansAgentsWatchersAndAnOperatorDoNotDisturbEachOther) {
     }
   }
   ASSERT_THAT(server.journal.Flush(), IsOk());
+  server.dispatcher.Flush();
   for (const auto& counter : counters) EXPECT_EQ(counter->count(), kFrames);
 }
 
@@ -121,6 +122,7 @@ TEST(Concurrency, AnNrCellIsDrivenWhileItsDevicesAreUpdatedAndRemoved) {
     }
   }
   ASSERT_THAT(server.journal.Flush(), IsOk());
+  server.dispatcher.Flush();
   EXPECT_EQ(counter->count(), kFrames);
 }
 

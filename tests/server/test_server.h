@@ -24,8 +24,9 @@ struct TestServer {
 
   std::unique_ptr<Store> store;
   ServerMetrics metrics;
+  Dispatcher dispatcher;
   Journal journal{*store, /*max_backlog_bytes=*/64 << 20};
-  CellRegistry cells{{*store, journal, metrics}, {}, /*max_cells=*/100};
+  CellRegistry cells{{*store, journal, dispatcher, metrics}, {}, /*max_cells=*/100};
 };
 
 inline StatusOr<Decision> Send(HostedCell& cell, const SlotReport& report) {

@@ -128,9 +128,9 @@ class Bench {
   Status AddCell() {
     const std::string id = fmt::format("bench-{}-{}", getpid(), to_server_.size());
     NOMA_ASSIGN_OR_RETURN(auto client, CellClient::Connect(options_.connection, id));
-    const StatusOr<bool> is_new = client->Create(options_.cell);
-    NOMA_RETURN_IF_ERROR(At(options_.connection.server, is_new.status()));
-    if (!*is_new) return Error(StatusCode::kAlreadyExists, "cell {} exists already", id);
+    const StatusOr<v1::CreateCellResponse> made = client->Create(options_.cell);
+    NOMA_RETURN_IF_ERROR(At(options_.connection.server, made.status()));
+    if (!made->created()) return Error(StatusCode::kAlreadyExists, "cell {} exists already", id);
     to_server_.push_back({std::move(client)});
     NOMA_ASSIGN_OR_RETURN(to_echo_.emplace_back().client,
                           CellClient::Connect({.server = echo_->address()}, id));

@@ -38,7 +38,7 @@ class NrRemoteLink final : public NrLink {
       NOMA_ASSIGN_OR_RETURN(const bool has_come, remote_.watcher->WaitFor(last, kWaitSlice));
       if (has_come) return OkStatus();
       // A restart may have lost the last frames.
-      NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.client->Get());
+      NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.Get());
       end_of_results_ = cell.first_unfinished_frame();
       return Error(StatusCode::kDeadlineExceeded, "the result of frame {} has not been stored",
                    last);
@@ -57,8 +57,10 @@ class NrRemoteLink final : public NrLink {
 
   Status ThroughOutages(const std::function<Status()>& attempt) {
     bool has_warned = false;
+    bool is_retry = false;
     return Persist(std::chrono::duration<double>(options_.reconnect_seconds), is_cancelled_, [&] {
-      Status status = attempt();
+      Status status = std::exchange(is_retry, true) ? remote_.Get().status() : OkStatus();
+      if (status.ok()) status = attempt();
       if (status.ok()) return status;
       had_outage_ = true;
       known_to_agents_ = remote_.watcher->next_frame();  // Later results may be lost.

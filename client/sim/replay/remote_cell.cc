@@ -13,8 +13,9 @@ Status CreateUnusedCell(const CellConfig& config, const RemoteOptions& options,
   for (int number = 1;; ++number) {
     NOMA_ASSIGN_OR_RETURN(
         remote.client, CellClient::Connect(options.connection, fmt::format("replay-{}", number)));
-    const StatusOr<bool> is_new = remote.client->Create(config);
-    if (is_new.ok() ? *is_new : !absl::IsAlreadyExists(is_new.status())) return is_new.status();
+    const StatusOr<v1::CreateCellResponse> made = remote.client->Create(config);
+    if (made.ok()) remote.uid = made->cell().uid();
+    if (made.ok() ? made->created() : !absl::IsAlreadyExists(made.status())) return made.status();
   }
 }
 
@@ -34,8 +35,13 @@ Status JoinOrCreateCell(const CellConfig& config, const RemoteOptions& options,
                         RemoteCell& remote) {
   NOMA_ASSIGN_OR_RETURN(remote.client, CellClient::Connect(options.connection, options.cell));
   const StatusOr<v1::Cell> cell = remote.client->Get();
-  if (absl::IsNotFound(cell.status())) return remote.client->Create(config).status();
+  if (absl::IsNotFound(cell.status())) {
+    NOMA_ASSIGN_OR_RETURN(const v1::CreateCellResponse made, remote.client->Create(config));
+    remote.uid = made.cell().uid();
+    return OkStatus();
+  }
   NOMA_RETURN_IF_ERROR(cell.status());
+  remote.uid = cell->uid();
   NOMA_ASSIGN_OR_RETURN(const CellConfig actual, NextConfigOf(*cell));
   if (actual != config) {
     return Error(StatusCode::kAlreadyExists,
@@ -82,6 +88,13 @@ StatusOr<RemoteCell> OpenRemoteCell(const CellConfig& config, const RemoteOption
                         CellClient::Connect(options.connection, remote.client->cell_id()));
   remote.watcher = std::make_unique<ResultWatcher>(std::move(watching), remote.first_frame);
   return remote;
+}
+
+StatusOr<v1::Cell> RemoteCell::Get() const {
+  NOMA_ASSIGN_OR_RETURN(v1::Cell cell, client->Get());
+  if (uid.empty() || cell.uid() == uid) return cell;
+  return Error(StatusCode::kNotFound, "cell {} was deleted, and another has its id now",
+               client->cell_id());
 }
 
 Status AgentsAreMissing(const RemoteOptions& options, const CellClient& cell,

@@ -25,18 +25,15 @@ class RemoteLink final : public CellLink {
   explicit RemoteLink(RemoteOptions options) : options_(std::move(options)) {}
 
   Status Open(const CellConfig& config) {
-    NOMA_ASSIGN_OR_RETURN(RemoteCell remote, OpenRemoteCell(config, options_));
-    cell_ = std::move(remote.client);
-    first_frame_ = remote.first_frame;
-    watcher_ = std::move(remote.watcher);
+    NOMA_ASSIGN_OR_RETURN(remote_, OpenRemoteCell(config, options_));
     return OkStatus();
   }
 
-  FrameNumber first_frame() const override { return first_frame_; }
-  std::string cell_id() const override { return cell_->cell_id(); }
+  FrameNumber first_frame() const override { return remote_.first_frame; }
+  std::string cell_id() const override { return remote_.client->cell_id(); }
 
   Status Schedule(const SlotReport& report, std::vector<Decision>& decisions) override {
-    while (!kept_.empty() && kept_.front().time.frame < watcher_->next_frame()) {
+    while (!kept_.empty() && kept_.front().time.frame < remote_.watcher->next_frame()) {
       kept_.pop_front();
       --answered_;
     }
@@ -52,18 +49,19 @@ class RemoteLink final : public CellLink {
     if (!last_ended_frame_) return OkStatus();
     return Converse([this] {
       NOMA_RETURN_IF_ERROR(SendUnanswered());
-      NOMA_ASSIGN_OR_RETURN(const bool has_come, watcher_->WaitFor(*last_ended_frame_, kWaitSlice));
+      NOMA_ASSIGN_OR_RETURN(const bool has_come,
+                            remote_.watcher->WaitFor(*last_ended_frame_, kWaitSlice));
       if (has_come) return OkStatus();
       return Error(StatusCode::kDeadlineExceeded, "the result of frame {} has not been stored",
                    *last_ended_frame_);
     });
   }
 
-  void TakeResults(std::vector<FrameResult>& results) override { watcher_->Take(results); }
+  void TakeResults(std::vector<FrameResult>& results) override { remote_.watcher->Take(results); }
 
   void Cancel() override {
     is_cancelled_ = true;
-    cell_->Cancel();
+    remote_.client->Cancel();
   }
 
  private:
@@ -80,7 +78,7 @@ class RemoteLink final : public CellLink {
 
   // Marks as unanswered the reports that the cell has lost.
   Status Rewind() {
-    NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, cell_->Get());
+    NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.Get());
     const auto is_known = [&](SlotTime time) {
       return time.frame < cell.first_unfinished_frame() ||
              (cell.has_last_report() && time <= FromProto(cell.last_report()));
@@ -103,8 +101,19 @@ class RemoteLink final : public CellLink {
         }
       }
       ToProto(report, report_);
+      const bool is_resend = report.time <= last_answered_;
+      report_.set_is_resend(is_resend);
       const Clock::time_point start = Clock::now();
-      NOMA_RETURN_IF_ERROR(cell_->Exchange(report_, decision_));
+      const Status status = remote_.client->Exchange(report_, decision_);
+      if (is_resend && (absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status))) {
+        // The cell has been changed since it answered this, and would refuse it for good.
+        spdlog::warn("frame {} slot {} cannot be sent again: {}", report.time.frame,
+                     report.time.slot, MessageOf(status));
+        ++answered_;
+        continue;
+      }
+      NOMA_RETURN_IF_ERROR(status);
+      last_answered_ = std::max(last_answered_, std::optional(report.time));
       latencies_.Add(Clock::now() - start);
       ++answered_;
     }
@@ -114,26 +123,25 @@ class RemoteLink final : public CellLink {
   // Agents plan the whole round that holds this frame, which is the coming report's round unless
   // that report is a bridge over skipped rounds. Either way they are then up to date.
   FrameNumber FrameAfterLastAnswered() const {
-    return answered_ > 0 ? kept_[answered_ - 1].time.frame + 1 : watcher_->next_frame();
+    return answered_ > 0 ? kept_[answered_ - 1].time.frame + 1 : remote_.watcher->next_frame();
   }
 
   StatusOr<bool> AwaitAgents(FrameNumber frame, Clock::time_point deadline) {
     NOMA_ASSIGN_OR_RETURN(
         const v1::AwaitChoicesResponse state,
-        cell_->AwaitChoices(frame, options_.await_devices, Seconds(kWaitSlice).count()));
+        remote_.client->AwaitChoices(frame, options_.await_devices, Seconds(kWaitSlice).count()));
     if (state.ready() || Clock::now() < deadline) return state.ready();
-    return AgentsAreMissing(options_, *cell_, state, frame);
+    return AgentsAreMissing(options_, *remote_.client, state, frame);
   }
 
   const RemoteOptions options_;
   std::atomic<bool> is_cancelled_ = false;
-  std::unique_ptr<CellClient> cell_;
-  std::unique_ptr<ResultWatcher> watcher_;
-  FrameNumber first_frame_ = 0;
+  RemoteCell remote_;
   std::optional<FrameNumber> last_ended_frame_;
 
   std::deque<SlotReport> kept_;
   size_t answered_ = 0;  // The first this many of kept_ have reached the cell.
+  std::optional<SlotTime> last_answered_;
   v1::SlotReport report_;
   v1::SlotDecision decision_;
 };
