@@ -1,6 +1,7 @@
 """Both clients against a real server."""
 
 import asyncio
+import contextlib
 import math
 import pickle
 import re
@@ -137,6 +138,21 @@ def test_a_watch_that_timed_out_loses_nothing(client, cell):
         assert [next(results).frame, next(results).frame, results.next_frame] == [0, 2, 3]
 
 
+def test_a_timeout_of_0_gives_the_results_that_are_waiting(client, cell):
+    def poll():
+        with contextlib.suppress(TimeoutError):
+            return results.get(timeout=0)
+        return None
+
+    client.create_cell(cell, CONFIG)
+    with client.watch(cell) as results, client.drive(cell) as ran:
+        play(ran, [0, 1])
+        ran.flush()
+        assert [poll().frame, poll().frame, poll(), poll()] == [0, 1, None, None]
+        play(ran, [2])
+        assert wait_until(poll).frame == 2
+
+
 @pytest.mark.parametrize("closed", ["watch", "client"])
 def test_closing_ends_an_iteration_in_another_thread(client, cell, closed):
     client.create_cell(cell, CONFIG)
@@ -239,6 +255,13 @@ def test_the_keepalives_are_the_servers():
     options = dict(CHANNEL_OPTIONS)
     assert options["grpc.keepalive_time_ms"] == constants["kKeepaliveMs"]
     assert options["grpc.keepalive_timeout_ms"] == constants["kKeepaliveTimeoutMs"]
+    assert options["grpc.http2.ping_timeout_ms"] == constants["kKeepaliveTimeoutMs"]
+
+
+def test_a_name_is_looked_up_again_for_each_try_to_reconnect():
+    options = dict(CHANNEL_OPTIONS)
+    pause_ms = options["grpc.max_reconnect_backoff_ms"]
+    assert options["grpc.dns_min_time_between_resolutions_ms"] <= pause_ms
 
 
 def test_a_closed_client_leaves_no_thread_behind(lasting_server, cell):

@@ -70,12 +70,81 @@ def test_a_driver_makes_up_for_frames_that_were_not_stored(connect, processes):
 def test_a_driver_keeps_a_bounded_number_of_whole_frames(client, cell, monkeypatch):
     monkeypatch.setattr(noma.driver, "_MAX_KEPT_REPORTS", 7)
     client.create_cell(cell, CONFIG)
+    unused = client.export_cell(cell)
     with client.drive(cell) as ran:
         play(ran, range(10))
         client.delete_cell(cell)
-        client.create_cell(cell, CONFIG)
+        client.import_cell(cell, unused)
     first = next(client.watch(cell, from_frame=0))
     assert (first.frame, first.skipped_slots) == (8, 0)
+
+
+def report_of(frame, slot, devices, deadline_slot=3):
+    packets = noma.Packets(devices, 10_000, deadline_slot)
+    return noma.SlotReport(frame, slot, noma.Channels(devices, [20] * len(devices)), packets)
+
+
+def test_a_frame_keeps_its_configuration_through_an_update_and_a_kill(connect, processes):
+    server = processes.server()
+    client = connect(server.address)
+    client.create_cell("a")
+    with client.drive("a") as ran:
+        ran.schedule(report_of(0, 0, [1], deadline_slot=10))
+        client.update_cell("a", noma.CellConfig(slots_per_frame=5))
+        restart(processes, server)
+        ran.schedule(noma.SlotReport(0, 9))
+        ran.schedule(noma.SlotReport(1, 4))
+    history = client.export_cell("a").history
+    assert [(result.nsd, result.skipped_slots) for result in history] == [(1, 8), (0, 4)]
+
+
+def test_a_resend_brings_back_no_removed_device(connect, processes):
+    server = processes.server()
+    client = connect(server.address)
+    client.create_cell("a", CONFIG)
+    with client.drive("a") as ran:
+        ran.schedule(report_of(0, 0, [1, 2, 3, 4]))
+        client.remove_devices("a", [1, 2])
+        ran.schedule(report_of(0, 1, [1]))  # A new device, with its own one packet.
+        restart(processes, server)
+        client.remove_devices("a", [3])
+        ran.schedule(noma.SlotReport(0, 2))
+    snapshot = client.export_cell("a")
+    assert [device.device_id for device in snapshot.devices] == [1, 4]
+    assert (snapshot.history[0].packets_offered, snapshot.history[0].skipped_slots) == (2, 0)
+
+
+def test_a_resend_that_is_refused_is_dropped(connect, processes, caplog):
+    server = processes.server()
+    client = connect(server.address)
+    client.create_cell("a", CONFIG)
+    with client.drive("a") as ran:
+        ran.schedule(report_of(0, 0, [1, 2, 3]))
+        ran.schedule(report_of(0, 1, [4]))
+        server.kill()
+        processes.server("--max-devices", 2, listen=server.address)
+        assert [grant.device_id for grant in ran.schedule(report_of(0, 2, [5])).grants] == [5]
+    (result,) = client.export_cell("a").history
+    assert (result.packets_offered, result.skipped_slots) == (2, 1)
+    assert caplog.text.count("refused the lost report of frame 0, slot 0") == 1
+
+
+def test_a_resend_outlasts_a_server_with_no_stream_to_spare(connect, processes):
+    server = processes.server()
+    client = connect(server.address)
+    client.create_cell("a", CONFIG)
+    client.create_cell("b", CONFIG)
+    with client.drive("a") as ran:
+        ran.schedule(report_of(0, 0, [1]))
+        server.kill()
+        server = processes.server("--max-streams", 1, listen=server.address)
+        with client.drive("b") as other:
+            other.schedule(noma.SlotReport(0, 0))
+            with pytest.raises(noma.ResourceExhaustedError):
+                ran.schedule(noma.SlotReport(0, 2))
+        wait_until(lambda: server.metrics()["noma_open_streams"] == 0)
+        ran.schedule(noma.SlotReport(0, 2))
+    assert client.export_cell("a").history[0].packets_offered == 1
 
 
 def test_patience_has_an_end_and_the_driver_outlives_it(connect, processes):

@@ -195,7 +195,7 @@ class Calls:
             from_frame = _checks.integer("from_frame", from_frame, 0, _checks.MAX_FRAME + 1)
         cell = await self.get_cell(cell_id)
         start = cell.first_unfinished_frame if from_frame is None else from_frame
-        return AsyncWatch(self._session, cell_id, start, ids)
+        return AsyncWatch(self._session, cell_id, cell.uid, start, ids)
 
     async def run_agent(
         self,

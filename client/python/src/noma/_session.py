@@ -22,6 +22,11 @@ RETRY_PAUSE_SECONDS = 0.05
 log = logging.getLogger("noma")
 
 
+def is_another_cell(known_uid: str, cell: cell_pb2.Cell) -> bool:
+    """Release 1.0 gives no uid, and a cell that gains one in an upgrade is still the same."""
+    return known_uid not in ("", cell.uid)
+
+
 @dataclass(repr=False)  # It holds the token.
 class Session:
     address: str
@@ -34,11 +39,17 @@ class Session:
     is_closed: bool = False
 
     async def call_once(
-        self, method: str, cell_id: str | None, request: Message | bytes, response: type[Response]
+        self,
+        method: str,
+        cell_id: str | None,
+        request: Message | bytes,
+        response: type[Response],
+        timeout: float = math.inf,
     ) -> Response:
         if not isinstance(request, bytes):
             request = request.SerializeToString()
-        answer = await self.transport.call(method, request, self._metadata(cell_id), self.timeout)
+        timeout = min(timeout, self.timeout)
+        answer = await self.transport.call(method, request, self._metadata(cell_id), timeout)
         self.has_connected = True
         return response.FromString(answer)
 
@@ -47,10 +58,12 @@ class Session:
     ) -> Response:
         return await self.persist(lambda: self.call_once(method, cell_id, request, response))
 
-    async def get_cell_once(self, cell_id: str) -> cell_pb2.Cell:
+    async def get_cell_once(self, cell_id: str, timeout: float = math.inf) -> cell_pb2.Cell:
         request = scheduler_pb2.GetCellRequest(cell_id=_checks.cell_id(cell_id))
         return (
-            await self.call_once("GetCell", cell_id, request, scheduler_pb2.GetCellResponse)
+            await self.call_once(
+                "GetCell", cell_id, request, scheduler_pb2.GetCellResponse, timeout
+            )
         ).cell
 
     def open_slots(self, method: str, cell_id: str) -> Stream:

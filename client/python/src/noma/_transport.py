@@ -6,6 +6,7 @@ and never suspend, so `run_blocking` can run the same code with no event loop.
 
 import abc
 import asyncio
+import concurrent.futures
 import contextlib
 import functools
 import math
@@ -43,6 +44,13 @@ class Stream(abc.ABC):
     @abc.abstractmethod
     async def read(self, timeout: float, request: bytes | None = None) -> bytes:
         """Returns the next response, after sending `request` if there is one."""
+
+    @abc.abstractmethod
+    async def poll(self, timeout: float) -> bytes | None:
+        """Returns the next response, or None if there is none in time.
+
+        The stream and its read then go on, so the next use must be another `poll`.
+        """
 
     @abc.abstractmethod
     async def finish(self, timeout: float) -> None:
@@ -101,6 +109,7 @@ class BlockingStream(Stream):
         self._requests = requests
         self._deadline = math.inf
         self._has_timed_out = False
+        self._polled: concurrent.futures.Future[bytes] | None = None
         threading.Thread(target=self._watch_deadline, name="noma-deadline", daemon=True).start()
 
     # gRPC has a deadline for a whole stream, but none for one read.
@@ -126,6 +135,26 @@ class BlockingStream(Stream):
             raise (_timed_out(timeout) if self._has_timed_out else _translate(error)) from None
         finally:
             self._deadline = math.inf
+
+    async def poll(self, timeout: float) -> bytes | None:
+        if self._polled is None:
+            if timeout == math.inf:
+                return await self.read(timeout)
+            self._polled = concurrent.futures.Future()
+            threading.Thread(
+                target=self._read_into, args=[self._polled], name="noma-poll", daemon=True
+            ).start()
+        seconds = min(timeout, threading.TIMEOUT_MAX)
+        if not concurrent.futures.wait([self._polled], seconds).done:
+            return None
+        polled, self._polled = self._polled, None
+        return polled.result()
+
+    def _read_into(self, response: "concurrent.futures.Future[bytes]") -> None:
+        try:
+            response.set_result(run_blocking(self.read(math.inf)))
+        except Exception as error:
+            response.set_exception(error)
 
     async def finish(self, timeout: float) -> None:
         self._requests.put(None)
@@ -174,6 +203,7 @@ class AsyncioStream(Stream):
         self._call = call
         self._has_timed_out = False
         self._is_cancelled = False
+        self._polled: asyncio.Task[bytes] | None = None
 
     def _time_out(self) -> None:
         self._has_timed_out = True
@@ -201,6 +231,19 @@ class AsyncioStream(Stream):
         if not isinstance(response, bytes):
             raise _ended()
         return response
+
+    async def poll(self, timeout: float) -> bytes | None:
+        if self._polled is None:
+            if timeout == math.inf:
+                return await self.read(timeout)
+            self._polled = asyncio.create_task(self.read(math.inf))
+            # Or asyncio would log the error of a read that nobody came back for.
+            self._polled.add_done_callback(lambda task: task.cancelled() or task.exception())
+        done, _ = await asyncio.wait([self._polled], timeout=_finite(timeout))
+        if not done:
+            return None
+        polled, self._polled = self._polled, None
+        return polled.result()
 
     async def finish(self, timeout: float) -> None:
         with contextlib.suppress(NomaError, grpc.RpcError):

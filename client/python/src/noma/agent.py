@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from noma import _checks
-from noma._session import Session, log
+from noma._session import Session, is_another_cell, log
 from noma.decisions import FrameResult, Outcome
 from noma.errors import (
     DeadlineExceededError,
@@ -103,6 +103,7 @@ class Agent:
         self._rounds_left = rounds
         self._trouble: NomaError | None = None
 
+        self._uid = ""
         self._learners: list[Learner] = []
         self._frames_per_round = 0
         self._power_levels = 0
@@ -130,6 +131,7 @@ class Agent:
             self._rejoin(cell)
         else:
             self._start(cell, self._config)
+        self._uid = cell.uid
         if self._rounds_left <= 0:
             return
         self._plan_ahead()
@@ -165,7 +167,11 @@ class Agent:
                 f"and what was learned is for {self._frames_per_round}"
             )
         now = cell.first_unfinished_frame
-        if self._next_frame > now:
+        if is_another_cell(self._uid, cell):
+            log.warning("cell %s was created again; joining it at frame %d", self._cell_id, now)
+            self._next_frame = now
+            self._planned.clear()
+        elif self._next_frame > now:
             log.warning("the cell went back from frame %d to %d", self._next_frame, now)
             self._next_frame = now
             self._planned.clear()

@@ -3,27 +3,41 @@
 A restarted server has forgotten the frames that it had not stored. So the driver keeps its latest
 reports, and before it uses a new stream it sends again those that the cell lacks. The cell is
 deterministic, so those frames end as they would have, and the ledger pays for the grants in them.
+The reports belong to one cell, known by its uid, and never go to a later one with the same id.
 """
 
 import collections
 import contextlib
 import time
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import grpc
 
 from noma import _checks
 from noma._choice_wait import WAIT_SLICE_SECONDS, ChoiceWait
-from noma._session import Session, log
+from noma._session import Session, is_another_cell, log
 from noma._slot_stream import HURRIED_RELEASE_SECONDS, SlotStream
 from noma.decisions import Decision
-from noma.errors import DeadlineExceededError, NotFoundError, OutOfRangeError, error_for
+from noma.errors import (
+    DeadlineExceededError,
+    FailedPreconditionError,
+    InvalidArgumentError,
+    NomaError,
+    NotFoundError,
+    OutOfRangeError,
+    ResourceExhaustedError,
+    error_for,
+)
 from noma.reports import SlotReport
 from noma.v1 import cell_pb2, slot_pb2
 
 # A healthy server stores a frame within a fraction of a second, so these are ample.
 _MAX_KEPT_REPORTS = 5_000
 _MAX_KEPT_BYTES = 32 << 20
+
+# Encoded messages merge when they are joined.
+_AS_RESEND = slot_pb2.SlotReport(is_resend=True).SerializeToString()
 
 
 class _Sent(NamedTuple):
@@ -36,6 +50,13 @@ def encode_report(report: SlotReport, cell_id: str) -> bytes:
     return _checks.instance("report", report, SlotReport).encode(_checks.cell_id(cell_id))
 
 
+def _is_about_the_report(error: NomaError) -> bool:
+    """Whether the same report would be refused again, however long we waited."""
+    if isinstance(error, ResourceExhaustedError):
+        return "open slot streams" not in error.message  # The one limit that passes.
+    return isinstance(error, InvalidArgumentError | FailedPreconditionError | OutOfRangeError)
+
+
 class AsyncDriver:
     """Drives one cell over a stream, from `AsyncClient.drive`. Use it from one task at a time."""
 
@@ -43,6 +64,7 @@ class AsyncDriver:
         self._session = session
         self._cell_id = _checks.cell_id(cell_id)
         self._stream = SlotStream(session, "ScheduleSlots", cell_id)
+        self._uid = ""
         self._kept: collections.deque[_Sent] = collections.deque()
         self._kept_bytes = 0
         self._last_wait: ChoiceWait | None = None
@@ -51,7 +73,8 @@ class AsyncDriver:
         """Returns the slot's decision. A refused report changes nothing, and the driver goes on."""
         encoded = encode_report(report, self._cell_id)
         sent = _Sent((report.frame, report.slot), encoded, self._last_wait)
-        answer = await self._session.persist(lambda: self._exchange(sent))
+        with self._forgetting_a_deleted_cell():
+            answer = await self._session.persist(lambda: self._exchange(sent))
         self._keep(sent)
         return Decision.from_proto(slot_pb2.SlotDecision.FromString(answer))
 
@@ -62,16 +85,18 @@ class AsyncDriver:
         repeatable. It raises a TimeoutError if they have not chosen in time.
         """
         wait = ChoiceWait(self._session, self._cell_id, frame, min_devices, timeout)
-        await wait.run(self._catch_up)  # They may be waiting for a result that a restart has lost.
+        with self._forgetting_a_deleted_cell():
+            await wait.run(self._catch_up)  # They may await a result that a restart has lost.
         self._last_wait = wait
 
     async def flush(self) -> None:
         """Returns once the server has stored every frame that has ended."""
         deadline = time.monotonic() + self._session.timeout
-        while self._kept and not await self._session.persist(self._is_stored):
-            if time.monotonic() >= deadline:
-                message = f"the last frames of cell {self._cell_id} have not been stored"
-                raise error_for(grpc.StatusCode.DEADLINE_EXCEEDED, message)
+        with self._forgetting_a_deleted_cell():
+            while self._kept and not await self._session.persist(self._is_stored):
+                if time.monotonic() >= deadline:
+                    message = f"the last frames of cell {self._cell_id} have not been stored"
+                    raise error_for(grpc.StatusCode.DEADLINE_EXCEEDED, message)
 
     async def close(self) -> None:
         """Flushes, and frees the cell for the next driver."""
@@ -92,6 +117,16 @@ class AsyncDriver:
         else:
             await self._stream.release(HURRIED_RELEASE_SECONDS)
 
+    @contextlib.contextmanager
+    def _forgetting_a_deleted_cell(self) -> Iterator[None]:
+        """On a server that gives no uid, this is the only sign that the next cell is another."""
+        try:
+            yield
+        except NotFoundError:
+            self._forget()
+            self._stream.drop()
+            raise
+
     async def _exchange(self, sent: _Sent) -> bytes:
         if not self._stream.is_open:
             await self._catch_up()
@@ -100,11 +135,11 @@ class AsyncDriver:
 
     async def _catch_up(self) -> cell_pb2.Cell | None:
         """Sends again the reports that the cell lacks. Returns the cell if it lacked none."""
-        try:
-            cell = await self._session.get_cell_once(self._cell_id)
-        except NotFoundError:
-            self._forget()  # A cell that is made anew should not get the old one's reports.
-            raise
+        cell = await self._session.get_cell_once(self._cell_id)
+        if self._kept and is_another_cell(self._uid, cell):
+            log.warning("cell %s was created again; earlier reports are dropped", self._cell_id)
+            self._forget()
+        self._uid = cell.uid
         known = (cell.first_unfinished_frame, -1)
         if cell.HasField("last_report"):
             known = max(known, (cell.last_report.frame, cell.last_report.slot))
@@ -116,11 +151,26 @@ class AsyncDriver:
         try:
             for sent in lost:
                 await self._wait_again(sent.wait)
-                await self._stream.exchange(sent.report)
+                await self._resend(sent)
         except BaseException:
             self._stream.drop()  # Having a stream means that the cell has all our reports.
             raise
         return None
+
+    async def _resend(self, sent: _Sent) -> None:
+        try:
+            await self._stream.exchange(sent.report + _AS_RESEND)
+        except NomaError as error:
+            if not _is_about_the_report(error):
+                raise
+            log.warning(
+                "cell %s refused the lost report of frame %d, slot %d, so it is dropped: %s",
+                self._cell_id,
+                *sent.time,
+                error,
+            )
+            self._kept.remove(sent)
+            self._kept_bytes -= len(sent.report)
 
     async def _wait_again(self, wait: ChoiceWait | None) -> None:
         """A restart may have lost choices too, which their agents then send again."""

@@ -4,30 +4,45 @@ import contextlib
 import math
 import time
 
+import grpc
+
 from noma import _checks
-from noma._session import RETRY_PAUSE_SECONDS, Session, log
+from noma._session import RETRY_PAUSE_SECONDS, Session, is_another_cell, log
 from noma._transport import Stream
 from noma.decisions import FrameResult
-from noma.errors import UnavailableError
+from noma.errors import NotFoundError, UnavailableError, error_for
 from noma.v1 import scheduler_pb2
 
+# Even a result that is waiting takes a moment to fetch, so a wait lasts this long whatever the
+# timeout: for a read that is under way, for a new one, and for an answer that is known to be due.
+_COLLECT_SECONDS = 0.001
+_FETCH_SECONDS = 0.05
+_DUE_SECONDS = 1.0
 
-async def read_result(stream: Stream, timeout: float = math.inf) -> FrameResult:
-    response = scheduler_pb2.WatchFramesResponse.FromString(await stream.read(timeout))
-    return FrameResult.from_proto(response.result)
+
+def _decode(response: bytes) -> FrameResult:
+    return FrameResult.from_proto(scheduler_pb2.WatchFramesResponse.FromString(response).result)
+
+
+async def read_result(stream: Stream) -> FrameResult:
+    return _decode(await stream.read(math.inf))
 
 
 class AsyncWatch:
     """Frame results, from `AsyncClient.watch`. Iteration ends when it or its client closes."""
 
     def __init__(
-        self, session: Session, cell_id: str, from_frame: int, device_ids: list[int]
+        self, session: Session, cell_id: str, uid: str, from_frame: int, device_ids: list[int]
     ) -> None:
         self._session = session
         self._cell_id = cell_id
+        self._uid = uid
+        self._has_reported_deletion = False
         self._device_ids = device_ids
         self._next_frame = from_frame
+        self._due_before_frame = 0  # Frames before it had ended when the stream was opened.
         self._stream: Stream | None = None
+        self._is_fetching = False  # A read that timed out is still going on.
         self._is_closed = False
 
     @property
@@ -36,15 +51,25 @@ class AsyncWatch:
         return self._next_frame
 
     async def get(self, timeout: float = math.inf) -> FrameResult:
-        """Returns the next result. After a TimeoutError, a later call still gets it."""
+        """Returns the next result. After a TimeoutError, a later call still gets it.
+
+        If the cell is deleted it raises NotFoundError, at least once. Later calls follow a cell
+        that has been created again, from its first result.
+        """
         deadline = time.monotonic() + _checks.seconds("timeout", timeout)
         while not self._has_ended():
+            had_stream = self._stream is not None
             try:
-                return await self._read(max(0, deadline - time.monotonic()))
+                return await self._read(deadline)
+            except NotFoundError:
+                self._has_reported_deletion = True
+                raise
             except UnavailableError as error:
                 if self._has_ended():
                     break
                 if time.monotonic() >= deadline:
+                    if had_stream:
+                        continue  # It may have broken long ago.
                     raise
                 log.debug("the watch of cell %s broke: %s", self._cell_id, error)
             # A quiet stream cannot tell us that the outage is over, but a call can.
@@ -64,17 +89,38 @@ class AsyncWatch:
         if not self._has_ended():
             await self._session.get_cell_once(self._cell_id)
 
-    async def _read(self, timeout: float) -> FrameResult:
-        stream = self._stream = self._stream or self._session.open_watch(
-            self._cell_id, self._next_frame, self._device_ids
-        )
-        if self._is_closed:  # By another thread, which had no stream to cancel yet.
+    async def _open(self, deadline: float) -> Stream:
+        timeout = max(deadline - time.monotonic(), _DUE_SECONDS)
+        cell = await self._session.get_cell_once(self._cell_id, timeout)
+        if is_another_cell(self._uid, cell) or (self._has_reported_deletion and not self._uid):
+            if not self._has_reported_deletion:
+                message = f"cell {self._cell_id} was deleted, and another has its id now"
+                raise error_for(grpc.StatusCode.NOT_FOUND, message)
+            self._next_frame = cell.resumable_from_frame
+        self._uid = cell.uid
+        self._has_reported_deletion = False
+        self._due_before_frame = cell.first_unfinished_frame
+        self._is_fetching = False
+        return self._session.open_watch(self._cell_id, self._next_frame, self._device_ids)
+
+    async def _read(self, deadline: float) -> FrameResult:
+        stream = self._stream = self._stream or await self._open(deadline)
+        if self._is_closed:  # By another thread or task, which had no stream to cancel yet.
             stream.cancel()
+        timeout = max(deadline - time.monotonic(), _COLLECT_SECONDS)
+        if not self._is_fetching:
+            is_due = self._next_frame < self._due_before_frame
+            timeout = max(timeout, _DUE_SECONDS if is_due else _FETCH_SECONDS)
         try:
-            result = await read_result(stream, timeout)
+            response = await stream.poll(timeout)
         except BaseException:
             self._drop_stream()
             raise
+        self._is_fetching = response is None
+        if response is None:
+            message = f"no result of cell {self._cell_id} came in time"
+            raise error_for(grpc.StatusCode.DEADLINE_EXCEEDED, message)
+        result = _decode(response)
         self._next_frame = result.frame + 1
         return result
 

@@ -6,7 +6,7 @@ It sends the current one on a new stream, and tells the RAN, which goes on from 
 
 from noma import _checks
 from noma._choice_wait import ChoiceWait
-from noma._session import Session, log
+from noma._session import Session, is_another_cell, log
 from noma._slot_stream import HURRIED_RELEASE_SECONDS, SlotStream
 from noma.errors import (
     DeadlineExceededError,
@@ -27,6 +27,7 @@ class AsyncNrDriver:
         self._session = session
         self._cell_id = _checks.cell_id(cell_id)
         self._stream = SlotStream(session, "ScheduleNrSlots", cell_id)
+        self._uid = ""
         self._last_accepted: tuple[int, int] | None = None
         self._had_outage = False  # Since the last accepted report.
 
@@ -58,6 +59,8 @@ class AsyncNrDriver:
         # A restart goes unseen while there is no stream, so any new stream counts.
         reconnected = self._last_accepted is not None and not self._stream.is_open
         try:
+            if not self._stream.is_open:
+                await self._identify_cell()
             answer = await self._stream.exchange(encoded)
         except (UnavailableError, DeadlineExceededError):
             self._had_outage = True
@@ -71,6 +74,13 @@ class AsyncNrDriver:
         self._last_accepted = (report.frame, report.slot)
         self._had_outage = False
         return NrDecision.from_proto(nr_pb2.NrSlotDecision.FromString(answer), reconnected)
+
+    async def _identify_cell(self) -> None:
+        cell = await self._session.get_cell_once(self._cell_id)
+        if is_another_cell(self._uid, cell):
+            log.warning("cell %s was created again", self._cell_id)
+            self._had_outage = False  # The frames that it has ended were never ours.
+        self._uid = cell.uid
 
     async def _skip_if_frame_ended(self, report: NrSlotReport) -> NrDecision | None:
         """An empty decision, if the report came in order and a restart has ended its frame."""
