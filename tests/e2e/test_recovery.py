@@ -42,8 +42,8 @@ def check_equals_a_calm_run(driver, trace):
     assert rounds == calm["nsd_per_round"][: len(rounds)]
 
 
-def drive(processes, server, trace):
-    where = ["--server", server.address, "--cell", "lab", "--await-devices", 30]
+def drive(processes, server, trace, *flags):
+    where = ["--server", server.address, "--cell", "lab", "--await-devices", 30, *flags]
     driver = processes.start("noma-sim", "replay", trace, *where, *BATTERY, "--loop", "--json")
     wait_until(lambda: frames_done(server) is not None)
     return driver
@@ -83,6 +83,39 @@ def test_killing_the_server_loses_nothing_and_changes_nothing(processes, trace):
         assert len(api.call("ListCells").cells) == 2 + kill // 2
     await_more_frames(server, 60)
     check_equals_a_calm_run(driver, trace)
+
+
+def test_the_simulator_gives_up_on_a_frozen_server(processes, server, trace):
+    patience = ["--timeout-seconds", 0.5, "--reconnect-seconds", 0.5]
+    where = ["--server", server.address, "--cell", "lab"]
+    driver = processes.start("noma-sim", "replay", trace, *where, *patience, "--loop")
+    wait_until(lambda: frames_done(server))
+    server.popen.send_signal(signal.SIGSTOP)
+    assert driver.wait(15) == 1, driver.log()  # Keepalives alone would take 20 s.
+
+
+def test_the_simulator_goes_on_when_a_frozen_server_thaws(processes, server, trace):
+    processes.agent(server, "lab", "0-29", *LEARNER)
+    driver = drive(processes, server, trace, "--timeout-seconds", 0.5)
+    await_more_frames(server, 20)
+    server.popen.send_signal(signal.SIGSTOP)
+    time.sleep(1.5)  # Longer than a slot or a call may take.
+    server.popen.send_signal(signal.SIGCONT)
+    await_more_frames(server, 80)
+    check_equals_a_calm_run(driver, trace)
+
+
+def test_the_simulator_sends_nothing_to_a_cell_that_was_created_again(processes, server, trace):
+    where = ["--server", server.address, "--cell", "lab"]
+    driver = processes.start("noma-sim", "replay", trace, *where, "--loop")
+    wait_until(lambda: frames_done(server))
+    config = Api(server.address).cell("lab").config
+    driver.popen.send_signal(signal.SIGSTOP)
+    server.kill()
+    api = Api(processes.server(listen=server.address, state="empty").address)
+    api.call("CreateCell", cell_id="lab", config=config)
+    driver.popen.send_signal(signal.SIGCONT)
+    assert (driver.wait(20), api.cell("lab").next_frame) == (1, 0), driver.log()
 
 
 @pytest.mark.parametrize("checkpoint_seconds", [0, 1000])

@@ -42,7 +42,8 @@ def test_everything_acknowledged_or_seen_survives_a_kill(processes, server):
     server.kill()
 
     api = Api(processes.server().address)
-    assert [(c.cell_id, c.config.max_group) for c in api.call("ListCells").cells] == [("a", 5)]
+    (cell,) = api.call("ListCells").cells
+    assert (cell.cell_id, cell.config.max_group, cell.pending_config.max_group) == ("a", 2, 5)
     check_filled(api)
 
 
