@@ -93,10 +93,10 @@ class Processes:
         self.folder = folder
         self.started = []
 
-    def start(self, program, *args, kind=Process, **options):
-        """`program` is one of ours, or an absolute path."""
+    def start(self, program, *args, kind=Process, prefix=(), **options):
+        """`program` is one of ours, or an absolute path. `prefix` is a command that becomes it."""
         stem = self.folder / f"{Path(program).name}-{len(self.started)}"
-        self.started.append(kind([BIN / program, *args], stem, **options))
+        self.started.append(kind([*prefix, BIN / program, *args], stem, **options))
         return self.started[-1]
 
     def server(self, *args, listen="127.0.0.1:0", state="state", **options):

@@ -2,11 +2,14 @@
 
 import json
 import os
+import re
 import signal
+import socket
 
 import pytest
 
 from api import Api, Code, refused, report
+from namespaces import private_mounts
 from noma.v1.scheduler_pb2 import AwaitChoicesRequest
 from processes import Server, fails, run, wait_until
 
@@ -18,6 +21,40 @@ def test_a_port_in_use_is_an_error(server, flag):
     taken = {"listen": "127.0.0.1:0", "metrics-listen": "none", flag: server.addresses[flag]}
     flags = [f"--{name}={address}" for name, address in taken.items()]
     fails(f"{taken[flag]}: it is already in use", "noma-server", "--ephemeral", *flags)
+
+
+def listen_on(host):
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, 0), family=family)
+    except OSError as error:
+        pytest.skip(f"cannot listen on {host}: {error}")
+
+
+@pytest.mark.parametrize("taken", ["127.0.0.1", "::1"])
+def test_a_port_in_use_on_one_address_of_a_name_is_an_error(processes, tmp_path, taken):
+    hosts = tmp_path / "hosts"
+    hosts.write_text("127.0.0.1 localhost\n::1 localhost\n")
+    inside = private_mounts(processes, "--bind", hosts, "/etc/hosts")
+    with listen_on(taken) as other:
+        address = f"localhost:{other.getsockname()[1]}"
+        where = ["--listen", address, "--metrics-listen", "none", "--ephemeral"]
+        server = processes.start("noma-server", *where, prefix=inside)
+        assert server.wait(20) == 1
+    assert (address in server.log(), "already in use" in server.log()) == (True, True)
+
+
+def test_an_ipv6_metrics_address_works_or_is_refused_as_such(processes, tmp_path):
+    listen_on("::1").close()
+    at = tmp_path / "at"
+    where = ["--listen=127.0.0.1:0", "--metrics-listen=[::1]:0", "--address-file", at]
+    server = processes.start("noma-server", "--ephemeral", *where, kind=Server)
+    wait_until(lambda: at.exists() or server.popen.poll() is not None)
+    if at.exists():
+        server.await_addresses(at)
+        assert server.metrics()["noma_storage_healthy"] == 1
+    else:
+        assert ("IPv6" in server.log(), "in use" in server.log()) == (True, False), server.log()
 
 
 def test_a_unix_socket_serves_and_is_not_taken_over(processes, tmp_path):
@@ -69,6 +106,35 @@ def test_a_wrong_config_file_is_named(tmp_path):
     fails("server.toml:3: there is no option", "noma-server", *ANYWHERE, "--config", config)
     config.write_text("\nmax-cells = five\n")
     fails('server.toml:2: --max-cells: "five"', "noma-server", *ANYWHERE, "--config", config)
+
+
+def test_a_number_in_a_config_file_is_not_cut(tmp_path):
+    config = tmp_path / "server.toml"
+    config.write_text("# limits\nmax-cells = 1,002\n")
+    text = 'server.toml:2: --max-cells: "1,002"'
+    fails(text, "noma-server", *ANYWHERE, "--config", config, timeout=20)
+
+
+@pytest.mark.parametrize(
+    ("listen", "quote", "hosts"),
+    [
+        ("[::1]:0", "", ["[::1]"]),
+        ('["127.0.0.1:0", "[::1]:0"]', '"', ["127.0.0.1", "[::1]"]),
+    ],
+)
+def test_a_value_in_a_config_file_is_taken_whole(processes, tmp_path, listen, quote, hosts):
+    listen_on("::1").close()
+    config, at = tmp_path / "server.toml", tmp_path / "at"
+    config.write_text(
+        f"listen = {listen}\nstate-dir = {quote}{tmp_path}/my state{quote}\nmax-slots = 11\n"
+    )
+    flags = ["--config", config, "--metrics-listen=none", "--address-file", at]
+    env = {"HOME": str(tmp_path)}
+    server = processes.start("noma-server", *flags, kind=Server, cwd=tmp_path, env=env)
+    server.await_addresses(at)
+    assert re.findall(r"^listen=(.*):\d+$", at.read_text(), re.M) == hosts
+    assert (tmp_path / "my state" / "noma.db").exists()
+    refused(Code.INVALID_ARGUMENT, "from 1 to 11", Api(server.address).create, slots_per_frame=99)
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import pytest
 
 from api import Api, Code, granted, refused, report
+from noma.v1.scheduler_pb2 import AwaitChoicesRequest
 from nr_api import create_nr, nr_report, schedule_nr, update_devices
 from processes import wait_until
 
@@ -27,6 +28,18 @@ def test_each_limit_refuses_and_says_so(processes):
     ran.close()
     wait_until(lambda: server.metrics()["noma_open_streams"] == 0)
     assert api.drive().send(report(0, 1)).slot == 1
+
+
+def test_an_abandoned_wait_frees_its_place(processes):
+    server = processes.server("--max-streams", 1)
+    api = Api(server.address)
+    api.create()
+    request = AwaitChoicesRequest(cell_id="a", frame=9, min_devices=1, timeout_seconds=60)
+    wait = api.stub.AwaitChoices.future(request)
+    wait_until(lambda: server.metrics()["noma_open_streams"] == 1)
+    wait.cancel()
+    wait_until(lambda: server.metrics()["noma_open_streams"] == 0)  # Gives up before 60 s.
+    assert api.drive().send(report(0, 0)).slot == 0
 
 
 def test_the_limits_hold_for_an_nr_cell(processes):

@@ -219,3 +219,6 @@ def test_health_and_reflection(api):
     )
     list_services = b"\x3a\x00"
     assert b"noma.v1.SchedulerService" in next(reflect(iter([list_services])))
+    symbol = b"grpc.health.v1.Health"
+    file_containing_symbol = b"\x22" + bytes([len(symbol)]) + symbol
+    assert b"HealthCheckResponse" in next(reflect(iter([file_containing_symbol])))
