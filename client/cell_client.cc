@@ -105,10 +105,7 @@ struct CellClient::Transport {
         if (stream_->Write(report) && stream_->Read(&decision)) return OkStatus();
         status = FromGrpc(stream_->Finish());
       }
-      if (watchdog_->has_fired()) {
-        status = Error(StatusCode::kDeadlineExceeded, "the server did not answer a slot in {} s",
-                       transport_.timeout.count());
-      }
+      if (watchdog_->has_fired()) status = transport_.TimedOut("a slot");
       watchdog_.reset();
       stream_.reset();
       call_.reset();
@@ -132,10 +129,18 @@ struct CellClient::Transport {
     call.set_deadline(std::chrono::system_clock::now() +
                       std::chrono::ceil<std::chrono::milliseconds>(timeout));
     Response response;
-    NOMA_RETURN_IF_ERROR(FromGrpc(((*stub).*method)(&call, request, &response)));
+    const Status status = FromGrpc(((*stub).*method)(&call, request, &response));
+    if (absl::IsDeadlineExceeded(status)) return TimedOut("a call");
+    NOMA_RETURN_IF_ERROR(status);
     return response;
   }
 
+  Status TimedOut(std::string_view what) const {
+    return Error(StatusCode::kUnavailable, "{} did not answer {} in {} s", server, what,
+                 timeout.count());
+  }
+
+  std::string server;
   std::string cell_id;
   std::unique_ptr<Stub> stub;
   std::vector<std::pair<std::string, std::string>> metadata;
@@ -160,6 +165,7 @@ StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOption
   std::unique_ptr<CellClient> client(new CellClient);
   Transport& transport = *client->transport_;
   transport.metadata.emplace_back(kCellIdMetadata, cell_id);
+  transport.server = options.server;
   transport.cell_id = std::move(cell_id);
   transport.timeout = std::chrono::duration<double>(options.timeout_seconds);
   if (!options.token_file.empty()) {

@@ -107,7 +107,7 @@ Status Serve(const ServerOptions& options) {
   spdlog::info("noma-server {}: {} cells in {}", NOMA_VERSION, cells.All().size(),
                options.ephemeral ? "memory only" : store->name());
 
-  Gate gate(std::move(access), cells, metrics, options.max_streams);
+  Gate gate(std::move(access), cells, metrics, options.gate_limits);
   const auto service = MakeSchedulerService(gate, cells);
   NOMA_ASSIGN_OR_RETURN(const auto metrics_address, ExposeMetrics(options, metrics));
   {

@@ -60,8 +60,13 @@ void AddServerFlags(Command& command, ServerOptions& options) {
       .Add("--max-resource-blocks", cell.resource_blocks, "Resource blocks in a slot")
       .Add("--max-group-size", cell.max_group, "Devices in a group")
       .Add("--max-power-levels", cell.power_levels, "Power levels of a device")
-      .Add("--max-streams", options.max_streams, "Open watches; and as many slot streams and waits")
+      .Add("--max-streams", options.gate_limits.streams,
+           "Open watches; and as many slot streams and waits")
       .Add("--max-message-mib", options.max_message_mib, "Size of a request")
+      .Add("--max-request-memory-mib", options.gate_limits.request_memory_mib,
+           "Memory of all parsed requests together")
+      .Add("--max-agent-call-devices", options.gate_limits.agent_call_devices,
+           "Devices in one call with an agent's token")
       .Add("--driver-timeout-seconds", options.driver_timeout_seconds,
            "Silence after which another RAN may take a cell over");
   AddLogFlags(command, options.log);
@@ -91,8 +96,10 @@ Status Complete(ServerOptions& options) {
       CheckRange("--max-resource-blocks", cell.resource_blocks, 1, 10'000),
       CheckRange("--max-group-size", cell.max_group, 1, 10'000),
       CheckRange("--max-power-levels", cell.power_levels, 1, kMaxPowerLevels),
-      CheckRange("--max-streams", options.max_streams, 1, kMany),
+      CheckRange("--max-streams", options.gate_limits.streams, 1, kMany),
       CheckRange("--max-message-mib", options.max_message_mib, 1, 2047),
+      CheckRange("--max-request-memory-mib", options.gate_limits.request_memory_mib, 1, kMany),
+      CheckRange("--max-agent-call-devices", options.gate_limits.agent_call_devices, 1, kMany),
       CheckRange("--driver-timeout-seconds", options.driver_timeout_seconds, 0.001, 1e6),
   });
 }

@@ -7,6 +7,7 @@
 #include "lib/cell/config.h"
 #include "lib/program/command_line.h"
 #include "proto/cpp/runtime.h"
+#include "server/rpc/gate_limits.h"
 
 namespace noma {
 
@@ -37,7 +38,7 @@ struct ServerOptions {
 
   CellLimits cell_limits;
   int max_cells = 2'000;
-  int max_streams = 4'096;
+  GateLimits gate_limits;
   int max_message_mib = 64;
   double driver_timeout_seconds = 10;
 

@@ -7,13 +7,13 @@ namespace noma {
 namespace {
 
 // Keeps at most one write in flight, and fetches the next result when that is done.
-class FrameWatch final : public grpc::ServerWriteReactor<v1::WatchFramesResponse>,
+class FrameWatch final : public grpc::ServerWriteReactor<grpc::ByteBuffer>,
                          public FrameFeed::Watcher,
                          public std::enable_shared_from_this<FrameWatch> {
  public:
   explicit FrameWatch(Gate& gate) : gate_(gate) {}
 
-  void Start(const grpc::ServerContextBase& context, const v1::WatchFramesRequest& request) {
+  void Start(const grpc::ServerContextBase& context, const grpc::ByteBuffer& request) {
     const std::lock_guard lock(mutex_);
     self_ = shared_from_this();
     if (const Status status = Subscribe(context, request); !status.ok()) return End(status);
@@ -48,12 +48,16 @@ class FrameWatch final : public grpc::ServerWriteReactor<v1::WatchFramesResponse
   }
 
  private:
-  Status Subscribe(const grpc::ServerContextBase& context, const v1::WatchFramesRequest& request) {
-    NOMA_ASSIGN_OR_RETURN(const Gate::Visit visit,
-                          gate_.Enter(context, Role::kViewer, request.cell_id()));
+  Status Subscribe(const grpc::ServerContextBase& context, grpc::ByteBuffer bytes) {
+    NOMA_ASSIGN_OR_RETURN(const AgentName agent, gate_.Authorize(context, Role::kViewer));
+    RequestMemory::Reservation memory(gate_.request_memory());
+    v1::WatchFramesRequest request;
+    NOMA_RETURN_IF_ERROR(memory.Parse(bytes, kMaxDeviceListBytes, request));
+    NOMA_RETURN_IF_ERROR(Gate::CheckRoute(context, request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(CellRegistry::CellPtr cell, gate_.cells().Find(request.cell_id()));
     NOMA_ASSIGN_OR_RETURN(permit_, gate_.OpenStream(Gate::Pool::kWatch));
-    NOMA_ASSIGN_OR_RETURN(cursor_, visit.cell->BeginWatch(visit.agent, request));
-    cell_ = visit.cell;
+    NOMA_ASSIGN_OR_RETURN(cursor_, cell->BeginWatch(agent, request));
+    cell_ = std::move(cell);
     devices_.assign(request.device_ids().begin(), request.device_ids().end());
     std::sort(devices_.begin(), devices_.end());
     cell_->feed().Subscribe(self_);
@@ -67,7 +71,9 @@ class FrameWatch final : public grpc::ServerWriteReactor<v1::WatchFramesResponse
     cursor_ = (*next)->frame() + 1;
     SelectDevices(**next, devices_, *response_.mutable_result());
     is_writing_ = true;
-    StartWrite(&response_);
+    const grpc::Slice slice(response_.SerializeAsString());
+    response_bytes_ = grpc::ByteBuffer(&slice, 1);
+    StartWrite(&response_bytes_);
   }
 
   // OK stands for a client that has gone, and is no error of ours.
@@ -90,14 +96,16 @@ class FrameWatch final : public grpc::ServerWriteReactor<v1::WatchFramesResponse
   std::vector<DeviceId> devices_;
   FrameNumber cursor_ = 0;
   v1::WatchFramesResponse response_;
+  grpc::ByteBuffer response_bytes_;
   bool is_writing_ = false;
   bool has_ended_ = false;
 };
 
 }  // namespace
 
-grpc::ServerWriteReactor<v1::WatchFramesResponse>* StartFrameWatch(
-    Gate& gate, const grpc::ServerContextBase& context, const v1::WatchFramesRequest& request) {
+grpc::ServerWriteReactor<grpc::ByteBuffer>* StartFrameWatch(Gate& gate,
+                                                            const grpc::ServerContextBase& context,
+                                                            const grpc::ByteBuffer& request) {
   const auto watch = std::make_shared<FrameWatch>(gate);
   watch->Start(context, request);
   return watch.get();

@@ -8,7 +8,8 @@
 namespace noma {
 
 // Serves one WatchFrames call. It holds no thread, so there can be thousands.
-grpc::ServerWriteReactor<v1::WatchFramesResponse>* StartFrameWatch(
-    Gate& gate, const grpc::ServerContextBase& context, const v1::WatchFramesRequest& request);
+grpc::ServerWriteReactor<grpc::ByteBuffer>* StartFrameWatch(Gate& gate,
+                                                            const grpc::ServerContextBase& context,
+                                                            const grpc::ByteBuffer& request);
 
 }  // namespace noma

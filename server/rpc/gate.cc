@@ -21,31 +21,29 @@ StatusOr<AgentName> Gate::Authorize(const grpc::ServerContextBase& context, Role
   return access_.Check(MetadataOf(context, "authorization"), role);
 }
 
-StatusOr<AgentName> Gate::Admit(const grpc::ServerContextBase& context, Role role,
-                                const std::string& cell_id) const {
-  NOMA_ASSIGN_OR_RETURN(AgentName agent, Authorize(context, role));
+Status Gate::CheckRoute(const grpc::ServerContextBase& context, const std::string& cell_id) {
   // Behind a proxy, the wrong header would create the cell on a server where nobody looks for it.
   if (const auto routed = MetadataOf(context, kCellIdMetadata); routed && *routed != cell_id) {
     return Invalid("cell_id is {}, but the metadata {} is {}", Quoted(cell_id), kCellIdMetadata,
                    Quoted(*routed));
   }
-  return agent;
+  return OkStatus();
 }
 
-StatusOr<Gate::Visit> Gate::Enter(const grpc::ServerContextBase& context, Role role,
-                                  const std::string& cell_id) const {
-  Visit visit;
-  NOMA_ASSIGN_OR_RETURN(visit.agent, Admit(context, role, cell_id));
-  NOMA_ASSIGN_OR_RETURN(visit.cell, cells_.Find(cell_id));
-  return visit;
+Status Gate::CheckDeviceCount(const AgentName& agent, int devices) const {
+  if (!agent || devices <= limits_.agent_call_devices) return OkStatus();
+  return Error(
+      StatusCode::kResourceExhausted,
+      "device_ids has {} values, and an agent's call may have {}; send about 500 at a time",
+      devices, limits_.agent_call_devices);
 }
 
 StatusOr<Gate::StreamPermit> Gate::OpenStream(Pool pool) {
   std::atomic<int>& open = open_streams_[static_cast<size_t>(pool)];
-  if (++open > max_streams_) {
+  if (++open > limits_.streams) {
     --open;
     return Error(StatusCode::kResourceExhausted, "the server has its limit of {} open {}",
-                 max_streams_, pool == Pool::kRan ? "slot streams and waits" : "watches");
+                 limits_.streams, pool == Pool::kRan ? "slot streams and waits" : "watches");
   }
   metrics_.AddOpenStreams(1);
   return StreamPermit(this, {pool});

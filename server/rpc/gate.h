@@ -10,28 +10,36 @@
 
 #include "server/cells/cell_registry.h"
 #include "server/rpc/access.h"
+#include "server/rpc/gate_limits.h"
+#include "server/rpc/request_memory.h"
 
 namespace noma {
 
+// The largest request of each kind. --max-message-mib holds for all.
+inline constexpr int64_t kMaxSettingsBytes = 64 << 10;
+inline constexpr int64_t kMaxDeviceListBytes = 16 << 20;
+inline constexpr int64_t kAnySize = INT64_MAX;
+
 class Gate {
  public:
-  Gate(Access access, CellRegistry& cells, ServerMetrics& metrics, int max_streams)
-      : access_(std::move(access)), cells_(cells), metrics_(metrics), max_streams_(max_streams) {}
+  Gate(Access access, CellRegistry& cells, ServerMetrics& metrics, const GateLimits& limits)
+      : access_(std::move(access)),
+        cells_(cells),
+        metrics_(metrics),
+        limits_(limits),
+        request_memory_(int64_t{limits.request_memory_mib} << 20) {}
+
+  CellRegistry& cells() const { return cells_; }
+  RequestMemory& request_memory() { return request_memory_; }
 
   // Checks the caller's token and role.
   StatusOr<AgentName> Authorize(const grpc::ServerContextBase& context, Role role) const;
 
-  // Also checks that the call was routed by the id that it is for.
-  StatusOr<AgentName> Admit(const grpc::ServerContextBase& context, Role role,
-                            const std::string& cell_id) const;
+  // Checks that the call was routed by the id that it is for.
+  static Status CheckRoute(const grpc::ServerContextBase& context, const std::string& cell_id);
 
-  // Also finds the cell.
-  struct Visit {
-    AgentName agent;
-    std::shared_ptr<HostedCell> cell;
-  };
-  StatusOr<Visit> Enter(const grpc::ServerContextBase& context, Role role,
-                        const std::string& cell_id) const;
+  // A call holds its cell for about 1 µs a device, and an agent's token must not stall the slots.
+  Status CheckDeviceCount(const AgentName& agent, int devices) const;
 
   // Counts a call that stays open, for as long as the result lives. Each pool has the limit to
   // itself, so that watchers cannot lock a RAN out.
@@ -50,7 +58,8 @@ class Gate {
   const Access access_;
   CellRegistry& cells_;
   ServerMetrics& metrics_;
-  const int max_streams_;
+  const GateLimits limits_;
+  RequestMemory request_memory_;
   std::array<std::atomic<int>, 2> open_streams_{};  // By pool.
 };
 

@@ -75,6 +75,7 @@ StatusOr<std::unique_ptr<Listeners>> Listeners::Start(const ServerOptions& optio
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
   ApplyServerSettings(builder, options.max_message_mib << 20);
+  // No ResourceQuota: when one runs out, gRPC resets healthy slot streams along with the others.
   builder.RegisterService(&service);
   NOMA_ASSIGN_OR_RETURN(auto server, Listen(builder, listeners->addresses_, credentials));
   listeners->servers_.push_back(std::move(server));

@@ -13,196 +13,202 @@ namespace {
 using grpc::ServerContext;
 using Generated = v1::SchedulerService;
 
-// Reports are read as bytes. The generated stream cannot tell one that does not parse from a clean
-// end, and would answer it with OK.
-template <typename DecisionMessage>
-using SlotStream = grpc::ServerReaderWriter<DecisionMessage, grpc::ByteBuffer>;
+// Every call is served as a stream of bytes. The generated handlers would parse a request before we
+// see its token, and cannot tell a report that does not parse from the end of its stream.
+template <typename Response>
+using ByteStream = grpc::ServerReaderWriter<Response, grpc::ByteBuffer>;
 
 class SchedulerService final
-    : public Generated::WithCallbackMethod_WatchFrames<Generated::Service> {
+    : public Generated::WithRawCallbackMethod_WatchFrames<Generated::Service> {
  public:
   SchedulerService(Gate& gate, CellRegistry& cells) : gate_(gate), cells_(cells) {
+    using S = SchedulerService;
+    AddCall("CreateCell", Role::kOperator, kMaxSettingsBytes, &S::Create);
+    AddCall("GetCell", Role::kViewer, kMaxSettingsBytes, &S::Get);
+    AddCall("ListCells", Role::kViewer, kMaxSettingsBytes, &S::List);
+    AddCall("UpdateCell", Role::kOperator, kMaxSettingsBytes, &S::Update);
+    AddCall("DeleteCell", Role::kOperator, kMaxSettingsBytes, &S::Delete);
+    AddCall("ExportCell", Role::kOperator, kMaxSettingsBytes, &S::Export);
+    AddCall("ImportCell", Role::kOperator, kAnySize, &S::Import);
+    AddCall("ScheduleSlot", Role::kRan, kAnySize, &S::Schedule);
+    AddCall("AwaitChoices", Role::kRan, kMaxSettingsBytes, &S::Await);
+    AddCall("RemoveDevices", Role::kRan, kMaxDeviceListBytes, &S::Remove);
+    AddCall("UpdateDevices", Role::kRan, kMaxDeviceListBytes, &S::SetDevices);
+    AddCall("RegisterDevices", Role::kAgent, kMaxDeviceListBytes, &S::Register);
+    AddCall("ChoosePowers", Role::kAgent, kAnySize, &S::Choose);
     AddSlotStream<v1::SlotReport, v1::SlotDecision>("ScheduleSlots");
     AddSlotStream<v1::NrSlotReport, v1::NrSlotDecision>("ScheduleNrSlots");
   }
 
-  grpc::Status CreateCell(ServerContext* context, const v1::CreateCellRequest* request,
-                          v1::CreateCellResponse* response) override {
-    return ForCellId(__func__, *context, request->cell_id(), [&] {
-      NOMA_ASSIGN_OR_RETURN(*response, cells_.Create(request->cell_id(), request->config()));
-      return OkStatus();
-    });
-  }
-
-  grpc::Status GetCell(ServerContext* context, const v1::GetCellRequest* request,
-                       v1::GetCellResponse* response) override {
-    return InCell(__func__, *context, Role::kViewer, request->cell_id(),
-                  [&](const Gate::Visit& visit) {
-                    *response->mutable_cell() = visit.cell->Describe();
-                    return OkStatus();
-                  });
-  }
-
-  grpc::Status ListCells(ServerContext* context, const v1::ListCellsRequest* /*request*/,
-                         v1::ListCellsResponse* response) override {
-    const Status status = gate_.Authorize(*context, Role::kViewer).status();
-    if (status.ok()) {
-      for (const auto& cell : cells_.All()) *response->add_cells() = cell->Describe();
-    }
-    return gate_.Reply(__func__, status);
-  }
-
-  grpc::Status UpdateCell(ServerContext* context, const v1::UpdateCellRequest* request,
-                          v1::UpdateCellResponse* response) override {
-    return InCell(__func__, *context, Role::kOperator, request->cell_id(),
-                  [&](const Gate::Visit& visit) {
-                    NOMA_RETURN_IF_ERROR(visit.cell->Update(*request));
-                    *response->mutable_cell() = visit.cell->Describe();
-                    return OkStatus();
-                  });
-  }
-
-  grpc::Status DeleteCell(ServerContext* context, const v1::DeleteCellRequest* request,
-                          v1::DeleteCellResponse* /*response*/) override {
-    return ForCellId(__func__, *context, request->cell_id(),
-                     [&] { return cells_.Delete(request->cell_id()); });
-  }
-
-  grpc::Status ExportCell(ServerContext* context, const v1::ExportCellRequest* request,
-                          v1::ExportCellResponse* response) override {
-    return ForCellId(__func__, *context, request->cell_id(), [&] {
-      NOMA_ASSIGN_OR_RETURN(*response->mutable_snapshot(), cells_.Export(request->cell_id()));
-      return OkStatus();
-    });
-  }
-
-  grpc::Status ImportCell(ServerContext* context, const v1::ImportCellRequest* request,
-                          v1::ImportCellResponse* response) override {
-    return ForCellId(__func__, *context, request->cell_id(), [&] {
-      NOMA_ASSIGN_OR_RETURN(const auto cell,
-                            cells_.Import(request->cell_id(), request->snapshot()));
-      *response->mutable_cell() = cell->Describe();
-      return OkStatus();
-    });
-  }
-
-  grpc::Status ScheduleSlot(ServerContext* context, const v1::SlotReport* request,
-                            v1::SlotDecision* response) override {
-    return InCell(__func__, *context, Role::kRan, request->cell_id(),
-                  [&](const Gate::Visit& visit) {
-                    return visit.cell->Schedule(/*driver=*/nullptr, *request, *response);
-                  });
-  }
-
-  grpc::Status AwaitChoices(ServerContext* context, const v1::AwaitChoicesRequest* request,
-                            v1::AwaitChoicesResponse* response) override {
-    return InCell(__func__, *context, Role::kRan, request->cell_id(),
-                  [&](const Gate::Visit& visit) {
-                    NOMA_ASSIGN_OR_RETURN(const Gate::StreamPermit permit,
-                                          gate_.OpenStream(Gate::Pool::kRan));
-                    NOMA_ASSIGN_OR_RETURN(*response, visit.cell->AwaitChoices(*request, [context] {
-                      return context->IsCancelled();
-                    }));
-                    return OkStatus();
-                  });
-  }
-
-  grpc::Status RemoveDevices(ServerContext* context, const v1::RemoveDevicesRequest* request,
-                             v1::RemoveDevicesResponse* response) override {
-    return InCell(__func__, *context, Role::kRan, request->cell_id(),
-                  [&](const Gate::Visit& visit) {
-                    NOMA_ASSIGN_OR_RETURN(const int removed, visit.cell->Remove(*request));
-                    response->set_removed_devices(removed);
-                    return OkStatus();
-                  });
-  }
-
-  grpc::Status UpdateDevices(ServerContext* context, const v1::UpdateDevicesRequest* request,
-                             v1::UpdateDevicesResponse* /*response*/) override {
-    return InCell(__func__, *context, Role::kRan, request->cell_id(),
-                  [&](const Gate::Visit& visit) { return visit.cell->UpdateDevices(*request); });
-  }
-
-  grpc::Status RegisterDevices(ServerContext* context, const v1::RegisterDevicesRequest* request,
-                               v1::RegisterDevicesResponse* response) override {
-    return InCell(__func__, *context, Role::kAgent, request->cell_id(),
-                  [&](const Gate::Visit& visit) {
-                    NOMA_ASSIGN_OR_RETURN(const DeviceConfig config,
-                                          visit.cell->Register(visit.agent, *request));
-                    *response->mutable_config() = ToProto(config);
-                    *response->mutable_cell() = visit.cell->Describe();
-                    return OkStatus();
-                  });
-  }
-
-  grpc::Status ChoosePowers(ServerContext* context, const v1::ChoosePowersRequest* request,
-                            v1::ChoosePowersResponse* response) override {
-    return InCell(
-        __func__, *context, Role::kAgent, request->cell_id(), [&](const Gate::Visit& visit) {
-          NOMA_ASSIGN_OR_RETURN(const int late_frames, visit.cell->Choose(visit.agent, *request));
-          response->set_late_frames(late_frames);
-          return OkStatus();
-        });
-  }
-
-  grpc::ServerWriteReactor<v1::WatchFramesResponse>* WatchFrames(
-      grpc::CallbackServerContext* context, const v1::WatchFramesRequest* request) override {
+  grpc::ServerWriteReactor<grpc::ByteBuffer>* WatchFrames(
+      grpc::CallbackServerContext* context, const grpc::ByteBuffer* request) override {
     return StartFrameWatch(gate_, *context, *request);
   }
 
  private:
-  // An operator's call on the registry.
-  template <typename Action>
-  grpc::Status ForCellId(const char* method, const ServerContext& context,
-                         const std::string& cell_id, Action action) {
-    const Status admitted = gate_.Admit(context, Role::kOperator, cell_id).status();
-    return gate_.Reply(method, admitted.ok() ? action() : admitted);
+  // A call whose token and route have been checked.
+  struct Caller {
+    const ServerContext& context;
+    AgentName agent;
+  };
+
+  Status Create(const Caller& /*caller*/, const v1::CreateCellRequest& request,
+                v1::CreateCellResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(response, cells_.Create(request.cell_id(), request.config()));
+    return OkStatus();
   }
 
-  // A call on a cell that exists.
-  template <typename Action>
-  grpc::Status InCell(const char* method, const ServerContext& context, Role role,
-                      const std::string& cell_id, Action action) {
-    const StatusOr<Gate::Visit> visit = gate_.Enter(context, role, cell_id);
-    return gate_.Reply(method, visit.ok() ? action(*visit) : visit.status());
+  Status Get(const Caller& /*caller*/, const v1::GetCellRequest& request,
+             v1::GetCellResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    *response.mutable_cell() = cell->Describe();
+    return OkStatus();
+  }
+
+  Status List(const Caller& /*caller*/, const v1::ListCellsRequest& /*request*/,
+              v1::ListCellsResponse& response) {
+    for (const auto& cell : cells_.All()) *response.add_cells() = cell->Describe();
+    return OkStatus();
+  }
+
+  Status Update(const Caller& /*caller*/, const v1::UpdateCellRequest& request,
+                v1::UpdateCellResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_RETURN_IF_ERROR(cell->Update(request));
+    *response.mutable_cell() = cell->Describe();
+    return OkStatus();
+  }
+
+  Status Delete(const Caller& /*caller*/, const v1::DeleteCellRequest& request,
+                v1::DeleteCellResponse& /*response*/) {
+    return cells_.Delete(request.cell_id());
+  }
+
+  Status Export(const Caller& /*caller*/, const v1::ExportCellRequest& request,
+                v1::ExportCellResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(*response.mutable_snapshot(), cells_.Export(request.cell_id()));
+    return OkStatus();
+  }
+
+  Status Import(const Caller& /*caller*/, const v1::ImportCellRequest& request,
+                v1::ImportCellResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Import(request.cell_id(), request.snapshot()));
+    *response.mutable_cell() = cell->Describe();
+    return OkStatus();
+  }
+
+  Status Schedule(const Caller& /*caller*/, const v1::SlotReport& request,
+                  v1::SlotDecision& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    return cell->Schedule(/*driver=*/nullptr, request, response);
+  }
+
+  Status Await(const Caller& caller, const v1::AwaitChoicesRequest& request,
+               v1::AwaitChoicesResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const Gate::StreamPermit permit, gate_.OpenStream(Gate::Pool::kRan));
+    NOMA_ASSIGN_OR_RETURN(
+        response, cell->AwaitChoices(request, [&] { return caller.context.IsCancelled(); }));
+    return OkStatus();
+  }
+
+  Status Remove(const Caller& /*caller*/, const v1::RemoveDevicesRequest& request,
+                v1::RemoveDevicesResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const int removed, cell->Remove(request));
+    response.set_removed_devices(removed);
+    return OkStatus();
+  }
+
+  Status SetDevices(const Caller& /*caller*/, const v1::UpdateDevicesRequest& request,
+                    v1::UpdateDevicesResponse& /*response*/) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    return cell->UpdateDevices(request);
+  }
+
+  Status Register(const Caller& caller, const v1::RegisterDevicesRequest& request,
+                  v1::RegisterDevicesResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_RETURN_IF_ERROR(gate_.CheckDeviceCount(caller.agent, request.device_ids_size()));
+    NOMA_ASSIGN_OR_RETURN(const DeviceConfig config, cell->Register(caller.agent, request));
+    *response.mutable_config() = ToProto(config);
+    *response.mutable_cell() = cell->Describe();
+    return OkStatus();
+  }
+
+  Status Choose(const Caller& caller, const v1::ChoosePowersRequest& request,
+                v1::ChoosePowersResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_RETURN_IF_ERROR(gate_.CheckDeviceCount(caller.agent, request.device_ids_size()));
+    NOMA_ASSIGN_OR_RETURN(const int late_frames, cell->Choose(caller.agent, request));
+    response.set_late_frames(late_frames);
+    return OkStatus();
+  }
+
+  template <typename Response, typename Serve>
+  void AddHandler(const char* method, Serve serve) {
+    const auto* const methods = v1::CreateCellRequest::descriptor()->file()->service(0);
+    MarkMethodStreamed(
+        methods->FindMethodByName(method)->index(),
+        new grpc::internal::BidiStreamingHandler<SchedulerService, grpc::ByteBuffer, Response>(
+            [method, serve](SchedulerService* service, ServerContext* context,
+                            ByteStream<Response>* stream) {
+              return service->gate_.Reply(method, serve(*context, *stream));
+            },
+            this));
+  }
+
+  template <typename Request, typename Response>
+  void AddCall(const char* method, Role role, int64_t max_bytes,
+               Status (SchedulerService::*handle)(const Caller&, const Request&, Response&)) {
+    AddHandler<Response>(
+        method, [=, this](const ServerContext& context, ByteStream<Response>& stream) {
+          NOMA_ASSIGN_OR_RETURN(AgentName agent, gate_.Authorize(context, role));
+          RequestMemory::Reservation memory(gate_.request_memory());
+          grpc::ByteBuffer bytes;
+          Request request;
+          if (!stream.Read(&bytes)) return Invalid("the call has no request");
+          NOMA_RETURN_IF_ERROR(memory.Parse(bytes, max_bytes, request));
+          if constexpr (requires { request.cell_id(); }) {
+            NOMA_RETURN_IF_ERROR(Gate::CheckRoute(context, request.cell_id()));
+          }
+          Response response;
+          NOMA_RETURN_IF_ERROR((this->*handle)({context, std::move(agent)}, request, response));
+          stream.Write(response);
+          return OkStatus();
+        });
   }
 
   template <typename ReportMessage, typename DecisionMessage>
   void AddSlotStream(const char* method) {
-    const auto* const methods = v1::CreateCellRequest::descriptor()->file()->service(0);
-    MarkMethodStreamed(methods->FindMethodByName(method)->index(),
-                       new grpc::internal::BidiStreamingHandler<SchedulerService, grpc::ByteBuffer,
-                                                                DecisionMessage>(
-                           [method](SchedulerService* service, ServerContext* context,
-                                    SlotStream<DecisionMessage>* stream) {
-                             return service->gate_.Reply(
-                                 method, service->Drive<ReportMessage>(*context, *stream));
-                           },
-                           this));
+    AddHandler<DecisionMessage>(
+        method, [this](const ServerContext& context, ByteStream<DecisionMessage>& stream) {
+          return Drive<ReportMessage>(context, stream);
+        });
   }
 
   template <typename ReportMessage, typename DecisionMessage>
-  Status Drive(const ServerContext& context, SlotStream<DecisionMessage>& stream) {
+  Status Drive(const ServerContext& context, ByteStream<DecisionMessage>& stream) {
     NOMA_RETURN_IF_ERROR(gate_.Authorize(context, Role::kRan).status());
     NOMA_ASSIGN_OR_RETURN(const Gate::StreamPermit permit, gate_.OpenStream(Gate::Pool::kRan));
-    Gate::Visit visit;
+    CellRegistry::CellPtr cell;
     const absl::Cleanup release = [&] {
-      if (visit.cell) visit.cell->Release(&stream);
+      if (cell) cell->Release(&stream);
     };
+    RequestMemory::Reservation memory(gate_.request_memory());
     grpc::ByteBuffer bytes;
     ReportMessage report;
     DecisionMessage decision;
     while (stream.Read(&bytes)) {
-      if (!grpc::SerializationTraits<ReportMessage>::Deserialize(&bytes, &report).ok()) {
-        return Invalid("a message on the stream is not a {}", report.GetTypeName());
-      }
-      if (!visit.cell) {
-        NOMA_ASSIGN_OR_RETURN(visit, gate_.Enter(context, Role::kRan, report.cell_id()));
-      } else if (!report.cell_id().empty() && report.cell_id() != visit.cell->id()) {
+      NOMA_RETURN_IF_ERROR(memory.Parse(bytes, kAnySize, report));
+      if (!cell) {
+        NOMA_RETURN_IF_ERROR(Gate::CheckRoute(context, report.cell_id()));
+        NOMA_ASSIGN_OR_RETURN(cell, cells_.Find(report.cell_id()));
+      } else if (!report.cell_id().empty() && report.cell_id() != cell->id()) {
         return Invalid("cell_id is {}, but this stream drives cell {}", Quoted(report.cell_id()),
-                       visit.cell->id());
+                       cell->id());
       }
-      NOMA_RETURN_IF_ERROR(visit.cell->Schedule(&stream, report, decision));
+      NOMA_RETURN_IF_ERROR(cell->Schedule(&stream, report, decision));
       if (!stream.Write(decision)) break;
     }
     return OkStatus();
