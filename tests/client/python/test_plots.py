@@ -1,4 +1,5 @@
 import json
+import math
 import sys
 
 import pytest
@@ -71,6 +72,29 @@ def test_a_replayed_frame_is_drawn_from_its_files(command, tmp_path):
     assert title.startswith(f"Frame 0: {totals['served']} of {totals['packets']} served")
     command("frame", grants, "--trace", trace, "--out", picture)
     assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_gain_compares_each_policy_at_its_best(command, tmp_path):
+    path, picture = tmp_path / "gain.csv", tmp_path / "gain.png"
+    loads = {32: [1, 2, 3, 2.5], 1000: [0, 0, 0, 0]}
+    runs = [f"{p},{s}" for p in ["earliest-deadline", "bms-power"] for s in ["whole", "half"]]
+    rows = [
+        f"packet_bytes,{size},{run},{load}\n"
+        for size in loads
+        for run, load in zip(runs, loads[size], strict=True)
+    ]
+    path.write_text("axis,value,policy,slots,load\n" + "".join(rows))
+    [axes] = plots.draw_gain_file(path).axes
+    best, whole, even = axes.lines
+    assert (points(best)[0], points(whole)[0]) == ((32, 1.5), (32, 3))
+    assert math.isnan(best.get_ydata()[1])
+    assert set(even.get_ydata()) == {1}
+    command("gain", path, "--out", picture)
+    assert picture.read_bytes().startswith(b"\x89PNG")
+
+    path.write_text("axis,value,policy,slots,load\nspeed,1,bms-power,whole,1\n")
+    with pytest.raises(SystemExit, match=r"gain\.csv:2: axis is 'speed', not one of residual"):
+        command("gain", path)
 
 
 def test_wrong_files_are_named(command, tmp_path):

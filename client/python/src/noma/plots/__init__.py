@@ -13,11 +13,13 @@ if importlib.util.find_spec("matplotlib") is None:
     )
 
 from noma.plots.frame import draw_frame, draw_grants_file
+from noma.plots.gain import draw_gain_file
 from noma.plots.learning import draw_learning_curves, draw_learning_files
 from noma.plots.paper import draw_paper
 
 __all__ = [
     "draw_frame",
+    "draw_gain_file",
     "draw_grants_file",
     "draw_learning_curves",
     "draw_learning_files",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from noma.plots import draw_grants_file, draw_learning_files, draw_paper
+from noma.plots import draw_gain_file, draw_grants_file, draw_learning_files, draw_paper
 
 EXAMPLES = """examples:
   noma-sim paper --out results && python3 -m noma.plots paper results
@@ -38,6 +38,10 @@ def make_parser() -> argparse.ArgumentParser:
     frame.add_argument("--frame", type=int, help="by default the first with a grant")
     frame.add_argument("--trace", type=Path, help="the replayed trace, to show who was waiting")
     frame.add_argument("--out", type=Path, default="frame.png", help="default: %(default)s")
+
+    gain = commands.add_parser("gain", help="where NOMA pays in an NR cell")
+    gain.add_argument("points", type=Path, help="the CSV file that scripts/plot-gain writes")
+    gain.add_argument("--out", type=Path, default="nr-gain.png", help="default: %(default)s")
     return parser
 
 
@@ -46,6 +50,8 @@ def draw(args: argparse.Namespace) -> dict[Path, Figure]:
         return {args.out: draw_learning_files(args.files)}
     if args.command == "frame":
         return {args.out: draw_grants_file(args.grants, args.frame, args.trace)}
+    if args.command == "gain":
+        return {args.out: draw_gain_file(args.points)}
     folder = args.out or args.folder
     return {folder / f"{name}.{args.format}": fig for name, fig in draw_paper(args.folder).items()}
 
