@@ -61,11 +61,12 @@ void CompleteReceptions(GroupShape shape, std::span<Reception> group) {
     sums.earlier += member.signal;
     sums.earlier_squares += member.signal * member.signal;
   }
-  for (auto member = group.rbegin(); member != group.rend(); ++member) {
-    member->later = sums.later;
-    member->later_squares = sums.later_squares;
-    sums.later += member->signal;
-    sums.later_squares += member->signal * member->signal;
+  for (size_t order = group.size(); order-- > 0;) {
+    Reception& member = group[order];
+    member.later = sums.later;
+    member.later_squares = sums.later_squares;
+    sums.later += member.signal;
+    sums.later_squares += member.signal * member.signal;
   }
 }
 

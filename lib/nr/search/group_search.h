@@ -64,7 +64,7 @@ class NrGroupSearch {
   void TryRate(GroupShape shape, int mcs);
   void AddPartners(NomaGroup group, Margins margins);
   float FailureShare(const NrCandidate& candidate) const;
-  GroupMember MakeMember(int request, GroupShape shape, int mcs) const;
+  GroupMember MakeMember(int index, GroupShape shape, int mcs) const;
   void Consider(const NomaGroup& group);
   float Score(float value, float cost, float anchor_progress) const;
   void LearnAreaPrice();
