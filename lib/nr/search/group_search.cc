@@ -24,6 +24,7 @@ NrGroupSearch::NrGroupSearch(const CellConfig& config, bool sets_powers)
 void NrGroupSearch::StartSlot(const NrSlot& slot, std::span<Request> requests, bool has_partners) {
   slot_ = &slot;
   requests_ = requests;
+  has_partners_ = has_partners;
   if (has_partners) pool_.StartSlot(slot, requests);
   const auto factor = [&](float deviations) {
     return slot.link.decoder_loss() * slot.link.MarginFactor(deviations);
@@ -56,6 +57,7 @@ const NomaGroup* NrGroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
   if (best_.size == 0) return nullptr;
   if (min_power_share_ < 1) TunePowers(best_, slot_->link);
   if (is_area_priced()) LearnAreaPrice();
+  if (!has_partners_ && limits_.congestion >= 1) LeaveRoomForArrivals();
   for (const GroupMember& member : best_.span()) requests_[member.request].is_taken = true;
   return &best_;
 }
@@ -219,6 +221,19 @@ void NrGroupSearch::Consider(const NomaGroup& group) {
 float NrGroupSearch::Score(float value, float cost, float anchor_progress) const {
   if (is_area_priced() && area_price_ > 0) return (value - area_price_ * cost) / anchor_progress;
   return value / cost;
+}
+
+// A device fills its block when it sends, a grant lead from now. So where no partner can use its
+// spare SINR, a larger block carries a packet that arrives meanwhile for nothing.
+void NrGroupSearch::LeaveRoomForArrivals() {
+  constexpr float kSafeDeviations = 3;
+  GroupMember& member = best_.members[0];
+  const NrCandidate& candidate = CandidateOf(anchor_);
+  if (candidate.retransmission) return;
+  const int mcs = slot_->rates.LowestHolding(best_.shape, candidate.bits + candidate.head_bits);
+  if (mcs <= member.mcs || mcs > slot_->rates.max_mcs()) return;
+  const float margin = slot_->link.decoder_loss() * slot_->link.MarginFactor(kSafeDeviations);
+  if (slot_->rates.At(best_.shape, mcs).threshold * margin <= member.signal) member.mcs = mcs;
 }
 
 void NrGroupSearch::LearnAreaPrice() {

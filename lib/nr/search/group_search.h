@@ -67,6 +67,7 @@ class NrGroupSearch {
   GroupMember MakeMember(int index, GroupShape shape, int mcs) const;
   void Consider(const NomaGroup& group);
   float Score(float value, float cost, float anchor_progress) const;
+  void LeaveRoomForArrivals();
   void LearnAreaPrice();
 
   const float min_power_share_;
@@ -76,6 +77,7 @@ class NrGroupSearch {
 
   const NrSlot* slot_ = nullptr;
   std::span<Request> requests_;
+  bool has_partners_ = false;
   Margins bold_margins_;
   Margins usual_margins_;
   Margins safe_margins_;
