@@ -64,9 +64,10 @@ class NrGroupSearch {
   void TryRate(GroupShape shape, int mcs);
   void AddPartners(NomaGroup group, Margins margins);
   float FailureShare(const NrCandidate& candidate) const;
-  GroupMember MakeMember(int request, GroupShape shape, int mcs) const;
+  GroupMember MakeMember(int index, GroupShape shape, int mcs) const;
   void Consider(const NomaGroup& group);
   float Score(float value, float cost, float anchor_progress) const;
+  void LeaveRoomForArrivals();
   void LearnAreaPrice();
 
   const float min_power_share_;
@@ -76,6 +77,7 @@ class NrGroupSearch {
 
   const NrSlot* slot_ = nullptr;
   std::span<Request> requests_;
+  bool has_partners_ = false;
   Margins bold_margins_;
   Margins usual_margins_;
   Margins safe_margins_;
