@@ -10,13 +10,12 @@ noma_sources(sources cells storage)
 add_library(noma_server STATIC ${sources})
 target_link_libraries(noma_server PUBLIC noma_wire noma_trace PkgConfig::prometheus SQLite::SQLite3)
 
-# gRPC serves health without its descriptors, and reflection needs them.
-find_path(GRPC_PROTO_DIR grpc/health/v1/health.proto PATH_SUFFIXES share/grpc-proto REQUIRED)
-set(health ${PROJECT_BINARY_DIR}/generated/grpc/health/v1/health.pb.cc)
+set(health ${PROJECT_BINARY_DIR}/generated/server/rpc/health.pb.cc)
 add_custom_command(
   OUTPUT ${health}
-  COMMAND protobuf::protoc -I ${GRPC_PROTO_DIR} --cpp_out=${PROJECT_BINARY_DIR}/generated
-          grpc/health/v1/health.proto)
+  COMMAND protobuf::protoc -I ${PROJECT_SOURCE_DIR} --cpp_out=${PROJECT_BINARY_DIR}/generated
+          server/rpc/health.proto
+  DEPENDS rpc/health.proto)
 set_source_files_properties(${health} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -w)
 
 noma_sources(sources . rpc)
