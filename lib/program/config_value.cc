@@ -16,8 +16,11 @@ void SkipAnyOf(std::string_view characters, std::string_view& text) {
 std::string_view RestOfLine(std::string_view text) { return text.substr(0, text.find('\n')); }
 
 std::string_view WithoutComment(std::string_view line) {
+  const auto is_blank_or_outside = [&](size_t i) {
+    return i >= line.size() || kBlanks.find(line[i]) != std::string_view::npos;
+  };
   for (size_t i = 0; i < line.size(); ++i) {
-    if (line[i] == '#' && (i == 0 || kBlanks.find(line[i - 1]) != std::string_view::npos)) {
+    if (line[i] == '#' && (is_blank_or_outside(i - 1) || is_blank_or_outside(i + 1))) {
       line = line.substr(0, i);
     }
   }

@@ -20,6 +20,7 @@ TEST(ConfigValue, IsTheRestOfTheLine) {
   EXPECT_THAT(ItemsOf(" 1,002"), ElementsAre("1,002"));
   EXPECT_THAT(ItemsOf("/a/my state#2  # where\r"), ElementsAre("/a/my state#2"));
   EXPECT_THAT(ItemsOf("[::1]:0"), ElementsAre("[::1]:0"));
+  EXPECT_THAT(ItemsOf("5# note"), ElementsAre("5"));
   EXPECT_THAT(ItemsOf("\"a, # b\" # c"), ElementsAre("a, # b"));
   EXPECT_THAT(ItemsOf(""), ElementsAre(""));
 }
