@@ -223,13 +223,14 @@ float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm,
       grid_.AtMost(ledger_.Affordable(row, wanted_dbm, config_.slot_seconds, prepaid_j)));
 }
 
-void Devices::ChargeGrant(uint32_t row, float power_dbm, double seconds, FrameResult& tally) {
+void Devices::ChargeGrant(uint32_t row, float power_dbm, double seconds, bool is_new_data,
+                          FrameResult& tally) {
   if (HasAgent(row)) {
     Agent& agent = agents_[agent_of_[row]];
     const double watts = DbmToWatts(power_dbm);
     const double prepaid_seconds = std::min(seconds, agent.prepaid_j / watts);
     agent.prepaid_j = std::max(agent.prepaid_j - watts * seconds, 0.0);
-    agent.allowance_j -= watts * seconds;
+    if (is_new_data) agent.allowance_j -= watts * seconds;
     seconds -= prepaid_seconds;
   }
   tally.energy_j += ledger_.Spend(row, power_dbm, seconds);

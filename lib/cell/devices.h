@@ -87,7 +87,8 @@ class Devices {
   // PowerOnArrival and Transmit. The first is the power that the device can keep up for a slot.
   // New data may use only the level's share of the battery, or it would spend later frames' levels.
   float PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm, bool is_new_data) const;
-  void ChargeGrant(uint32_t row, float power_dbm, double seconds, FrameResult& tally);
+  void ChargeGrant(uint32_t row, float power_dbm, double seconds, bool is_new_data,
+                   FrameResult& tally);
 
  private:
   static constexpr uint32_t kNoAgent = UINT32_MAX;

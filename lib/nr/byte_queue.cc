@@ -6,11 +6,6 @@
 
 namespace noma {
 
-void ByteQueue::Clear() {
-  packets_.clear();
-  segments_.clear();
-}
-
 void ByteQueue::Add(int64_t now, int64_t bytes) {
   if (packets_.size() < kMaxQueuedPackets) {
     packets_.push_back({.serial = next_serial_++, .arrival = now, .ungranted_bytes = bytes});

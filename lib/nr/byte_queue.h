@@ -41,7 +41,6 @@ class ByteQueue {
   };
 
   bool empty() const { return packets_.empty(); }
-  void Clear();
   void set_delay_budget_slots(int slots) { delay_budget_slots_ = slots; }
 
   void Add(int64_t now, int64_t bytes);

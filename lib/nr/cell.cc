@@ -44,6 +44,7 @@ StatusOr<std::unique_ptr<NrCell>> NrCell::Restore(const NrCellState& state,
     if (state.last_report && state.last_report->frame == frame) {
       NOMA_RETURN_IF_ERROR(
           CheckRange("slot", state.last_report->slot, 0, cell->config_.slots_per_frame - 1));
+      NOMA_RETURN_IF_ERROR(At("closing_slot", CheckStoredDecision(state.last_decision)));
       cell->last_report_ = state.last_report;
       cell->decision_ = state.last_decision;
     }
@@ -69,6 +70,13 @@ Status NrCell::Update(const CellConfig& config) {
   const CellConfig complete = WithCarrierFields(config);
   NOMA_RETURN_IF_ERROR(CheckUpdate(config_, complete));
   NOMA_RETURN_IF_ERROR(ValidateNrCell(complete, limits_));
+  for (uint32_t row = 0; row < table_.size(); ++row) {
+    const Status status =
+        CheckDeviceSettings(table_[row].state.settings, complete.grant_lead_slots);
+    if (!status.ok())
+      return At(fmt::format("with that grant lead, device {}", devices_.roster().ids()[row]),
+                status);
+  }
   next_config_ = complete == config_ ? std::nullopt : std::optional(complete);
   return OkStatus();
 }
@@ -189,8 +197,10 @@ void NrCell::ApplyUpdates(std::span<const DeviceUpdate> updates) {
 }
 
 void NrCell::TakeChannels(const SnrColumns& channels) {
+  rows_with_first_snr_.clear();
   for (size_t i = 0; i < channel_rows_.size(); ++i) {
     NrDeviceRecord& device = table_[channel_rows_[i]];
+    if (!device.state.snr_db) rows_with_first_snr_.push_back(channel_rows_[i]);
     device.has_unsaved_link |= device.state.snr_db != channels.snr_db[i];
     device.state.snr_db = channels.snr_db[i];
   }
@@ -202,7 +212,8 @@ void NrCell::DiscardStale() {
   for (Uplink& uplink : table_.uplinks()) {
     const int64_t overdue_bytes = uplink.queue.DiscardOverdue(now_);
     if (overdue_bytes > 0) frames_.MarkWaiting(table_[uplink.row]);
-    discarded_bytes += overdue_bytes;
+    // More area would not have helped a device that was silent, paused or out of reach.
+    if (uplink.is_competing) discarded_bytes += overdue_bytes;
     frames_.totals().feedback_timeouts +=
         uplink.DropStale(timed_out_before, now_ + config_.grant_lead_slots);
     uplink.queue.Settle({frames_.totals(), delay_slots_});

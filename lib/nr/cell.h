@@ -85,7 +85,12 @@ class NrCell {
 
   // The devices that the last decision looked at, with the power that each could use. A cell with
   // no agents or batteries decides alike when it is told these.
-  std::span<const DevicePower> powers_used() const { return planner_.powers_used(); }
+  std::span<const DevicePower> powers_used() const {
+    return was_uplink_ ? planner_.powers_used() : std::span<const DevicePower>();
+  }
+
+  // The devices whose first SNR was in the last report.
+  std::span<const uint32_t> rows_with_first_snr() const { return rows_with_first_snr_; }
 
   // Replaces the policy, until an Update takes effect.
   void SetPolicy(std::unique_ptr<NrPolicy> policy) { planner_.SetPolicy(std::move(policy)); }
@@ -126,6 +131,7 @@ class NrCell {
   NrDecision decision_;
   bool was_repeat_ = false;
   bool was_uplink_ = false;
+  std::vector<uint32_t> rows_with_first_snr_;
   std::vector<int> delay_slots_;
 
   // The rows of the report's columns. Kept between slots for their capacity.

@@ -55,7 +55,6 @@ Status CheckUnused(std::string_view field, double value, std::string_view reason
 Status ValidateNrCell(const CellConfig& config, const CellLimits& limits) {
   if (!config.nr) return Invalid("nr is absent; Cell runs the paper's kind of cell");
   const NrConfig& nr = *config.nr;
-  constexpr int kMaxPrbs = 275;  // TS 38.331, maxNrofPhysicalResourceBlocks.
   NOMA_RETURN_IF_ERROR(FirstError({
       CheckSpacing(nr.subcarrier_spacing_khz),
       CheckRange("nr.prbs", nr.prbs, 1, std::min(kMaxPrbs, limits.resource_blocks)),

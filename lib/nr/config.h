@@ -8,6 +8,7 @@
 namespace noma {
 
 inline constexpr int kSymbolsPerSlot = 14;
+inline constexpr int kMaxPrbs = 275;       // TS 38.331, maxNrofPhysicalResourceBlocks.
 inline constexpr int kHarqProcesses = 16;  // TS 38.214, 6.1.
 inline constexpr int kMaxNrGroup = 8;      // The ports of two DMRS symbols.
 inline constexpr int kMaxDelayBudgetSlots = 1'000'000;

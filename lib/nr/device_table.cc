@@ -30,6 +30,7 @@ Uplink& NrDeviceTable::StartUplink(uint32_t row) {
   records_[row].uplink = uplink_count_;
   Uplink& uplink = uplinks_[uplink_count_++];
   uplink.row = row;
+  uplink.is_competing = false;
   return uplink;
 }
 

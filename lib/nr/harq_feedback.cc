@@ -81,6 +81,8 @@ void HarqFeedback::Learn(const HarqProcess& process, bool decoded, int64_t now,
                  kMaxDeviceOffsetDb);
   device.has_unsaved_link = true;
 
+  // Blocks that were in flight together fail together, and must not each double the pause.
+  if (!decoded && !process.is_probe && device.failures_in_a_row >= kFailuresOfFailingDevice) return;
   const int failures = decoded ? 0 : std::min(device.failures_in_a_row + 1, UINT8_MAX);
   device.failures_in_a_row = failures;
   const int doublings = std::min(failures - kFailuresOfFailingDevice - 1, kMaxBackOffDoublings);

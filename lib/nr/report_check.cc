@@ -3,6 +3,7 @@
 #include "lib/base/text.h"
 #include "lib/cell/report_check.h"
 #include "lib/nr/config.h"
+#include "lib/nr/transport_block.h"
 
 namespace noma {
 namespace {
@@ -64,6 +65,28 @@ Status CheckReport(const NrReport& report, const CellConfig& config) {
     if (!status.ok()) return At(fmt::format("feedback[{}]", i), status);
   }
   return CheckDeviceUpdates(report.updates, config.grant_lead_slots);
+}
+
+Status CheckStoredDecision(const NrDecision& decision) {
+  constexpr float kMaxGrantDb = 1000;
+  for (const NrGrant& grant : decision.grants) {
+    const NrResource& resource = grant.resource;
+    NOMA_RETURN_IF_ERROR(CheckRange("first_prb", resource.first_prb, 0, kMaxPrbs - 1));
+    NOMA_RETURN_IF_ERROR(CheckRange("first_symbol", resource.first_symbol, 0, kSymbolsPerSlot - 1));
+    NOMA_RETURN_IF_ERROR(
+        FirstError({CheckRange("prb_count", resource.prb_count, 1, kMaxPrbs - resource.first_prb),
+                    CheckRange("symbol_count", resource.symbol_count, 1,
+                               kSymbolsPerSlot - resource.first_symbol),
+                    CheckRange("decode_order", grant.decode_order, 0, kMaxNrGroup - 1),
+                    CheckRange("dmrs_port", grant.dmrs_port, 0, kMaxNrGroup - 1),
+                    CheckRange("mcs", grant.mcs, 0, static_cast<int>(McsTable(1).size()) - 1),
+                    CheckRange("tbs_bits", grant.tbs_bits, 1, INT32_MAX),
+                    CheckRange("harq_id", grant.harq_id, 0, kHarqProcesses - 1),
+                    CheckRange("transmission", grant.transmission, 0, INT32_MAX),
+                    CheckRange("power_dbm", grant.power_dbm, -kMaxGrantDb, kMaxGrantDb),
+                    CheckRange("sinr_db", grant.sinr_db, -kMaxGrantDb, kMaxGrantDb)}));
+  }
+  return OkStatus();
 }
 
 }  // namespace noma

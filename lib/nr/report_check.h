@@ -13,4 +13,7 @@ Status CheckDeviceSettings(const DeviceSettings& settings, int grant_lead_slots)
 Status CheckDeviceUpdates(std::span<const DeviceUpdate> updates, int grant_lead_slots);
 Status CheckReport(const NrReport& report, const CellConfig& config);
 
+// By the limits of any carrier, since an update may have come after the decision.
+Status CheckStoredDecision(const NrDecision& decision);
+
 }  // namespace noma

@@ -87,10 +87,11 @@ void SlotPlanner::Plan(int64_t slot, float harq_round_trip_slots, NrDecision& de
 
 void SlotPlanner::ListCandidate(Uplink& uplink, int64_t slot, int phase) {
   const NrDeviceRecord& device = table_[uplink.row];
-  if (!device.state.snr_db || slot < device.backed_off_until) return;
   const HarqProcess* const failed = uplink.FindFailed();
   const ByteQueue::Backlog backlog = uplink.queue.BacklogAt(slot);
   if (failed == nullptr && (backlog.bytes == 0 || !uplink.has_free_process())) return;
+  uplink.is_competing = false;
+  if (!device.state.snr_db || slot - config_.grant_lead_slots < device.backed_off_until) return;
   const bool is_failing = device.failures_in_a_row >= kFailuresOfFailingDevice;
   if (is_failing && uplink.is_awaiting_feedback()) return;  // One probe at a time.
 
@@ -101,6 +102,7 @@ void SlotPlanner::ListCandidate(Uplink& uplink, int64_t slot, int phase) {
   // Learned offsets do not count here: a device that they barred could never correct them.
   const double snr_db = *device.state.snr_db + power_dbm - config_.reference_power_dbm;
   if (snr_db < least_snr_db_) return;
+  uplink.is_competing = true;
   const double expected_snr_db = snr_db + link_.snr_offset_db() + device.state.snr_offset_db;
 
   NrCandidate& candidate = candidates_.emplace_back(NrCandidate{
@@ -160,11 +162,13 @@ void SlotPlanner::GrantGroup(std::span<const NrAssignment> group, int64_t slot,
         process.reception, rates_.ForMissingBits(shape, member.mcs, MissingBits(process, link_)));
     process.decode_order = order;
     process.were_earlier_decoded = order == 0;
+    process.is_probe = candidates_[member.candidate].is_failing;
     process.next_member.reset();
     if (order + 1 < std::ssize(group)) {
       process.next_member = candidates_[group[order + 1].candidate].device;
     }
-    devices_.ChargeGrant(row, member.power_dbm, seconds, tally);
+    devices_.ChargeGrant(row, member.power_dbm, seconds, /*is_new_data=*/process.transmission == 0,
+                         tally);
 
     const float sinr = process.reception.signal / process.reception.Interference(link_.residual());
     decision.grants.push_back({.resource = resource,

@@ -30,7 +30,7 @@ bool HasRate(const HarqProcess& process, const NrConfig& nr, const RateTable& ra
 }
 
 void Uplink::Clear() {
-  queue.Clear();
+  queue = ByteQueue();  // Gives its memory back.
   processes_.clear();
 }
 

@@ -29,6 +29,7 @@ struct HarqProcess {
   int decode_order = 0;
   std::optional<DeviceId> next_member;
   bool were_earlier_decoded = false;  // Known so far.
+  bool is_probe = false;              // The device was failing when this was granted.
 };
 
 // The information that the decoder probably lacks, CRC included: all of it before a failure.
@@ -45,6 +46,7 @@ class Uplink {
  public:
   uint32_t row = 0;  // The device's, in the roster.
   ByteQueue queue;
+  bool is_competing = false;  // It could have been granted, when it last had something to send.
 
   bool is_idle() const { return queue.empty() && processes_.empty(); }
   void Clear();

@@ -103,7 +103,10 @@ StatusOr<Kind*> HostedCell::As() const {
                                     "with `nr` in its configuration");
 }
 
-void HostedCell::Post(Change change) const {
+void HostedCell::Post(Change change) {
+  if (std::optional<Change> progress = std::exchange(unposted_progress_, std::nullopt)) {
+    services_.journal.Post(std::move(*progress));
+  }
   change.cell = id_;
   services_.journal.Post(std::move(change));
 }
@@ -113,11 +116,15 @@ Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
   {
     const std::lock_guard lock(mutex_);
     NOMA_RETURN_IF_ERROR(closed_);
-    // Before the change, so that no commit holds the change without it.
-    Post({[id = id_, progress = ProgressOf(*cell_)](Store::Writer& store) {
+    // Posted with the change's first write: no commit holds the change without it, and a refused
+    // call stores nothing.
+    unposted_progress_ = Change{[id = id_, progress = ProgressOf(*cell_)](Store::Writer& store) {
       return store.PutProgress(id, progress);
-    }});
-    NOMA_RETURN_IF_ERROR(change());
+    }};
+    unposted_progress_->cell = id_;
+    const Status status = change();
+    unposted_progress_.reset();
+    NOMA_RETURN_IF_ERROR(status);
     metrics_->ObserveShape(cell_->config(), cell_->devices());
   }
   choices_changed_.notify_all();

@@ -80,7 +80,7 @@ class HostedCell {
 
   // Runs `change` under the lock, then waits until what it posted is stored.
   Status ChangeDurably(const std::function<Status()>& change);
-  void Post(Change change) const;
+  void Post(Change change);
   void PostDevices(std::span<const DeviceId> ids);
   void PostResult(const FrameResult& result);
   void WarnOfFailedGrants();
@@ -102,7 +102,8 @@ class HostedCell {
   Clock::time_point driver_heard_;
   std::shared_ptr<Recorder::Recording> recording_;
   bool is_new_recording_ = false;
-  bool has_warned_ = false;  // Of failed grants, under the present configuration.
+  std::optional<Change> unposted_progress_;  // Only while a call changes the cell.
+  bool has_warned_ = false;                  // Of failed grants, under the present configuration.
 };
 
 }  // namespace noma

@@ -6,9 +6,14 @@
 namespace noma {
 
 Status NrKind::Schedule(const v1::NrSlotReport& report, v1::NrSlotDecision& decision) {
+  const uint32_t known_devices = devices().size();
   NOMA_RETURN_IF_ERROR(Answer(FromProto(report, report_), report_, decision));
   if (cell_->was_repeat()) return OkStatus();
-  for (const DeviceUpdate& update : report_.updates) unstored_settings_.insert(update.device);
+  for (const uint32_t row : cell_->rows_with_first_snr()) {
+    // A newcomer is stored whole in any case.
+    if (row < known_devices) unstored_devices_.insert(devices().roster().ids()[row]);
+  }
+  for (const DeviceUpdate& update : report_.updates) unstored_devices_.insert(update.device);
   return OkStatus();
 }
 
@@ -20,7 +25,7 @@ Status NrKind::UpdateDevices(std::span<const DeviceUpdate> updates) {
 
 int NrKind::Remove(std::span<const DeviceId> ids) {
   for (const DeviceId id : ids) {
-    unstored_settings_.erase(id);
+    unstored_devices_.erase(id);
     unrecorded_settings_.erase(id);
     recorded_power_dbm_.erase(id);
   }
@@ -85,8 +90,8 @@ std::vector<DeviceId> NrKind::TakeChangedDevices() {
       ids.push_back(devices().roster().ids()[next_row_to_store_]);
     }
   }
-  ids.insert(ids.end(), unstored_settings_.begin(), unstored_settings_.end());
-  unstored_settings_.clear();
+  ids.insert(ids.end(), unstored_devices_.begin(), unstored_devices_.end());
+  unstored_devices_.clear();
   return ids;
 }
 

@@ -35,7 +35,7 @@ class NrKind final : public KindOf<NrCell> {
 
   NrReport report_;  // The last one. Kept between slots for its capacity.
 
-  absl::flat_hash_set<DeviceId> unstored_settings_;
+  absl::flat_hash_set<DeviceId> unstored_devices_;
   uint32_t next_row_to_store_ = 0;
 
   absl::flat_hash_set<DeviceId> unrecorded_settings_;

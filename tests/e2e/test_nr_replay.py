@@ -7,7 +7,7 @@ import signal
 import pytest
 
 from api import Api, granted
-from nr_api import create_nr, feedback_on, grants_of, nr_report, update_devices
+from nr_api import create_nr, feedback_on, grants_of, nr_report, schedule_nr, update_devices
 from nr_traces import BATTERY, DEVICES, generate_nr, remote_flags, replay_nr
 from processes import fails, wait_until
 
@@ -136,3 +136,18 @@ def test_a_recording_holds_changes_to_devices(processes, tmp_path):
     rows = csv.DictReader(replay_nr(tmp_path / "recorded" / "n-1.csv").grants)
     fields = ("frame", "slot", "device", "tbs_bits", "power_dbm")
     assert [tuple(float(row[field]) for field in fields) for row in rows] == live
+
+
+def test_a_removed_device_stays_out_of_a_recording(processes, tmp_path):
+    server = processes.server("--record-dir", tmp_path / "recorded")
+    api = Api(server.address)
+    create_nr(api, nr={"tdd_pattern": "UDDDD"})
+    update_devices(api, [7], power_dbm=[10])
+    schedule_nr(api, nr_report(0, 0, {7: 32}, {7: 30}))
+    api.call("RemoveDevices", cell_id="n", device_ids=[7])
+    schedule_nr(api, nr_report(0, 1, snr_db={8: 30}))
+    server.stop()
+
+    lines = (tmp_path / "recorded" / "n-1.csv").read_text().splitlines()
+    rows = csv.DictReader(line for line in lines if not line.startswith("#"))
+    assert {(row["slot"], row["device"]) for row in rows} == {("0", "7"), ("1", "8")}

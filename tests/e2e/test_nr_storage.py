@@ -105,6 +105,23 @@ def test_acknowledged_changes_survive_a_kill_in_mid_frame(processes, server):
     assert not any(device.nr.HasField("power_dbm") for device in snapshot.devices)
 
 
+def test_the_first_snr_of_every_registered_device_is_stored(api):
+    create_nr(api)
+    api.register(range(100), "n")
+    schedule_nr(api, nr_report(0, LAST_SLOT, snr_db=dict.fromkeys(range(100), 12)))
+    await_result(api, 0)
+    assert [device.nr.snr_db for device in api.export("n").devices] == [12] * 100
+
+
+def test_a_refused_call_stores_nothing(api):
+    create_nr(api)
+    schedule_nr(api, nr_report(50, 0))
+    before = api.export("n")
+    change = {"cell_id": "n", "config": {"nr": {"prbs": 9999}}}
+    refused(Code.INVALID_ARGUMENT, "prbs", api.call, "UpdateCell", **change)
+    assert api.export("n") == before
+
+
 def test_a_cell_moves_to_another_server(processes, server):
     source, target = Api(server.address), Api(processes.server(state="other").address)
     last_decision = fill(source)
@@ -118,6 +135,8 @@ def test_a_spoiled_snapshot_is_refused(api):
     fill(api)
     for spoil, text in [
         (lambda s: setattr(s, "format_version", 3), "format_version is 3"),
+        (lambda s: setattr(s.closing_slot.nr_decision.groups[0], "prb_count", 9999), "prb_count"),
+        (lambda s: setattr(s.closing_slot.nr_decision.groups[0].grants[0], "mcs", -3), "mcs is -3"),
         (lambda s: setattr(s.config.nr, "mcs_table", 0), "nr.mcs_table is 0"),
         (lambda s: setattr(s.devices[0].nr, "weight", -1), "weight is -1"),
         (lambda s: setattr(s.devices[0].nr, "snr_db", math.nan), "snr_db is nan"),

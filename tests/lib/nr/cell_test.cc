@@ -181,6 +181,51 @@ TEST_F(NrCellTest, AChoiceHoldsForTheFrameOfTheGrantAndSpendsOnlyItsLevel) {
   EXPECT_THAT(batteries_j, ElementsAre(1.5e-4, testing::DoubleNear(1e-4, 1e-8)));
 }
 
+TEST_F(NrCellTest, ARetransmissionLeavesTheFramesLevelToNewData) {
+  CellConfig config = OnePrb();
+  config.frames_per_round = 3;
+  Start(config);
+  ASSERT_THAT(cell_->Register(std::array<DeviceId, 1>{1}, {.battery_j = 1.5e-4}), IsOk());
+  ASSERT_THAT(cell_->Choose({0, 3, {1}, {1, 1, 0}}), IsOk());
+  ASSERT_THAT(Send(8, Arrival(5000)), SizeIs(1));
+  EXPECT_EQ(Send(16, Crc(12, false)).at(0).transmission, 1);
+  EXPECT_EQ(Send(17).at(0).transmission, 0);
+}
+
+TEST_F(NrCellTest, BlocksThatFailTogetherLeadToTheShortestPause) {
+  CellConfig config = OnePrb();
+  config.grant_lead_slots = 8;
+  config.nr->max_transmissions = 1;
+  config.nr->delay_budget_slots = 1000;
+  Start(config);
+  std::vector<int> granted_at;
+  for (int slot = 0; slot < 70; ++slot) {
+    NrReport report = slot == 0 ? Arrival(50'000) : NrReport();
+    if (std::ranges::count(granted_at, slot - 8) > 0) report = Crc(slot, false);
+    if (!Send(slot, report).empty()) granted_at.push_back(slot);
+  }
+  // The last block in flight fails at 17. The probes fail at 25 and 41, for pauses of 8 and 16.
+  EXPECT_THAT(granted_at, ElementsAre(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 17, 33, 57));
+}
+
+TEST_F(NrCellTest, WhatAnUnreachableDeviceLosesIsNoOverload) {
+  Send(0, {.arrivals = {{9}, {10'000}}});  // It has no SNR.
+  for (int slot = 1; slot < 100; ++slot) Send(slot);
+  const auto& grants = Send(100, {.arrivals = {{1, 2}, {100, 100}},
+                                  .channels = {{2}, {35}},
+                                  .updates = {{2, {.delay_budget_slots = 5}}}});
+  ASSERT_THAT(grants, SizeIs(1));
+  EXPECT_EQ(grants[0].device, 2);  // In overload, the stronger device would go first.
+}
+
+TEST_F(NrCellTest, RefusesALeadThatOutlastsADevicesOwnBudget) {
+  Send(0, {.updates = {{1, {.delay_budget_slots = 6}}}});
+  CellConfig config = OnePrb();
+  config.grant_lead_slots = 6;
+  EXPECT_THAT(cell_->Update(config).message(),
+              testing::HasSubstr("with that grant lead, device 1"));
+}
+
 TEST_F(NrCellTest, ARefusedReportChangesNothing) {
   const NrGrant granted = Send(5, Arrival(32))[0];
   const auto refusal = [&](NrReport report) {
