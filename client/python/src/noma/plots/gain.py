@@ -53,7 +53,8 @@ def _draw_panel(axes: Axes, axis: _Axis, rows: list[Row]) -> None:
     axes.axhline(1, color="0.3", linewidth=1)
     for value, gain in zip(x, best, strict=True):
         if math.isnan(gain):
-            axes.text(value, 0.05, "no capacity", rotation=90, ha="center", color="0.4", size=8)
+            axes.update_datalim([(value, 1)])
+            axes.text(value, 0.1, "no capacity", rotation=90, ha="center", color="0.4", size=8)
     axes.set(xlabel=axis.label, xscale=axis.scale)
     axes.set_xticks(x, [f"{value:g}" for value in x])
     axes.minorticks_off()
