@@ -97,15 +97,16 @@ Status Journal::CommitDeletions(std::vector<Entry>& entries) {
   std::set<std::string> cells;
   std::vector<Entry> deletions;
   std::vector<Entry> others;
-  for (auto entry = entries.rbegin(); entry != entries.rend(); ++entry) {
-    const Change& change = entry->change;
+  std::ranges::reverse(entries);  // A deletion voids only what came before it.
+  for (Entry& entry : entries) {
+    const Change& change = entry.change;
     if (change.deletes_cell) {
       cells.insert(change.cell);
-      deletions.push_back(std::move(*entry));
+      deletions.push_back(std::move(entry));
     } else if (cells.contains(change.cell)) {
       backlog_bytes_ -= change.bytes;
     } else {
-      others.push_back(std::move(*entry));
+      others.push_back(std::move(entry));
     }
   }
   Status status = absl::NotFoundError("no deletion waits");
