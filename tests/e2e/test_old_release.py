@@ -15,7 +15,7 @@ BULLSEYE = 'PRETTY_NAME="Debian GNU/Linux 11 (bullseye)"\nVERSION_CODENAME=bulls
 @pytest.mark.parametrize("release", [JAMMY, MINT, BULLSEYE])
 def test_nothing_is_installed_on_a_release_that_is_too_old(tmp_path, release):
     (tmp_path / "os-release").write_text(release)
-    for name in ["dpkg-query", "apt-get", "sudo"]:  # Nothing is there yet, and nothing may be called.
+    for name in ["dpkg-query", "apt-get", "sudo"]:  # None of them may be called.
         (tmp_path / name).write_text(f"#!/bin/sh\ntouch {tmp_path}/called\n")
         (tmp_path / name).chmod(0o755)
     env = os.environ | {
