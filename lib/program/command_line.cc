@@ -115,8 +115,7 @@ class ConfigFile : public CLI::ConfigTOML {
       const auto& [value, line] = values[index];
       std::vector<std::string> texts = value.items;
       if (value.is_bare && is_repeatable && !texts.front().empty()) {
-        texts = CLI::detail::split_up(texts.front(),
-                                      texts.front().find(',') == std::string::npos ? '\0' : ',');
+        texts = SplitBareList(value.items.front());
       }
       if (texts.size() != 1 && !is_repeatable)
         Refuse(line, item.name + " takes one value, not a list");

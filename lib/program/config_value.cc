@@ -89,4 +89,22 @@ StatusOr<ConfigValue> TakeConfigValue(std::string_view& text) {
   return value;
 }
 
+// Not CLI11's splitter, which from version 2.4 cuts [::1]:0 at the bracket.
+std::vector<std::string> SplitBareList(std::string_view text) {
+  const std::string_view separators = text.find(',') == std::string_view::npos ? kBlanks : ",";
+  std::vector<std::string> items;
+  while (SkipAnyOf(" \t\r,", text), !text.empty()) {
+    if (IsQuoteMark(text.front())) {
+      if (StatusOr<std::string> item = TakeQuotedText(text); item.ok()) {
+        items.push_back(*std::move(item));
+        continue;
+      }
+    }
+    const std::string_view item = text.substr(0, text.find_first_of(separators));
+    items.emplace_back(WithoutComment(item));
+    text.remove_prefix(item.size());
+  }
+  return items;
+}
+
 }  // namespace noma

@@ -20,4 +20,7 @@ struct ConfigValue {
 // lines. A comment starts with a '#' that follows a space, outside quotes.
 StatusOr<ConfigValue> TakeConfigValue(std::string_view& text);
 
+// The items of a list without brackets, which commas separate, or else blanks.
+std::vector<std::string> SplitBareList(std::string_view text);
+
 }  // namespace noma

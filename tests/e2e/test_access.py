@@ -167,11 +167,21 @@ def pki(tmp_path_factory):
     new_key = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
     for name in ("ca", "other-ca"):
         openssl(f"req -x509 {new_key} -keyout {name}.key -out {name}.pem -subj /CN={name}")
-    for name, ca, days in [("good", "ca", 2), ("expired", "ca", -1), ("foreign", "other-ca", 2)]:
+    # Only `openssl ca` can set dates in the past in every version.
+    (folder / "index").touch()
+    (folder / "ca.cnf").write_text(
+        "database=index\nserial=serial\nnew_certs_dir=.\ndefault_md=sha256\ncopy_extensions=copy\n"
+        "policy=policy\n[policy]\ncommonName=supplied\n"
+    )
+    for name, ca, dates in [
+        ("good", "ca", "-days 2"),
+        ("expired", "ca", "-startdate 20200101000000Z -enddate 20200102000000Z"),
+        ("foreign", "other-ca", "-days 2"),
+    ]:
         subject = f"-subj /CN={name} -addext subjectAltName=IP:127.0.0.1"
         openssl(f"req {new_key} -keyout {name}.key -out csr {subject}")
-        signer = f"-CA {ca}.pem -CAkey {ca}.key -days {days}"
-        openssl(f"x509 -req -in csr -copy_extensions copy {signer} -out {name}.pem")
+        signer = f"-config ca.cnf -name default -rand_serial -cert {ca}.pem -keyfile {ca}.key"
+        openssl(f"ca -batch -notext {signer} {dates} -in csr -out {name}.pem")
     return folder
 
 

@@ -38,5 +38,10 @@ TEST(ConfigValue, IsRefusedRatherThanCut) {
   EXPECT_THAT(take("\"a\"b"), IsInvalid("text follows"));
 }
 
+TEST(SplitBareList, SplitsAtCommasOrElseAtBlanks) {
+  EXPECT_THAT(SplitBareList("[::1]:0 'a b' c"), ElementsAre("[::1]:0", "a b", "c"));
+  EXPECT_THAT(SplitBareList("[::1]:0 , a b"), ElementsAre("[::1]:0", "a b"));
+}
+
 }  // namespace
 }  // namespace noma
