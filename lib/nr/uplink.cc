@@ -103,12 +103,13 @@ void Uplink::Free(const HarqProcess& process) {
 int Uplink::DropStale(int64_t timed_out_before, int64_t next_slot) {
   int timeouts = 0;
   for (size_t i = processes_.size(); i-- > 0;) {
-    const HarqProcess& process = processes_[i];
-    const bool has_timed_out = !process.has_failed && process.slot < timed_out_before;
-    const bool is_useless = process.has_failed && queue.DeadlineOf(process.id) <= next_slot;
-    timeouts += has_timed_out ? 1 : 0;
-    if (has_timed_out || is_useless) Drop(process);
+    if (processes_[i].has_failed || processes_[i].slot >= timed_out_before) continue;
+    Drop(processes_[i]);
+    ++timeouts;
   }
+  // Second, since a timeout can lose the packet that made a failed block worth repeating.
+  DropFailedIf(
+      [&](const HarqProcess& process) { return queue.DeadlineOf(process.id) <= next_slot; });
   return timeouts;
 }
 

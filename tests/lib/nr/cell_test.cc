@@ -113,6 +113,16 @@ TEST_F(NrCellTest, SixteenProcessesWaitForFeedbackUntilTheyTimeOut) {
   EXPECT_EQ(result.nr->feedback_timeouts, 6);
 }
 
+TEST_F(NrCellTest, ABlockIsNotRepeatedForAPacketThatATimeoutHasJustLost) {
+  CellConfig config = OnePrb();
+  config.nr->feedback_timeout_slots = 10;
+  Start(config);
+  ASSERT_THAT(Send(0, Arrival(150)), SizeIs(1));
+  ASSERT_THAT(Send(1), SizeIs(1));
+  EXPECT_THAT(Send(14, Crc(5, false)), IsEmpty());
+  EXPECT_EQ(EndFrame(0).nr->packets_lost, 1);
+}
+
 TEST_F(NrCellTest, CountsAndIgnoresRepeatedAndUnknownFeedback) {
   Send(0, Arrival(32));
   Send(8, {.feedback = {
