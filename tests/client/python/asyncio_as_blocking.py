@@ -7,12 +7,9 @@ import threading
 
 import noma
 
-
-@functools.cache
-def event_loop():
-    loop = asyncio.new_event_loop()
-    threading.Thread(target=loop.run_forever, daemon=True).start()
-    return loop
+# Made on import: two threads of a test could each make one on first use.
+LOOP = asyncio.new_event_loop()
+threading.Thread(target=LOOP.run_forever, daemon=True).start()
 
 
 def run_in_loop(function, *args, **options):
@@ -20,7 +17,7 @@ def run_in_loop(function, *args, **options):
         result = function(*args, **options)
         return await result if inspect.isawaitable(result) else result
 
-    result = asyncio.run_coroutine_threadsafe(run(), event_loop()).result()
+    result = asyncio.run_coroutine_threadsafe(run(), LOOP).result()
     has_coroutines = isinstance(result, noma.AsyncDriver | noma.AsyncNrDriver | noma.AsyncWatch)
     return Blocking(result) if has_coroutines else result
 
