@@ -259,7 +259,8 @@ Status CellClient::UpdateDevices(const v1::NrDeviceSettings& settings) {
 }
 
 Status CellClient::Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
-                         const std::function<Status(const FrameResult&)>& on_result) {
+                         const std::function<Status(const FrameResult&)>& on_result,
+                         std::string_view uid) {
   v1::WatchFramesRequest request;
   request.set_cell_id(cell_id());
   request.set_from_frame(from_frame);
@@ -267,6 +268,16 @@ Status CellClient::Watch(FrameNumber from_frame, std::span<const DeviceId> devic
   Transport::Call call(*transport_);
   const auto stream = transport_->stub->WatchFrames(&call, request);
   Status status;
+  if (!uid.empty()) {
+    // Only once the stream is bound to a cell: a later deletion ends the stream itself.
+    stream->WaitForInitialMetadata();
+    const StatusOr<v1::Cell> cell = Get();
+    status = cell.ok() && cell->uid() != uid
+                 ? Error(StatusCode::kNotFound, "cell {} was deleted, and another has its id now",
+                         cell_id())
+                 : cell.status();
+    if (!status.ok()) call.TryCancel();
+  }
   for (v1::WatchFramesResponse response; stream->Read(&response);) {
     if (!status.ok()) continue;  // The status comes only after what was already received.
     const StatusOr<FrameResult> result = FromProto(response.result());

@@ -42,8 +42,10 @@ class CellClient {
   Status UpdateDevices(const v1::NrDeviceSettings& settings);
 
   // Runs until the watch or `on_result` fails. Another thread may make other calls meanwhile.
+  // Given a `uid`, it is NOT_FOUND if another cell has taken the id.
   Status Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
-               const std::function<Status(const FrameResult&)>& on_result);
+               const std::function<Status(const FrameResult&)>& on_result,
+               std::string_view uid = {});
 
   // Makes every call, present and future, end with CANCELLED. Any thread may call it.
   void Cancel();

@@ -43,8 +43,9 @@ Status Agent::Attend() {
   spdlog::info("{} devices learn with {} in cell {}, from frame {}", options_.fleet.devices.size(),
                options_.fleet.learner, cell_.cell_id(), next_frame_);
   last_trouble_ = OkStatus();
-  return cell_.Watch(next_frame_, options_.fleet.devices,
-                     [this](const FrameResult& result) { return OnResult(result); });
+  return cell_.Watch(
+      next_frame_, options_.fleet.devices,
+      [this](const FrameResult& result) { return OnResult(result); }, cell_uid_);
 }
 
 Status Agent::StartFleet(const LearnerSettings& settings, FrameNumber cell_frame) {

@@ -147,7 +147,7 @@ def test_an_agent_that_stalls_delays_no_slot_and_rejoins(processes, trace):
 
 def test_an_agent_follows_a_cell_that_is_made_anew(processes, server, api):
     processes.agent(server, "a", "0-3")
-    for frame in (1000, 0):
+    for frame in range(1000, -1, -40):  # Often, so that some fall between the agent's calls.
         api.schedule(report(frame + 3, 1))
         wait = {"cell_id": "a", "frame": frame + 4, "min_devices": 4, "timeout_seconds": 30}
         assert api.call("AwaitChoices", **wait).ready
