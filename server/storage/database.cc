@@ -88,6 +88,15 @@ Status Database::RunScript(const std::string& sql) {
              : LastError();
 }
 
+Status Database::Transact(const std::function<Status()>& changes) {
+  Status status = Run("BEGIN IMMEDIATE");
+  if (status.ok()) status = changes();
+  if (status.ok()) status = Run("COMMIT");
+  // After some errors SQLite has rolled back already, and then this fails harmlessly.
+  if (!status.ok()) Run("ROLLBACK").IgnoreError();
+  return status;
+}
+
 Status Database::LastError() const {
   const int code = sqlite3_errcode(connection_);
   const int system_error = sqlite3_system_errno(connection_);

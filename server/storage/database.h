@@ -46,6 +46,9 @@ class Database {
   StatusOr<int64_t> Integer(const char* sql, std::initializer_list<Value> values = {});
   Status RunScript(const std::string& sql);
 
+  // All of `changes` or none.
+  Status Transact(const std::function<Status()>& changes);
+
   // Until this is called, closing leaves the file exactly as it was found.
   void AllowCheckpointOnClose();
 

@@ -11,14 +11,13 @@ namespace {
 constexpr std::chrono::milliseconds kLinger(50);
 constexpr std::chrono::milliseconds kRetryPause(200);
 constexpr size_t kEntryOverheadBytes = 512;
+// The write-ahead log holds a whole transaction, so a backlog in one would take its space twice.
+constexpr size_t kMaxTransactionBytes = 512 << 10;
 
 }  // namespace
 
 Journal::Journal(Store& store, size_t max_backlog_bytes)
-    : store_(store),
-      max_backlog_bytes_(max_backlog_bytes),
-
-      thread_([this] { Run(); }) {}
+    : store_(store), max_backlog_bytes_(max_backlog_bytes), thread_([this] { Run(); }) {}
 
 Journal::~Journal() {
   {
@@ -87,7 +86,7 @@ void Journal::Run() {
       ++passes_ended_;
     }
     passed_.notify_all();
-    store_.Tidy();
+    store_.Reclaim();
     if (!status.ok() && !is_last) std::this_thread::sleep_for(kRetryPause);
   }
 }
@@ -111,9 +110,9 @@ Status Journal::CommitDeletions(std::vector<Entry>& entries) {
   }
   Status status = absl::NotFoundError("no deletion waits");
   if (!deletions.empty()) {
-    store_.MakeRoom();
+    store_.ReleaseReserve();
     status = Commit(deletions);
-    if (status.ok()) store_.Tidy();
+    if (status.ok()) store_.Reclaim();
   }
   entries = std::move(deletions);  // Those that failed stay first.
   entries.insert(entries.end(), std::make_move_iterator(others.rbegin()),
@@ -121,8 +120,23 @@ Status Journal::CommitDeletions(std::vector<Entry>& entries) {
   return status;
 }
 
+// Leaves in `entries` those that were not committed.
 Status Journal::Commit(std::vector<Entry>& entries) {
-  if (entries.empty()) return OkStatus();
+  auto first = entries.begin();
+  Status status;
+  while (first != entries.end() && status.ok()) {
+    auto end = first;
+    for (size_t bytes = 0; end != entries.end() && bytes < kMaxTransactionBytes; ++end) {
+      bytes += end->change.bytes;
+    }
+    status = CommitTogether({first, end});
+    if (status.ok()) first = end;
+  }
+  entries.erase(entries.begin(), first);
+  return status;
+}
+
+Status Journal::CommitTogether(std::span<const Entry> entries) {
   const Status status = store_.Transact([&](Store::Writer& writer) {
     for (const Entry& entry : entries) NOMA_RETURN_IF_ERROR(entry.change.write(writer));
     return OkStatus();
@@ -135,7 +149,6 @@ Status Journal::Commit(std::vector<Entry>& entries) {
     if (entry.change.on_commit) entry.change.on_commit();
     backlog_bytes_ -= entry.change.bytes;
   }
-  entries.clear();
   return OkStatus();
 }
 

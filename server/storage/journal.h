@@ -9,6 +9,7 @@
 #include <functional>
 #include <mutex>
 #include <optional>
+#include <span>
 #include <string>
 #include <thread>
 
@@ -62,6 +63,7 @@ class Journal {
   void Run();
   Status CommitDeletions(std::vector<Entry>& entries);
   Status Commit(std::vector<Entry>& entries);
+  Status CommitTogether(std::span<const Entry> entries);
 
   Store& store_;
   const size_t max_backlog_bytes_;

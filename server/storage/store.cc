@@ -4,85 +4,19 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include <algorithm>
-#include <array>
-#include <map>
 #include <system_error>
 
-#include "lib/base/text.h"
 #include "proto/cpp/seal.h"
+#include "server/storage/schema.h"
 
 namespace noma {
 namespace {
-
-constexpr int64_t kApplicationId = 0x4e4f4d41;  // "NOMA"
-
-// A blob is a sealed message from proto/noma/v1, since SQLite checks only the
-// structure of its pages. Frames and device ids are stored less 2^63, to keep their order.
-//
-// Entry n takes a store from version n to n + 1. A new store runs them all. Never change one that
-// has been released.
-constexpr std::array kMigrations = {
-    R"(
-  CREATE TABLE cells (
-    cell TEXT PRIMARY KEY,
-    config BLOB NOT NULL,
-    closing_slot BLOB,
-    resumable_from INTEGER NOT NULL,
-    history_frames INTEGER NOT NULL DEFAULT 0,
-    history_bytes INTEGER NOT NULL DEFAULT 0
-  ) STRICT;
-  CREATE TABLE devices (
-    cell TEXT NOT NULL REFERENCES cells ON DELETE CASCADE,
-    id INTEGER NOT NULL,
-    device BLOB NOT NULL,
-    PRIMARY KEY (cell, id)
-  ) STRICT, WITHOUT ROWID;
-  CREATE TABLE results (
-    cell TEXT NOT NULL REFERENCES cells ON DELETE CASCADE,
-    frame INTEGER NOT NULL,
-    result BLOB NOT NULL,
-    PRIMARY KEY (cell, frame)
-  ) STRICT;
-)",
-    // The version also keeps an older server from taking an NR cell for the paper's.
-    R"(
-  ALTER TABLE cells ADD COLUMN link_estimate BLOB;
-  ALTER TABLE cells ADD COLUMN progress BLOB;
-  ALTER TABLE cells ADD COLUMN uid TEXT;
-  UPDATE cells SET uid = lower(hex(randomblob(16)));
-  CREATE TABLE removals (
-    cell TEXT NOT NULL REFERENCES cells ON DELETE CASCADE,
-    id INTEGER NOT NULL,
-    frame INTEGER NOT NULL,
-    slot INTEGER NOT NULL,
-    PRIMARY KEY (cell, id)
-  ) STRICT, WITHOUT ROWID;
-)",
-};
-constexpr auto kSchemaVersion = static_cast<int64_t>(kMigrations.size());
 
 using Blob = Database::Blob;
 using Row = Database::Row;
 
 int64_t ToKey(uint64_t value) { return static_cast<int64_t>(value ^ (uint64_t{1} << 63)); }
 uint64_t FromKey(int64_t key) { return static_cast<uint64_t>(key) ^ (uint64_t{1} << 63); }
-
-// What a result takes of the file: its row's share of a leaf page, its overflow pages and its
-// entry in the index. See "B-tree Pages" in SQLite's file format.
-int64_t DiskBytesOf(const std::string& cell, int64_t result_bytes) {
-  constexpr int64_t kPage = 4096;
-  constexpr int64_t kMaxInLeaf = kPage - 35;
-  constexpr int64_t kMinInLeaf = 489;
-  const int64_t key_bytes = std::ssize(cell) + 14;
-  const int64_t payload = result_bytes + key_bytes;
-  int64_t in_leaf = payload;
-  if (payload > kMaxInLeaf) in_leaf = kMinInLeaf + (payload - kMinInLeaf) % (kPage - 4);
-  if (in_leaf > kMaxInLeaf) in_leaf = kMinInLeaf;
-  const int64_t overflow_pages = (payload - in_leaf + kPage - 5) / (kPage - 4);
-  const int64_t rows_in_page = std::max<int64_t>((kPage - 8) / (in_leaf + 14), 1);
-  return (kPage + rows_in_page - 1) / rows_in_page + overflow_pages * (kPage + 5) + 2 * key_bytes;
-}
 
 }  // namespace
 
@@ -203,7 +137,8 @@ StatusOr<std::unique_ptr<Store>> Store::Open(const std::optional<std::filesystem
   store->name_ =
       directory ? std::filesystem::absolute(*directory / "noma.db").string() : ":memory:";
   if (directory) NOMA_RETURN_IF_ERROR(At(directory->string(), store->Lock(*directory)));
-  const Status status = store->Prepare();
+  StatusOr<std::unique_ptr<Database>> database = OpenAtCurrentSchema(store->name_);
+  const Status& status = database.status();
   if (status.code() == StatusCode::kDataLoss) {
     return Error(status.code(),
                  "{} is damaged ({}) and was left as it is; restore a backup, or move it away to "
@@ -211,8 +146,9 @@ StatusOr<std::unique_ptr<Store>> Store::Open(const std::optional<std::filesystem
                  store->name_, MessageOf(status));
   }
   NOMA_RETURN_IF_ERROR(At(store->name_, status));
-  if (directory) store->reserve_.emplace(*directory / "noma.reserve");
-  store->Tidy();
+  store->database_ = *std::move(database);
+  if (directory) store->disk_space_.emplace(*store->database_, *directory / "noma.reserve");
+  store->Reclaim();
   return store;
 }
 
@@ -236,120 +172,21 @@ Status Store::Lock(const std::filesystem::path& directory) {
                error.message());
 }
 
-Status Store::Prepare() {
-  NOMA_ASSIGN_OR_RETURN(database_, Database::Open(name_));
-  NOMA_ASSIGN_OR_RETURN(const int64_t application, database_->Integer("PRAGMA application_id"));
-  NOMA_ASSIGN_OR_RETURN(const int64_t version, database_->Integer("PRAGMA user_version"));
-  NOMA_ASSIGN_OR_RETURN(const int64_t tables,
-                        database_->Integer("SELECT count(*) FROM sqlite_schema"));
-  const bool is_new = tables == 0 && application == 0 && version == 0;
-  if (!is_new && (application != kApplicationId || version < 1)) {
-    return Error(StatusCode::kFailedPrecondition, "not a store of noma-server; left as it is");
-  }
-  if (version > kSchemaVersion) {
-    return Error(
-        StatusCode::kFailedPrecondition,
-        "schema version {} is from a newer release, and this one reads up to {}; left as it is",
-        version, kSchemaVersion);
-  }
-  if (!is_new) NOMA_RETURN_IF_ERROR(Verify(version));
-
-  // A commit reaches the operating system, which survives our crash, without waiting for the disk.
-  // The log stays near 2 MiB, and a deletion does not write zeros, so that it needs little room.
-  NOMA_RETURN_IF_ERROR(database_->RunScript(
-      "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
-      "PRAGMA foreign_keys = ON; PRAGMA cache_size = -512; PRAGMA secure_delete = OFF;"
-      "PRAGMA wal_autocheckpoint = 480; PRAGMA journal_size_limit = 2097152;"));
-  database_->AllowCheckpointOnClose();
-  if (version < kSchemaVersion) NOMA_RETURN_IF_ERROR(Migrate(version));
-  // A file from version 1 can shrink only once it has been rebuilt. That needs room for two more
-  // copies, so a failure is no error, and the next start tries again.
-  NOMA_ASSIGN_OR_RETURN(const int64_t auto_vacuum, database_->Integer("PRAGMA auto_vacuum"));
-  if (auto_vacuum == 0)
-    database_->RunScript("VACUUM; PRAGMA wal_checkpoint(TRUNCATE);").IgnoreError();
-  return database_->RunScript("PRAGMA temp_store = MEMORY;");
-}
-
-// In one transaction, so that a crash leaves the old version whole.
-Status Store::Migrate(int64_t version) {
-  return Transact([&](Writer& /*writer*/) {
-    for (int64_t from = version; from < kSchemaVersion; ++from) {
-      NOMA_RETURN_IF_ERROR(database_->RunScript(kMigrations[from]));
-    }
-    NOMA_RETURN_IF_ERROR(RecountHistory());
-    return database_->RunScript(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {};",
-                                            kApplicationId, kSchemaVersion));
-  });
-}
-
-// Version 1 counted the bytes of the results, and not of their pages.
-Status Store::RecountHistory() {
-  std::map<std::string, int64_t> bytes;
-  NOMA_RETURN_IF_ERROR(database_->Run("SELECT cell, length(result) FROM results", {}, [&](Row row) {
-    const std::string cell(row.Bytes(0));
-    bytes[cell] += DiskBytesOf(cell, row.Integer(1));
-    return OkStatus();
-  }));
-  for (const auto& [cell, total] : bytes) {
-    NOMA_RETURN_IF_ERROR(
-        database_->Run("UPDATE cells SET history_bytes = ? WHERE cell = ?", {total, cell}));
-  }
-  return OkStatus();
-}
-
-void Store::MakeRoom() {
+void Store::ReleaseReserve() {
   const std::lock_guard lock(mutex_);
-  if (reserve_) reserve_->Release();
-  database_->RunScript("PRAGMA wal_checkpoint(PASSIVE);").IgnoreError();
+  if (disk_space_) disk_space_->ReleaseReserve();
 }
 
-// In steps that fit the log, and only so many that a commit does not wait long.
-void Store::Tidy() {
-  constexpr int64_t kPagesLeftFree =
-      256;  // A history at its limit frees and takes some all the time.
-  constexpr int kMaxSteps = 8;
+void Store::Reclaim() {
   const std::lock_guard lock(mutex_);
-  for (int step = 0; may_have_free_pages_ && step < kMaxSteps; ++step) {
-    const StatusOr<int64_t> before = database_->Integer("PRAGMA freelist_count");
-    may_have_free_pages_ = before.value_or(0) > kPagesLeftFree &&
-                           database_->Integer("PRAGMA auto_vacuum").value_or(0) != 0 &&
-                           database_
-                               ->RunScript(
-                                   "PRAGMA wal_checkpoint(PASSIVE); PRAGMA "
-                                   "incremental_vacuum(256); PRAGMA wal_checkpoint(PASSIVE);")
-                               .ok();
-  }
-  if (reserve_) reserve_->Hold();
-}
-
-Status Store::Verify(int64_t version) {
-  NOMA_RETURN_IF_ERROR(database_->Run("PRAGMA integrity_check(1)", {}, [](Row row) {
-    return row.Bytes(0) == "ok" ? OkStatus()
-                                : Error(StatusCode::kDataLoss, "{}", Quoted(row.Bytes(0)));
-  }));
-  const auto check_seal = [](Row row) { return CheckSeal(row.Bytes(0)); };
-  if (version >= 2) {
-    NOMA_RETURN_IF_ERROR(
-        database_->Run("SELECT link_estimate FROM cells WHERE link_estimate NOT NULL UNION ALL "
-                       "SELECT progress FROM cells WHERE progress NOT NULL",
-                       {}, check_seal));
-  }
-  return database_->Run(
-      "SELECT config FROM cells UNION ALL SELECT closing_slot FROM cells WHERE closing_slot NOT "
-      "NULL "
-      "UNION ALL SELECT device FROM devices UNION ALL SELECT result FROM results",
-      {}, check_seal);
+  if (disk_space_) disk_space_->Reclaim();
 }
 
 Status Store::Transact(const std::function<Status(Writer&)>& changes) {
   const std::lock_guard lock(mutex_);
   Writer writer(*database_, limits_);
-  Status status = database_->Run("BEGIN IMMEDIATE");
-  if (status.ok()) status = changes(writer);
-  if (status.ok()) status = database_->Run("COMMIT");
-  // After some errors SQLite has rolled back already, and then this fails harmlessly.
-  if (!status.ok()) database_->Run("ROLLBACK").IgnoreError();
-  may_have_free_pages_ |= status.ok();
+  const Status status = database_->Transact([&] { return changes(writer); });
+  if (status.ok() && disk_space_) disk_space_->NoteCommit();
   return status;
 }
 

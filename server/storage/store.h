@@ -15,7 +15,7 @@
 #include "lib/cell/messages.h"
 #include "noma/v1/snapshot.pb.h"
 #include "server/storage/database.h"
-#include "server/storage/disk_reserve.h"
+#include "server/storage/disk_space.h"
 
 namespace noma {
 
@@ -71,10 +71,9 @@ class Store {
   // All of `changes` or none.
   Status Transact(const std::function<Status(Writer&)>& changes);
 
-  // Gives up the reserve of disk space, for a deletion.
-  void MakeRoom();
-  // Returns some unused pages to the file system, and takes the reserve again. It may fail quietly.
-  void Tidy();
+  // As in DiskSpace.
+  void ReleaseReserve();
+  void Reclaim();
 
   StatusOr<std::vector<std::string>> CellIds();
 
@@ -88,18 +87,13 @@ class Store {
  private:
   Store() = default;
   Status Lock(const std::filesystem::path& directory);
-  Status Prepare();
-  Status Migrate(int64_t version);
-  Status RecountHistory();
-  Status Verify(int64_t version);
 
   std::string name_;
   HistoryLimits limits_;
   int directory_lock_ = -1;
   std::mutex mutex_;
-  std::optional<DiskReserve> reserve_;
-  bool may_have_free_pages_ = true;
   std::unique_ptr<Database> database_;
+  std::optional<DiskSpace> disk_space_;  // Unless in memory.
 };
 
 Status LeftHistory(FrameNumber frame, FrameNumber resumable_from_frame);

@@ -55,7 +55,7 @@ TEST(Storage, AlwaysKeepsTheLatestResultBecauseItIsTheLedger) {
   TestServer server(std::nullopt, {.bytes = 1});
   const auto cell = server.Create("a", {});
   for (const FrameNumber frame : {0, 1, 2}) ASSERT_THAT(Send(*cell, {.time = {frame, 9}}), IsOk());
-  const v1::CellSnapshot snapshot = Must(server.cells.Export("a"));
+  const v1::CellSnapshot snapshot = Must(server.cells.Export(*Must(server.cells.Find("a"))));
   ASSERT_EQ(snapshot.history_size(), 1);
   EXPECT_EQ(snapshot.history(0).frame(), 2);
 }
@@ -80,6 +80,35 @@ TEST(Journal, HoldsAChangeThroughFailuresAndBoundsItsBacklog) {
   EXPECT_THAT(journal.CheckBacklog(), IsOk());
   EXPECT_THAT(Must(store->CellIds()), testing::ElementsAre("a"));
   EXPECT_EQ(commits, 1);
+}
+
+TEST(Journal, ABacklogDoesNotSwellTheWriteAheadLog) {
+  const ScratchDir dir;
+  const auto store = Must(Store::Open(dir.path()));
+  std::atomic<bool> is_stalled = true;
+  uintmax_t most_log_bytes = 0;
+  Journal journal(*store, /*max_backlog_bytes=*/64 << 20);
+  journal.Post({.write = [&](Store::Writer& writer) {
+    return is_stalled ? absl::UnavailableError("stalled") : writer.PutCell("a", {});
+  }});
+  v1::StoredDevice device;
+  device.set_owner(std::string(40'000, 'x'));
+  for (int id = 0; id < 200; ++id) {  // 8 MB in all.
+    device.set_device_id(id);
+    journal.Post(
+        {.write = [device](Store::Writer& writer) { return writer.PutDevice("a", device); },
+         .on_commit =
+             [&] {
+               most_log_bytes =
+                   std::max(most_log_bytes, std::filesystem::file_size(dir.path() / "noma.db-wal"));
+             },
+         .bytes = 40'000});
+  }
+  EXPECT_THAT(journal.Flush(), FailsWith(StatusCode::kUnavailable, "stalled"));
+  is_stalled = false;
+  EXPECT_THAT(journal.Flush(), IsOk());
+  EXPECT_EQ(Must(store->Load("a", Store::History::kAll)).devices_size(), 200);
+  EXPECT_LT(most_log_bytes, 3 << 20);
 }
 
 }  // namespace
