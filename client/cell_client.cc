@@ -60,6 +60,7 @@ struct CellClient::Transport {
     explicit Call(Transport& transport) : transport_(transport) {
       for (const auto& [key, value] : transport.metadata) AddMetadata(key, value);
       const std::lock_guard lock(transport.mutex);
+      if (!transport.cell_uid.empty()) AddMetadata(kCellUidMetadata, transport.cell_uid);
       transport.calls.insert(this);
       if (transport.is_cancelled) TryCancel();
     }
@@ -146,6 +147,7 @@ struct CellClient::Transport {
   std::vector<std::pair<std::string, std::string>> metadata;
 
   std::mutex mutex;
+  std::string cell_uid;
   std::set<Call*> calls;
   bool is_cancelled = false;
 
@@ -181,6 +183,11 @@ StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOption
 }
 
 const std::string& CellClient::cell_id() const { return transport_->cell_id; }
+
+void CellClient::RequireUid(const std::string& uid) {
+  const std::lock_guard lock(transport_->mutex);
+  transport_->cell_uid = IsPlainAscii(uid) ? uid : "";
+}
 
 StatusOr<v1::CreateCellResponse> CellClient::Create(const CellConfig& config) {
   v1::CreateCellRequest request;
@@ -259,8 +266,7 @@ Status CellClient::UpdateDevices(const v1::NrDeviceSettings& settings) {
 }
 
 Status CellClient::Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
-                         const std::function<Status(const FrameResult&)>& on_result,
-                         std::string_view uid) {
+                         const std::function<Status(const FrameResult&)>& on_result) {
   v1::WatchFramesRequest request;
   request.set_cell_id(cell_id());
   request.set_from_frame(from_frame);
@@ -268,16 +274,6 @@ Status CellClient::Watch(FrameNumber from_frame, std::span<const DeviceId> devic
   Transport::Call call(*transport_);
   const auto stream = transport_->stub->WatchFrames(&call, request);
   Status status;
-  if (!uid.empty()) {
-    // Only once the stream is bound to a cell: a later deletion ends the stream itself.
-    stream->WaitForInitialMetadata();
-    const StatusOr<v1::Cell> cell = Get();
-    status = cell.ok() && cell->uid() != uid
-                 ? Error(StatusCode::kNotFound, "cell {} was deleted, and another has its id now",
-                         cell_id())
-                 : cell.status();
-    if (!status.ok()) call.TryCancel();
-  }
   for (v1::WatchFramesResponse response; stream->Read(&response);) {
     if (!status.ok()) continue;  // The status comes only after what was already received.
     const StatusOr<FrameResult> result = FromProto(response.result());

@@ -22,6 +22,10 @@ class CellClient {
 
   const std::string& cell_id() const;
 
+  // Later calls get NOT_FOUND if another cell has taken the id. With an empty uid, any cell will
+  // do.
+  void RequireUid(const std::string& uid);
+
   StatusOr<v1::CreateCellResponse> Create(const CellConfig& config);
   StatusOr<v1::Cell> Get();
   Status Delete();
@@ -42,10 +46,8 @@ class CellClient {
   Status UpdateDevices(const v1::NrDeviceSettings& settings);
 
   // Runs until the watch or `on_result` fails. Another thread may make other calls meanwhile.
-  // Given a `uid`, it is NOT_FOUND if another cell has taken the id.
   Status Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
-               const std::function<Status(const FrameResult&)>& on_result,
-               std::string_view uid = {});
+               const std::function<Status(const FrameResult&)>& on_result);
 
   // Makes every call, present and future, end with CANCELLED. Any thread may call it.
   void Cancel();

@@ -26,6 +26,9 @@ Status Agent::Run(StopSignal& stop) {
 
 // One spell of being connected. It only ends with an error.
 Status Agent::Attend() {
+  cell_.RequireUid("");
+  NOMA_ASSIGN_OR_RETURN(const v1::Cell found, cell_.Get());
+  cell_.RequireUid(found.uid());
   NOMA_ASSIGN_OR_RETURN(const DeviceConfig device,
                         cell_.Register(options_.fleet.devices, options_.device));
   options_.device.set_power_levels(device.power_levels);  // The cell's default may change.
@@ -43,9 +46,8 @@ Status Agent::Attend() {
   spdlog::info("{} devices learn with {} in cell {}, from frame {}", options_.fleet.devices.size(),
                options_.fleet.learner, cell_.cell_id(), next_frame_);
   last_trouble_ = OkStatus();
-  return cell_.Watch(
-      next_frame_, options_.fleet.devices,
-      [this](const FrameResult& result) { return OnResult(result); }, cell_uid_);
+  return cell_.Watch(next_frame_, options_.fleet.devices,
+                     [this](const FrameResult& result) { return OnResult(result); });
 }
 
 Status Agent::StartFleet(const LearnerSettings& settings, FrameNumber cell_frame) {

@@ -10,6 +10,7 @@
 namespace noma {
 
 inline constexpr const char* kCellIdMetadata = "x-cell-id";
+inline constexpr const char* kCellUidMetadata = "x-cell-uid";
 inline constexpr int kDefaultMaxMessageBytes = 64 << 20;
 
 void ApplyServerSettings(grpc::ServerBuilder& builder, int max_message_bytes);

@@ -40,6 +40,10 @@ Status CheckUid(const std::string& uid) {
   return Invalid("uid is {}; it must be 32 hex digits, or empty", Quoted(uid));
 }
 
+Status WasDeleted(const std::string& id) {
+  return Error(StatusCode::kNotFound, "cell {} was deleted", id);
+}
+
 Status NoSuchCell(const std::string& id) {
   NOMA_RETURN_IF_ERROR(CheckCellId(id));
   return Error(StatusCode::kNotFound, "there is no cell {}", Quoted(id));
@@ -135,14 +139,16 @@ std::vector<CellRegistry::CellPtr> CellRegistry::All() const {
   return cells;
 }
 
-Status CellRegistry::Delete(const std::string& id) {
+Status CellRegistry::Delete(HostedCell& cell) {
+  const std::string& id = cell.id();
   const auto is_deleted = std::make_shared<std::atomic<bool>>(false);
   {
     const std::unique_lock lock(mutex_);
     NOMA_RETURN_IF_ERROR(stopped_);
-    const auto node = cells_.extract(id);
-    if (!node) return NoSuchCell(id);
-    node.mapped()->Close(Error(StatusCode::kNotFound, "cell {} was deleted", id));
+    const auto found = cells_.find(id);
+    if (found == cells_.end() || found->second.get() != &cell) return WasDeleted(id);
+    cells_.erase(found);
+    cell.Close(WasDeleted(id));
     services_.metrics.SetCells(cells_.size());
     services_.journal.Post({.write = [id](Store::Writer& store) { return store.DeleteCell(id); },
                             .on_commit =
@@ -157,10 +163,12 @@ Status CellRegistry::Delete(const std::string& id) {
   return *is_deleted ? OkStatus() : flushed;
 }
 
-StatusOr<v1::CellSnapshot> CellRegistry::Export(const std::string& id) const {
-  NOMA_RETURN_IF_ERROR(Find(id).status());
+StatusOr<v1::CellSnapshot> CellRegistry::Export(const HostedCell& cell) const {
   NOMA_RETURN_IF_ERROR(services_.journal.Flush());
-  return services_.store.Load(id, Store::History::kAll);
+  NOMA_ASSIGN_OR_RETURN(v1::CellSnapshot snapshot,
+                        services_.store.Load(cell.id(), Store::History::kAll));
+  if (snapshot.uid() != cell.uid()) return WasDeleted(cell.id());
+  return snapshot;
 }
 
 void CellRegistry::Stop() {

@@ -24,8 +24,8 @@ class CellRegistry {
   StatusOr<v1::CreateCellResponse> Create(const std::string& id, const v1::CellConfig& config);
   StatusOr<CellPtr> Find(const std::string& id) const;
   std::vector<CellPtr> All() const;
-  Status Delete(const std::string& id);
-  StatusOr<v1::CellSnapshot> Export(const std::string& id) const;
+  Status Delete(HostedCell& cell);
+  StatusOr<v1::CellSnapshot> Export(const HostedCell& cell) const;
   StatusOr<CellPtr> Import(const std::string& id, const v1::CellSnapshot& snapshot);
 
   // Ends every call on every cell, and refuses new cells.

@@ -42,6 +42,7 @@ class HostedCell {
              const CellServices& services);
 
   const std::string& id() const { return id_; }
+  const std::string& uid() const { return uid_; }
   FrameFeed& feed() const { return *feed_; }
   v1::Cell Describe() const;
   CellConfig next_config() const;

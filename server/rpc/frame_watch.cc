@@ -54,7 +54,7 @@ class FrameWatch final : public grpc::ServerWriteReactor<grpc::ByteBuffer>,
     v1::WatchFramesRequest request;
     NOMA_RETURN_IF_ERROR(memory.Parse(bytes, kMaxDeviceListBytes, request));
     NOMA_RETURN_IF_ERROR(Gate::CheckRoute(context, request.cell_id()));
-    NOMA_ASSIGN_OR_RETURN(CellRegistry::CellPtr cell, gate_.cells().Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(CellRegistry::CellPtr cell, gate_.FindCell(context, request.cell_id()));
     NOMA_ASSIGN_OR_RETURN(permit_, gate_.OpenStream(Gate::Pool::kWatch));
     NOMA_ASSIGN_OR_RETURN(cursor_, cell->BeginWatch(agent, request));
     cell_ = std::move(cell);

@@ -30,6 +30,15 @@ Status Gate::CheckRoute(const grpc::ServerContextBase& context, const std::strin
   return OkStatus();
 }
 
+StatusOr<CellRegistry::CellPtr> Gate::FindCell(const grpc::ServerContextBase& context,
+                                               const std::string& cell_id) const {
+  NOMA_ASSIGN_OR_RETURN(CellRegistry::CellPtr cell, cells_.Find(cell_id));
+  if (const auto uid = MetadataOf(context, kCellUidMetadata); uid && *uid != cell->uid()) {
+    return Error(StatusCode::kNotFound, "cell {} was deleted, and another has its id now", cell_id);
+  }
+  return cell;
+}
+
 Status Gate::CheckDeviceCount(const AgentName& agent, int devices) const {
   if (!agent || devices <= limits_.agent_call_devices) return OkStatus();
   return Error(

@@ -29,7 +29,6 @@ class Gate {
         limits_(limits),
         request_memory_(int64_t{limits.request_memory_mib} << 20) {}
 
-  CellRegistry& cells() const { return cells_; }
   RequestMemory& request_memory() { return request_memory_; }
 
   // Checks the caller's token and role.
@@ -37,6 +36,10 @@ class Gate {
 
   // Checks that the call was routed by the id that it is for.
   static Status CheckRoute(const grpc::ServerContextBase& context, const std::string& cell_id);
+
+  // NOT_FOUND also if the call's metadata asks for another uid than the cell has.
+  StatusOr<CellRegistry::CellPtr> FindCell(const grpc::ServerContextBase& context,
+                                           const std::string& cell_id) const;
 
   // A call holds its cell for about 1 µs a device, and an agent's token must not stall the slots.
   Status CheckDeviceCount(const AgentName& agent, int devices) const;

@@ -58,9 +58,9 @@ class SchedulerService final
     return OkStatus();
   }
 
-  Status Get(const Caller& /*caller*/, const v1::GetCellRequest& request,
+  Status Get(const Caller& caller, const v1::GetCellRequest& request,
              v1::GetCellResponse& response) {
-    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
     *response.mutable_cell() = cell->Describe();
     return OkStatus();
   }
@@ -71,22 +71,24 @@ class SchedulerService final
     return OkStatus();
   }
 
-  Status Update(const Caller& /*caller*/, const v1::UpdateCellRequest& request,
+  Status Update(const Caller& caller, const v1::UpdateCellRequest& request,
                 v1::UpdateCellResponse& response) {
-    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
     NOMA_RETURN_IF_ERROR(cell->Update(request));
     *response.mutable_cell() = cell->Describe();
     return OkStatus();
   }
 
-  Status Delete(const Caller& /*caller*/, const v1::DeleteCellRequest& request,
+  Status Delete(const Caller& caller, const v1::DeleteCellRequest& request,
                 v1::DeleteCellResponse& /*response*/) {
-    return cells_.Delete(request.cell_id());
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
+    return cells_.Delete(*cell);
   }
 
-  Status Export(const Caller& /*caller*/, const v1::ExportCellRequest& request,
+  Status Export(const Caller& caller, const v1::ExportCellRequest& request,
                 v1::ExportCellResponse& response) {
-    NOMA_ASSIGN_OR_RETURN(*response.mutable_snapshot(), cells_.Export(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(*response.mutable_snapshot(), cells_.Export(*cell));
     return OkStatus();
   }
 
@@ -97,38 +99,37 @@ class SchedulerService final
     return OkStatus();
   }
 
-  Status Schedule(const Caller& /*caller*/, const v1::SlotReport& request,
-                  v1::SlotDecision& response) {
-    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+  Status Schedule(const Caller& caller, const v1::SlotReport& request, v1::SlotDecision& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
     return cell->Schedule(/*driver=*/nullptr, request, response);
   }
 
   Status Await(const Caller& caller, const v1::AwaitChoicesRequest& request,
                v1::AwaitChoicesResponse& response) {
-    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
     NOMA_ASSIGN_OR_RETURN(const Gate::StreamPermit permit, gate_.OpenStream(Gate::Pool::kRan));
     NOMA_ASSIGN_OR_RETURN(
         response, cell->AwaitChoices(request, [&] { return caller.context.IsCancelled(); }));
     return OkStatus();
   }
 
-  Status Remove(const Caller& /*caller*/, const v1::RemoveDevicesRequest& request,
+  Status Remove(const Caller& caller, const v1::RemoveDevicesRequest& request,
                 v1::RemoveDevicesResponse& response) {
-    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
     NOMA_ASSIGN_OR_RETURN(const int removed, cell->Remove(request));
     response.set_removed_devices(removed);
     return OkStatus();
   }
 
-  Status SetDevices(const Caller& /*caller*/, const v1::UpdateDevicesRequest& request,
+  Status SetDevices(const Caller& caller, const v1::UpdateDevicesRequest& request,
                     v1::UpdateDevicesResponse& /*response*/) {
-    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
     return cell->UpdateDevices(request);
   }
 
   Status Register(const Caller& caller, const v1::RegisterDevicesRequest& request,
                   v1::RegisterDevicesResponse& response) {
-    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
     NOMA_RETURN_IF_ERROR(gate_.CheckDeviceCount(caller.agent, request.device_ids_size()));
     NOMA_ASSIGN_OR_RETURN(const DeviceConfig config, cell->Register(caller.agent, request));
     *response.mutable_config() = ToProto(config);
@@ -138,7 +139,7 @@ class SchedulerService final
 
   Status Choose(const Caller& caller, const v1::ChoosePowersRequest& request,
                 v1::ChoosePowersResponse& response) {
-    NOMA_ASSIGN_OR_RETURN(const auto cell, cells_.Find(request.cell_id()));
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
     NOMA_RETURN_IF_ERROR(gate_.CheckDeviceCount(caller.agent, request.device_ids_size()));
     NOMA_ASSIGN_OR_RETURN(const int late_frames, cell->Choose(caller.agent, request));
     response.set_late_frames(late_frames);
@@ -203,7 +204,7 @@ class SchedulerService final
       NOMA_RETURN_IF_ERROR(memory.Parse(bytes, kAnySize, report));
       if (!cell) {
         NOMA_RETURN_IF_ERROR(Gate::CheckRoute(context, report.cell_id()));
-        NOMA_ASSIGN_OR_RETURN(cell, cells_.Find(report.cell_id()));
+        NOMA_ASSIGN_OR_RETURN(cell, gate_.FindCell(context, report.cell_id()));
       } else if (!report.cell_id().empty() && report.cell_id() != cell->id()) {
         return Invalid("cell_id is {}, but this stream drives cell {}", Quoted(report.cell_id()),
                        cell->id());

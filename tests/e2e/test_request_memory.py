@@ -2,6 +2,7 @@
 
 import concurrent.futures
 import re
+import resource
 from pathlib import Path
 
 from api import Api, Code, granted, refused, report
@@ -14,9 +15,9 @@ def raw(api, method, request, **options):
     return call(request, timeout=60, **options)
 
 
-def peak_mib(server):
+def memory_mib(server, field):
     status = Path(f"/proc/{server.popen.pid}/status").read_text()
-    return int(re.search(r"VmHWM:\s*(\d+)", status)[1]) / 1024
+    return int(re.search(rf"{field}:\s*(\d+)", status)[1]) // 1024
 
 
 def test_the_token_is_checked_before_the_request_is_read(processes, tmp_path):
@@ -57,7 +58,10 @@ def test_many_swelling_requests_are_refused_while_a_cell_goes_on(processes):
     server = processes.server("--max-request-memory-mib", 64)
     api = Api(server.address)
     api.create()
-    ran, before_mib = api.drive(), peak_mib(server)
+    ran, before_mib = api.drive(), memory_mib(server, "VmHWM")
+    # Past this cap an allocation fails, and the server with it. It counts threads' whole stacks.
+    cap_bytes = (memory_mib(server, "VmData") + 1024) << 20
+    resource.prlimit(server.popen.pid, resource.RLIMIT_DATA, (cap_bytes, cap_bytes))
     swelling = EMPTY_PACKET * (2 << 20)  # 4 MiB, which would parse to some 130.
 
     def send_one():
@@ -74,4 +78,4 @@ def test_many_swelling_requests_are_refused_while_a_cell_goes_on(processes):
     for sender in senders:
         sender.result()
     # Parsed, they would take 2 GiB. What is left is gRPC's buffers, or a sanitizer's.
-    assert peak_mib(server) - before_mib < 400
+    assert memory_mib(server, "VmHWM") - before_mib < 400

@@ -101,3 +101,19 @@ def test_a_uid_stays_with_its_cell_and_no_other(api, restart):
     second = api.call("CreateCell", cell_id="c", config=first.config).cell
     assert api.call("ImportCell", cell_id="d", snapshot=snapshot).cell.uid == first.uid
     assert len({"", first.uid, second.uid}) == 3
+
+
+def test_a_call_that_names_a_uid_reaches_no_other_cell(server, api):
+    first = api.cell()
+    bound = Api(server.address, metadata=[("x-cell-uid", first.uid)])
+    assert granted(bound.schedule(report(0, 0, [1], {1: 20}))) == [1]
+    api.call("DeleteCell", cell_id="a")
+    api.create()
+    gone = (Code.NOT_FOUND, "another has its id")
+    refused(*gone, bound.schedule, report(0, 0))
+    refused(*gone, bound.drive().send, report(0, 0))
+    refused(*gone, next, bound.watch())
+    refused(*gone, bound.register, [1])
+    for method in ["GetCell", "UpdateCell", "ExportCell", "DeleteCell"]:
+        refused(*gone, bound.call, method, cell_id="a")
+    assert (api.cell().next_frame, api.cell().device_count) == (0, 0)

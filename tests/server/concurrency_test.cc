@@ -83,9 +83,9 @@ TEST(Concurrency, RansAgentsWatchersAndAnOperatorDoNotDisturbEachOther) {
       FrameFeed& feed = Must(server.cells.Find(i % 2 == 0 ? "a" : "b"))->feed();
       feed.Subscribe(counters.emplace_back(std::make_shared<FrameCounter>(feed)));
       counters.back()->Wake();
-      EXPECT_THAT(server.cells.Export("a"), IsOk());
+      EXPECT_THAT(server.cells.Export(*Must(server.cells.Find("a"))), IsOk());
       EXPECT_FALSE(server.metrics.registry()->Collect().empty());
-      EXPECT_THAT(server.cells.Delete("doomed"), IsOk());
+      EXPECT_THAT(server.cells.Delete(*Must(server.cells.Find("doomed"))), IsOk());
     }
   }
   ASSERT_THAT(server.journal.Flush(), IsOk());

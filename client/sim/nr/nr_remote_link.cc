@@ -38,7 +38,7 @@ class NrRemoteLink final : public NrLink {
       NOMA_ASSIGN_OR_RETURN(const bool has_come, remote_.watcher->WaitFor(last, kWaitSlice));
       if (has_come) return OkStatus();
       // A restart may have lost the last frames.
-      NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.Get());
+      NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.client->Get());
       end_of_results_ = cell.first_unfinished_frame();
       return Error(StatusCode::kDeadlineExceeded, "the result of frame {} has not been stored",
                    last);
@@ -59,7 +59,7 @@ class NrRemoteLink final : public NrLink {
     bool has_warned = false;
     bool is_retry = false;
     return Persist(std::chrono::duration<double>(options_.reconnect_seconds), is_cancelled_, [&] {
-      Status status = std::exchange(is_retry, true) ? remote_.Get().status() : OkStatus();
+      Status status = std::exchange(is_retry, true) ? remote_.client->Get().status() : OkStatus();
       if (status.ok()) status = attempt();
       if (status.ok()) return status;
       had_outage_ = true;

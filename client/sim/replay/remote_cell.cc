@@ -8,13 +8,13 @@
 namespace noma {
 namespace {
 
-Status CreateUnusedCell(const CellConfig& config, const RemoteOptions& options,
-                        RemoteCell& remote) {
+Status CreateUnusedCell(const CellConfig& config, const RemoteOptions& options, RemoteCell& remote,
+                        std::string& uid) {
   for (int number = 1;; ++number) {
     NOMA_ASSIGN_OR_RETURN(
         remote.client, CellClient::Connect(options.connection, fmt::format("replay-{}", number)));
     const StatusOr<v1::CreateCellResponse> made = remote.client->Create(config);
-    if (made.ok()) remote.uid = made->cell().uid();
+    if (made.ok()) uid = made->cell().uid();
     if (made.ok() ? made->created() : !absl::IsAlreadyExists(made.status())) return made.status();
   }
 }
@@ -31,17 +31,17 @@ Status EndOpenFrame(CellClient& client, const v1::SlotTime& last_report) {
 }
 
 // Looks first, since a RAN's token may drive a cell but not create one.
-Status JoinOrCreateCell(const CellConfig& config, const RemoteOptions& options,
-                        RemoteCell& remote) {
+Status JoinOrCreateCell(const CellConfig& config, const RemoteOptions& options, RemoteCell& remote,
+                        std::string& uid) {
   NOMA_ASSIGN_OR_RETURN(remote.client, CellClient::Connect(options.connection, options.cell));
   const StatusOr<v1::Cell> cell = remote.client->Get();
   if (absl::IsNotFound(cell.status())) {
     NOMA_ASSIGN_OR_RETURN(const v1::CreateCellResponse made, remote.client->Create(config));
-    remote.uid = made.cell().uid();
+    uid = made.cell().uid();
     return OkStatus();
   }
   NOMA_RETURN_IF_ERROR(cell.status());
-  remote.uid = cell->uid();
+  uid = cell->uid();
   NOMA_ASSIGN_OR_RETURN(const CellConfig actual, NextConfigOf(*cell));
   if (actual != config) {
     return Error(StatusCode::kAlreadyExists,
@@ -77,24 +77,21 @@ Status Persist(std::chrono::duration<double> patience, const std::atomic<bool>& 
 
 StatusOr<RemoteCell> OpenRemoteCell(const CellConfig& config, const RemoteOptions& options) {
   RemoteCell remote;
+  std::string uid;
   // At the start, a wrong address is likelier than a restart.
   const std::chrono::duration<double> patience(std::min(options.reconnect_seconds, 3.0));
   const std::atomic<bool> is_cancelled = false;
   NOMA_RETURN_IF_ERROR(At(options.connection.server, Persist(patience, is_cancelled, [&] {
-                            return options.cell.empty() ? CreateUnusedCell(config, options, remote)
-                                                        : JoinOrCreateCell(config, options, remote);
+                            return options.cell.empty()
+                                       ? CreateUnusedCell(config, options, remote, uid)
+                                       : JoinOrCreateCell(config, options, remote, uid);
                           })));
   NOMA_ASSIGN_OR_RETURN(auto watching,
                         CellClient::Connect(options.connection, remote.client->cell_id()));
+  remote.client->RequireUid(uid);
+  watching->RequireUid(uid);
   remote.watcher = std::make_unique<ResultWatcher>(std::move(watching), remote.first_frame);
   return remote;
-}
-
-StatusOr<v1::Cell> RemoteCell::Get() const {
-  NOMA_ASSIGN_OR_RETURN(v1::Cell cell, client->Get());
-  if (uid.empty() || cell.uid() == uid) return cell;
-  return Error(StatusCode::kNotFound, "cell {} was deleted, and another has its id now",
-               client->cell_id());
 }
 
 Status AgentsAreMissing(const RemoteOptions& options, const CellClient& cell,

@@ -18,13 +18,10 @@ struct RemoteCell {
   std::unique_ptr<CellClient> client;
   FrameNumber first_frame = 0;  // Reports must start here or later.
   std::unique_ptr<ResultWatcher> watcher;
-  std::string uid;  // Empty on a server of release 1.0.
-
-  // NOT_FOUND also if the cell has been created anew.
-  StatusOr<v1::Cell> Get() const;
 };
 
-// Creates the cell, or joins one with the same configuration.
+// Creates the cell, or joins one with the same configuration. Calls never reach a later cell that
+// has its id.
 StatusOr<RemoteCell> OpenRemoteCell(const CellConfig& config, const RemoteOptions& options);
 
 // Repeats `attempt` through an outage of up to `patience`.

@@ -78,7 +78,7 @@ class RemoteLink final : public CellLink {
 
   // Marks as unanswered the reports that the cell has lost.
   Status Rewind() {
-    NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.Get());
+    NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.client->Get());
     const auto is_known = [&](SlotTime time) {
       return time.frame < cell.first_unfinished_frame() ||
              (cell.has_last_report() && time <= FromProto(cell.last_report()));

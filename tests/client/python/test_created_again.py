@@ -4,6 +4,7 @@ import pytest
 
 import noma
 import nr_scenes
+from noma.v1 import scheduler_pb2
 from scenes import CONFIG, DEVICES, Learners, in_background, play
 
 
@@ -49,6 +50,37 @@ def test_a_driver_that_missed_the_deletion_sends_no_old_report(connect, processe
         client.create_cell("a", CONFIG)
         play(ran, [0])
     assert frames_of(client, "a") == [0]
+
+
+@pytest.fixture
+def replace_at_next_look(client, cell, monkeypatch):
+    """Arms a race: the cell is replaced just after the next GetCell has answered."""
+    get_cell_once = noma._session.Session.get_cell_once
+
+    async def get_and_replace(session, *args):
+        monkeypatch.undo()
+        old = await get_cell_once(session, *args)
+        for method, request in [
+            ("DeleteCell", scheduler_pb2.DeleteCellRequest(cell_id=cell)),
+            ("CreateCell", scheduler_pb2.CreateCellRequest(cell_id=cell, config=old.config)),
+        ]:
+            await session.call(method, cell, request, getattr(scheduler_pb2, f"{method}Response"))
+        return old
+
+    return lambda: monkeypatch.setattr(noma._session.Session, "get_cell_once", get_and_replace)
+
+
+def test_a_stream_that_opens_as_the_cell_is_replaced_is_refused(client, cell, replace_at_next_look):
+    client.create_cell(cell, CONFIG)
+    with client.drive(cell) as ran:
+        replace_at_next_look()
+        with pytest.raises(noma.NotFoundError, match="another has its id"):
+            play(ran, [20])
+    with client.watch(cell, from_frame=20) as results:
+        replace_at_next_look()
+        with pytest.raises(noma.NotFoundError, match="another has its id"):
+            results.get(10)
+    assert frames_of(client, cell) == []
 
 
 def test_a_driver_that_closes_sends_no_old_report(client, cell):

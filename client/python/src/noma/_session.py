@@ -66,15 +66,16 @@ class Session:
             )
         ).cell
 
-    def open_slots(self, method: str, cell_id: str) -> Stream:
-        return self.transport.open(method, None, self._metadata(cell_id))
+    def open_slots(self, method: str, cell_id: str, uid: str) -> Stream:
+        """A stream gets NOT_FOUND from a cell with another uid. With an empty one, any will do."""
+        return self.transport.open(method, None, self._metadata(cell_id, uid))
 
-    def open_watch(self, cell_id: str, from_frame: int, device_ids: list[int]) -> Stream:
+    def open_watch(self, cell_id: str, uid: str, from_frame: int, device_ids: list[int]) -> Stream:
         request = scheduler_pb2.WatchFramesRequest(
             cell_id=cell_id, from_frame=from_frame, device_ids=device_ids
         )
         return self.transport.open(
-            "WatchFrames", request.SerializeToString(), self._metadata(cell_id)
+            "WatchFrames", request.SerializeToString(), self._metadata(cell_id, uid)
         )
 
     async def persist(
@@ -105,9 +106,10 @@ class Session:
         self.is_closed = True
         await self.transport.close()
 
-    def _metadata(self, cell_id: str | None) -> Metadata:
+    def _metadata(self, cell_id: str | None, uid: str = "") -> Metadata:
         if self.is_closed:
             raise closed_error()
         if cell_id is None:
             return self.token_metadata
-        return (("x-cell-id", _checks.cell_id(cell_id)), *self.token_metadata)
+        required_uid = [("x-cell-uid", uid)] if uid else []
+        return (("x-cell-id", _checks.cell_id(cell_id)), *required_uid, *self.token_metadata)

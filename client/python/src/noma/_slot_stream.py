@@ -18,10 +18,10 @@ class SlotStream:
     def is_open(self) -> bool:
         return self._stream is not None
 
-    async def exchange(self, report: bytes) -> bytes:
+    async def exchange(self, report: bytes, cell_uid: str) -> bytes:
         """Returns the decision. After an exception the stream is closed."""
         if self._stream is None:
-            self._stream = self._session.open_slots(self._method, self._cell_id)
+            self._stream = self._session.open_slots(self._method, self._cell_id, cell_uid)
         try:
             return await self._stream.read(self._session.timeout, report)
         except BaseException:

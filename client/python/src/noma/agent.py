@@ -137,11 +137,8 @@ class Agent:
         self._plan_ahead()
         await self._send(self._planned)
         self._trouble = None
-        stream = self._session.open_watch(self._cell_id, self._next_frame, self._ids)
+        stream = self._session.open_watch(self._cell_id, cell.uid, self._next_frame, self._ids)
         try:
-            # The stream may have reached a new cell, which would never get to our frame.
-            if is_another_cell(self._uid, await self._calls.get_cell(self._cell_id)):
-                return
             while self._rounds_left > 0:
                 result = await read_result(stream)
                 self._record(result)

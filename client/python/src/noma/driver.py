@@ -131,7 +131,7 @@ class AsyncDriver:
         if not self._stream.is_open:
             await self._catch_up()
             await self._wait_again(sent.wait)
-        return await self._stream.exchange(sent.report)
+        return await self._stream.exchange(sent.report, self._uid)
 
     async def _catch_up(self) -> cell_pb2.Cell | None:
         """Sends again the reports that the cell lacks. Returns the cell if it lacked none."""
@@ -159,7 +159,7 @@ class AsyncDriver:
 
     async def _resend(self, sent: _Sent) -> None:
         try:
-            await self._stream.exchange(sent.report + _AS_RESEND)
+            await self._stream.exchange(sent.report + _AS_RESEND, self._uid)
         except NomaError as error:
             if not _is_about_the_report(error):
                 raise
@@ -184,7 +184,7 @@ class AsyncDriver:
         ended = [sent.time[0] for sent in self._kept if sent.time[0] < cell.first_unfinished_frame]
         if not ended:
             return True
-        stream = self._session.open_watch(self._cell_id, ended[-1], [])
+        stream = self._session.open_watch(self._cell_id, self._uid, ended[-1], [])
         try:
             await stream.read(WAIT_SLICE_SECONDS)  # A result is sent once it is stored.
         except DeadlineExceededError:

@@ -101,7 +101,7 @@ class AsyncWatch:
         self._has_reported_deletion = False
         self._due_before_frame = cell.first_unfinished_frame
         self._is_fetching = False
-        return self._session.open_watch(self._cell_id, self._next_frame, self._device_ids)
+        return self._session.open_watch(self._cell_id, cell.uid, self._next_frame, self._device_ids)
 
     async def _read(self, deadline: float) -> FrameResult:
         stream = self._stream = self._stream or await self._open(deadline)

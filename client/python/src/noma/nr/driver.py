@@ -61,7 +61,7 @@ class AsyncNrDriver:
         try:
             if not self._stream.is_open:
                 await self._identify_cell()
-            answer = await self._stream.exchange(encoded)
+            answer = await self._stream.exchange(encoded, self._uid)
         except (UnavailableError, DeadlineExceededError):
             self._had_outage = True
             raise
