@@ -1,82 +1,41 @@
-#include <nlohmann/json.hpp>
-
-#include "client/sim/bench/bench.h"
+#include "client/sim/bench/bench_output.h"
 #include "client/sim/bench/echo_service.h"
 #include "client/sim/commands.h"
-#include "client/sim/console.h"
 #include "client/sim/flags.h"
 
 namespace noma {
 namespace {
 
+constexpr const char* kPaperBenchSection = "The paper's cell only";
+constexpr const char* kNrBenchSection = "With --nr only";
+
 struct BenchFlags {
   BenchOptions bench;
+  NrFlags nr;
+  std::optional<double> capacity_share;
+  int await_devices = 0;
   SettingValues settings;
   bool json = false;
 
-  int echo_grants = 0;
+  EchoSize echo_size;
   std::string echo_address_file;
 };
 
-void PrintBenchJson(const BenchResult& result) {
-  nlohmann::json out = {{"slots", result.slots},
-                        {"decision_us", result.decision_us},
-                        {"textbook_us", result.textbook_us},
-                        {"cell_us", result.cell_us},
-                        {"round_trip_us", result.round_trip_us},
-                        {"echo_us", result.echo_us}};
-  if (result.agent_round_us) out["agent_round_us"] = *result.agent_round_us;
-  if (const auto& memory = result.server_memory) {
-    out["server_resident_bytes"] = {{"idle", memory->idle_bytes},
-                                    {"halfway", memory->halfway_bytes},
-                                    {"final", memory->final_bytes}};
-  }
-  if (const auto& rate = result.slots_per_second)
-    out["slots_per_second"] = {{"server", rate->server}, {"echo", rate->echo}};
-  fmt::print("{}\n", out.dump());
-}
-
-void PrintBenchTable(const BenchOptions& options, const BenchResult& result) {
-  const auto times = [](std::string name, const Percentiles& us) {
-    return TableRow{std::move(name), fmt::format("{:.2f}", us.p50), fmt::format("{:.2f}", us.p99),
-                    fmt::format("{:.2f}", us.p999)};
-  };
-  const auto ratio = [&](std::string name, const Percentiles& a, const Percentiles& b) {
-    return times(std::move(name), {a.p50 / b.p50, a.p99 / b.p99, a.p999 / b.p999});
-  };
-  fmt::print("{}, {} devices, {} slots measured\n\n", options.cell.policy, options.scenario.devices,
-             result.slots);
-  PrintTable({{"microseconds a slot", "p50", "p99", "p99.9"},
-              times("decision", result.decision_us),
-              times("textbook bms", result.textbook_us),
-              times("whole cell", result.cell_us),
-              times("round trip", result.round_trip_us),
-              times("echo", result.echo_us),
-              {},
-              ratio("textbook / decision", result.textbook_us, result.decision_us),
-              ratio("round trip / echo", result.round_trip_us, result.echo_us)});
-  if (const auto& memory = result.server_memory) {
-    fmt::print("\nserver memory: {:.1f} MB idle, {:.1f} MB halfway, {:.1f} MB at the end\n",
-               memory->idle_bytes / 1e6, memory->halfway_bytes / 1e6, memory->final_bytes / 1e6);
-  }
-  if (const auto& round = result.agent_round_us) {
-    fmt::print("a round of {} for {} devices: p50 {:.0f} us, or {:.0f} echoes\n", options.learner,
-               options.agent_devices, round->p50, round->p50 / result.echo_us.p50);
-  }
-  if (const auto& rate = result.slots_per_second) {
-    fmt::print("{} cells at once: {:.0f} slots a second, {:.2f} of the echo's {:.0f}\n",
-               options.cells, rate->server, rate->server / rate->echo, rate->echo);
-  }
-}
-
-Status BenchAndPrint(BenchFlags flags) {
-  BenchOptions& options = flags.bench;
-  if (options.pace_us && options.pause_seconds)
+Status Validate(const BenchPace& pace) {
+  if (pace.period_us && pace.pause_seconds)
     return Invalid("give --pace-us or --pause-seconds, not both");
+  return FirstError({CheckRange("--pace-us", pace.period_us, 1, 1e7),
+                     CheckRange("--pause-seconds", pace.pause_seconds, 0, 3600)});
+}
+
+Status BenchPaperCell(BenchFlags flags, const Command& command) {
+  BenchOptions& options = flags.bench;
+  for (const std::string& flag : command.GivenIn(kNrBenchSection)) {
+    return Invalid("{} needs --nr", flag);
+  }
   NOMA_RETURN_IF_ERROR(FirstError({
+      flags.nr.RefuseIfGiven(command),
       Validate(options.scenario),
-      CheckRange("--pace-us", options.pace_us, 1, 1e7),
-      CheckRange("--pause-seconds", options.pause_seconds, 0, 3600),
       CheckRange("--agent-devices", options.agent_devices, 0, 1'000'000),
       CheckRange("--cells", options.cells, 0, 1000),
   }));
@@ -87,38 +46,78 @@ Status BenchAndPrint(BenchFlags flags) {
   return OkStatus();
 }
 
+Status BenchNrCell(const BenchFlags& flags, const Command& command) {
+  for (const std::string& flag : command.GivenIn(kPaperBenchSection)) {
+    return Invalid("{} is for the paper's cell, and does not go with --nr", flag);
+  }
+  NrBenchOptions options{.capacity_share = flags.capacity_share,
+                         .connection = flags.bench.connection,
+                         .cell_id = flags.bench.cell_id,
+                         .pace = flags.bench.pace,
+                         .await_devices = flags.await_devices};
+  NOMA_ASSIGN_OR_RETURN(options.experiment,
+                        flags.nr.Resolve(command, flags.bench.scenario, flags.settings));
+  NOMA_RETURN_IF_ERROR(
+      FirstError({CheckRange("--capacity-share", flags.capacity_share, 0.001, 100),
+                  CheckRange("--await-devices", flags.await_devices, 0, INT32_MAX)}));
+  const bool has_own_load = std::ranges::count(command.GivenIn(kNrTrafficSection), "--load") > 0 ||
+                            options.experiment.scenario.traffic.model == TrafficModel::kFullBuffer;
+  if (has_own_load && flags.capacity_share) {
+    return Invalid("--capacity-share sets the load, so it does not go with --load or full buffers");
+  }
+  if (flags.await_devices > 0 && (options.connection.server.empty() || options.cell_id.empty())) {
+    return Invalid("--await-devices needs --server and --cell, where the agents find the cell");
+  }
+  if (!has_own_load) options.capacity_share = flags.capacity_share.value_or(0.9);
+  NOMA_ASSIGN_OR_RETURN(const NrBenchResult result, RunNrBench(options));
+  flags.json ? PrintBenchJson(result) : PrintBenchTable(options, result);
+  return OkStatus();
+}
+
 }  // namespace
 
 void AddBenchCommand(Command& program) {
   const auto flags = std::make_shared<BenchFlags>();
   BenchOptions& options = flags->bench;
-  Command command = program.Subcommand(
-      "bench", "Time a slot against the textbook algorithm and a bare gRPC echo");
+  Command command = program.Subcommand("bench", "Time a slot against a bare gRPC echo");
   command
       .Add("--server", options.connection.server,
            "Measure this server; by default one is started. The echo is always local")
-      .Add("--pace-us", options.pace_us,
+      .Add("--cell", options.cell_id, "The id of the cell, which is created and then deleted")
+      .Add("--pace-us", options.pace.period_us,
            "Send a report this often, and count latency from when each was due")
-      .Add("--pause-seconds", options.pause_seconds,
-           "Stay idle this long before each report; use few --frames")
+      .Add("--pause-seconds", options.pace.pause_seconds,
+           "Stay idle this long before each report; use few --frames");
+  AddJsonFlag(command, flags->json);
+  command.Section(kPaperBenchSection)
       .Add("--shuffle", options.shuffle, "List the devices in another order in each report")
       .Add("--agent-devices", options.agent_devices,
            "Also time a round of learning for an agent with this many")
       .Add("--learner", options.learner, "That agent's learner")
       .Add("--cells", options.cells, "Also measure slots a second with this many cells at once");
-  AddJsonFlag(command, flags->json);
+  command.Section(kNrBenchSection)
+      .Add("--capacity-share", flags->capacity_share,
+           "The load over the policy's capacity, which is found first; 0.9 without --load")
+      .Add("--await-devices", flags->await_devices,
+           "Wait for agents of this many devices, and close the loop through the server");
   AddScenarioFlags(command, options.scenario);
   AddCellFlagsBesideScenario(command, flags->settings);
+  flags->nr.Add(command, flags->settings);
   AddCredentialFlags(command, options.connection);
-  command.Footer("Example:\n  noma-sim bench --devices 2000 --slots 20 --max-group 20");
-  command.OnRun([flags] { return BenchAndPrint(*flags); });
+  command.Footer(
+      "Examples:\n  noma-sim bench --nr --policy bms-power --prbs 273\n"
+      "  noma-sim bench --devices 2000 --slots 20 --max-group 20");
+  command.OnRun([flags, command] {
+    NOMA_RETURN_IF_ERROR(Validate(flags->bench.pace));
+    return flags->nr.is_on() ? BenchNrCell(*flags, command) : BenchPaperCell(*flags, command);
+  });
 
   Command echo = program.Subcommand("bench-echo", /*summary=*/"");
-  echo.Add("--grants", flags->echo_grants, "Size of the fixed decision")
+  echo.Add("--grants", flags->echo_size.grants, "In the fixed decision")
+      .Add("--groups", flags->echo_size.groups, "Among which they are divided")
       .Add("--address-file", flags->echo_address_file, "Once ready, write the address here")
       .Required();
-  echo.OnRun(
-      [flags] { return ServeEcho(std::max(flags->echo_grants, 0), flags->echo_address_file); });
+  echo.OnRun([flags] { return ServeEcho(flags->echo_size, flags->echo_address_file); });
 }
 
 }  // namespace noma

@@ -1,7 +1,7 @@
 """Prints the ThreadSanitizer reports in a folder that are about our code, and fails if any is.
 
-Debian's gRPC is not instrumented, so TSan misses its locks and cannot judge what gRPC touches. A race
-is ours if the innermost frame of both accesses, outside the standard library, is in our source.
+Debian's gRPC is not instrumented, so TSan misses its locks and cannot judge what gRPC touches.
+A race is ours if the innermost frame of both accesses, outside the standard library, is ours.
 """
 
 import re

@@ -6,8 +6,13 @@
 
 namespace noma {
 
+struct EchoSize {
+  int grants = 0;
+  int groups = 0;
+};
+
 // The floor under a round trip: a slot stream that parses each report and answers with one fixed
-// decision of `grants` grants, under the real server's gRPC settings. Runs until a stop signal.
-Status ServeEcho(int grants, const std::string& address_file);
+// decision of that size, under the real server's gRPC settings. Runs until a stop signal.
+Status ServeEcho(EchoSize size, const std::string& address_file);
 
 }  // namespace noma
