@@ -78,11 +78,15 @@ def from_numpy(send, _cell, traffic):
 
 
 @contextlib.contextmanager
-def stub_stream(stub):
+def stub_stream(method):
     reports = queue.SimpleQueue()
-    decisions = stub.ScheduleSlots(iter(reports.get, None))
+    decisions = method(iter(reports.get, None))
     yield lambda report: reports.put(report) or next(decisions)
     reports.put(None)
+
+
+def library_versions():
+    return f"grpcio {grpc.__version__}, protobuf {protobuf_version}, numpy {np.__version__}"
 
 
 def measure(address, args):
@@ -96,8 +100,8 @@ def measure(address, args):
             "call.prebuilt": (prebuilt, stub.ScheduleSlot),
             "call.filled": (filled, stub.ScheduleSlot),
             "call.numpy": (from_numpy, functools.partial(client.schedule_slot, "call.numpy")),
-            "stream.prebuilt": (prebuilt, stack.enter_context(stub_stream(stub))),
-            "stream.filled": (filled, stack.enter_context(stub_stream(stub))),
+            "stream.prebuilt": (prebuilt, stack.enter_context(stub_stream(stub.ScheduleSlots))),
+            "stream.filled": (filled, stack.enter_context(stub_stream(stub.ScheduleSlots))),
             "stream.numpy": (
                 from_numpy,
                 stack.enter_context(client.drive("stream.numpy")).schedule,
@@ -138,7 +142,7 @@ def main():
     if args.json:
         print(json.dumps({"median_us": median_us}))
         return
-    print(f"grpcio {grpc.__version__}, protobuf {protobuf_version}, numpy {np.__version__}")
+    print(library_versions())
     print(f"{'way':16} {'median µs':>10} {'/ prebuilt':>11}")
     for name, us in median_us.items():
         print(f"{name:16} {us:10.0f} {us / median_us[name.split('.')[0] + '.prebuilt']:11.2f}")

@@ -34,7 +34,7 @@ class Ran:
             feedback=noma.NrFeedback(self.granted.pop((frame, slot), []), frame, slot, True),
         )
         decision = self.driver.schedule(report)
-        self.granted[decision.frame, decision.slot] = decision.columns()["device_id"]
+        self.granted[decision.frame, decision.slot] = decision.device_ids()
         return decision
 
     def play(self, frames):

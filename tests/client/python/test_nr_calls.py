@@ -60,6 +60,17 @@ def test_feedback_from_before_the_wrap_brings_a_retransmission(client, cell):
     assert (again.transmission, again.harq_id, again.tbs_bits) == (1, sent.harq_id, sent.tbs_bits)
 
 
+def test_the_server_reads_feedback_whose_rows_have_frames_of_different_widths(client, cell):
+    client.create_cell(cell, CONFIG)
+    with client.drive_nr(cell) as ran:
+        for frame, rnti in zip([127, 128], RNTIS, strict=False):
+            packet = noma.NrArrivals([rnti], 20)
+            ran.schedule(noma.NrSlotReport(frame, 0, arrivals=packet, channels=CHANNELS))
+        feedback = noma.NrFeedback(RNTIS[:2], [127, 128], LEAD_SLOTS, [False, True])
+        [again] = ran.schedule(noma.NrSlotReport(128, LEAD_SLOTS, feedback=feedback)).grants
+    assert (again.device_id, again.transmission) == (RNTIS[0], 1)
+
+
 def test_a_second_driver_joins_with_any_sfn(client, cell):
     client.create_cell(cell, CONFIG)
     frames = []
@@ -75,7 +86,9 @@ def test_a_repeat_is_harmless_and_the_driver_outlives_a_refusal(client, cell):
     report = noma.NrSlotReport(5, 0, arrivals=noma.NrArrivals(RNTIS, 20), channels=CHANNELS)
     with client.drive_nr(cell) as ran:
         decision = ran.schedule(report)
-        assert ran.schedule(report) == decision._replace(is_repeat=True)
+        again = ran.schedule(report)
+        assert (decision.is_repeat, again.is_repeat) == (False, True)
+        assert (again.frame, again.slot, again.groups) == (5, LEAD_SLOTS, decision.groups)
         with pytest.raises(noma.FailedPreconditionError):
             ran.schedule(noma.NrSlotReport(4, 0))
         with pytest.raises(noma.InvalidArgumentError, match="slot"):

@@ -46,12 +46,15 @@ def test_feedback_finds_its_frame_on_both_sides_of_the_wrap(cycle_start):
     clock.unwrap(0, 2)
     feedback = clock.feedback(["0x4601", "0x4602"], sfn=[1023, 0], slot=[19, 1], decoded=True)
     assert rows_of(feedback) == [(0x4601, cycle_start + 1023, 19), (0x4602, cycle_start + 1024, 1)]
+    assert rows_of(clock.feedback([7], 1023, 19, True)) == [(7, cycle_start + 1023, 19)]
+    assert rows_of(clock.feedback([7], 0, [1], True)) == [(7, cycle_start + 1024, 1)]
 
 
 def test_feedback_from_before_frame_0_is_left_out():
     clock = clock_of()
     clock.unwrap(0, 2)
     assert rows_of(clock.feedback([1, 2], [1023, 0], [19, 1], [True, False])) == [(2, 0, 1)]
+    assert rows_of(clock.feedback([1, 2], 1023, 19, True)) == []
     assert len(clock.feedback([], 0, 0, [])) == 0
 
 

@@ -52,6 +52,32 @@ def test_a_report_parses_as_the_message_that_protobuf_builds(size):
     )
 
 
+# On both sides of where a varint gains a byte.
+FRAMES = [0, 127, 128, 2**14 - 1, 2**14, 2**56, 2**63 - 1, 2**63, 2**64 - 2**32]
+
+
+@pytest.mark.parametrize("slot", [0, 128, [0, 2**31 - 1, 79]])
+@pytest.mark.parametrize("frame", [*FRAMES, *([frame, 0, 1] for frame in FRAMES)])
+def test_feedback_parses_with_times_of_any_width(frame, slot):
+    ids = [0, 2**64 - 1, 7]
+    feedback = NrFeedback(ids, frame, slot, [True, False, True])
+    rows = parse(NrSlotReport(FRAMES[-1], 2**31 - 1, feedback=feedback)).feedback
+    assert [row.device_id for row in rows] == ids
+    assert [row.frame for row in rows] == (frame if isinstance(frame, list) else [frame] * 3)
+    assert [row.slot for row in rows] == (slot if isinstance(slot, list) else [slot] * 3)
+    decoded, failed = slot_pb2.DECODE_RESULT_DECODED, slot_pb2.DECODE_RESULT_FAILED
+    assert [row.result for row in rows] == [decoded, failed, decoded]
+
+
+def test_only_the_latest_row_of_feedback_must_not_follow_the_report():
+    feedback = NrFeedback([1, 2, 3], [4, 5, 5], [9, 2, 1], True)
+    assert len(parse(NrSlotReport(5, 2, feedback=feedback)).feedback) == 3
+    with pytest.raises(ValueError, match="frame 5 slot 2, which is after"):
+        NrSlotReport(5, 1, feedback=feedback)
+    for no_rows in NrFeedback([], 9, 9, True), NrFeedback([], [], [], []):
+        assert not parse(NrSlotReport(0, 0, feedback=no_rows)).feedback
+
+
 @pytest.mark.parametrize(
     "rntis", [["0x4601", "0XA649"], [0x4601, "0xa649"], np.array(["0x4601", "0xa649"])]
 )
@@ -71,6 +97,9 @@ def test_an_rnti_may_be_hexadecimal_text(rntis):
         (lambda: NrArrivals([1, 1], [5]), ValueError, "bytes has the shape (1,)"),
         (lambda: NrChannels([1], [math.nan]), ValueError, "snr_db[0] is nan"),
         (lambda: NrFeedback([1], 0, 0, [1]), TypeError, "decoded must hold bools"),
+        (lambda: NrFeedback([1], 0, 0, [True] * 2), ValueError, "decoded has the shape (2,)"),
+        (lambda: NrFeedback([1], [0, 0], 0, True), ValueError, "frame has the shape (2,)"),
+        (lambda: NrFeedback([1], 0, -1, True), ValueError, "slot is -1"),
         (lambda: NrDeviceSettings([1], weights=0), ValueError, "weights is 0"),
         (lambda: NrDeviceSettings([1], delay_budget_slots=1.5), TypeError, "must hold integers"),
         (lambda: NrSlotReport(0, 0, arrivals=NrBuffers([1], 1)), TypeError, "noma.NrArrivals"),
@@ -100,13 +129,29 @@ def test_the_columns_have_a_row_for_each_grant_and_every_field():
     }
     span = {"first_prb": 4, "prb_count": 3, "first_symbol": 7, "symbol_count": 6}
     groups = [{"grants": [{"device_id": 5}]}, {**span, "grants": [{"device_id": 6}, grant]}]
-    decision = noma.NrDecision.from_proto(nr_pb2.NrSlotDecision(groups=groups))
+    decision = noma.NrDecision(nr_pb2.NrSlotDecision(groups=groups))
     columns = decision.columns()
     assert decision.grants[-1]._asdict() == grant
     assert columns[["group", "device_id"]].tolist() == [(0, 5), (1, 6), (1, 2**64 - 1)]
     last_row = dict(zip(columns.dtype.names, columns[-1].tolist(), strict=True))
     assert last_row == {"group": 1, **span, **grant}
-    assert noma.NrDecision(0, 0, ()).columns()["mcs"].shape == (0,)
+    assert decision.groups[1][:-1] == tuple(span.values())
+    assert decision.device_ids().tolist() == [5, 6, 2**64 - 1]
+
+
+def test_an_empty_decision_has_empty_columns():
+    decision = noma.NrDecision(nr_pb2.NrSlotDecision())
+    assert decision.columns()["mcs"].shape == decision.device_ids().shape == (0,)
+    assert decision.device_ids().dtype == np.uint64
+
+
+def test_a_decision_is_compared_printed_and_pickled_by_value():
+    message = nr_pb2.NrSlotDecision(frame=3, slot=1, groups=[{"grants": [{"mcs": 9}]}])
+    decision = noma.NrDecision(message)
+    assert pickle.loads(pickle.dumps(decision)) == decision
+    assert decision != noma.NrDecision(message, reconnected=True)
+    assert decision != noma.NrDecision(nr_pb2.NrSlotDecision(frame=3, slot=1))
+    assert re.match(r"NrDecision\(frame=3, slot=1, groups=.*mcs=9", repr(decision))
 
 
 def test_nr_totals_leave_a_results_tuple_as_it_is():

@@ -12,6 +12,7 @@ MAX_DEVICE_ID = 2**64 - 1
 MAX_FRAME = 2**64 - 2**32
 MAX_INT32 = 2**31 - 1
 
+_WIRE_ID = np.dtype("<u8")
 _CELL_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,62}")
 _HEX_ID = re.compile(r"0[xX][0-9a-fA-F]+")
 
@@ -59,6 +60,8 @@ def is_within(array: NDArray[Any], low: float, high: float) -> bool:
 
 
 def integers(name: str, values: ArrayLike, low: int, high: int) -> NDArray[Any]:
+    if type(values) is int and low <= values <= high:  # Saves searching an array of one number.
+        return np.array(values)
     array = _array(name, values)
     if array.size == 0:
         return array.astype(np.int64)
@@ -129,6 +132,8 @@ def matching_shape(name: str, values: NDArray[Any], other_name: str, other: NDAr
 def id_column(values: ArrayLike) -> NDArray[np.uint64]:
     """Returns ids in one dimension, as they are on the wire. Text such as "0x4601" is an id too."""
     array = _array("device_ids", values)
+    if array.dtype == _WIRE_ID and array.ndim == 1:  # As a decision gives them. Any value is an id.
+        return array
     if array.dtype.kind in "UO":
         values = _parse_hex_ids(values)
     elif array.dtype.kind in "iu":
@@ -136,7 +141,7 @@ def id_column(values: ArrayLike) -> NDArray[np.uint64]:
     array = integers("device_ids", values, 0, MAX_DEVICE_ID)
     if array.ndim != 1:
         raise ValueError(f"device_ids has the shape {array.shape}; it must have one dimension")
-    return array.astype("<u8", copy=False)
+    return array.astype(_WIRE_ID, copy=False)
 
 
 def device_ids(values: ArrayLike) -> NDArray[np.uint64]:

@@ -62,16 +62,16 @@ class NrClock:
         if self._frame is None:
             raise ValueError("the clock has no origin before the first unwrap")
         ids = _checks.id_column(device_ids)
-        columns = {
-            "sfn": _checks.integers("sfn", sfn, 0, SFN_COUNT - 1),
-            "slot": _checks.integers("slot", slot, 0, self._slots_per_frame - 1),
-            "decoded": _checks.booleans("decoded", decoded),
-        }
+        sfns = _checks.integers("sfn", sfn, 0, SFN_COUNT - 1)
+        slots = _checks.integers("slot", slot, 0, self._slots_per_frame - 1)
+        # Python's integers, because frames use all 64 bits and these may be negative.
+        earliest = self._frame - SFN_COUNT // 2
+        if sfns.ndim == 0 and (frame := earliest + (int(sfns) - earliest) % SFN_COUNT) >= 0:
+            return NrFeedback(ids, frame, slots, decoded)
+        columns = {"sfn": sfns, "slot": slots, "decoded": _checks.booleans("decoded", decoded)}
         sfns, slots, verdicts = (
             _checks.column(name, values, ids, "<i8") for name, values in columns.items()
         )
-        earliest = self._frame - SFN_COUNT // 2
-        # Python's integers, because frames use all 64 bits and these may be negative.
         frames = [earliest + (each - earliest) % SFN_COUNT for each in sfns.tolist()]
         kept = np.array([frame >= 0 for frame in frames], bool)
         return NrFeedback(

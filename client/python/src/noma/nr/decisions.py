@@ -1,30 +1,14 @@
 """What an NR cell answers, as plain objects and as NumPy columns."""
 
-from typing import NamedTuple
+import functools
+import operator
+import struct
+from typing import Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from noma.v1 import nr_pb2
-
-# The signed columns are wide, so that sums and products of them do not overflow.
-_COLUMNS = np.dtype(
-    [
-        ("group", np.int64),
-        ("first_prb", np.int64),
-        ("prb_count", np.int64),
-        ("first_symbol", np.int64),
-        ("symbol_count", np.int64),
-        ("device_id", np.uint64),
-        ("mcs", np.int64),
-        ("tbs_bits", np.int64),
-        ("power_dbm", np.float64),
-        ("dmrs_port", np.int64),
-        ("harq_id", np.int64),
-        ("transmission", np.int64),
-        ("sinr_db", np.float64),
-    ]
-)
 
 
 class NrGrant(NamedTuple):
@@ -41,16 +25,7 @@ class NrGrant(NamedTuple):
 
     @classmethod
     def from_proto(cls, message: nr_pb2.NrGrant) -> "NrGrant":
-        return cls(
-            message.device_id,
-            message.mcs,
-            message.tbs_bits,
-            message.power_dbm,
-            message.dmrs_port,
-            message.harq_id,
-            message.transmission,
-            message.sinr_db,
-        )
+        return cls._make(_grant_fields(message))
 
 
 class NrGroup(NamedTuple):
@@ -64,29 +39,53 @@ class NrGroup(NamedTuple):
 
     @classmethod
     def from_proto(cls, message: nr_pb2.NrGroup) -> "NrGroup":
-        grants = tuple(map(NrGrant.from_proto, message.grants))
-        return cls(
-            message.first_prb, message.prb_count, message.first_symbol, message.symbol_count, grants
+        return cls._make(
+            (*_span_fields(message), tuple(map(NrGrant.from_proto, message.grants[:])))
         )
 
 
-class NrDecision(NamedTuple):
+_SPAN_NAMES = NrGroup._fields[:-1]
+_span_fields = operator.attrgetter(*_SPAN_NAMES)
+_grant_fields = operator.attrgetter(*NrGrant._fields)
+
+# In the codes that NumPy and struct share. The signed columns are wide, so that sums and products
+# of them do not overflow.
+_CODES = dict.fromkeys(("group", *_SPAN_NAMES, *NrGrant._fields), "q")
+_CODES.update(device_id="Q", power_dbm="d", sinr_db="d")
+_COLUMNS = np.dtype(list(_CODES.items()))
+_pack_row = struct.Struct("".join(_CODES.values())).pack
+
+
+class NrDecision:
     """Who transmits in one slot: the reported one plus the cell's grant lead.
 
     `reconnected` says that the driver's stream broke since the last decision. The server may have
     restarted and forgotten its queues, so the next report should hold every buffer level and SNR.
+
+    Reading every field of every grant is slow, so each view is made only when it is used.
     """
 
-    frame: int
-    slot: int
-    groups: tuple[NrGroup, ...]
-    is_repeat: bool = False
-    reconnected: bool = False
+    def __init__(self, message: nr_pb2.NrSlotDecision, reconnected: bool = False) -> None:
+        self._message = message
+        self.frame: Final = message.frame
+        self.slot: Final = message.slot
+        self.is_repeat: Final = message.is_repeat
+        self.reconnected: Final = reconnected
+
+    @functools.cached_property
+    def groups(self) -> tuple[NrGroup, ...]:
+        return tuple(map(NrGroup.from_proto, self._message.groups))
 
     @property
     def grants(self) -> tuple[NrGrant, ...]:
         """Those of all groups."""
         return tuple(grant for group in self.groups for grant in group.grants)
+
+    def device_ids(self) -> NDArray[np.uint64]:
+        """The device of each grant, in the order of `grants`. It is all that feedback needs."""
+        # A slice of a repeated field is a list, which is faster to walk than the field.
+        ids = [grant.device_id for group in self._message.groups[:] for grant in group.grants[:]]
+        return np.array(ids, np.uint64)
 
     def columns(self) -> NDArray[np.void]:
         """A structured array with a row for each grant, in the order of `grants`.
@@ -94,14 +93,18 @@ class NrDecision(NamedTuple):
         It has the fields of NrGrant, the span of the grant's NrGroup, and `group`, which indexes
         `groups`.
         """
-        rows = [
-            (index, *group[:-1], *grant)
-            for index, group in enumerate(self.groups)
-            for grant in group.grants
-        ]
-        return np.array(rows, _COLUMNS)
+        rows = bytearray()  # struct packs a row faster than NumPy converts a tuple.
+        for index, group in enumerate(self._message.groups[:]):
+            span = (index, *_span_fields(group))
+            for grant in group.grants[:]:
+                rows += _pack_row(*span + _grant_fields(grant))
+        return np.frombuffer(rows, _COLUMNS)
 
-    @classmethod
-    def from_proto(cls, message: nr_pb2.NrSlotDecision, reconnected: bool = False) -> "NrDecision":
-        groups = tuple(map(NrGroup.from_proto, message.groups))
-        return cls(message.frame, message.slot, groups, message.is_repeat, reconnected)
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, NrDecision):
+            return NotImplemented
+        return (self._message, self.reconnected) == (other._message, other.reconnected)
+
+    def __repr__(self) -> str:
+        names = ("frame", "slot", "groups", "is_repeat", "reconnected")
+        return f"NrDecision({', '.join(f'{name}={getattr(self, name)}' for name in names)})"

@@ -73,7 +73,7 @@ class AsyncNrDriver:
             raise
         self._last_accepted = (report.frame, report.slot)
         self._had_outage = False
-        return NrDecision.from_proto(nr_pb2.NrSlotDecision.FromString(answer), reconnected)
+        return NrDecision(nr_pb2.NrSlotDecision.FromString(answer), reconnected)
 
     async def _identify_cell(self) -> None:
         cell = await self._session.get_cell_once(self._cell_id)
@@ -97,4 +97,5 @@ class AsyncNrDriver:
         frames_ahead, slot = divmod(
             report.slot + cell.config.grant_lead_slots, cell.config.slots_per_frame
         )
-        return NrDecision(report.frame + frames_ahead, slot, groups=(), reconnected=True)
+        empty = nr_pb2.NrSlotDecision(frame=report.frame + frames_ahead, slot=slot)
+        return NrDecision(empty, reconnected=True)

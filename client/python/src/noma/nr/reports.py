@@ -4,6 +4,7 @@ Each class checks its arguments and copies them at once. An argument after `devi
 for each row, or one for all. A device id is an integer, or text such as "0x4601".
 """
 
+import functools
 from collections.abc import Iterable
 from typing import Any, Final
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from noma import _checks
-from noma._wire import delimited
+from noma._wire import delimited, varint, varint_fields
 from noma.v1 import nr_pb2, slot_pb2
 
 _MAX_BYTES = 2**30
@@ -19,8 +20,13 @@ _MAX_DELAY_BUDGET_SLOTS = 1_000_000
 _MIN_WEIGHT, _MAX_WEIGHT = 0.001, 1000
 
 _REPORT_CELL_ID, _REPORT_ARRIVALS, _REPORT_BUFFERS = b"\x0a", b"\x22", b"\x2a"
-_REPORT_CHANNELS, _REPORT_SETTINGS = b"\x32", b"\x42"
+_REPORT_CHANNELS, _REPORT_FEEDBACK, _REPORT_SETTINGS = b"\x32", b"\x3a", b"\x42"
 _DEVICE_IDS, _VALUES = b"\x0a", b"\x12"  # In both NrBytes and NrChannels.
+_FEEDBACK_DEVICE_ID, _FEEDBACK_FRAME = b"\x09", b"\x10"
+_FEEDBACK_SLOT, _FEEDBACK_RESULT = b"\x18", b"\x20"
+_RESULT_BY_DECODED = np.array(
+    [slot_pb2.DECODE_RESULT_FAILED, slot_pb2.DECODE_RESULT_DECODED], np.uint8
+)
 
 
 class _TwoColumns:
@@ -68,6 +74,33 @@ class NrChannels(_TwoColumns):
         super().__init__(_REPORT_CHANNELS, ids, _checks.column("snr_db", snr, ids, "<f4"))
 
 
+@functools.cache
+def _blank_feedback(time_bytes: int) -> tuple[bytes, np.dtype[np.void]]:
+    """One encoded result with zeros for values, and a dtype that finds the values in it."""
+    body = _FEEDBACK_DEVICE_ID + bytes(8 + time_bytes) + _FEEDBACK_RESULT + bytes(1)
+    layout = [
+        ("header_and_tag", "V3"),
+        ("device_id", "<u8"),
+        ("time", f"({time_bytes},)u1"),
+        ("result_tag", "V1"),
+        ("result", "u1"),
+    ]
+    return delimited(_REPORT_FEEDBACK, body), np.dtype(layout)
+
+
+def _encode_feedback(
+    ids: NDArray[np.uint64], decoded: NDArray[np.bool_], times: NDArray[np.uint8]
+) -> bytes:
+    """`times` holds the encoded frame and slot fields: a row for each id, or one for all."""
+    blank, layout = _blank_feedback(times.shape[-1])
+    encoded = bytearray(blank * len(ids))
+    records = np.frombuffer(encoded, layout)
+    records["device_id"] = ids
+    records["time"] = times
+    records["result"] = _RESULT_BY_DECODED.take(decoded)
+    return bytes(encoded)
+
+
 class NrFeedback:
     """CRC results. `frame` and `slot` are those of the decision that held each grant."""
 
@@ -77,22 +110,24 @@ class NrFeedback:
         self, device_ids: ArrayLike, frame: ArrayLike, slot: ArrayLike, decoded: ArrayLike
     ) -> None:
         ids = _checks.id_column(device_ids)
-        columns = {
-            "frame": _checks.integers("frame", frame, 0, _checks.MAX_FRAME),
-            "slot": _checks.integers("slot", slot, 0, _checks.MAX_INT32),
-            "decoded": _checks.booleans("decoded", decoded),
-        }
-        frames, slots, verdicts = (
-            _checks.column(name, values, ids, "<u8").tolist() for name, values in columns.items()
-        )
-        message = nr_pb2.NrSlotReport()
-        for device, at_frame, at_slot, ok in zip(
-            ids.tolist(), frames, slots, verdicts, strict=True
-        ):
-            result = slot_pb2.DECODE_RESULT_DECODED if ok else slot_pb2.DECODE_RESULT_FAILED
-            message.feedback.add(device_id=device, frame=at_frame, slot=at_slot, result=result)
-        self._encoded = message.SerializeToString()
-        self._latest: tuple[int, int] = max(zip(frames, slots, strict=True), default=(0, 0))
+        frames = _checks.integers("frame", frame, 0, _checks.MAX_FRAME)
+        slots = _checks.integers("slot", slot, 0, _checks.MAX_INT32)
+        verdicts = _checks.column("decoded", _checks.booleans("decoded", decoded), ids, "?")
+        if frames.ndim == slots.ndim == 0:  # The usual case, and the faster one.
+            latest = (int(frames), int(slots))
+            times = np.frombuffer(
+                _FEEDBACK_FRAME + varint(latest[0]) + _FEEDBACK_SLOT + varint(latest[1]), np.uint8
+            )
+        else:
+            frames = _checks.column("frame", frames, ids, "<u8")
+            slots = _checks.column("slot", slots, ids, "<u8")
+            last_frame = frames.max(initial=0)
+            latest = (int(last_frame), int(slots[frames == last_frame].max(initial=0)))
+            times = np.hstack(
+                [varint_fields(_FEEDBACK_FRAME, frames), varint_fields(_FEEDBACK_SLOT, slots)]
+            )
+        self._encoded = _encode_feedback(ids, verdicts, times)
+        self._latest = latest if len(ids) else (0, 0)
         self._row_count = len(ids)
 
     def __len__(self) -> int:
