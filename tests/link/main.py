@@ -8,6 +8,7 @@ import itertools
 import json
 import signal
 import sys
+from pathlib import Path
 
 from traffic import DELAY_BUDGET_SLOTS
 
@@ -59,6 +60,7 @@ def parse_options():
     add("--seed", type=within(int, 0, 2**31), default=1, help="of traffic, channels and noise")
     add("--json", action="store_true", help="print every run, with its failures in detail")
     add("--calibrate", action="store_true", help="only compare the decoder with Sionna's own")
+    add("--speed", action="store_true", help="only time Sionna's scheduler and ours")
     options = parser.parse_args()
     if options.slots <= options.warm_up_slots + DELAY_BUDGET_SLOTS:
         parser.error(f"--slots must exceed --warm-up-slots by more than {DELAY_BUDGET_SLOTS}")
@@ -135,6 +137,11 @@ def main():
             from calibrate import print_comparison
 
             print_comparison(options.seed)
+            return
+        if options.speed:
+            from scheduler_speed import print_speeds
+
+            print_speeds(Path(options.server_program).with_name("noma-sim"), options)
             return
         results = measure(options)
     if options.json:
