@@ -244,15 +244,17 @@ void Cell::Decide(SlotTime report_time) {
   decision_.time = {report_time.frame, slot};
   packets_.Expire(slot);
   for (int rb = 0; rb < config_.resource_blocks; ++rb) {
-    const Contenders contenders{.frame = report_time.frame,
-                                .slot = slot,
-                                .rb = rb,
-                                .ids = devices_.roster().ids(),
-                                .snr_db = channels_.snr_db(rb),
-                                .needed_snr_db = packets_.needed_snr_db,
-                                .min_sinr_db = packets_.min_sinr_db,
-                                .power_dbm = packets_.power_dbm,
-                                .deadline_slot = packets_.deadline_slot};
+    const Contenders contenders{
+        .frame = report_time.frame,
+        .slot = slot,
+        .rb = rb,
+        .ids = devices_.roster().ids(),
+        .snr_db = channels_.snr_db(rb),
+        .needed_snr_db = packets_.needed_snr_db,
+        .min_sinr_db = packets_.min_sinr_db,
+        .power_dbm = packets_.power_dbm,
+        .deadline_slot = packets_.deadline_slot,
+        .continues_last_block = rb > 0 && channels_.is_flat() && !has_yielding_packets_};
     ChooseGroup(contenders);
     GrantGroup(contenders);
   }

@@ -25,6 +25,9 @@ class ChannelTable {
   // Moves time on and takes in the reports last given to ResolveRows.
   void Update(std::span<const ChannelReport> reports, uint32_t devices, int elapsed_slots);
 
+  // Every block has the same values.
+  bool is_flat() const { return is_flat_; }
+
   // A value for each row; -infinity where there is no current report.
   std::span<const float> snr_db(int rb) const { return blocks_[is_flat_ ? 0 : rb].snr_db; }
 

@@ -41,12 +41,13 @@ BidSearch::BidSearch(const PolicySettings& settings, double power_step_db)
   members_.reserve(settings.max_group);
 }
 
-Bids& BidSearch::OpenBids(const Contenders& contenders) {
+void BidSearch::ListBids(const Contenders& contenders) {
   const uint32_t devices = contenders.size();
-  outlook_.Observe(contenders);
   sorter_.Reserve(devices);
   largest_group_.Reserve(devices);
   ranks_.reserve(devices);
+  order_.reserve(devices);
+  rows_.reserve(devices);
 
   ListCandidateRows(contenders, bids_.row);
   for (auto* column : {&bids_.max_load, &bids_.least_power, &bids_.target_sinr, &bids_.turn}) {
@@ -57,21 +58,39 @@ Bids& BidSearch::OpenBids(const Contenders& contenders) {
     bids_.max_load[i] = double{contenders.headroom_db(bids_.row[i])} + kSinrToleranceDb;
   }
   ColumnDbToLinear(bids_.max_load);
-  return bids_;
+}
+
+void BidSearch::SortBids(const Contenders& contenders) {
+  const std::span<const uint32_t> order = sorter_.Sort(bids_, contenders.ids);
+  order_.assign(order.begin(), order.end());
+  rows_.resize(order.size());
+  for (size_t i = 0; i < order.size(); ++i) rows_[i] = bids_.row[order[i]];
+}
+
+void BidSearch::StrikeOutGranted(const Contenders& contenders) {
+  size_t kept = 0;
+  for (size_t i = 0; i < order_.size(); ++i) {
+    const uint32_t row = rows_[i];
+    order_[kept] = order_[i];
+    rows_[kept] = row;
+    kept += contenders.needed_snr_db[row] < kInfinity ? 1 : 0;
+  }
+  order_.resize(kept);
+  rows_.resize(kept);
 }
 
 std::span<const Bid> BidSearch::Find(const Contenders& contenders,
                                      std::span<const float> handicaps) {
   handicaps_ = handicaps;
-  const std::span<const uint32_t> order = sorter_.Sort(bids_, contenders.ids);
-  const std::span<const uint32_t> largest = largest_group_.Find(bids_, order);
+  if (order_.empty()) return {};
+  const std::span<const uint32_t> largest = largest_group_.Find(bids_, order_);
   members_.clear();
   for (const uint32_t bid : largest) members_.push_back(bids_[bid]);
-  if (largest.size() == order.size()) return members_;
+  if (largest.size() == order_.size()) return members_;
 
   RankBids(contenders, largest.size());
   for (const uint32_t bid : largest) ranks_[bid] = 0;
-  ChooseFinalists(contenders, order, std::min(order.size(), largest.size() + kChallengers));
+  ChooseFinalists(contenders, std::min(order_.size(), largest.size() + kChallengers));
 
   const size_t width = std::clamp<size_t>(kSearchSteps / (finalists_.size() * largest.size()), 2,
                                           UrgentGroup::kMaxWidth);
@@ -90,32 +109,31 @@ float BidSearch::MinusLogUrgency(const Contenders& contenders, uint32_t row) con
 void BidSearch::RankBids(const Contenders& contenders, size_t group_size) {
   // A packet that needs more than a fair share crowds others out, so the excess divides its
   // urgency.
-  const float share_db = FairShareSinrDb(contenders, bids_.row, group_size);
+  const float share_db = FairShareSinrDb(contenders, rows_, group_size);
   constexpr float kLogPerDb = std::numbers::ln10 / 10;
 
   ranks_.resize(bids_.size());
-  for (uint32_t i = 0; i < bids_.size(); ++i) {
-    const uint32_t row = bids_.row[i];
+  for (size_t i = 0; i < order_.size(); ++i) {
+    const uint32_t row = rows_[i];
     const float excess_db = std::max(contenders.min_sinr_db[row] - share_db, 0.0F);
     const float score = MinusLogUrgency(contenders, row) + excess_db * kLogPerDb;
     // The root keeps the ranks finest among the most urgent.
-    ranks_[i] =
+    ranks_[order_[i]] =
         static_cast<uint16_t>(std::min<float>(1 + kRankScale * std::sqrt(score), kLastRank));
   }
 }
 
-// Takes the `count` bids of lowest rank, and leaves them in `order`.
-void BidSearch::ChooseFinalists(const Contenders& contenders, std::span<const uint32_t> order,
-                                size_t count) {
+// Takes the `count` bids of lowest rank, and leaves them in rising turn.
+void BidSearch::ChooseFinalists(const Contenders& contenders, size_t count) {
   std::array<uint32_t, kLastRank + 1> places{};
-  for (const uint16_t rank : ranks_) ++places[rank];
+  for (const uint32_t bid : order_) ++places[ranks_[bid]];
   for (uint32_t& of_rank : places) {
     of_rank = std::min<size_t>(of_rank, count);
     count -= of_rank;
   }
   finalists_.clear();
   urgency_.clear();
-  for (const uint32_t bid : order) {
+  for (const uint32_t bid : order_) {
     if (places[ranks_[bid]] == 0) continue;
     --places[ranks_[bid]];
     finalists_.push_back(bids_[bid]);

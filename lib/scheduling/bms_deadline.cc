@@ -25,17 +25,17 @@ class BmsDeadline final : public Policy {
 
 }  // namespace
 
-const Bids& OpenBidsAtOwnPowers(const Contenders& contenders, double reference_power_dbm,
-                                BidSearch& search) {
-  Bids& bids = search.OpenBids(contenders);
-  for (uint32_t i = 0; i < bids.size(); ++i) {
-    const uint32_t row = bids.row[i];
-    bids.least_power[i] =
-        ReceivedDb(contenders, {row, contenders.power_dbm[row]}, reference_power_dbm);
-    bids.turn[i] = contenders.snr_db[row];
-  }
-  ColumnDbToLinear(bids.least_power);
-  return bids;
+void OpenBidsAtOwnPowers(const Contenders& contenders, double reference_power_dbm,
+                         BidSearch& search) {
+  search.OpenBids(contenders, [&](Bids& bids) {
+    for (uint32_t i = 0; i < bids.size(); ++i) {
+      const uint32_t row = bids.row[i];
+      bids.least_power[i] =
+          ReceivedDb(contenders, {row, contenders.power_dbm[row]}, reference_power_dbm);
+      bids.turn[i] = contenders.snr_db[row];
+    }
+    ColumnDbToLinear(bids.least_power);
+  });
 }
 
 void SetGroupAtOwnPowers(const Contenders& contenders, std::span<const Bid> members, Group& group) {

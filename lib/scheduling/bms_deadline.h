@@ -14,8 +14,8 @@ namespace noma {
 std::unique_ptr<Policy> MakeBmsDeadline(const PolicySettings& settings);
 
 // Its steps before and after BidSearch::Find, which bms-fair shares.
-const Bids& OpenBidsAtOwnPowers(const Contenders& contenders, double reference_power_dbm,
-                                BidSearch& search);
+void OpenBidsAtOwnPowers(const Contenders& contenders, double reference_power_dbm,
+                         BidSearch& search);
 void SetGroupAtOwnPowers(const Contenders& contenders, std::span<const Bid> members, Group& group);
 
 }  // namespace noma

@@ -20,12 +20,12 @@ class BmsFair final : public Policy {
     handicaps_.resize(contenders.size());
     if (std::exchange(frame_, contenders.frame) != contenders.frame) Fade();
 
-    const Bids& bids = OpenBidsAtOwnPowers(contenders, reference_power_dbm_, search_);
+    OpenBidsAtOwnPowers(contenders, reference_power_dbm_, search_);
     float fewest = kInfinity;
-    for (const uint32_t row : bids.row) fewest = std::min(fewest, recent_grants_[row]);
+    for (const uint32_t row : search_.rows()) fewest = std::min(fewest, recent_grants_[row]);
     // One grant more outweighs a slot or two of deadline, but not a packet's last chance. The
     // logarithm keeps even the most served devices apart.
-    for (const uint32_t row : bids.row) {
+    for (const uint32_t row : search_.rows()) {
       handicaps_[row] = static_cast<float>(2 * Log(1 + (recent_grants_[row] - fewest) / 4));
     }
     SetGroupAtOwnPowers(contenders, search_.Find(contenders, handicaps_), group);

@@ -17,7 +17,7 @@ class BmsPower final : public Policy {
         search_(settings, grid_.step_db) {}
 
   void Choose(const Contenders& contenders, Group& group) override {
-    Complete(contenders, search_.OpenBids(contenders));
+    search_.OpenBids(contenders, [&](Bids& bids) { Complete(contenders, bids); });
     double load = 1;
     for (const Bid& bid : search_.Find(contenders)) {
       const double received = bid.PowerOver(load, grid_.step_db);

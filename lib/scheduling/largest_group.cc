@@ -6,6 +6,7 @@ namespace noma {
 
 LargestGroup::LargestGroup(int max_group, double power_step_db)
     : max_group_(max_group), power_step_db_(power_step_db) {
+  least_load_.reserve(max_group + 1);
   members_.reserve(max_group);
 }
 

@@ -38,6 +38,10 @@ struct Contenders {
   std::span<const float> power_dbm;    // The device's choice, already on the power grid.
   std::span<const int32_t> deadline_slot;
 
+  // The columns are those of the last call, in the same slot, but that its group has been granted.
+  // A policy may then reuse its work. It must decide alike if it does not.
+  bool continues_last_block = false;
+
   uint32_t size() const { return static_cast<uint32_t>(ids.size()); }
 
   // Compare with Interference::min_headroom_db. -infinity for a device that cannot take part.

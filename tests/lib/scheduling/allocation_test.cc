@@ -1,27 +1,9 @@
-#include <cstdlib>
-#include <new>
-
 #include <gmock/gmock.h>
 
 #include "lib/cell/cell.h"
 #include "lib/trace/scenario.h"
 #include "tests/lib/scheduling/test_block.h"
-
-namespace {
-thread_local size_t allocations_so_far = 0;
-}  // namespace
-
-// These replace the allocator of the whole test program, in order to count.
-void* operator new(size_t size, const std::nothrow_t& /*tag*/) noexcept {
-  ++allocations_so_far;
-  return std::malloc(size);
-}
-void* operator new(size_t size) {
-  if (void* const memory = operator new(size, std::nothrow)) return memory;
-  throw std::bad_alloc();
-}
-void operator delete(void* memory) noexcept { std::free(memory); }
-void operator delete(void* memory, size_t /*size*/) noexcept { std::free(memory); }
+#include "tests/support/count_allocations.h"
 
 namespace noma {
 namespace {
