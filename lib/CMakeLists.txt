@@ -12,11 +12,15 @@ add_library(noma::core ALIAS noma_core)
 target_compile_features(noma_core PUBLIC cxx_std_20)
 target_compile_options(noma_core INTERFACE -ffp-contract=off) # Some of the arithmetic is inline.
 target_include_directories(noma_core PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
-target_link_libraries(noma_core PUBLIC absl::flat_hash_map absl::inlined_vector absl::statusor fmt::fmt PRIVATE hwy::hwy)
+target_link_libraries(noma_core PUBLIC absl::flat_hash_map absl::inlined_vector absl::statusor fmt::fmt
+                      PRIVATE hwy::hwy hwy::hwy_contrib)
 
 # Highway includes a kernel's file once for each instruction set, so it must stand alone.
 list(FILTER core_sources INCLUDE REGEX _simd\\.cc$)
 set_source_files_properties(${core_sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# GCC would unroll a loop of 8 or 16 lanes before it tries to vectorise it, and then fail to.
+set_source_files_properties(${core_sources} PROPERTIES COMPILE_OPTIONS
+                            $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peel-times=4>)
 
 add_subdirectory(trace)
 if(NOMA_BUILD_PROGRAMS)

@@ -163,9 +163,8 @@ Status Devices::RestoreBattery(const DeviceResult& result) {
 }
 
 void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
-  if (opens_round) {
-    for (uint32_t row = 0; row < size(); ++row) ledger_.Refill(row, ConfigOf(row));
-  }
+  if (opens_round)
+    ForEachAccountedRow([this](uint32_t row) { ledger_.Refill(row, ConfigOf(row)); });
   for (Agent& agent : agents_) {
     const int level = agent.choices.At(tally.frame);
     agent.power_dbm.reset();
@@ -209,6 +208,10 @@ void Devices::Transmit(uint32_t row, float power_dbm, FrameResult& tally) {
 float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm,
                              bool is_new_data) const {
   double wanted_dbm = ran_choice_dbm.value_or(default_power_dbm_);
+  if (!IsAccounted(row)) {  // Spares the look-ups, which miss the cache.
+    const double max_dbm = config_.device_defaults.max_power_dbm.value_or(kMaxPowerDbm);
+    return static_cast<float>(grid_.AtMost(std::min(wanted_dbm, max_dbm)));
+  }
   double prepaid_j = 0;
   if (HasAgent(row)) {
     const Agent& agent = agents_[agent_of_[row]];
@@ -225,6 +228,10 @@ float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm,
 
 void Devices::ChargeGrant(uint32_t row, float power_dbm, double seconds, bool is_new_data,
                           FrameResult& tally) {
+  if (!IsAccounted(row)) {
+    tally.energy_j += DbmToWatts(power_dbm) * seconds;
+    return;
+  }
   if (HasAgent(row)) {
     Agent& agent = agents_[agent_of_[row]];
     const double watts = DbmToWatts(power_dbm);

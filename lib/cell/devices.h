@@ -31,6 +31,10 @@ class Devices {
   uint32_t size() const { return static_cast<uint32_t>(agent_of_.size()); }
   int agent_count() const { return static_cast<int>(agents_.size()); }
   bool HasAgent(uint32_t row) const { return agent_of_[row] != kNoAgent; }
+  // It has an agent or a limited battery, so its power can change with the frame.
+  bool IsAccounted(uint32_t row) const {
+    return config_.device_defaults.battery_j || (!agents_.empty() && HasAgent(row));
+  }
   double battery_j(uint32_t row) const { return ledger_.battery_j(row); }
   DeviceState StateOf(uint32_t row) const;
 
@@ -68,19 +72,14 @@ class Devices {
   // Lists the devices with an agent or a limited battery. `outcome_of` maps a row to its Outcome.
   template <typename OutcomeOf>
   void CloseFrame(OutcomeOf outcome_of, FrameResult& tally) const {
-    const auto list = [&](uint32_t row) {
+    ForEachAccountedRow([&](uint32_t row) {
       tally.devices.push_back(
           {.device = roster_.ids()[row],
            .battery_j = battery_j(row),
            .outcome = outcome_of(row),
            .choice_applied = HasAgent(row) && agents_[agent_of_[row]].power_dbm});
       tally.empty_batteries += battery_j(row) == 0;
-    };
-    if (config_.device_defaults.battery_j) {
-      for (uint32_t row = 0; row < size(); ++row) list(row);
-    } else {
-      for (const Agent& agent : agents_) list(agent.row);
-    }
+    });
   }
 
   // An NR cell grants a device many times in a frame, so it uses these two in place of
@@ -104,6 +103,15 @@ class Devices {
 
   const DeviceConfig& ConfigOf(uint32_t row) const {
     return HasAgent(row) ? agents_[agent_of_[row]].config : config_.device_defaults;
+  }
+
+  template <typename Visit>
+  void ForEachAccountedRow(Visit visit) const {
+    if (config_.device_defaults.battery_j) {
+      for (uint32_t row = 0; row < size(); ++row) visit(row);
+    } else {
+      for (const Agent& agent : agents_) visit(agent.row);
+    }
   }
 
   // Agents may choose this far past the first unfinished frame, which bounds the memory of choices.

@@ -4,11 +4,6 @@
 
 namespace noma {
 
-std::optional<uint32_t> Roster::Find(DeviceId id) const {
-  const auto found = rows_.find(id);
-  return found == rows_.end() ? std::nullopt : std::optional(found->second);
-}
-
 Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows, Repeats repeats) {
   Status status;
   rows.clear();

@@ -20,7 +20,10 @@ class Roster {
 
   std::span<const DeviceId> ids() const { return ids_; }
   uint32_t size() const { return static_cast<uint32_t>(ids_.size()); }
-  std::optional<uint32_t> Find(DeviceId id) const;
+  std::optional<uint32_t> Find(DeviceId id) const {
+    const auto found = rows_.find(id);
+    return found == rows_.end() ? std::nullopt : std::optional(found->second);
+  }
 
   // Sets `rows` to the rows of `ids`, and enrols the ones that are new. Refuses a device that is
   // there twice, and one too many; the caller then undoes the enrolment with Truncate.

@@ -2,18 +2,16 @@
 
 #include <algorithm>
 
-#include "lib/base/check.h"
-
 namespace noma {
 
 void ByteQueue::Add(int64_t now, int64_t bytes) {
   if (packets_.size() < kMaxQueuedPackets) {
-    packets_.push_back({.serial = next_serial_++, .arrival = now, .ungranted_bytes = bytes});
+    packets_.push_back({.arrival = now, .ungranted_bytes = bytes, .serial = next_serial_++});
     return;
   }
   QueuedPacket& newest = packets_.back();
   newest.ungranted_bytes += bytes;
-  ++newest.count;
+  AddSaturating(newest.count, 1);
 }
 
 int64_t ByteQueue::UngrantedBytes() const {
@@ -51,7 +49,7 @@ int ByteQueue::Fill(int harq_id, int64_t slot, int bytes) {
     if (packet->ungranted_bytes == 0 || DeadlineOf(*packet) <= slot) continue;
     const auto taken = static_cast<int>(std::min<int64_t>(room, packet->ungranted_bytes));
     packet->ungranted_bytes -= taken;
-    packet->granted_bytes += taken;
+    AddSaturating(packet->granted_bytes, taken);
     packet->harq_bytes += taken;
     segments_.push_back({packet->serial, taken, harq_id});
     room -= taken;
@@ -60,9 +58,9 @@ int ByteQueue::Fill(int harq_id, int64_t slot, int bytes) {
 }
 
 size_t ByteQueue::IndexOf(const Segment& segment) const {
-  const auto found = std::ranges::lower_bound(packets_, segment.serial, {}, &QueuedPacket::serial);
-  NOMA_DCHECK(found != packets_.end() && found->serial == segment.serial);
-  return found - packets_.begin();
+  size_t index = 0;  // Blocks hold the oldest packets, so the search is short.
+  while (packets_[index].serial != segment.serial) ++index;
+  return index;
 }
 
 int64_t ByteQueue::DeadlineOf(int harq_id) const {
@@ -77,20 +75,24 @@ int64_t ByteQueue::DeadlineOf(int harq_id) const {
 
 template <typename Visit>
 void ByteQueue::EndBlock(int harq_id, Visit visit) {
+  size_t kept = 0;
   for (const Segment& segment : segments_) {
-    if (segment.harq_id != harq_id) continue;
+    if (segment.harq_id != harq_id) {
+      segments_[kept++] = segment;
+      continue;
+    }
     QueuedPacket& packet = packets_[IndexOf(segment)];
     packet.harq_bytes -= segment.bytes;
     visit(packet, segment.bytes);
   }
-  std::erase_if(segments_, [&](const Segment& segment) { return segment.harq_id == harq_id; });
+  Truncate(segments_, kept);
 }
 
 int64_t ByteQueue::Decode(int harq_id, int64_t slot) {
   int64_t decoded_bytes = 0;
   EndBlock(harq_id, [&](QueuedPacket& packet, int bytes) {
     packet.is_lost |= slot >= DeadlineOf(packet);
-    packet.last_decoded_slot = std::max(packet.last_decoded_slot, slot);
+    packet.delay_slots = std::max(packet.delay_slots, static_cast<int>(slot - packet.arrival));
     decoded_bytes += bytes;
   });
   return decoded_bytes;
@@ -98,6 +100,13 @@ int64_t ByteQueue::Decode(int harq_id, int64_t slot) {
 
 void ByteQueue::Drop(int harq_id) {
   EndBlock(harq_id, [](QueuedPacket& packet, int /*bytes*/) { packet.is_lost = true; });
+}
+
+int64_t ByteQueue::FirstOpenDeadline() const {
+  for (const QueuedPacket& packet : packets_) {
+    if (packet.ungranted_bytes > 0) return DeadlineOf(packet);
+  }
+  return INT64_MAX;
 }
 
 int64_t ByteQueue::DiscardOverdue(int64_t now) {
@@ -120,16 +129,21 @@ void ByteQueue::Settle(PacketOutcomes outcomes) {
       AddSaturating(outcomes.totals.packets_lost, packet.count);
     } else {
       AddSaturating(outcomes.totals.packets_delivered, packet.count);
-      outcomes.delay_slots.push_back(static_cast<int>(packet.last_decoded_slot - packet.arrival));
+      outcomes.delay_slots.push_back(packet.delay_slots);
     }
   }
-  packets_.resize(kept);
+  Truncate(packets_, kept);
 }
 
 int64_t ByteQueue::CountPackets() const {
   int64_t count = 0;
   for (const QueuedPacket& packet : packets_) count += packet.count;
   return count;
+}
+
+void ByteQueue::Clear() {
+  packets_.clear();
+  segments_.clear();
 }
 
 }  // namespace noma

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "lib/cell/messages.h"
+#include "lib/nr/pooled_vector.h"
 
 namespace noma {
 
@@ -40,6 +41,8 @@ class ByteQueue {
     int64_t tail_deadline = 0;  // Of the newest.
   };
 
+  explicit ByteQueue(std::pmr::memory_resource* pool) : packets_(pool), segments_(pool) {}
+
   bool empty() const { return packets_.empty(); }
   void set_delay_budget_slots(int slots) { delay_budget_slots_ = slots; }
 
@@ -62,6 +65,9 @@ class ByteQueue {
   int64_t Decode(int harq_id, int64_t slot);
   void Drop(int harq_id);
 
+  // The earliest deadline of bytes that no block holds yet, or else the highest int64_t.
+  int64_t FirstOpenDeadline() const;
+
   // Drops the ungranted bytes of overdue packets, and returns how many.
   int64_t DiscardOverdue(int64_t now);
 
@@ -70,21 +76,24 @@ class ByteQueue {
 
   int64_t CountPackets() const;
 
+  // Also returns its memory to the pool.
+  void Clear();
+
  private:
   struct QueuedPacket {
-    int64_t serial = 0;
     int64_t arrival = 0;
-    int64_t last_decoded_slot = 0;
     int64_t ungranted_bytes = 0;
-    int64_t granted_bytes = 0;  // Ever.
-    int64_t harq_bytes = 0;     // In blocks that have not ended.
-    int64_t count = 1;          // More if arrivals were joined.
+    int granted_bytes = 0;  // Ever. It saturates.
+    int harq_bytes = 0;     // In blocks that have not ended.
+    int delay_slots = 0;    // To its last decoded block.
+    int count = 1;          // More if arrivals were joined.
+    uint32_t serial = 0;    // It wraps.
     bool is_lost = false;
   };
 
   // The bytes of one packet in one block.
   struct Segment {
-    int64_t serial = 0;
+    uint32_t serial = 0;
     int bytes = 0;
     int harq_id = 0;
   };
@@ -97,9 +106,9 @@ class ByteQueue {
   void EndBlock(int harq_id, Visit visit);
 
   int delay_budget_slots_ = 0;
-  int64_t next_serial_ = 0;
-  std::vector<QueuedPacket> packets_;  // Oldest first.
-  std::vector<Segment> segments_;
+  uint32_t next_serial_ = 0;
+  PooledVector<QueuedPacket, 2> packets_;  // Oldest first.
+  PooledVector<Segment, 2> segments_;
 };
 
 }  // namespace noma

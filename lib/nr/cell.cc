@@ -88,13 +88,17 @@ void NrCell::Configure(const CellConfig& config) {
   config_ = config;
   devices_.Configure(config);
   planner_.Configure(config);
-  for (Uplink& uplink : table_.uplinks()) SetDelayBudget(uplink);
+  table_.ForEachUplink([this](UplinkIndex index) { SetDelayBudget(table_.uplink(index)); });
 }
 
 Status NrCell::Register(std::span<const DeviceId> ids, const DeviceConfig& config) {
   NOMA_RETURN_IF_ERROR(Validate(config, limits_));
   NOMA_RETURN_IF_ERROR(devices_.Register(ids, config));
   table_.Grow(devices_.size());
+  for (const DeviceId id : ids) {
+    const UplinkIndex index = table_[*devices_.roster().Find(id)].uplink;
+    if (index != kNoUplink) table_.agenda().MarkChanged(index);
+  }
   return OkStatus();
 }
 
@@ -114,7 +118,14 @@ int NrCell::Remove(std::span<const DeviceId> ids) {
   const auto count = static_cast<int>(std::count(is_leaving.begin(), is_leaving.end(), true));
   if (count == 0) return 0;
   devices_.Remove(is_leaving);
-  AddSaturating(frames_.totals().packets_lost, table_.Remove(is_leaving));
+  table_.ForEachUplink([&](UplinkIndex index) {
+    Uplink& uplink = table_.uplink(index);
+    if (!is_leaving[uplink.row]) return;
+    AddSaturating(frames_.totals().packets_lost, uplink.queue.CountPackets());
+    planner_.candidates().Unlist(uplink);
+    table_.ReleaseUplink(index);
+  });
+  table_.Remove(is_leaving);
   frames_.ForgetRemovedDevices();
   return count;
 }
@@ -146,10 +157,9 @@ Status NrCell::Schedule(const NrReport& report) {
   ApplyUpdates(report.updates);
   TakeChannels(report.channels);
   feedback_.Apply(report, now_, config_, planner_.rates());
-  DiscardStale();
+  SettleUplinks();
   TakeTraffic(report);
   Decide(time);
-  table_.ReleaseIdleUplinks();
   if (report.ends_frame || time.slot == config_.slots_per_frame - 1) frames_.Close();
   return OkStatus();
 }
@@ -192,7 +202,10 @@ void NrCell::AdoptNewcomers() {
 void NrCell::ApplyUpdates(std::span<const DeviceUpdate> updates) {
   for (size_t i = 0; i < updates.size(); ++i) {
     updates[i].ApplyTo(table_[updated_rows_[i]].state.settings);
-    if (Uplink* const uplink = table_.FindUplink(updated_rows_[i])) SetDelayBudget(*uplink);
+    const UplinkIndex index = table_[updated_rows_[i]].uplink;
+    if (index == kNoUplink) continue;
+    SetDelayBudget(table_.uplink(index));
+    table_.agenda().MarkUnsettled(index);
   }
 }
 
@@ -201,45 +214,51 @@ void NrCell::TakeChannels(const SnrColumns& channels) {
   for (size_t i = 0; i < channel_rows_.size(); ++i) {
     NrDeviceRecord& device = table_[channel_rows_[i]];
     if (!device.state.snr_db) rows_with_first_snr_.push_back(channel_rows_[i]);
-    device.has_unsaved_link |= device.state.snr_db != channels.snr_db[i];
+    if (device.state.snr_db == channels.snr_db[i]) continue;
     device.state.snr_db = channels.snr_db[i];
+    device.has_unsaved_link = true;
+    if (device.uplink != kNoUplink) table_.agenda().MarkChanged(device.uplink);
   }
 }
 
-void NrCell::DiscardStale() {
+void NrCell::SettleUplinks() {
   const int64_t timed_out_before = now_ - config_.nr->feedback_timeout_slots + 1;
   int64_t discarded_bytes = 0;
-  for (Uplink& uplink : table_.uplinks()) {
+  table_.agenda().TakeUnsettled(now_, unsettled_);
+  table_.VisitUplinks(unsettled_, [&](UplinkIndex index) {
+    Uplink& uplink = table_.uplink(index);
+    if (!uplink.queue.empty()) frames_.MarkWaiting(table_[uplink.row]);
     const int64_t overdue_bytes = uplink.queue.DiscardOverdue(now_);
-    if (overdue_bytes > 0) frames_.MarkWaiting(table_[uplink.row]);
     // More area would not have helped a device that was silent, paused or out of reach.
     if (uplink.is_competing) discarded_bytes += overdue_bytes;
     frames_.totals().feedback_timeouts +=
         uplink.DropStale(timed_out_before, now_ + config_.grant_lead_slots);
     uplink.queue.Settle({frames_.totals(), delay_slots_});
-    if (!uplink.queue.empty()) frames_.MarkWaiting(table_[uplink.row]);
-  }
+  });
   planner_.CountDiscarded(discarded_bytes);
 }
 
 void NrCell::TakeTraffic(const NrReport& report) {
   int packets = static_cast<int>(arrival_rows_.size());
   for (size_t i = 0; i < arrival_rows_.size(); ++i) {
-    StartUplink(arrival_rows_[i]).AddPacket(now_, report.arrivals.bytes[i]);
-    frames_.MarkWaiting(table_[arrival_rows_[i]]);
+    StartUplink(arrival_rows_[i], report.arrivals.devices[i])
+        .AddPacket(now_, report.arrivals.bytes[i]);
   }
   for (size_t i = 0; i < buffer_rows_.size(); ++i) {
     const uint32_t row = buffer_rows_[i];
-    if (report.buffers.bytes[i] == 0 && table_.FindUplink(row) == nullptr) continue;
-    if (!StartUplink(row).SetBufferLevel(now_, report.buffers.bytes[i])) continue;
-    frames_.MarkWaiting(table_[row]);
-    ++packets;
+    if (report.buffers.bytes[i] == 0 && table_[row].uplink == kNoUplink) continue;
+    Uplink& uplink = StartUplink(row, report.buffers.devices[i]);
+    const int64_t growth_bytes = uplink.SetBufferLevel(now_, report.buffers.bytes[i]);
+    packets += growth_bytes > 0 ? 1 : 0;
+    if (growth_bytes < 0) table_.agenda().MarkUnsettled(table_[row].uplink);
   }
   frames_.tally().packets_offered += packets;
 }
 
-Uplink& NrCell::StartUplink(uint32_t row) {
-  Uplink& uplink = table_.StartUplink(row);
+Uplink& NrCell::StartUplink(uint32_t row, DeviceId device) {
+  const UplinkIndex index = table_.StartUplink(row, device);
+  table_.agenda().MarkChanged(index);
+  Uplink& uplink = table_.uplink(index);
   SetDelayBudget(uplink);
   return uplink;
 }
@@ -254,10 +273,11 @@ void NrCell::Decide(SlotTime report_time) {
   const int64_t slot = now_ + config_.grant_lead_slots;
   decision_.time = SlotsAfter(report_time, config_.grant_lead_slots, config_.slots_per_frame);
   decision_.grants.clear();
-  // After an update has shortened the lead, some slots come round a second time.
-  was_uplink_ = slot > last_decided_slot_ && planner_.IsUplink(decision_.time);
-  last_decided_slot_ = std::max(last_decided_slot_, slot);
   frames_.DecideIn(decision_.time.frame, config_);
+  planner_.candidates().Update(slot, decision_.time);
+  // After an update has shortened the lead, some slots come round a second time.
+  was_uplink_ = slot > last_decided_slot_ && planner_.candidates().is_uplink_slot();
+  last_decided_slot_ = std::max(last_decided_slot_, slot);
   if (!was_uplink_) return;
 
   planner_.Plan(slot, config_.grant_lead_slots + feedback_.delay_slots(), decision_,

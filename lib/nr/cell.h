@@ -65,7 +65,7 @@ class NrCell {
   // The delay of each packet whose delivery the report confirmed.
   std::span<const int> delay_slots() const { return delay_slots_; }
   // The devices with data waiting or in a HARQ process.
-  std::span<const Uplink> uplinks() const { return table_.uplinks(); }
+  int waiting_devices() const { return table_.uplink_count(); }
 
   const CellConfig& config() const { return config_; }
   const CellConfig& next_config() const { return next_config_ ? *next_config_ : config_; }
@@ -83,11 +83,9 @@ class NrCell {
   // Whether the device's SNR or its learned offset has changed since the last call for it.
   bool TakeUnsavedLink(uint32_t row) { return std::exchange(table_[row].has_unsaved_link, false); }
 
-  // The devices that the last decision looked at, with the power that each could use. A cell with
-  // no agents or batteries decides alike when it is told these.
-  std::span<const DevicePower> powers_used() const {
-    return was_uplink_ ? planner_.powers_used() : std::span<const DevicePower>();
-  }
+  // The devices that the last report made the cell look at, with the power that each could use. A
+  // cell with no agents or batteries decides alike when it is told these.
+  std::span<const DevicePower> powers_used() const { return planner_.candidates().powers_used(); }
 
   // The devices whose first SNR was in the last report.
   std::span<const uint32_t> rows_with_first_snr() const { return rows_with_first_snr_; }
@@ -107,9 +105,9 @@ class NrCell {
   void ApplyUpdates(std::span<const DeviceUpdate> updates);
   void TakeChannels(const SnrColumns& channels);
   void TakeTraffic(const NrReport& report);
-  Uplink& StartUplink(uint32_t row);
+  Uplink& StartUplink(uint32_t row, DeviceId device);
   void SetDelayBudget(Uplink& uplink) const;
-  void DiscardStale();
+  void SettleUplinks();
   void Decide(SlotTime report_time);
 
   CellLimits limits_;
@@ -140,6 +138,7 @@ class NrCell {
   std::vector<uint32_t> channel_rows_;
   std::vector<uint32_t> arrival_rows_;
   std::vector<uint32_t> buffer_rows_;
+  std::vector<UplinkIndex> unsettled_;
 };
 
 }  // namespace noma

@@ -1,47 +1,42 @@
 #include "lib/nr/device_table.h"
 
-#include <utility>
+#include "lib/base/check.h"
 
 namespace noma {
 
-int64_t NrDeviceTable::Remove(const RowMask& is_leaving) {
-  int64_t packets = 0;
-  for (Uplink& uplink : uplinks()) {
-    if (!is_leaving[uplink.row]) continue;
-    packets += uplink.queue.CountPackets();
-    uplink.Clear();
-  }
-  ReleaseIdleUplinks();
+void NrDeviceTable::Remove(const RowMask& is_leaving) {
   EraseRows(is_leaving, records_);
   for (uint32_t row = 0; row < size(); ++row) {
-    if (Uplink* const uplink = FindUplink(row)) uplink->row = row;
+    if (records_[row].uplink != kNoUplink) uplinks_[records_[row].uplink].row = row;
   }
-  return packets;
 }
 
-Uplink* NrDeviceTable::FindUplink(uint32_t row) {
-  const uint32_t index = records_[row].uplink;
-  return index == NrDeviceRecord::kNoUplink ? nullptr : &uplinks_[index];
-}
-
-Uplink& NrDeviceTable::StartUplink(uint32_t row) {
-  if (Uplink* const uplink = FindUplink(row)) return *uplink;
-  if (uplink_count_ == uplinks_.size()) uplinks_.emplace_back();
-  records_[row].uplink = uplink_count_;
-  Uplink& uplink = uplinks_[uplink_count_++];
-  uplink.row = row;
-  uplink.is_competing = false;
-  return uplink;
-}
-
-void NrDeviceTable::ReleaseIdleUplinks() {
-  for (size_t index = uplink_count_; index-- > 0;) {
-    if (!uplinks_[index].is_idle()) continue;
-    const uint32_t idle_row = uplinks_[index].row;
-    if (index != --uplink_count_) std::swap(uplinks_[index], uplinks_[uplink_count_]);
-    records_[uplinks_[index].row].uplink = index;
-    records_[idle_row].uplink = NrDeviceRecord::kNoUplink;
+UplinkIndex NrDeviceTable::StartUplink(uint32_t row, DeviceId device) {
+  UplinkIndex& index = records_[row].uplink;
+  if (index != kNoUplink) return index;
+  if (free_uplinks_.empty()) {
+    index = uplinks_.size();
+    uplinks_.emplace_back(&pool_);
+    free_uplinks_.reserve(uplinks_.capacity());
+    agenda_.Grow(uplinks_.size());
+  } else {
+    index = free_uplinks_.back();
+    free_uplinks_.pop_back();
   }
+  uplinks_[index].device = device;
+  uplinks_[index].row = row;
+  uplinks_[index].is_competing = false;
+  return index;
+}
+
+void NrDeviceTable::ReleaseUplink(UplinkIndex index) {
+  Uplink& released = uplinks_[index];
+  NOMA_DCHECK(released.candidate == Uplink::kNone);
+  records_[released.row].uplink = kNoUplink;
+  released.row = Uplink::kNone;
+  released.Clear();
+  agenda_.Forget(index);
+  free_uplinks_.push_back(index);
 }
 
 }  // namespace noma

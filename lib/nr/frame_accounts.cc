@@ -55,7 +55,7 @@ void FrameAccounts::Close() {
 
   for (DeviceResult& device : tally_.devices) device.outcome = OutcomeOf(device.device);
   tally_.nr = std::exchange(totals_, {});
-  closed_[closed_count_++] = std::move(tally_);
+  spare_devices_ = std::exchange(closed_[closed_count_++], std::move(tally_)).devices;
   is_open_ = false;
 }
 
@@ -67,22 +67,17 @@ void FrameAccounts::ForgetRemovedDevices() {
   }
 }
 
-void FrameAccounts::NoteBatteries(FrameResult& result) const {
+void FrameAccounts::NoteBatteries(FrameResult& result) {
+  result.devices = std::move(spare_devices_);
+  result.devices.clear();
   devices_.CloseFrame([](uint32_t /*row*/) { return Outcome::kNoPacket; }, result);
 }
 
 Outcome FrameAccounts::OutcomeOf(DeviceId id) const {
   const NrDeviceRecord& device = table_[*devices_.roster().Find(id)];
-  return device.outcome_frame == serial_ ? device.outcome : Outcome::kNoPacket;
-}
-
-void FrameAccounts::MarkWaiting(NrDeviceRecord& device) const {
-  if (std::exchange(device.outcome_frame, serial_) != serial_) device.outcome = Outcome::kExpired;
-}
-
-void FrameAccounts::MarkServed(NrDeviceRecord& device) {
-  MarkWaiting(device);
-  if (std::exchange(device.outcome, Outcome::kServed) != Outcome::kServed) ++tally_.nsd;
+  if (device.outcome_frame == serial_) return device.outcome;
+  const bool is_waiting = device.uplink != kNoUplink && !table_.uplink(device.uplink).queue.empty();
+  return is_waiting ? Outcome::kExpired : Outcome::kNoPacket;
 }
 
 }  // namespace noma

@@ -10,6 +10,7 @@
 #include <array>
 #include <optional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "lib/cell/devices.h"
@@ -49,15 +50,21 @@ class FrameAccounts {
   void Close();
   void ForgetRemovedDevices();
 
-  void MarkWaiting(NrDeviceRecord& device) const;
-  void MarkServed(NrDeviceRecord& device);
+  // A device whose queue is not empty when the frame closes needs no mark.
+  void MarkWaiting(NrDeviceRecord& device) const {
+    if (std::exchange(device.outcome_frame, serial_) != serial_) device.outcome = Outcome::kExpired;
+  }
+  void MarkServed(NrDeviceRecord& device) {
+    MarkWaiting(device);
+    tally_.nsd += std::exchange(device.outcome, Outcome::kServed) != Outcome::kServed ? 1 : 0;
+  }
 
   // A report can close the frame before its own, and its own.
   std::span<const FrameResult> closed() const { return {closed_.data(), closed_count_}; }
   void ForgetClosed() { closed_count_ = 0; }
 
  private:
-  void NoteBatteries(FrameResult& result) const;
+  void NoteBatteries(FrameResult& result);
   Outcome OutcomeOf(DeviceId id) const;
 
   Devices& devices_;
@@ -77,6 +84,7 @@ class FrameAccounts {
 
   std::array<FrameResult, 2> closed_;
   size_t closed_count_ = 0;
+  std::vector<DeviceResult> spare_devices_;  // The memory of a result that has been read.
 };
 
 }  // namespace noma

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lib/nr/transport_block.h"
+
 namespace noma {
 namespace {
 
@@ -15,65 +17,10 @@ constexpr float kMaxDeviceOffsetDb = 30;
 constexpr int kFirstBackOffSlots = 8;
 constexpr int kMaxBackOffDoublings = 6;
 
-}  // namespace
+// That is ample for the link model's four numbers, and bounds its time on a wide carrier.
+constexpr int kMaxSamplesPerReport = 16;
 
-HarqProcess* HarqFeedback::FindProcess(std::optional<uint32_t> row, int64_t slot) {
-  Uplink* const uplink = row ? table_.FindUplink(*row) : nullptr;
-  return uplink == nullptr ? nullptr : uplink->FindSentIn(slot);
-}
-
-void HarqFeedback::Apply(const NrReport& report, int64_t now, const CellConfig& config,
-                         const RateTable& rates) {
-  verdicts_.clear();
-  int last_order = 0;
-  for (const Feedback& feedback : report.feedback) {
-    const int age_slots = SlotsBetween(feedback.granted_for, report.time, config.slots_per_frame);
-    const std::optional<uint32_t> row = roster_.Find(feedback.device);
-    const HarqProcess* const process = FindProcess(row, now - age_slots);
-    if (process == nullptr || age_slots > config.nr->feedback_timeout_slots) {
-      ++frames_.totals().ignored_feedback;
-      continue;
-    }
-    verdicts_.push_back({*row, process->slot, process->decode_order, feedback.decoded});
-    last_order = std::max(last_order, process->decode_order);
-    delay_slots_ += 0.01F * (static_cast<float>(age_slots) - delay_slots_);
-  }
-
-  // In decoding order, so that each member knows whether those before it decoded.
-  for (int order = 0; order <= last_order; ++order) {
-    for (const Verdict& verdict : verdicts_) {
-      if (verdict.decode_order != order) continue;
-      HarqProcess* const process = FindProcess(verdict.row, verdict.slot);
-      if (process == nullptr) {  // The report holds it twice.
-        ++frames_.totals().ignored_feedback;
-        continue;
-      }
-      frames_.totals().first_transmissions += process->transmission == 0 ? 1 : 0;
-      if (HasRate(*process, *config.nr, rates)) {
-        Learn(*process, verdict.decoded, now, rates, table_[verdict.row]);
-      }
-      verdict.decoded ? OnDecoded(*process, verdict.row)
-                      : OnFailed(*process, verdict.row, *config.nr, rates);
-    }
-  }
-}
-
-void HarqFeedback::Learn(const HarqProcess& process, bool decoded, int64_t now,
-                         const RateTable& rates, NrDeviceRecord& device) {
-  if (!process.were_earlier_decoded) {
-    if (decoded) device.failures_in_a_row = 0;
-    return;
-  }
-  // A failing device says nothing about the others.
-  if (device.failures_in_a_row < kFailuresOfFailingDevice) {
-    if (process.transmission == 0) {
-      link_.LearnFromFirstTransmission(process.reception, process.snr_offset_db,
-                                       rates.At(process.shape, process.mcs), decoded);
-    } else if (process.transmission == 1) {
-      link_.LearnFromRetransmission(process.success_probability, decoded);
-    }
-  }
-
+void LearnForDevice(const HarqProcess& process, bool decoded, int64_t now, NrDeviceRecord& device) {
   const float step_db = kOffsetStepDb * (1 << std::min<int>(device.failures_in_a_row, 4));
   const float surprise = (decoded ? 1.0F : 0) - process.success_probability;
   device.state.snr_offset_db =
@@ -82,34 +29,106 @@ void HarqFeedback::Learn(const HarqProcess& process, bool decoded, int64_t now,
   device.has_unsaved_link = true;
 
   // Blocks that were in flight together fail together, and must not each double the pause.
-  if (!decoded && !process.is_probe && device.failures_in_a_row >= kFailuresOfFailingDevice) return;
+  if (!decoded && !process.is_probe && device.is_failing()) return;
   const int failures = decoded ? 0 : std::min(device.failures_in_a_row + 1, UINT8_MAX);
   device.failures_in_a_row = failures;
   const int doublings = std::min(failures - kFailuresOfFailingDevice - 1, kMaxBackOffDoublings);
   device.backed_off_until = doublings < 0 ? 0 : now + (kFirstBackOffSlots << doublings);
 }
 
-void HarqFeedback::OnDecoded(const HarqProcess& process, uint32_t row) {
-  if (process.were_earlier_decoded && process.next_member) {
-    HarqProcess* const next = FindProcess(roster_.Find(*process.next_member), process.slot);
-    if (next != nullptr) next->were_earlier_decoded = true;
+}  // namespace
+
+void HarqFeedback::Apply(const NrReport& report, int64_t now, const CellConfig& config,
+                         const RateTable& rates) {
+  SortByDecodeOrder(report, now, config);
+  sampling_period_ = static_cast<int>(report.feedback.size()) / kMaxSamplesPerReport + 1;
+  // In decoding order, so that each member knows whether those before it decoded.
+  for (const std::vector<Verdict>& verdicts : verdicts_) {
+    for (const auto& [slot, index, decoded] : verdicts) {
+      Uplink& uplink = table_.uplink(index);
+      HarqProcess* const process = uplink.FindSentIn(slot);
+      if (process == nullptr) {  // The report holds it twice.
+        ++frames_.totals().ignored_feedback;
+        continue;
+      }
+      table_.agenda().MarkUnsettled(index);
+      frames_.totals().first_transmissions += process->transmission == 0 ? 1 : 0;
+      NrDeviceRecord& device = table_[uplink.row];
+      if (process->were_earlier_decoded && HasRate(*process, *config.nr, rates)) {
+        // A failing device says nothing about the others.
+        if (!device.is_failing()) LearnForCell(*process, decoded, rates);
+        LearnForDevice(*process, decoded, now, device);
+      } else if (decoded) {
+        device.failures_in_a_row = 0;
+      }
+      decoded ? OnDecoded(*process, uplink) : OnFailed(*process, uplink, *config.nr, rates);
+    }
   }
-  frames_.MarkServed(table_[row]);
-  frames_.totals().decoded_bytes += table_.FindUplink(row)->Decode(process);
 }
 
-void HarqFeedback::OnFailed(HarqProcess& process, uint32_t row, const NrConfig& nr,
+// Two short loops, so that the cache misses of many verdicts overlap.
+void HarqFeedback::SortByDecodeOrder(const NrReport& report, int64_t now,
+                                     const CellConfig& config) {
+  uplinks_.clear();
+  for (const Feedback& feedback : report.feedback) {
+    const std::optional<uint32_t> row = roster_.Find(feedback.device);
+    uplinks_.push_back(row ? table_[*row].uplink : kNoUplink);
+  }
+  for (std::vector<Verdict>& verdicts : verdicts_) verdicts.clear();
+  for (size_t i = 0; i < uplinks_.size(); ++i) {
+    constexpr size_t kLookAhead = 6;
+    if (i + kLookAhead < uplinks_.size() && uplinks_[i + kLookAhead] != kNoUplink) {
+      table_.Prefetch(uplinks_[i + kLookAhead]);
+    }
+    const Feedback& feedback = report.feedback[i];
+    const int age_slots = SlotsBetween(feedback.granted_for, report.time, config.slots_per_frame);
+    const HarqProcess* const process =
+        uplinks_[i] == kNoUplink ? nullptr : table_.uplink(uplinks_[i]).FindSentIn(now - age_slots);
+    if (process == nullptr || age_slots > config.nr->feedback_timeout_slots) {
+      ++frames_.totals().ignored_feedback;
+      continue;
+    }
+    verdicts_[process->decode_order].push_back({process->slot, uplinks_[i], feedback.decoded});
+    delay_slots_ += 0.01F * (static_cast<float>(age_slots) - delay_slots_);
+  }
+}
+
+void HarqFeedback::LearnForCell(const HarqProcess& process, bool decoded, const RateTable& rates) {
+  if (process.transmission == 1)
+    link_.LearnFromRetransmission(process.success_probability, decoded);
+  if (process.transmission > 0 || ++since_last_sample_ < sampling_period_) return;
+  since_last_sample_ = 0;
+  link_.LearnFromFirstTransmission(process.reception, process.snr_offset_db,
+                                   rates.At(process.shape, process.mcs), decoded);
+}
+
+void HarqFeedback::OnDecoded(const HarqProcess& process, Uplink& uplink) {
+  if (process.were_earlier_decoded && process.next_member != kNoUplink) {
+    // If another device has that index by now, all its transmissions are later.
+    HarqProcess* const next = table_.uplink(process.next_member).FindSentIn(process.slot);
+    if (next != nullptr) next->were_earlier_decoded = true;
+  }
+  frames_.MarkServed(table_[uplink.row]);
+  frames_.totals().decoded_bytes += uplink.Decode(process);
+}
+
+void HarqFeedback::OnFailed(HarqProcess& process, Uplink& uplink, const NrConfig& nr,
                             const RateTable& rates) {
   ++frames_.tally().failed_grants;
   frames_.totals().first_transmission_failures += process.transmission == 0 ? 1 : 0;
   if (!CanRepeat(process, nr, rates)) {
-    table_.FindUplink(row)->Drop(process);
+    uplink.Drop(process);
     return;
   }
   process.has_failed = true;
-  const Rate rate = rates.ForMissingBits(process.shape, process.mcs, MissingBits(process, link_));
-  const float sinr = link_.SinrOfFailure(process.reception, rate, process.were_earlier_decoded);
+  const LinkForecast& link = link_.forecast();
+  const Rate rate = rates.ForMissingBits(process.shape, process.mcs, process.missing_bits);
+  const float sinr = link.SinrOfFailure(process.reception, rate, process.were_earlier_decoded);
   process.information_bits += rates.InformationBits(process.shape, process.mcs, sinr);
+  constexpr float kLeastMissingShare = 0.15F;
+  const auto bits = static_cast<float>(process.tbs_bits + CrcBits(process.tbs_bits));
+  process.missing_bits =
+      std::max(bits - link.combining_gain * process.information_bits, kLeastMissingShare * bits);
 }
 
 }  // namespace noma

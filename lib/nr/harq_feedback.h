@@ -1,15 +1,12 @@
 // Applies CRC results to HARQ processes, and learns from them.
 #pragma once
 
-#include <span>
+#include <array>
 #include <vector>
 
 #include "lib/nr/frame_accounts.h"
 
 namespace noma {
-
-// A device is failing after this many failures in a row, and is backed off after one more.
-inline constexpr int kFailuresOfFailingDevice = 3;
 
 class HarqFeedback {
  public:
@@ -24,24 +21,28 @@ class HarqFeedback {
 
  private:
   struct Verdict {
-    uint32_t row = 0;
     int64_t slot = 0;
-    int decode_order = 0;
+    UplinkIndex uplink = 0;
     bool decoded = false;
   };
 
-  HarqProcess* FindProcess(std::optional<uint32_t> row, int64_t slot);
-  void Learn(const HarqProcess& process, bool decoded, int64_t now, const RateTable& rates,
-             NrDeviceRecord& device);
-  void OnDecoded(const HarqProcess& process, uint32_t row);
-  void OnFailed(HarqProcess& process, uint32_t row, const NrConfig& nr, const RateTable& rates);
+  void SortByDecodeOrder(const NrReport& report, int64_t now, const CellConfig& config);
+  void LearnForCell(const HarqProcess& process, bool decoded, const RateTable& rates);
+  void OnDecoded(const HarqProcess& process, Uplink& uplink);
+  void OnFailed(HarqProcess& process, Uplink& uplink, const NrConfig& nr, const RateTable& rates);
 
   const Roster& roster_;
   NrDeviceTable& table_;
   LinkModel& link_;
   FrameAccounts& frames_;
   float delay_slots_ = 4;
-  std::vector<Verdict> verdicts_;
+  // The link model learns from one first transmission in so many.
+  int sampling_period_ = 1;
+  int since_last_sample_ = 0;
+
+  // Kept between slots for their capacity.
+  std::vector<UplinkIndex> uplinks_;
+  std::array<std::vector<Verdict>, kMaxNrGroup> verdicts_;  // By decoding order.
 };
 
 }  // namespace noma

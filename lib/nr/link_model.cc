@@ -9,7 +9,6 @@
 namespace noma {
 namespace {
 
-constexpr double kLogisticSlope = 1.7;
 constexpr double kMaxOffsetDb = 20;
 constexpr double kMinSnrErrorDb = 0.2;
 constexpr double kMaxSnrErrorDb = 10;
@@ -30,13 +29,6 @@ constexpr double kMaxLogResidualVariance = 11;
 constexpr double kSettledLogResidualDeviation = 0.3;
 
 double Logistic(double deviations) { return 1 / (1 + Exp(-kLogisticSlope * deviations)); }
-
-// How many times the variance of one member's SNR enters that of an SINR.
-double ErrorTerms(const Reception& reception, double residual) {
-  const double interference = reception.Interference(residual);
-  return 1 + (reception.later_squares + residual * residual * reception.earlier_squares) /
-                 (interference * interference);
-}
 
 }  // namespace
 
@@ -81,7 +73,7 @@ LinkModel::LinkModel(const LinkEstimate& estimate)
 void LinkModel::SetResidual(double residual) {
   mean_[kLogResidual] = Log(std::max(residual, kMinResidual));
   AddVariance(kLogResidual, kPriorVariance[kLogResidual], kPriorVariance[kLogResidual]);
-  CachePlanningValues();
+  UpdateForecast();
 }
 
 LinkEstimate LinkModel::estimate() const {
@@ -92,28 +84,12 @@ LinkEstimate LinkModel::estimate() const {
           .combining_gain = combining_gain_};
 }
 
-float LinkModel::MarginFactor(float deviations) const {
-  constexpr float kTypicalErrorTerms = 1.5F;
-  constexpr float kTypicalBlockVarianceDb2 = 0.25F;
-  const float deviation_db =
-      std::sqrt(kTypicalErrorTerms * snr_variance_db2_ + kTypicalBlockVarianceDb2);
-  return static_cast<float>(DbToLinear(deviations * deviation_db));
-}
-
-float LinkModel::SuccessProbability(const Reception& reception, const Rate& rate) const {
-  const double needed = double{rate.threshold} * decoder_loss_ * reception.Interference(residual_);
-  const double variance_db2 =
-      snr_variance_db2_ * ErrorTerms(reception, residual_) + rate.variance_db2;
-  return static_cast<float>((1 - failure_floor_) * Logistic(LinearToDb(reception.signal / needed) /
-                                                            std::sqrt(variance_db2)));
-}
-
-float LinkModel::SinrOfFailure(const Reception& reception, const Rate& rate,
-                               bool were_earlier_decoded) const {
+float LinkForecast::SinrOfFailure(const Reception& reception, const Rate& rate,
+                                  bool were_earlier_decoded) const {
   constexpr float kCautionDeviations = 1;
   const float planned =
-      reception.signal / reception.Interference(were_earlier_decoded ? residual_ : 1);
-  return std::min(planned / decoder_loss_, rate.threshold) / MarginFactor(kCautionDeviations);
+      reception.signal / reception.Interference(were_earlier_decoded ? residual : 1);
+  return std::min(planned / decoder_loss, rate.threshold) / Spread(kCautionDeviations);
 }
 
 void LinkModel::LearnFromFirstTransmission(Reception reception, double snr_offset_db,
@@ -122,7 +98,7 @@ void LinkModel::LearnFromFirstTransmission(Reception reception, double snr_offse
   reception.noise *= static_cast<float>(DbToLinear(snr_offset_db - mean_[kSnrOffset]));
   const double residual = Exp(mean_[kLogResidual]);
   const double interference = reception.Interference(residual);
-  const double error_variance = Exp(2 * mean_[kLogSnrError]) * ErrorTerms(reception, residual);
+  const double error_variance = Exp(2 * mean_[kLogSnrError]) * reception.ErrorTerms(residual);
   const double variance = error_variance + rate.variance_db2;
   const double deviation_db = std::sqrt(variance);
   const double margin_db =
@@ -181,7 +157,7 @@ void LinkModel::StartSlot(bool wants_groups) {
     AddVariance(parameter, kDriftVariance[parameter], kPriorVariance[parameter]);
   }
   if (wants_groups) AddVariance(kLogResidual, kExplorationVariance, kMaxLogResidualVariance);
-  CachePlanningValues();
+  UpdateForecast();
 }
 
 void LinkModel::AddVariance(Parameter parameter, double variance, double max_variance) {
@@ -189,12 +165,14 @@ void LinkModel::AddVariance(Parameter parameter, double variance, double max_var
   present = std::max(present, std::min(present + variance, max_variance));
 }
 
-void LinkModel::CachePlanningValues() {
+void LinkModel::UpdateForecast() {
   const double deviation = std::sqrt(covariance_[kLogResidual][kLogResidual]);
   const double optimism = std::max(deviation - kSettledLogResidualDeviation, 0.0);
-  residual_ = static_cast<float>(Exp(mean_[kLogResidual] - optimism));
-  decoder_loss_ = static_cast<float>(DbToLinear(mean_[kDecoderLoss]));
-  snr_variance_db2_ = static_cast<float>(Exp(2 * mean_[kLogSnrError]));
+  forecast_ = {.residual = static_cast<float>(Exp(mean_[kLogResidual] - optimism)),
+               .decoder_loss = static_cast<float>(DbToLinear(mean_[kDecoderLoss])),
+               .snr_variance_db2 = static_cast<float>(Exp(2 * mean_[kLogSnrError])),
+               .failure_floor = static_cast<float>(failure_floor_),
+               .combining_gain = combining_gain_};
 }
 
 }  // namespace noma

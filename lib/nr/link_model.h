@@ -14,10 +14,12 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <span>
 
 #include "lib/base/status.h"
 #include "lib/nr/rate_table.h"
+#include "lib/radio/units.h"
 
 namespace noma {
 
@@ -45,6 +47,13 @@ struct Reception {
   float earlier_squares = 0;
 
   float Interference(float residual) const { return noise + later + residual * earlier; }
+
+  // How many times the variance of one member's SNR enters that of the SINR.
+  float ErrorTerms(float residual) const {
+    const float interference = Interference(residual);
+    return 1 +
+           (later_squares + residual * residual * earlier_squares) / (interference * interference);
+  }
 };
 
 // The noise that cancelling one member adds, because its channel is estimated from DMRS.
@@ -55,30 +64,50 @@ inline float EstimationNoise(GroupShape shape) {
 // Fills in each reception of a group, in decoding order, from the `signal` of all.
 void CompleteReceptions(GroupShape shape, std::span<Reception> group);
 
+inline constexpr float kLogisticSlope = 1.7F;
+
+// What plans assume of the links. It is fixed for a slot.
+struct LinkForecast {
+  // It is below the estimate while that is uncertain, since only groups that are tried can correct
+  // an estimate that is too high.
+  float residual = 0;
+  float decoder_loss = 1;  // Multiplies a Rate's threshold.
+  float snr_variance_db2 = 1;
+  float failure_floor = 0;
+  float combining_gain = 0;
+
+  // What multiplies a threshold for the decoder's loss and a margin of `deviations`, typically.
+  float Margin(float deviations) const { return decoder_loss * Spread(deviations); }
+
+  // The same without the loss.
+  float Spread(float deviations) const {
+    constexpr float kTypicalErrorTerms = 1.5F;
+    constexpr float kTypicalBlockVarianceDb2 = 0.25F;
+    return FastDbToLinear(
+        deviations * std::sqrt(kTypicalErrorTerms * snr_variance_db2 + kTypicalBlockVarianceDb2));
+  }
+
+  float SuccessProbability(const Reception& reception, const Rate& rate) const {
+    const float needed = rate.threshold * decoder_loss * reception.Interference(residual);
+    const float variance_db2 =
+        snr_variance_db2 * reception.ErrorTerms(residual) + rate.variance_db2;
+    const float deviations = FastLinearToDb(reception.signal / needed) / std::sqrt(variance_db2);
+    return (1 - failure_floor) /
+           (1 + FastExp2(-kLogisticSlope * std::numbers::log2e_v<float> * deviations));
+  }
+
+  // The SINR that a transmission probably had at least, given that it failed.
+  float SinrOfFailure(const Reception& reception, const Rate& rate,
+                      bool were_earlier_decoded) const;
+};
+
 class LinkModel {
  public:
   explicit LinkModel(const LinkEstimate& estimate);
 
   LinkEstimate estimate() const;
   double snr_offset_db() const { return mean_[kSnrOffset]; }
-  float combining_gain() const { return combining_gain_; }
-
-  // The residual to plan for. It is below the estimate while that is uncertain, since only groups
-  // that are tried can correct an estimate that is too high.
-  float residual() const { return residual_; }
-
-  // What multiplies a Rate's threshold.
-  float decoder_loss() const { return decoder_loss_; }
-
-  // What multiplies a threshold for a margin of `deviations`, typically, in a group.
-  float MarginFactor(float deviations) const;
-
-  // `rate.threshold` is without the decoder's loss.
-  float SuccessProbability(const Reception& reception, const Rate& rate) const;
-
-  // The SINR that a transmission probably had at least, given that it failed.
-  float SinrOfFailure(const Reception& reception, const Rate& rate,
-                      bool were_earlier_decoded) const;
+  const LinkForecast& forecast() const { return forecast_; }
 
   // `snr_offset_db` is the cell's when the transmission was planned.
   void LearnFromFirstTransmission(Reception reception, double snr_offset_db, const Rate& rate,
@@ -98,17 +127,14 @@ class LinkModel {
 
   void Update(const Vector& gradient, double score, double information);
   void AddVariance(Parameter parameter, double variance, double max_variance);
-  void CachePlanningValues();
+  void UpdateForecast();
 
   Vector mean_{};
   std::array<Vector, kParameters> covariance_{};
   float combining_gain_;
   double failure_floor_ = 0.002;
   int verdicts_averaged_ = 100;  // In failure_floor_.
-
-  float residual_ = 0;
-  float decoder_loss_ = 1;
-  float snr_variance_db2_ = 1;
+  LinkForecast forecast_;
 };
 
 }  // namespace noma

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,11 +12,7 @@
 
 namespace noma {
 
-// A block that failed. Its device can send nothing else in this slot.
-struct Retransmission {
-  GroupShape last_shape;
-  float missing_bits = 0;  // The information that the decoder probably still lacks.
-};
+inline constexpr float kRecentBitsHalfLifeSlots = 700;
 
 // A device that can be granted in this slot.
 struct NrCandidate {
@@ -30,17 +25,35 @@ struct NrCandidate {
   int slots_left = 1;         // Uplink slots in which that packet can be sent, this one included.
   int tail_slots_left = 1;    // The same for its newest packet.
   float weight = 1;
-  float recent_bits = 0;    // New data granted to it, fading over about a thousand slots.
-  int idle_slots = 0;       // Since its last grant.
+  int idle_slots = 0;  // Since its last grant.
+  float recent_bits_at_grant = 0;
   bool can_repeat = true;   // After a failure there would be time and a transmission left.
   bool is_failing = false;  // Its last transmissions failed, so others should not depend on it.
-  std::optional<Retransmission> retransmission;
+
+  // Of a block that failed: the information that the decoder probably still lacks, and the last
+  // transmission's size. The device can send nothing else in this slot.
+  float missing_bits = 0;
+  GroupShape failed_shape;
+
+  bool is_retransmission() const { return missing_bits > 0; }
+  // New data granted to it, fading over about a thousand slots.
+  float recent_bits() const {
+    return recent_bits_at_grant *
+           FastExp2(static_cast<float>(idle_slots) * (-1 / kRecentBitsHalfLifeSlots));
+  }
 };
+
+// For a retransmission, with the threshold for what is missing.
+inline Rate RateFor(const NrCandidate& candidate, const RateTable& rates, GroupShape shape,
+                    int mcs) {
+  return candidate.is_retransmission() ? rates.ForMissingBits(shape, mcs, candidate.missing_bits)
+                                       : rates.At(shape, mcs);
+}
 
 struct NrSlot {
   std::span<const NrCandidate> candidates;
   const RateTable& rates;
-  const LinkModel& link;
+  const LinkForecast& link;
   bool has_harq = true;  // The cell allows a second transmission, and its delay budget has time.
   bool is_overloaded = false;  // A large share of the recent data was discarded unsent.
 };

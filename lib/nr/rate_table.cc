@@ -12,54 +12,47 @@ double GapToCapacity(int modulation_order) { return DbToLinear(0.8 + 0.25 * modu
 
 RateTable::RateTable(const NrConfig& nr)
     : min_mcs_(nr.min_mcs),
+      max_mcs_(static_cast<int>(McsTable(nr.mcs_table).size()) - 1),
       elements_{DataElementsPerPrb(nr, kSymbolsPerSlot),
                 DataElementsPerPrb(nr, kSymbolsPerSlot / 2)} {
-  const std::span<const Mcs> table = McsTable(nr.mcs_table);
-  for (const Mcs& mcs : table) gaps_.push_back(GapToCapacity(mcs.modulation_order));
+  for (int mcs = 0; mcs <= max_mcs_; ++mcs) {
+    gaps_[mcs] = static_cast<float>(GapToCapacity(McsTable(nr.mcs_table)[mcs].modulation_order));
+  }
+  by_shape_.reserve(2 * nr.prbs);
   for (int prbs = 1; prbs <= nr.prbs; ++prbs) {
     for (const bool is_half_slot : {false, true}) {
-      const GroupShape shape{prbs, is_half_slot};
-      for (int mcs = 0; mcs <= max_mcs(); ++mcs) {
-        const int bits = TransportBlockBits(table[mcs], elements(shape));
-        const float threshold = SinrForInformation(shape, mcs, bits + CrcBits(bits));
-        // The channel's dispersion over the block, divided by the slope of capacity.
-        const double snr = threshold / gaps_[mcs];
-        const double variance = (1 + 2 / snr) / elements(shape) * kDbPerNeper * kDbPerNeper;
-        rates_.push_back({bits, threshold, static_cast<float>(variance)});
-      }
+      by_shape_.push_back(RatesOf({prbs, is_half_slot}, nr.mcs_table));
     }
   }
 }
 
-int RateTable::LowestHolding(GroupShape shape, int bits) const {
-  const std::span<const Rate> rates = RatesOf(shape);
-  // A linear search, since sizes dip where the modulation changes.
-  int mcs = min_mcs_;
-  while (mcs <= max_mcs() && rates[mcs].tbs_bits < bits) ++mcs;
-  return mcs;
-}
-
-int RateTable::HighestAt(GroupShape shape, float sinr) const {
-  const std::span<const Rate> rates = RatesOf(shape);
-  int mcs = max_mcs();
-  while (mcs >= min_mcs_ && rates[mcs].threshold > sinr) --mcs;
-  return mcs;
-}
-
-std::optional<int> RateTable::WithSize(GroupShape shape, int tbs_bits) const {
-  const std::span<const Rate> rates = RatesOf(shape);
-  for (int mcs = min_mcs_; mcs <= max_mcs(); ++mcs) {
-    if (rates[mcs].tbs_bits == tbs_bits) return mcs;
+RateTable::ShapeRates RateTable::RatesOf(GroupShape shape, int mcs_table) const {
+  ShapeRates row{};
+  for (int mcs = 0; mcs <= max_mcs_; ++mcs) {
+    const int bits = TransportBlockBits(McsTable(mcs_table)[mcs], elements(shape));
+    const float threshold = SinrForInformation(shape, mcs, bits + CrcBits(bits));
+    // The channel's dispersion over the block, divided by the slope of capacity.
+    const double snr = threshold / gaps_[mcs];
+    const double variance = (1 + 2 / snr) / elements(shape) * kDbPerNeper * kDbPerNeper;
+    row.rates[mcs] = {bits, threshold, static_cast<float>(variance)};
   }
-  return std::nullopt;
+  for (int mcs = min_mcs_, most = 0; mcs < std::ssize(row.most_bits); ++mcs) {
+    row.most_bits[mcs] = most =
+        mcs <= max_mcs_ ? std::max(most, row.rates[mcs].tbs_bits) : INT32_MAX;
+  }
+  float least = kInfinity;
+  for (auto mcs = std::ssize(row.least_thresholds); mcs-- > min_mcs_;) {
+    if (mcs <= max_mcs_) least = std::min(least, row.rates[mcs].threshold);
+    row.least_thresholds[mcs] = least;
+  }
+  return row;
 }
 
-float RateTable::InformationBits(GroupShape shape, int mcs, float sinr) const {
-  return static_cast<float>(elements(shape) * Log2(1.0 + sinr / gaps_[mcs]));
-}
-
-float RateTable::SinrForInformation(GroupShape shape, int mcs, float bits) const {
-  return static_cast<float>(gaps_[mcs] * (Exp2(double{bits} / elements(shape)) - 1));
+int RateTable::WithSize(GroupShape shape, int tbs_bits) const {
+  for (int mcs = LowestHolding(shape, tbs_bits); mcs <= max_mcs_; ++mcs) {
+    if (At(shape, mcs).tbs_bits == tbs_bits) return mcs;
+  }
+  return kNoMcs;
 }
 
 }  // namespace noma

@@ -16,12 +16,6 @@ bool IsUnfilled(const HarqProcess& process, int64_t now) {
 
 }  // namespace
 
-float MissingBits(const HarqProcess& process, const LinkModel& link) {
-  constexpr float kLeastShare = 0.15F;
-  const auto bits = static_cast<float>(process.tbs_bits + CrcBits(process.tbs_bits));
-  return std::max(bits - link.combining_gain() * process.information_bits, kLeastShare * bits);
-}
-
 bool HasRate(const HarqProcess& process, const NrConfig& nr, const RateTable& rates) {
   const GroupShape shape = process.shape;
   return shape.prbs <= nr.prbs && (nr.half_slots || !shape.is_half_slot) &&
@@ -30,7 +24,7 @@ bool HasRate(const HarqProcess& process, const NrConfig& nr, const RateTable& ra
 }
 
 void Uplink::Clear() {
-  queue = ByteQueue();  // Gives its memory back.
+  queue.Clear();
   processes_.clear();
 }
 
@@ -43,31 +37,14 @@ void Uplink::AddPacket(int64_t now, int64_t bytes) {
   }
 }
 
-bool Uplink::SetBufferLevel(int64_t now, int64_t level_bytes) {
+int64_t Uplink::SetBufferLevel(int64_t now, int64_t level_bytes) {
   int64_t expected_bytes = queue.UngrantedBytes();
   for (const HarqProcess& process : processes_) {
     if (IsUnfilled(process, now)) expected_bytes += process.data_bytes;
   }
-  if (level_bytes <= expected_bytes) {
-    queue.Withdraw(expected_bytes - level_bytes);
-    return false;
-  }
-  AddPacket(now, level_bytes - expected_bytes);
-  return true;
-}
-
-HarqProcess* Uplink::FindSentIn(int64_t slot) {
-  for (HarqProcess& process : processes_) {
-    if (process.slot == slot && !process.has_failed) return &process;
-  }
-  return nullptr;
-}
-
-HarqProcess* Uplink::FindFailed() {
-  for (HarqProcess& process : processes_) {
-    if (process.has_failed) return &process;
-  }
-  return nullptr;
+  const int64_t growth_bytes = level_bytes - expected_bytes;
+  growth_bytes > 0 ? AddPacket(now, growth_bytes) : queue.Withdraw(-growth_bytes);
+  return growth_bytes;
 }
 
 bool Uplink::is_awaiting_feedback() const {
@@ -79,10 +56,12 @@ HarqProcess& Uplink::StartBlock(int64_t slot, int tbs_bits) {
   uint32_t busy_ids = 0;
   for (const HarqProcess& process : processes_) busy_ids |= 1U << process.id;
   const int id = std::countr_one(busy_ids);
-  return processes_.emplace_back(HarqProcess{.id = id,
-                                             .slot = slot,
-                                             .tbs_bits = tbs_bits,
-                                             .data_bytes = queue.Fill(id, slot, tbs_bits / 8)});
+  return processes_.emplace_back(
+      HarqProcess{.slot = slot,
+                  .tbs_bits = tbs_bits,
+                  .data_bytes = queue.Fill(id, slot, tbs_bits / 8),
+                  .missing_bits = static_cast<float>(tbs_bits + CrcBits(tbs_bits)),
+                  .id = static_cast<uint8_t>(id)});
 }
 
 int64_t Uplink::Decode(const HarqProcess& process) {
@@ -97,7 +76,10 @@ void Uplink::Drop(const HarqProcess& process) {
 }
 
 void Uplink::Free(const HarqProcess& process) {
-  processes_.erase(processes_.begin() + (&process - processes_.data()));
+  for (size_t i = &process - processes_.data() + 1; i < processes_.size(); ++i) {
+    processes_[i - 1] = processes_[i];
+  }
+  processes_.pop_back();
 }
 
 int Uplink::DropStale(int64_t timed_out_before, int64_t next_slot) {
@@ -111,6 +93,15 @@ int Uplink::DropStale(int64_t timed_out_before, int64_t next_slot) {
   DropFailedIf(
       [&](const HarqProcess& process) { return queue.DeadlineOf(process.id) <= next_slot; });
   return timeouts;
+}
+
+int64_t Uplink::NextExpiry(int feedback_timeout_slots, int grant_lead_slots) const {
+  int64_t expiry = queue.FirstOpenDeadline();
+  for (const HarqProcess& process : processes_) {
+    expiry = std::min(expiry, process.has_failed ? queue.DeadlineOf(process.id) - grant_lead_slots
+                                                 : process.slot + feedback_timeout_slots);
+  }
+  return expiry;
 }
 
 }  // namespace noma

@@ -2,38 +2,38 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
-#include <vector>
 
 #include "lib/nr/byte_queue.h"
 #include "lib/nr/link_model.h"
 
 namespace noma {
 
+// An uplink's place in NrDeviceTable, which it keeps until it is released.
+using UplinkIndex = uint32_t;
+inline constexpr UplinkIndex kNoUplink = UINT32_MAX;
+
 // A busy HARQ process, and the latest transmission of its block.
 struct HarqProcess {
-  int id = 0;
-  int transmission = 0;
   int64_t slot = 0;
-  bool has_failed = false;  // So it waits for a retransmission, and otherwise for feedback.
   int tbs_bits = 0;
   int data_bytes = 0;          // The rest of the block is padding.
   float information_bits = 0;  // What the receiver probably holds from failed transmissions.
+  float missing_bits = 0;      // What it probably lacks, CRC included: all of it before a failure.
+  uint8_t id = 0;
+  uint8_t transmission = 0;
+  bool has_failed = false;  // So it waits for a retransmission, and otherwise for feedback.
 
   // The plan, which feedback is compared with.
+  uint8_t mcs = 0;
+  uint8_t decode_order = 0;
+  bool were_earlier_decoded = false;  // Known so far.
+  bool is_probe = false;              // The device was failing when this was granted.
   GroupShape shape;
-  int mcs = 0;
   Reception reception;
   float snr_offset_db = 0;  // The cell's.
   float success_probability = 0;
-  int decode_order = 0;
-  std::optional<DeviceId> next_member;
-  bool were_earlier_decoded = false;  // Known so far.
-  bool is_probe = false;              // The device was failing when this was granted.
+  UplinkIndex next_member = kNoUplink;
 };
-
-// The information that the decoder probably lacks, CRC included: all of it before a failure.
-float MissingBits(const HarqProcess& process, const LinkModel& link);
 
 // False if an update of the cell has taken away the size or the MCS of the last transmission.
 bool HasRate(const HarqProcess& process, const NrConfig& nr, const RateTable& rates);
@@ -42,25 +42,42 @@ inline bool CanRepeat(const HarqProcess& process, const NrConfig& nr, const Rate
   return process.transmission + 1 < nr.max_transmissions && HasRate(process, nr, rates);
 }
 
-class Uplink {
+class alignas(64) Uplink {
  public:
-  uint32_t row = 0;  // The device's, in the roster.
+  static constexpr uint32_t kNone = UINT32_MAX;
+
+  explicit Uplink(std::pmr::memory_resource* pool) : queue(pool), processes_(pool) {}
+
+  DeviceId device = 0;
+  uint32_t row = kNone;        // The device's, in the roster. None once it is released.
+  uint32_t candidate = kNone;  // Its place in the CandidateList.
+  bool is_competing = false;   // It could have been granted, when it last had something to send.
   ByteQueue queue;
-  bool is_competing = false;  // It could have been granted, when it last had something to send.
 
   bool is_idle() const { return queue.empty() && processes_.empty(); }
   void Clear();
 
   void AddPacket(int64_t now, int64_t bytes);
 
-  // Makes the queue agree with what the device holds. Returns whether that took a new packet.
-  bool SetBufferLevel(int64_t now, int64_t level_bytes);
+  // Makes the queue agree with what the device holds. Returns by how many bytes the level is above
+  // what was expected; those are a new packet.
+  int64_t SetBufferLevel(int64_t now, int64_t level_bytes);
 
   // Null if no transmission of that slot waits for feedback.
-  HarqProcess* FindSentIn(int64_t slot);
+  HarqProcess* FindSentIn(int64_t slot) {
+    for (HarqProcess& process : processes_) {
+      if (process.slot == slot && !process.has_failed) return &process;
+    }
+    return nullptr;
+  }
 
   // The oldest failed block, or null.
-  HarqProcess* FindFailed();
+  HarqProcess* FindFailed() {
+    for (HarqProcess& process : processes_) {
+      if (process.has_failed) return &process;
+    }
+    return nullptr;
+  }
 
   bool is_awaiting_feedback() const;
   bool has_free_process() const { return std::ssize(processes_) < kHarqProcesses; }
@@ -76,6 +93,9 @@ class Uplink {
   // block would come too late if it were sent again in `next_slot`.
   int DropStale(int64_t timed_out_before, int64_t next_slot);
 
+  // The first slot in whose report DropStale or DiscardOverdue would have work.
+  int64_t NextExpiry(int feedback_timeout_slots, int grant_lead_slots) const;
+
   template <typename Predicate>
   void DropFailedIf(Predicate predicate) {
     for (size_t i = processes_.size(); i-- > 0;) {
@@ -86,7 +106,7 @@ class Uplink {
  private:
   void Free(const HarqProcess& process);
 
-  std::vector<HarqProcess> processes_;  // In the order in which they were started.
+  PooledVector<HarqProcess, 2> processes_;  // In the order in which they were started.
 };
 
 }  // namespace noma

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <prometheus/counter.h>
@@ -10,6 +12,31 @@
 #include <prometheus/registry.h>
 
 namespace noma {
+
+// Counts values here, and hands them to a histogram at once: each call to that takes a lock.
+class BatchedHistogram {
+ public:
+  BatchedHistogram(prometheus::Histogram& histogram, std::vector<double> buckets)
+      : histogram_(histogram), buckets_(std::move(buckets)), counts_(buckets_.size() + 1) {}
+
+  void Add(double value) {
+    size_t bucket = 0;
+    for (const double bound : buckets_) bucket += value > bound ? 1 : 0;
+    ++counts_[bucket];
+    sum_ += value;
+  }
+
+  void Flush() {
+    histogram_.ObserveMultiple(counts_, std::exchange(sum_, 0));
+    std::ranges::fill(counts_, 0);
+  }
+
+ private:
+  prometheus::Histogram& histogram_;
+  const std::vector<double> buckets_;
+  std::vector<double> counts_;
+  double sum_ = 0;
+};
 
 // Makes Prometheus series with one cell's label, and removes them when it is destroyed.
 class CellSeries {
@@ -23,6 +50,10 @@ class CellSeries {
   prometheus::Gauge& AddGauge(const char* name, const char* help);
   prometheus::Histogram& AddHistogram(const char* name, const char* help,
                                       const std::vector<double>& buckets);
+  BatchedHistogram AddBatchedHistogram(const char* name, const char* help,
+                                       const std::vector<double>& buckets) {
+    return {AddHistogram(name, help, buckets), buckets};
+  }
 
  private:
   template <typename Series, typename... Args>

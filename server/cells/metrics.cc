@@ -48,11 +48,13 @@ void CellMetrics::ObserveDecision(const Cell& cell) {
   blocks_.Increment(cell.config().resource_blocks);
   const std::vector<Grant>& grants = cell.decision().grants;
   grants_.Increment(static_cast<double>(grants.size()));
-  for (size_t i = 0; i < grants.size(); ++i) {
-    if (i + 1 < grants.size() && grants[i + 1].rb == grants[i].rb) continue;
-    blocks_used_.Increment();
-    group_size_.Observe(grants[i].decode_order + 1);
-  }
+  int groups = 0;
+  ForEachGroup(grants, [&](std::span<const Grant> group) {
+    ++groups;
+    group_size_.Add(static_cast<double>(group.size()));
+  });
+  group_size_.Flush();
+  blocks_used_.Increment(groups);
 }
 
 void CellMetrics::ObserveDecision(const NrCell& cell) {
@@ -62,8 +64,9 @@ void CellMetrics::ObserveDecision(const NrCell& cell) {
   ForEachGroup(cell.decision().grants, [&](std::span<const NrGrant> group) {
     const NrResource& resource = group.front().resource;
     used_area += static_cast<double>(resource.prb_count * resource.symbol_count) / kSymbolsPerSlot;
-    group_size_.Observe(static_cast<double>(group.size()));
+    group_size_.Add(static_cast<double>(group.size()));
   });
+  group_size_.Flush();
   blocks_.Increment(cell.config().resource_blocks);
   blocks_used_.Increment(used_area);
   grants_.Increment(static_cast<double>(cell.decision().grants.size()));

@@ -78,9 +78,9 @@ class CellMetrics : private CellSeries {
       AddCounter("noma_resource_blocks_total", "Resource blocks decided.");
   prometheus::Counter& blocks_used_ = AddCounter("noma_resource_blocks_used_total",
                                                  "Resource blocks given to at least one device.");
-  prometheus::Histogram& group_size_ =
-      AddHistogram("noma_group_size", "Devices in a used resource block.",
-                   {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64});
+  BatchedHistogram group_size_ =
+      AddBatchedHistogram("noma_group_size", "Devices in a used resource block.",
+                          {1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 64});
 
   prometheus::Histogram& decision_seconds_ =
       AddHistogram("noma_decision_seconds", "Time from a parsed report to its decision.",

@@ -16,9 +16,10 @@ class NrCellMetrics : private CellSeries {
   }
 
   void ObserveReport(const NrCell& cell) {
-    for (const int slots : cell.delay_slots()) delay_.Observe(slots * cell.config().slot_seconds);
+    for (const int slots : cell.delay_slots()) delay_.Add(slots * cell.config().slot_seconds);
+    delay_.Flush();
     if (cell.closed_frames().empty()) return;
-    waiting_.Set(static_cast<double>(cell.uplinks().size()));
+    waiting_.Set(cell.waiting_devices());
     ObserveLink(cell.link_estimate());
   }
 
@@ -45,7 +46,7 @@ class NrCellMetrics : private CellSeries {
   prometheus::Counter& lost_ = AddCounter("noma_packets_lost_total", "Packets that were not.");
   prometheus::Counter& decoded_bytes_ =
       AddCounter("noma_decoded_bytes_total", "Data in decoded blocks, without padding.");
-  prometheus::Histogram& delay_ = AddHistogram(
+  BatchedHistogram delay_ = AddBatchedHistogram(
       "noma_packet_delay_seconds",
       "From a delivered packet's arrival to the slot of its last block.",
       {0.001, 0.002, 0.003, 0.005, 0.0075, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1, 0.3, 1, 10});

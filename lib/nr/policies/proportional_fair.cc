@@ -2,27 +2,26 @@
 
 #include <algorithm>
 
-#include "lib/base/portable_math.h"
+#include "lib/base/fast_math.h"
 
 namespace noma {
 
 void RankProportionalFair(const NrSlot& slot, std::span<Priority> priorities) {
   const RateTable& rates = slot.rates;
-  const double top_sinr = rates.At({}, rates.max_mcs()).threshold;
+  const float top_sinr = rates.At({}, rates.max_mcs()).threshold;
   // A few devices each get many PRBs, and spread their power over them.
-  const double usual_prbs = std::max(rates.prbs() / static_cast<double>(priorities.size()), 1.0);
+  const float share_per_prb = std::min(static_cast<float>(priorities.size()) / rates.prbs(), 1.0F);
   for (size_t i = 0; i < priorities.size(); ++i) {
     const NrCandidate& candidate = slot.candidates[i];
-    constexpr double kGap = 1.5;
-    const double rate = Log2(1 + std::min<double>(candidate.snr / usual_prbs, top_sinr) / kGap);
+    constexpr float kGap = 1.5F;
+    const float rate = FastLog2(1 + Least(candidate.snr * share_per_prb, top_sinr) * (1 / kGap));
     // The pieces of a short packet count once it is complete, or it might never be.
     constexpr int kShortPacketBits = 2048;
+    const int granted_bits = candidate.head_granted_bits;
     const int unfinished_bits =
-        candidate.head_granted_bits + candidate.head_bits <= kShortPacketBits
-            ? candidate.head_granted_bits
-            : 0;
-    const double served_bits = std::max<double>(candidate.recent_bits - unfinished_bits, 0) + 1;
-    const double rank = candidate.weight * rate / served_bits;
+        granted_bits + candidate.head_bits <= kShortPacketBits ? granted_bits : 0;
+    const float served_bits = Most(candidate.recent_bits() - unfinished_bits, 0) + 1;
+    const float rank = candidate.weight * rate / served_bits;
     priorities[i] = {.rank = rank, .shortfall = rank};
   }
 }

@@ -9,7 +9,7 @@ void RankByTimeUnserved(const NrSlot& slot, std::span<Priority> priorities) {
   RankProportionalFair(slot, priorities);  // For the widths, when all get a turn in every slot.
   for (size_t i = 0; i < priorities.size(); ++i) {
     const NrCandidate& candidate = slot.candidates[i];
-    priorities[i].rank = double{candidate.weight} * candidate.idle_slots;
+    priorities[i].rank = candidate.weight * static_cast<float>(candidate.idle_slots);
   }
 }
 

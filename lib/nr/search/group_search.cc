@@ -16,57 +16,97 @@ float MinPowerShare(const NrConfig& nr, bool sets_powers) {
 
 }  // namespace
 
-NrGroupSearch::NrGroupSearch(const CellConfig& config, bool sets_powers)
-    : min_power_share_(MinPowerShare(*config.nr, sets_powers)),
+NrGroupSearch::NrGroupSearch(const CellConfig& config, RequestQueue& requests, bool has_partners,
+                             bool sets_powers)
+    : requests_(requests),
+      has_partners_(has_partners),
+      min_power_share_(MinPowerShare(*config.nr, sets_powers)),
       power_grid_(PolicySettingsOf(config).power_grid),
-      pool_(config.nr->prbs) {}
+      pool_(has_partners ? config.nr->prbs : 0, requests),
+      memory_(has_partners) {}
 
-void NrGroupSearch::StartSlot(const NrSlot& slot, std::span<Request> requests, bool has_partners) {
+void NrGroupSearch::StartSlot(const NrSlot& slot) {
   slot_ = &slot;
-  requests_ = requests;
-  has_partners_ = has_partners;
-  if (has_partners) pool_.StartSlot(slot, requests);
-  const auto factor = [&](float deviations) {
-    return slot.link.decoder_loss() * slot.link.MarginFactor(deviations);
-  };
+  pool_.StartSlot(slot);
   // In standard deviations. HARQ makes up a near miss cheaply, so even a negative one can pay.
-  least_margin_ = factor(-0.5F);
-  bold_margins_ = {factor(0.2F), factor(1.4F)};
-  usual_margins_ = {factor(1.3F), factor(1.4F)};
-  safe_margins_ = {factor(2.0F), factor(2.1F)};
+  const LinkForecast& link = slot.link;
+  least_margin_ = link.Margin(-0.5F);
+  ample_margin_ = link.Margin(6);
+  bold_margins_ = {link.Margin(-0.2F), link.Margin(1.35F)};
+  usual_margins_ = {link.Margin(1.25F), link.Margin(1.35F)};
+  safe_margins_ = {link.Margin(2.0F), link.Margin(2.1F)};
   if (slot.has_harq || slot.is_overloaded) return;
-  usual_margins_ = {factor(2.8F), factor(2.8F)};
-  bold_margins_ = safe_margins_ = {factor(3.6F), factor(3.6F)};
+  usual_margins_ = {link.Margin(2.8F), link.Margin(2.8F)};
+  bold_margins_ = safe_margins_ = {link.Margin(3.6F), link.Margin(3.6F)};
 }
 
 const NomaGroup* NrGroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
                                           const SearchLimits& limits) {
+  const Request& request = requests_[anchor];
   anchor_ = anchor;
   limits_ = limits;
-  if (CandidateOf(anchor).is_failing) limits_ = {};  // A probe, alone and as small as it can be.
-  if (requests_[anchor].is_pressed) limits_.max_group = 1;
-  requests_[anchor].is_taken = true;
-  if (limits_.max_group > 1) pool_.Refill(requests_[anchor]);
+  if (request.candidate->is_failing) limits_ = {};  // A probe, alone and as small as it can be.
+  if (request.is_pressed) limits_.max_group = 1;
+  SetFailureShares();
+  Take(anchor);
+  if (limits_.max_group > 1) pool_.OfferTo(request);
 
   best_.size = 0;
-  for (const bool is_half_slot : {false, true}) {
-    for (const int prbs : WidthsToTry(is_half_slot, grid.FreePrbs(is_half_slot))) {
-      TryShape({prbs, is_half_slot});
-    }
+  // A bulk request's widths follow its share, so what won before says little.
+  TrialRecord* const record = limits_.max_group > 1 && !request.is_bulk
+                                  ? &memory_.RecordFor(*request.candidate, limits_.congestion)
+                                  : nullptr;
+  if (record != nullptr && !record->IsFullSearchDue()) TryFavourites(*record, grid);
+  if (best_.size == 0) {
+    TryAll(grid);
+    if (best_.size == 0) return nullptr;
+    if (record != nullptr) record->Vote(best_trial_);
   }
-  if (best_.size == 0) return nullptr;
-  if (min_power_share_ < 1) TunePowers(best_, slot_->link);
+
+  if (sets_powers()) FinishPowers();
   if (is_area_priced()) LearnAreaPrice();
   if (!has_partners_ && limits_.congestion >= 1) LeaveRoomForArrivals();
-  for (const GroupMember& member : best_.span()) requests_[member.request].is_taken = true;
+  for (const GroupMember& member : best_.span()) {
+    if (member.request != anchor) Take(member.request);
+  }
   return &best_;
+}
+
+void NrGroupSearch::Take(int request) {
+  requests_.Take(request);
+  pool_.Remove(requests_[request]);
+}
+
+void NrGroupSearch::TryFavourites(const TrialRecord& record, const ResourceGrid& grid) {
+  for (const Trial& trial : record.favourites()) {
+    if (trial.shape().prbs > grid.FreePrbs(trial.shape().is_half_slot)) continue;
+    int mcs = 0;
+    for (int step = 0; mcs != kNoMcs && step <= trial.rate_step(); ++step)
+      mcs = AnchorMcs(trial.shape(), step, mcs);
+    if (mcs != kNoMcs) Try(trial, mcs, /*also_alone=*/true);
+  }
+  EvaluateBatch();
+}
+
+void NrGroupSearch::TryAll(const ResourceGrid& grid) {
+  for (const bool is_half_slot : {false, true}) {
+    for (const int prbs : WidthsToTry(is_half_slot, grid.FreePrbs(is_half_slot))) {
+      const GroupShape shape{prbs, is_half_slot};
+      for (int step = 0, mcs = 0; (mcs = AnchorMcs(shape, step, mcs)) != kNoMcs; ++step) {
+        Try({shape, step, /*has_usual_margins=*/true}, mcs, /*also_alone=*/true);
+        if (limits_.max_group > 1)
+          Try({shape, step, /*has_usual_margins=*/false}, mcs, /*also_alone=*/false);
+      }
+    }
+  }
+  EvaluateBatch();
 }
 
 NrGroupSearch::Widths NrGroupSearch::WidthsToTry(bool is_half_slot, int free_prbs) const {
   Widths widths;
   if (free_prbs == 0) return widths;
   const Request& request = requests_[anchor_];
-  const NrCandidate& candidate = CandidateOf(anchor_);
+  const NrCandidate& candidate = *request.candidate;
   const auto add = [&](int prbs) {
     prbs = std::clamp(prbs, 1, free_prbs);
     if (std::ranges::count(widths, prbs) == 0) widths.push_back(prbs);
@@ -79,12 +119,12 @@ NrGroupSearch::Widths NrGroupSearch::WidthsToTry(bool is_half_slot, int free_prb
 
   const float quota_prbs = limits_.quota_per_claim * request.claim * (is_half_slot ? 2.0F : 1);
   const int widest = fitting > 0 ? std::min(3 * fitting, request.useful_prbs) : request.useful_prbs;
-  const auto quota = static_cast<int>(std::min<float>(std::round(quota_prbs), widest));
+  const auto quota = static_cast<int>(std::min<float>(quota_prbs + 0.5F, widest));
   add(quota);
   if (request.is_bulk && limits_.max_group > 1) add(2 * quota);
 
-  if (candidate.retransmission) {
-    const GroupShape last = candidate.retransmission->last_shape;
+  if (candidate.is_retransmission()) {
+    const GroupShape last = candidate.failed_shape;
     add(last.is_half_slot == is_half_slot ? last.prbs
         : is_half_slot                    ? 2 * last.prbs
                                           : last.prbs / 2);
@@ -96,131 +136,162 @@ NrGroupSearch::Widths NrGroupSearch::WidthsToTry(bool is_half_slot, int free_prb
   return widths;
 }
 
-void NrGroupSearch::TryShape(GroupShape shape) {
+// From the highest rate that has a chance down, each time in more pieces. kNoMcs past the last
+// step.
+int NrGroupSearch::AnchorMcs(GroupShape shape, int rate_step, int mcs_of_step_before) const {
   const RateTable& rates = slot_->rates;
-  const NrCandidate& candidate = CandidateOf(anchor_);
-  if (candidate.retransmission) {
-    if (const std::optional<int> mcs = WholeMcs(candidate, rates, shape)) TryRate(shape, *mcs);
-    return;
+  const Request& request = requests_[anchor_];
+  const NrCandidate& candidate = *request.candidate;
+  if (candidate.is_retransmission()) {
+    return rate_step == 0 ? rates.WithSize(shape, candidate.bits) : kNoMcs;
   }
-  // From the highest rate that has a chance down, each time in more pieces.
-  const float signal = candidate.snr / static_cast<float>(shape.prbs);
-  int mcs = std::max(rates.HighestAt(shape, signal / least_margin_), rates.min_mcs());
+  // A device with much to send then takes long steps, which leave a margin or room for partners.
   constexpr int kNearRates = 2;
-  // Then in long steps, to leave room for partners beside a device with much to send.
-  const int rates_to_try = kNearRates + (requests_[anchor_].is_bulk ? 3 : 0);
-  for (int tried = 0; tried < rates_to_try && mcs >= rates.min_mcs(); ++tried) {
-    mcs = McsOfEqualPieces(rates, shape, candidate.bits, mcs);
-    TryRate(shape, mcs);
-    mcs = tried < kNearRates ? mcs - 1 : mcs * 2 / 3;
+  const int steps = kNearRates + (request.is_bulk ? 3 : 0);
+  int mcs = rate_step <= kNearRates ? mcs_of_step_before - 1 : mcs_of_step_before * 2 / 3;
+  if (rate_step == 0) {
+    const float sinr = candidate.snr / (static_cast<float>(shape.prbs) * least_margin_);
+    mcs = std::max(rates.HighestAt(shape, sinr), rates.min_mcs());
   }
+  if (rate_step >= steps || mcs < rates.min_mcs()) return kNoMcs;
+  return McsOfEqualPieces(rates, shape, candidate.bits, mcs);
 }
 
-void NrGroupSearch::TryRate(GroupShape shape, int mcs) {
-  NomaGroup group{.shape = shape};
-  group.Insert(0, MakeMember(anchor_, shape, mcs));
-  Consider(group);
-  if (limits_.max_group == 1) return;
+void NrGroupSearch::Try(Trial trial, int mcs, bool also_alone) {
+  if (batch_lanes_ + limits_.max_group > GroupBatch::kLanes) EvaluateBatch();
   constexpr float kBoldFromCongestion = 0.7F;
-  AddPartners(group, usual_margins_);
-  AddPartners(group, limits_.congestion < kBoldFromCongestion ? safe_margins_ : bold_margins_);
-}
-
-void NrGroupSearch::AddPartners(NomaGroup group, Margins margins) {
-  GroupMember& anchor = group.members[0];
+  const Request& request = requests_[anchor_];
+  // A device that has a pace to keep over many slots cannot afford many repeats.
+  const bool is_bold =
+      limits_.congestion >= kBoldFromCongestion && !(request.is_bulk && request.timely_bits > 0);
+  const Margins margins = trial.has_usual_margins() ? usual_margins_
+                          : is_bold                 ? bold_margins_
+                                                    : safe_margins_;
+  const GroupShape shape = trial.shape();
+  GroupMember* first = &rows_[batch_lanes_][kMaxNrGroup - 1];
+  GroupMember& anchor = *first;
+  SetMember(anchor, anchor_, shape, mcs, margins.anchor);
+  const float progress = ValueOfBlock(request, anchor.rate.tbs_bits);
+  float claims = request.claim;
+  anchor.target_sinr = anchor.max_signal;  // Alone, it is judged at its own power.
+  if (also_alone) Consider(trial, {first, 1}, claims, progress);
   anchor.target_sinr = anchor.rate.threshold * margins.anchor;
-  if (anchor.max_signal < anchor.target_sinr) return;
-  Headroom headroom(anchor.target_sinr, anchor.min_signal, anchor.max_signal);
-  const float residual = slot_->link.residual();
-  const float noise = EstimationNoise(group.shape);
-  const PartnerPool::Query query{group.shape, margins.partners, min_power_share_};
-  pool_.ShowAll();
-  while (group.size < limits_.max_group) {
-    const Coupling first = Coupling::DecodedFirst(residual, noise);
-    const Coupling last = Coupling::DecodedLast(residual, noise, group.size);
-    const Opening first_opening = headroom.OpeningFor(first);
-    const Opening last_opening = headroom.OpeningFor(last);
-    std::optional<PartnerPool::Partner> in_front = pool_.BestWhole(query, first_opening);
-    std::optional<PartnerPool::Partner> behind = pool_.BestWhole(query, last_opening);
-    if (!in_front && !behind) {
-      in_front = pool_.BestPiece(query, first_opening);
-      behind = pool_.BestPiece(query, last_opening);
-    }
-    if (!in_front && !behind) return;
-    const bool goes_first = !behind || (in_front && in_front->value > behind->value);
-    const PartnerPool::Partner partner = goes_first ? *in_front : *behind;
-    pool_.Hide(partner);
+  if (limits_.max_group == 1 || anchor.max_signal < anchor.target_sinr) return;
 
-    GroupMember member = MakeMember(partner.request, group.shape, partner.mcs);
-    member.target_sinr = member.rate.threshold * margins.partners;
-    headroom.Add(goes_first ? first : last, member.target_sinr, member.min_signal,
+  Headroom headroom(anchor.target_sinr, anchor.min_signal, anchor.max_signal);
+  const float residual = slot_->link.residual;
+  const float noise = EstimationNoise(shape);
+  const Coupling in_front = Coupling::DecodedFirst(residual, noise);
+  std::array<int, kMaxNrGroup> hidden_places;
+  int size = 1;
+  while (size < limits_.max_group) {
+    const Coupling behind = Coupling::DecodedLast(residual, noise, size);
+    const std::optional<PartnerPool::Partner> partner =
+        pool_.Best({shape, margins.partners, min_power_share_, headroom.OpeningFor(in_front),
+                    headroom.OpeningFor(behind)});
+    if (!partner) break;
+    pool_.Hide(hidden_places[size] = partner->place);
+    first -= partner->goes_first ? 1 : 0;
+    GroupMember& member = first[partner->goes_first ? 0 : size];
+    SetMember(member, partner->request, shape, partner->mcs, margins.partners);
+    headroom.Add(partner->goes_first ? in_front : behind, member.target_sinr, member.min_signal,
                  member.max_signal);
-    group.Insert(goes_first ? 0 : group.size, member);
-    if (min_power_share_ < 1) SetLeastSignals(group, residual);
-    Consider(group);
+    claims += requests_[partner->request].claim;
+    Consider(trial, {first, static_cast<size_t>(++size)}, claims, progress);
   }
+  while (--size > 0) pool_.Show(hidden_places[size]);
 }
 
-GroupMember NrGroupSearch::MakeMember(int index, GroupShape shape, int mcs) const {
+void NrGroupSearch::SetMember(GroupMember& member, int index, GroupShape shape, int mcs,
+                              float margin) const {
   const Request& request = requests_[index];
-  const NrCandidate& candidate = CandidateOf(index);
-  GroupMember member{
-      .request = index, .mcs = mcs, .rate = RateFor(candidate, slot_->rates, shape, mcs)};
-  member.signal = member.max_signal = candidate.snr / static_cast<float>(shape.prbs);
-  member.min_signal = member.max_signal * min_power_share_;
-  member.quota = limits_.quota_per_claim * request.claim;
-  member.value = ValueOfBlock(candidate, request, member.rate.tbs_bits);
-  member.progress = member.value;
-  if (member.rate.tbs_bits < request.timely_bits) {
-    const float pace =
-        static_cast<float>(member.rate.tbs_bits) / static_cast<float>(request.timely_bits);
-    member.value *= pace * pace;
+  const NrCandidate& candidate = *request.candidate;
+  const Rate rate = RateFor(candidate, slot_->rates, shape, mcs);
+  const float max_signal = candidate.snr / static_cast<float>(shape.prbs);
+  float value = ValueOfBlock(request, rate.tbs_bits);
+  if (rate.tbs_bits < request.timely_bits) {  // That pace is too slow.
+    const float pace = static_cast<float>(rate.tbs_bits) / static_cast<float>(request.timely_bits);
+    value *= pace * pace;
   }
-  member.failure_value = FailureShare(candidate) * member.value;
-  return member;
+  member = {.request = index,
+            .mcs = mcs,
+            .rate = rate,
+            .min_signal = max_signal * min_power_share_,
+            .max_signal = max_signal,
+            .target_sinr = rate.threshold * margin,
+            .signal = max_signal,
+            .value = value,
+            .failure_value = failure_shares_[candidate.can_repeat ? 1 : 0] * value};
 }
 
 // What a failed transmission is worth, as a share of a decoded one. In a congested cell it leaves
 // information that shortens the repeat, all the more if that can join a group. With area to spare
 // it is mostly a delay.
-float NrGroupSearch::FailureShare(const NrCandidate& candidate) const {
+void NrGroupSearch::SetFailureShares() {
   constexpr float kInGroups = 0.5F;
   constexpr float kAlone = 0.35F;
   constexpr float kWithSpareArea = -2;
   constexpr float kLastChance = -0.7F;
   constexpr float kWithoutHarq = -10;  // Every failure is a loss, so they must be rare.
-  if (!slot_->has_harq && !slot_->is_overloaded) return kWithoutHarq;
-  const float congested = !candidate.can_repeat   ? (slot_->is_overloaded ? 0 : kLastChance)
-                          : limits_.max_group > 1 ? kInGroups * slot_->link.combining_gain()
-                                                  : kAlone * slot_->link.combining_gain();
-  return kWithSpareArea + limits_.congestion * (congested - kWithSpareArea);
+  if (!slot_->has_harq && !slot_->is_overloaded) return failure_shares_.fill(kWithoutHarq);
+  const auto share = [this](float congested) {
+    return kWithSpareArea + limits_.congestion * (congested - kWithSpareArea);
+  };
+  failure_shares_ = {
+      share(slot_->is_overloaded ? 0 : kLastChance),
+      share((limits_.max_group > 1 ? kInGroups : kAlone) * slot_->link.combining_gain)};
 }
 
-void NrGroupSearch::Consider(const NomaGroup& group) {
-  float quota = 0;
-  float most_value = 0;
-  float anchor_progress = 0;
-  for (const GroupMember& member : group.span()) {
-    quota += member.quota;
-    most_value += member.value;
-    if (member.request == anchor_) anchor_progress = member.progress;
-  }
+void NrGroupSearch::Consider(Trial trial, std::span<const GroupMember> members, float claims,
+                             float anchor_progress) {
   // Within the quota area costs a little, so that of two equal groups the smaller wins.
   constexpr float kCostWithinQuota = 0.02F;
-  const float area = group.shape.area();
-  const float cost = std::max(area, quota) + kCostWithinQuota * area;
-  if (best_.size > 0 && Score(most_value, cost, anchor_progress) <= best_score_) return;
-  const float score = Score(ExpectedValue(group, slot_->link), cost, anchor_progress);
-  if (best_.size > 0 && score <= best_score_) return;
-  best_ = group;
-  best_score_ = score;
+  const float area = trial.shape().area();
+  const float cost = std::max(area, limits_.quota_per_claim * claims) + kCostWithinQuota * area;
+  entries_[batch_lanes_] = {trial, cost, anchor_progress, members.data()};
+  batch_.Set(batch_lanes_++, trial.shape(), members);
+  batch_max_size_ = std::max(batch_max_size_, static_cast<int>(members.size()));
 }
 
-// In a congested cell the partners would be served anyway, at the going price of area. What counts
-// then is the gain over that price, for each part of the anchor's data that it uses up.
-float NrGroupSearch::Score(float value, float cost, float anchor_progress) const {
-  if (is_area_priced() && area_price_ > 0) return (value - area_price_ * cost) / anchor_progress;
-  return value / cost;
+void NrGroupSearch::EvaluateBatch() {
+  const int lanes = std::exchange(batch_lanes_, 0);
+  if (lanes == 0) return;
+  EvaluateGroups(batch_, lanes, std::exchange(batch_max_size_, 0), slot_->link,
+                 sets_powers() && limits_.max_group > 1);
+
+  // In a congested cell the partners would be served anyway, at the going price of area. What
+  // counts then is the gain over that price, for each part of the anchor's data that it uses up.
+  const bool has_price = is_area_priced() && area_price_ > 0;
+  constexpr float kPriceOverMean = 1.03F;
+  const float price = kPriceOverMean * area_price_;
+  int best_lane = -1;
+  float best_score = best_.size > 0 ? best_score_ : -kInfinity;
+  for (int lane = 0; lane < lanes; ++lane) {
+    const Entry& entry = entries_[lane];
+    const float value = batch_.expected_value[lane];
+    const float score =
+        has_price ? (value - price * entry.cost) / entry.anchor_progress : value / entry.cost;
+    best_lane = score > best_score ? lane : best_lane;
+    best_score = Most(score, best_score);
+  }
+  if (best_lane < 0) return;
+  const Entry& best = entries_[best_lane];
+  best_score_ = best_score;
+  best_value_ = batch_.expected_value[best_lane];
+  best_trial_ = best.trial;
+  best_.shape = best.trial.shape();
+  best_.size = batch_.sizes[best_lane];
+  std::copy_n(best.members, best_.size, best_.members.begin());
+}
+
+void NrGroupSearch::FinishPowers() {
+  if (best_.size > 1) {
+    best_value_ = TunePowers(best_, slot_->link, batch_);
+    return;
+  }
+  GroupMember& alone = best_.members[0];  // More than an ample margin only costs energy.
+  alone.signal =
+      std::clamp(alone.rate.threshold * ample_margin_, alone.min_signal, alone.max_signal);
 }
 
 // A device fills its block when it sends, a grant lead from now. So where no partner can use its
@@ -228,11 +299,11 @@ float NrGroupSearch::Score(float value, float cost, float anchor_progress) const
 void NrGroupSearch::LeaveRoomForArrivals() {
   constexpr float kSafeDeviations = 3;
   GroupMember& member = best_.members[0];
-  const NrCandidate& candidate = CandidateOf(anchor_);
-  if (candidate.retransmission) return;
+  const NrCandidate& candidate = *requests_[anchor_].candidate;
+  if (candidate.is_retransmission()) return;
   const int mcs = slot_->rates.LowestHolding(best_.shape, candidate.bits + candidate.head_bits);
   if (mcs <= member.mcs || mcs > slot_->rates.max_mcs()) return;
-  const float margin = slot_->link.decoder_loss() * slot_->link.MarginFactor(kSafeDeviations);
+  const float margin = slot_->link.Margin(kSafeDeviations);
   if (slot_->rates.At(best_.shape, mcs).threshold * margin <= member.signal) member.mcs = mcs;
 }
 
@@ -241,13 +312,14 @@ void NrGroupSearch::LearnAreaPrice() {
   constexpr float kMaxStep = 0.1F;
   const float area = best_.shape.area();
   const float step = area_price_ > 0 ? std::min(kStepPerPrb * area, kMaxStep) : 1;
-  area_price_ += step * (ExpectedValue(best_, slot_->link) / area - area_price_);
+  area_price_ += step * (best_value_ / area - area_price_);
 }
 
 float NrGroupSearch::PowerDbm(const GroupMember& member) const {
-  const float own_dbm = CandidateOf(member.request).power_dbm;
+  const float own_dbm = requests_[member.request].candidate->power_dbm;
   if (member.signal >= member.max_signal) return own_dbm;
-  const double dbm = power_grid_.AtLeast(own_dbm + LinearToDb(member.signal / member.max_signal));
+  const double dbm =
+      power_grid_.AtLeast(own_dbm + FastLinearToDb(member.signal / member.max_signal));
   return std::min(static_cast<float>(dbm), own_dbm);
 }
 

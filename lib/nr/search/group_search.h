@@ -5,7 +5,7 @@
 // most valuable partner that still decodes, again and again; among equal packets that is the
 // weakest, as in Algorithm 1 of Mlika and Cherkaoui (2021). Every group on the way is scored by its
 // expected value over its area, so a member joins only if it brings more than the failures it
-// causes.
+// causes. TrialMemory spares most anchors most of these trials.
 //
 // Example, on one PRB with a residual of 0.01, where a packet needs an SINR of 6 with its margin.
 // The anchor can reach a signal of 12, and the pool has devices that can reach 50 and 200. Decoded
@@ -18,9 +18,10 @@
 
 #include <absl/container/inlined_vector.h>
 
-#include "lib/nr/search/noma_group.h"
+#include "lib/nr/search/group_batch.h"
 #include "lib/nr/search/partner_pool.h"
 #include "lib/nr/search/resource_grid.h"
+#include "lib/nr/search/trial_memory.h"
 #include "lib/radio/power_grid.h"
 
 namespace noma {
@@ -34,10 +35,11 @@ struct SearchLimits {
 
 class NrGroupSearch {
  public:
-  NrGroupSearch(const CellConfig& config, bool sets_powers);
+  NrGroupSearch(const CellConfig& config, RequestQueue& requests, bool has_partners,
+                bool sets_powers);
 
-  // Both must outlive the slot's searches.
-  void StartSlot(const NrSlot& slot, std::span<Request> requests, bool has_partners);
+  // `slot` must outlive its searches.
+  void StartSlot(const NrSlot& slot);
 
   // Marks the anchor and its partners as taken. Null if the anchor cannot use what is free.
   const NomaGroup* BestGroup(int anchor, const ResourceGrid& grid, const SearchLimits& limits);
@@ -45,6 +47,7 @@ class NrGroupSearch {
   float PowerDbm(const GroupMember& member) const;
 
  private:
+  // Room for every rule of WidthsToTry.
   using Widths = absl::InlinedVector<int, 12>;
 
   // Factors on the thresholds.
@@ -53,39 +56,61 @@ class NrGroupSearch {
     float partners = 1;
   };
 
+  // What is known of a group in the batch, apart from its expected value.
+  struct Entry {
+    Trial trial;
+    float cost = 0;
+    float anchor_progress = 0;
+    const GroupMember* members = nullptr;
+  };
+
   bool is_area_priced() const { return limits_.congestion >= 1 && limits_.max_group > 1; }
+  bool sets_powers() const { return min_power_share_ < 1; }
 
-  const NrCandidate& CandidateOf(int request) const {
-    return slot_->candidates[requests_[request].candidate];
-  }
-
+  void Take(int request);
+  void TryFavourites(const TrialRecord& record, const ResourceGrid& grid);
+  void TryAll(const ResourceGrid& grid);
   Widths WidthsToTry(bool is_half_slot, int free_prbs) const;
-  void TryShape(GroupShape shape);
-  void TryRate(GroupShape shape, int mcs);
-  void AddPartners(NomaGroup group, Margins margins);
-  float FailureShare(const NrCandidate& candidate) const;
-  GroupMember MakeMember(int index, GroupShape shape, int mcs) const;
-  void Consider(const NomaGroup& group);
-  float Score(float value, float cost, float anchor_progress) const;
+  int AnchorMcs(GroupShape shape, int rate_step, int mcs_of_step_before) const;
+  void Try(Trial trial, int mcs, bool also_alone);
+  void SetMember(GroupMember& member, int index, GroupShape shape, int mcs, float margin) const;
+  void SetFailureShares();
+  void Consider(Trial trial, std::span<const GroupMember> members, float claims,
+                float anchor_progress);
+  void EvaluateBatch();
+  void FinishPowers();
   void LeaveRoomForArrivals();
   void LearnAreaPrice();
 
+  RequestQueue& requests_;
+  const bool has_partners_;
   const float min_power_share_;
   const PowerGrid power_grid_;
   PartnerPool pool_;
+  TrialMemory memory_;
   float area_price_ = 0;  // The value that groups have lately delivered for a PRB, when congested.
 
   const NrSlot* slot_ = nullptr;
-  std::span<Request> requests_;
-  bool has_partners_ = false;
   Margins bold_margins_;
   Margins usual_margins_;
   Margins safe_margins_;
   float least_margin_ = 1;
+  float ample_margin_ = 1;
 
   int anchor_ = 0;
   SearchLimits limits_;
+  std::array<float, 2> failure_shares_{};  // By whether the member can repeat.
+
+  GroupBatch batch_;
+  int batch_lanes_ = 0;
+  int batch_max_size_ = 0;
+  GroupBatch::Lanes<Entry> entries_;
+  // Each trial's group grows both ways from the middle of a row, so its smaller groups stay there.
+  std::array<std::array<GroupMember, 2 * kMaxNrGroup - 1>, GroupBatch::kLanes> rows_;
+
   NomaGroup best_;
+  Trial best_trial_;
+  float best_value_ = 0;
   float best_score_ = 0;
 };
 

@@ -2,26 +2,14 @@
 // columns of a fixed length, so that looking through all of them vectorises.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <vector>
 
-#include "lib/nr/search/headroom.h"
-#include "lib/nr/search/request.h"
+#include "lib/nr/search/partner_scan.h"
+#include "lib/nr/search/request_queue.h"
 
 namespace noma {
-
-inline constexpr int kPartnerPoolSize = 64;
-
-// The lowest MCS that carries all that the candidate has waiting, or repeats its block.
-std::optional<int> WholeMcs(const NrCandidate& candidate, const RateTable& rates, GroupShape shape);
-
-Rate RateFor(const NrCandidate& candidate, const RateTable& rates, GroupShape shape, int mcs);
-
-// The lowest MCS that carries `bits` in as few pieces as `highest_mcs` does.
-int McsOfEqualPieces(const RateTable& rates, GroupShape shape, int bits, int highest_mcs);
 
 class PartnerPool {
  public:
@@ -29,63 +17,53 @@ class PartnerPool {
     int place = 0;
     int request = 0;
     int mcs = 0;
+    bool goes_first = false;
+  };
+
+  PartnerPool(int prbs, RequestQueue& requests) : requests_(requests), by_shape_(2 * prbs) {}
+
+  void StartSlot(const NrSlot& slot);
+
+  // Call it for each request that is taken.
+  void Remove(const Request& request);
+
+  // Call it before the searches for one anchor. A bulk request that is well ahead of a bulk anchor
+  // in its share is no partner for it.
+  void OfferTo(const Request& anchor);
+
+  // The most valuable partner that can send all it has, or else the one with the best piece.
+  std::optional<Partner> Best(const PartnerQuery& query);
+
+  // Hides a partner from Best, until it is shown again.
+  void Hide(int place) { columns_.keys[place] = 0; }
+  void Show(int place) { columns_.keys[place] = keys_[place]; }
+
+ private:
+  struct ShapeRates {
+    uint64_t refill = 0;  // The one that `rates` is of.
+    WholeRates rates;
+  };
+
+  struct Piece {
+    Partner partner;
     float value = 0;
   };
 
-  // What a search for a partner holds fixed.
-  struct Query {
-    GroupShape shape;
-    float margin = 1;           // Multiplies each threshold.
-    float min_power_share = 1;  // The lowest power that a grant may ask for, over a device's own.
-  };
+  void Refill();
+  void Seat(int place, int index);
+  Piece BestPiece(const PartnerQuery& query, bool goes_first);
 
-  explicit PartnerPool(int prbs) : by_shape_(2 * prbs) {}
-
-  void StartSlot(const NrSlot& slot, std::span<const Request> requests);
-
-  // Replaces the requests that have been taken. A bulk request that is well ahead of a bulk anchor
-  // in its share is no partner for it.
-  void Refill(const Request& anchor);
-
-  // Hides a partner from the searches below, until ShowAll.
-  void Hide(const Partner& partner) { visible_keys_[partner.place] = 0; }
-  void ShowAll() { visible_keys_ = eligible_keys_; }
-
-  // The most valuable partner that can send all it has. Among equal packets that is the weakest.
-  std::optional<Partner> BestWhole(const Query& query, const Opening& opening);
-
-  // The partner that can send the most valuable piece of what it has.
-  std::optional<Partner> BestPiece(const Query& query, const Opening& opening) const;
-
- private:
-  template <typename T>
-  using PoolColumn = std::array<T, kPartnerPoolSize>;
-
-  // What each place needs to send all it has in one shape.
-  struct ShapeColumns {
-    bool is_in_use = false;
-    uint64_t known_places = 0;
-    PoolColumn<float> thresholds{};
-    PoolColumn<uint8_t> mcs{};
-  };
-
-  void Seat(int place);
-  const ShapeColumns& ColumnsOf(GroupShape shape);
-
+  RequestQueue& requests_;
   const NrSlot* slot_ = nullptr;
-  std::span<const Request> requests_;
-  size_t next_request_ = 0;
+  int next_request_ = 0;
+  uint64_t free_places_ = 0;  // A bit each.
+  uint64_t refills_ = 0;
+  bool hides_bulk_ = false;
 
+  PoolColumns columns_;
   PoolColumn<int> request_of_{};
-  PoolColumn<float> snrs_{};
-  PoolColumn<float> bits_{};
-  PoolColumn<float> values_per_bit_{};  // 0 for a retransmission, which cannot be cut.
-  // Ordered as the values are, with the place in the low bits. 0 for an empty place.
-  PoolColumn<int32_t> keys_{};
-  PoolColumn<int32_t> eligible_keys_{};
-  PoolColumn<int32_t> visible_keys_{};
-  std::vector<ShapeColumns> by_shape_;
-  std::vector<ShapeColumns*> shapes_in_use_;
+  PoolColumn<PartnerKey> keys_{};  // With none hidden.
+  std::vector<ShapeRates> by_shape_;
 };
 
 }  // namespace noma

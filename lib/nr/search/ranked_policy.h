@@ -8,21 +8,10 @@
 #pragma once
 
 #include <memory>
-#include <span>
 
-#include "lib/nr/policy.h"
+#include "lib/nr/search/request_queue.h"
 
 namespace noma {
-
-struct Priority {
-  double rank = 0;  // The highest goes first, and among equals the least served.
-  // Its fair share over what it has had, on any common scale. Devices with more data than a slot
-  // can carry may all be served in every slot, so order cannot even them out; their widths do.
-  double shortfall = 1;
-};
-
-// Sets one priority for each of the slot's candidates.
-using Ranking = void (*)(const NrSlot& slot, std::span<Priority> priorities);
 
 enum class Grouping {
   kAlone,      // One device a group.

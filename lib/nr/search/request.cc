@@ -21,10 +21,9 @@ void SetPace(const NrSlot& slot, const NrCandidate& candidate, Request& request)
   };
   const float least_bits = std::max(pace(candidate.head_bits, candidate.slots_left),
                                     pace(candidate.bits, candidate.tail_slots_left));
-  if (candidate.retransmission || kReserve * least_bits < 24) return;  // Any block will do.
+  if (candidate.is_retransmission() || kReserve * least_bits < 24) return;  // Any block will do.
   const GroupShape widest{useful_prbs};
-  const float sinr =
-      candidate.snr / (slot.link.decoder_loss() * slot.link.MarginFactor(1) * useful_prbs);
+  const float sinr = candidate.snr / (slot.link.Margin(1) * useful_prbs);
   const int most_bits =
       slot.rates.At(widest, std::max(slot.rates.HighestAt(widest, sinr), slot.rates.min_mcs()))
           .tbs_bits;
@@ -38,15 +37,16 @@ void SetPace(const NrSlot& slot, const NrCandidate& candidate, Request& request)
 // 1 for a device that reaches the top MCS. A long packet is worth the area that it takes alone. A
 // short one takes a place in a group whatever its rate, so its worth depends less on its SNR.
 float ValuePerBit(const RateTable& rates, float snr, int bits) {
-  constexpr double kRateWeightOfShort = 1.5;
-  constexpr double kLongPacketBits = 4000;
-  const double rate = Log2(1 + std::max(snr / kGapAndMargin, 0.1F));
-  const double top_rate =
-      static_cast<double>(rates.At({}, rates.max_mcs()).tbs_bits) / rates.elements({});
-  const double of_short = (1 + kRateWeightOfShort / rate) / (1 + kRateWeightOfShort / top_rate);
-  const double of_long = std::max(top_rate / rate, 1.0);
-  return static_cast<float>(of_short +
-                            std::min(bits / kLongPacketBits, 1.0) * (of_long - of_short));
+  constexpr float kRateWeightOfShort = 1.5F;
+  constexpr float kLongPacketBits = 4000;
+  const float per_rate = 1 / FastLog2(1 + std::max(snr / kGapAndMargin, 0.1F));
+  const float top_rate = static_cast<float>(rates.At({}, rates.max_mcs()).tbs_bits) /
+                         static_cast<float>(rates.elements({}));
+  const float of_short =
+      (1 + kRateWeightOfShort * per_rate) * top_rate / (top_rate + kRateWeightOfShort);
+  const float of_long = std::max(top_rate * per_rate, 1.0F);
+  return of_short +
+         std::min(static_cast<float>(bits) * (1 / kLongPacketBits), 1.0F) * (of_long - of_short);
 }
 
 }  // namespace
@@ -54,26 +54,27 @@ float ValuePerBit(const RateTable& rates, float snr, int bits) {
 int FittingPrbs(const NrSlot& slot, const NrCandidate& candidate, bool is_half_slot, int bits,
                 int max_prbs) {
   const RateTable& rates = slot.rates;
-  const double snr = candidate.snr / (slot.link.decoder_loss() * kGapAndMargin);
+  const float snr = candidate.snr / (slot.link.decoder_loss * kGapAndMargin);
   const GroupShape one_prb{1, is_half_slot};
-  const double top_bits = rates.At(one_prb, rates.max_mcs()).tbs_bits;
-  for (int prbs = static_cast<int>(std::ceil(bits / top_bits)); prbs <= max_prbs;) {
-    const double bits_per_prb = rates.elements(one_prb) * Log2(1 + snr / prbs);
-    const double needed_prbs = std::ceil((bits + CrcBits(bits)) / bits_per_prb);
-    if (needed_prbs <= prbs) return prbs;
-    if (needed_prbs > max_prbs) break;
-    prbs = static_cast<int>(needed_prbs);
+  const int top_bits = rates.At(one_prb, rates.max_mcs()).tbs_bits;
+  const float bits_per_element =
+      static_cast<float>(bits + CrcBits(bits)) / static_cast<float>(rates.elements(one_prb));
+  for (int prbs = (bits + top_bits - 1) / top_bits; prbs <= max_prbs;) {
+    const float needed_prbs = bits_per_element / FastLog2(1 + snr / static_cast<float>(prbs));
+    if (needed_prbs <= static_cast<float>(prbs)) return prbs;
+    if (needed_prbs > static_cast<float>(max_prbs)) break;
+    prbs = static_cast<int>(needed_prbs) + 1;
   }
   return 0;
 }
 
-Request MakeRequest(const NrSlot& slot, int index, const NrConfig& nr) {
-  const NrCandidate& candidate = slot.candidates[index];
-  const float snr = candidate.snr / slot.link.decoder_loss();
+void MakeRequest(const NrSlot& slot, const NrCandidate& candidate, const NrConfig& nr,
+                 Request& request) {
+  const float snr = candidate.snr / slot.link.decoder_loss;
   constexpr float kLeastUsefulSnr = 0.4F;
-  Request request{.candidate = index};
+  request = {.candidate = &candidate};
   request.useful_prbs =
-      static_cast<int>(std::clamp<float>(std::round(snr / kLeastUsefulSnr), 1, nr.prbs));
+      static_cast<int>(std::clamp<float>(snr * (1 / kLeastUsefulSnr) + 0.5F, 1, nr.prbs));
   request.area_alone = static_cast<float>(request.useful_prbs);
   for (const bool is_half_slot : {false, true}) {
     if (is_half_slot && !nr.half_slots) continue;
@@ -83,26 +84,12 @@ Request MakeRequest(const NrSlot& slot, int index, const NrConfig& nr) {
     if (prbs > 0)
       request.area_alone = std::min(request.area_alone, GroupShape{prbs, is_half_slot}.area());
   }
-  if (candidate.retransmission) request.area_alone = candidate.retransmission->last_shape.area();
-  request.is_bulk = !candidate.retransmission && request.fitting_prbs[0] == 0 &&
+  if (candidate.is_retransmission()) request.area_alone = candidate.failed_shape.area();
+  request.is_bulk = !candidate.is_retransmission() && request.fitting_prbs[0] == 0 &&
                     candidate.bits > slot.rates.At({nr.prbs}, slot.rates.min_mcs()).tbs_bits;
   SetPace(slot, candidate, request);
   request.claim = request.area_alone;
   request.value_per_bit = ValuePerBit(slot.rates, snr, candidate.bits);
-  return request;
-}
-
-float ValueOfBlock(const NrCandidate& candidate, const Request& request, int tbs_bits) {
-  // What another grant for the same data would cost, in bits. A repeat has no CRC of its own.
-  constexpr float kGrantBits = 60;
-  constexpr float kRepeatGrantBits = 30;
-  if (candidate.retransmission) {
-    return request.value_per_bit * (candidate.retransmission->missing_bits + kRepeatGrantBits);
-  }
-  const int pieces = (candidate.bits + tbs_bits - 1) / tbs_bits;
-  const auto bits = static_cast<float>(candidate.bits);
-  return request.value_per_bit *
-         (pieces == 1 ? bits + kGrantBits : bits / static_cast<float>(pieces));
 }
 
 }  // namespace noma

@@ -48,7 +48,7 @@ class ClosedLoop {
   Status Drain() {
     const int slots = cell->config().slots_per_frame;
     NrReport input{.time = *cell->last_report()};
-    while (!network.is_drained() || !cell->uplinks().empty() || input.time.slot != slots - 1) {
+    while (!network.is_drained() || cell->waiting_devices() > 0 || input.time.slot != slots - 1) {
       input.time = SlotsAfter(input.time, 1, slots);
       NOMA_RETURN_IF_ERROR(PlaySlot(input));
     }

@@ -1,0 +1,85 @@
+// A slot's requests in the order of their ranks, and what those that are not yet taken ask for.
+//
+// Only the devices that could be served are sorted, and a request is made when the search first
+// comes near it. So a long backlog costs little more than its ranks.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "lib/nr/search/request.h"
+
+namespace hwy {
+class Sorter;
+}
+
+namespace noma {
+
+struct Priority {
+  float rank = 0;  // The highest goes first, and among equals the least served.
+  // Its fair share over what it has had, on any common scale. Devices with more data than a slot
+  // can carry may all be served in every slot, so order cannot even them out; their widths do.
+  float shortfall = 1;
+};
+
+// Sets one priority for each of the slot's candidates.
+using Ranking = void (*)(const NrSlot& slot, std::span<Priority> priorities);
+
+// A cell is congested when its requests would take this many slots alone.
+inline constexpr float kCongestedSlots = 3;
+
+class RequestQueue {
+ public:
+  // It holds at most `capacity` requests.
+  RequestQueue(const NrConfig& nr, Ranking ranking, int capacity);
+  ~RequestQueue();
+
+  // `slot` must outlive the calls below.
+  void StartSlot(const NrSlot& slot);
+
+  int size() const { return size_; }
+
+  // References stay valid for the slot.
+  Request& operator[](int index) {
+    while (index >= made_) MakeNext();
+    return requests_[index];
+  }
+
+  void Take(int index);
+
+  struct Demand {
+    double area = 0;
+    double claims = 0;
+    bool is_cut_short = false;  // The sums leave out the end of a long, congested queue.
+  };
+
+  // Of the first `grants` requests that are not taken.
+  const Demand& DemandOf(int grants);
+
+ private:
+  void SortBest();
+  void MakeNext();
+  void Count(const Request& request, int sign);
+
+  const NrConfig nr_;
+  const Ranking ranking_;
+  const std::unique_ptr<hwy::Sorter> sorter_;
+
+  const NrSlot* slot_ = nullptr;
+  std::vector<Priority> priorities_;
+  std::vector<uint64_t> keys_;  // In the order to serve, with the candidate in the low bits.
+  uint64_t candidate_mask_ = 0;
+
+  std::vector<Request> requests_;
+  int size_ = 0;
+  int made_ = 0;
+  const Request* first_bulk_ = nullptr;
+
+  Demand demand_;  // Of the requests before demand_end_ that are not taken.
+  int demand_end_ = 0;
+  int demand_count_ = 0;
+};
+
+}  // namespace noma
