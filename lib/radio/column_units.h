@@ -8,5 +8,6 @@ namespace noma {
 
 void ColumnDbToLinear(std::span<double> values);
 void ColumnLinearToDb(std::span<double> values);
+void ColumnExp(std::span<double> values);
 
 }  // namespace noma

@@ -20,6 +20,10 @@ void ToDb(std::span<double> values) {
   for (double& value : values) value = LinearToDb(value);
 }
 
+void ToExp(std::span<double> values) {
+  for (double& value : values) value = Exp(value);
+}
+
 }  // namespace noma::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -28,9 +32,11 @@ namespace noma {
 
 HWY_EXPORT(ToLinear);
 HWY_EXPORT(ToDb);
+HWY_EXPORT(ToExp);
 
 void ColumnDbToLinear(std::span<double> values) { HWY_DYNAMIC_DISPATCH(ToLinear)(values); }
 void ColumnLinearToDb(std::span<double> values) { HWY_DYNAMIC_DISPATCH(ToDb)(values); }
+void ColumnExp(std::span<double> values) { HWY_DYNAMIC_DISPATCH(ToExp)(values); }
 
 }  // namespace noma
 #endif

@@ -36,6 +36,7 @@ BidSearch::BidSearch(const PolicySettings& settings, double power_step_db)
     : outlook_(settings.resource_blocks),
       largest_group_(settings.max_group, power_step_db),
       urgent_group_(settings.max_group + kChallengers, settings.max_group, power_step_db) {
+  chosen_.reserve(settings.max_group + kChallengers + 1);
   finalists_.reserve(settings.max_group + kChallengers);
   urgency_.reserve(settings.max_group + kChallengers);
   members_.reserve(settings.max_group);
@@ -127,18 +128,26 @@ void BidSearch::RankBids(const Contenders& contenders, size_t group_size) {
 void BidSearch::ChooseFinalists(const Contenders& contenders, size_t count) {
   std::array<uint32_t, kLastRank + 1> places{};
   for (const uint32_t bid : order_) ++places[ranks_[bid]];
-  for (uint32_t& of_rank : places) {
-    of_rank = std::min<size_t>(of_rank, count);
-    count -= of_rank;
-  }
-  finalists_.clear();
-  urgency_.clear();
+  uint16_t last_rank = 0;
+  size_t of_last_rank = count;
+  for (; places[last_rank] < of_last_rank; ++last_rank) of_last_rank -= places[last_rank];
+
+  chosen_.resize(count + 1);
+  size_t taken = 0;
   for (const uint32_t bid : order_) {
-    if (places[ranks_[bid]] == 0) continue;
-    --places[ranks_[bid]];
-    finalists_.push_back(bids_[bid]);
-    urgency_.push_back(Exp(-MinusLogUrgency(contenders, bids_.row[bid])));
+    const size_t is_tie_taken =
+        static_cast<size_t>(ranks_[bid] == last_rank) & static_cast<size_t>(of_last_rank > 0);
+    of_last_rank -= is_tie_taken;
+    chosen_[taken] = bid;
+    taken += static_cast<size_t>(ranks_[bid] < last_rank) | is_tie_taken;
   }
+  finalists_.resize(count);
+  urgency_.resize(count);
+  for (size_t i = 0; i < count; ++i) {
+    finalists_[i] = bids_[chosen_[i]];
+    urgency_[i] = -MinusLogUrgency(contenders, finalists_[i].row);
+  }
+  ColumnExp(urgency_);
 }
 
 }  // namespace noma

@@ -57,9 +57,10 @@ class BidSearch {
 
   // Kept between slots for their capacity.
   Bids bids_;
-  std::vector<uint32_t> order_;  // The open bids, in rising turn.
-  std::vector<uint32_t> rows_;   // Their rows.
-  std::vector<uint16_t> ranks_;  // By bid; the lowest are the most pressing.
+  std::vector<uint32_t> order_;   // The open bids, in rising turn.
+  std::vector<uint32_t> rows_;    // Their rows.
+  std::vector<uint16_t> ranks_;   // By bid; the lowest are the most pressing.
+  std::vector<uint32_t> chosen_;  // The finalists, by bid.
   std::vector<Bid> finalists_;
   std::vector<double> urgency_;  // Of each finalist.
   std::vector<Bid> members_;

@@ -18,6 +18,7 @@ std::span<const uint32_t> UrgentGroup::Find(std::span<const Bid> bids,
   links_.clear();
   for (Front& front : fronts_) front.size = 0;
   fronts_[0].size = 1;
+  fronts_[0].partials[0] = {.load = 1, .urgency = 0, .last_link = 0};
 
   Partial joined[kMaxWidth];
   for (uint32_t position = 0; position < bids.size(); ++position) {
@@ -26,6 +27,10 @@ std::span<const uint32_t> UrgentGroup::Find(std::span<const Bid> bids,
     for (size_t members = std::min<size_t>(position + 1, size); members > 0; --members) {
       if (load_limits[members] < 1) break;
       const Front& smaller = fronts_[members - 1];
+      if (members == size) {
+        Complete(smaller, bid, position, urgency[position], fronts_[size]);
+        continue;
+      }
       size_t count = 0;
       for (const Partial& partial : std::span(smaller.partials, smaller.size)) {
         if (partial.load > bid.max_load) break;
@@ -42,7 +47,7 @@ std::span<const uint32_t> UrgentGroup::Find(std::span<const Bid> bids,
   const Front& complete = fronts_[size];
   if (complete.size == 0) return {};
   members_.resize(size);
-  uint32_t link = complete.partials[complete.size - 1].last_link;
+  uint32_t link = complete.partials[0].last_link;
   for (size_t i = size; i-- > 0; link = links_[link].previous) members_[i] = links_[link].position;
   return members_;
 }
@@ -61,21 +66,53 @@ void UrgentGroup::FindLoadLimits(std::span<const Bid> bids, size_t size) {
   }
 }
 
+// Of the complete groups only one matters: the most urgent, and among equals the lightest.
+void UrgentGroup::Complete(const Front& smaller, const Bid& bid, uint32_t position, double urgency,
+                           Front& complete) {
+  Partial& best = complete.partials[0];
+  for (const Partial& partial : std::span(smaller.partials, smaller.size)) {
+    if (partial.load > bid.max_load) break;
+    const double total = partial.urgency + urgency;
+    if (complete.size > 0 && total < best.urgency) continue;
+    const double load = bid.LoadAfter(partial.load, power_step_db_);
+    if (complete.size > 0 && total == best.urgency && load >= best.load) continue;
+    best = {load, total, static_cast<uint32_t>(links_.size())};
+    links_.push_back({position, partial.last_link});
+    complete.size = 1;
+  }
+}
+
 void UrgentGroup::Merge(std::span<const Partial> joined, double load_limit, size_t width,
                         Front& front) {
+  // Merges by load and drops what is beaten in one pass, with no branch that depends on the values.
+  const Partial* old = front.partials;
+  const Partial* const old_end = old + front.size;
+  const Partial* fresh = joined.data();
+  const Partial* const fresh_end = fresh + joined.size();
   Partial merged[2 * kMaxWidth];
-  const auto is_lighter = [](const Partial& a, const Partial& b) { return a.load < b.load; };
-  const Partial* const end = std::merge(front.partials, front.partials + front.size, joined.begin(),
-                                        joined.end(), merged, is_lighter);
-  size_t count = 1;
-  for (const Partial* next = merged + 1; next != end; ++next) {
-    merged[count] = *next;
-    count += next->load <= load_limit && next->urgency > merged[count - 1].urgency;
+  size_t count = 0;
+  double most_urgency = -kInfinity;
+  const auto keep_if_unbeaten = [&](const Partial& next) {
+    merged[count] = next;
+    count += static_cast<size_t>(next.urgency > most_urgency) &
+             static_cast<size_t>(next.load <= load_limit);
+    most_urgency = std::max(most_urgency, next.urgency);
+  };
+  while (old != old_end && fresh != fresh_end) {
+    const bool is_fresh = fresh->load < old->load;
+    keep_if_unbeaten(*(is_fresh ? fresh : old));
+    fresh += is_fresh;
+    old += !is_fresh;
   }
+  std::for_each(old, old_end, keep_if_unbeaten);
+  std::for_each(fresh, fresh_end, keep_if_unbeaten);
+
   front.size = std::min(count, width);
-  for (size_t i = 0; i < front.size; ++i) {
-    front.partials[i] = merged[count > width ? i * (count - 1) / (width - 1) : i];
+  if (count <= width) {
+    std::copy_n(merged, count, front.partials);
+    return;
   }
+  for (size_t i = 0; i < width; ++i) front.partials[i] = merged[i * (count - 1) / (width - 1)];
 }
 
 }  // namespace noma

@@ -26,10 +26,11 @@ class UrgentGroup {
                                  size_t size, size_t width);
 
  private:
+  // With no initialisers, since the inner loop has arrays of these.
   struct Partial {
-    double load = 1;
-    double urgency = 0;
-    uint32_t last_link = 0;
+    double load;
+    double urgency;
+    uint32_t last_link;
   };
 
   // Partial groups of one size, rising in both load and urgency.
@@ -45,6 +46,8 @@ class UrgentGroup {
   };
 
   void FindLoadLimits(std::span<const Bid> bids, size_t size);
+  void Complete(const Front& smaller, const Bid& bid, uint32_t position, double urgency,
+                Front& complete);
   static void Merge(std::span<const Partial> joined, double load_limit, size_t width, Front& front);
 
   double power_step_db_;
