@@ -25,7 +25,7 @@ struct LoadTrial {
 StatusOr<NrScore> RunLoadTrial(const LoadTrial& trial, NrSource& source);
 
 inline bool IsWithinCapacity(const NrScore& score) {
-  return score.loss <= 0.01 && score.weakest_tenth_loss <= 0.05;
+  return score.packets > 0 && score.loss <= 0.01 && score.weakest_tenth_loss <= 0.05;
 }
 
 struct Capacity {

@@ -101,6 +101,7 @@ class HostedCell {
   uint32_t journalled_devices_;         // The roster's rows below this are in the journal.
   Driver driver_ = nullptr;
   Clock::time_point driver_heard_;
+  Clock::time_point last_frame_end_;  // While watched.
   std::shared_ptr<Recorder::Recording> recording_;
   bool is_new_recording_ = false;
   std::optional<Change> unposted_progress_;  // Only while a call changes the cell.

@@ -1,5 +1,7 @@
 #include "server/storage/journal.h"
 
+#include <pthread.h>
+
 #include <set>
 #include <utility>
 
@@ -60,6 +62,7 @@ Status Journal::CheckBacklog() const {
 }
 
 void Journal::Run() {
+  pthread_setname_np(pthread_self(), "noma-journal");
   YieldToSlots();
   std::vector<Entry> entries;
   for (bool is_last = false; !is_last;) {

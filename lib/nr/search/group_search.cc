@@ -1,7 +1,6 @@
 #include "lib/nr/search/group_search.h"
 
 #include <algorithm>
-#include <cmath>
 
 namespace noma {
 namespace {
@@ -51,25 +50,27 @@ const NomaGroup* NrGroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
   Take(anchor);
   if (limits_.max_group > 1) pool_.OfferTo(request);
 
-  best_.size = 0;
+  constexpr float kPriceOverMean = 1.03F;
+  contest_.Start(slot_->link, sets_powers() && limits_.max_group > 1,
+                 is_area_priced() ? kPriceOverMean * area_price_ : 0);
   // A bulk request's widths follow its share, so what won before says little.
   TrialRecord* const record = limits_.max_group > 1 && !request.is_bulk
                                   ? &memory_.RecordFor(*request.candidate, limits_.congestion)
                                   : nullptr;
   if (record != nullptr && !record->IsFullSearchDue()) TryFavourites(*record, grid);
-  if (best_.size == 0) {
+  if (!contest_.Decide()) {
     TryAll(grid);
-    if (best_.size == 0) return nullptr;
-    if (record != nullptr) record->Vote(best_trial_);
+    if (!contest_.Decide()) return nullptr;
+    if (record != nullptr) record->Vote(contest_.winning_trial());
   }
 
   if (sets_powers()) FinishPowers();
   if (is_area_priced()) LearnAreaPrice();
   if (!has_partners_ && limits_.congestion >= 1) LeaveRoomForArrivals();
-  for (const GroupMember& member : best_.span()) {
+  for (const GroupMember& member : contest_.winner().span()) {
     if (member.request != anchor) Take(member.request);
   }
-  return &best_;
+  return &contest_.winner();
 }
 
 void NrGroupSearch::Take(int request) {
@@ -78,87 +79,36 @@ void NrGroupSearch::Take(int request) {
 }
 
 void NrGroupSearch::TryFavourites(const TrialRecord& record, const ResourceGrid& grid) {
+  const Request& anchor = requests_[anchor_];
   for (const Trial& trial : record.favourites()) {
-    if (trial.shape().prbs > grid.FreePrbs(trial.shape().is_half_slot)) continue;
+    const GroupShape shape = trial.shape();
+    if (shape.prbs > grid.FreePrbs(shape.is_half_slot)) continue;
     int mcs = 0;
-    for (int step = 0; mcs != kNoMcs && step <= trial.rate_step(); ++step)
-      mcs = AnchorMcs(trial.shape(), step, mcs);
+    for (int step = 0; mcs != kNoMcs && step <= trial.rate_step(); ++step) {
+      mcs = McsToTry(slot_->rates, anchor, shape, least_margin_, step, mcs);
+    }
     if (mcs != kNoMcs) Try(trial, mcs, /*also_alone=*/true);
   }
-  EvaluateBatch();
 }
 
 void NrGroupSearch::TryAll(const ResourceGrid& grid) {
+  const Request& anchor = requests_[anchor_];
   for (const bool is_half_slot : {false, true}) {
-    for (const int prbs : WidthsToTry(is_half_slot, grid.FreePrbs(is_half_slot))) {
+    const int free_prbs = grid.FreePrbs(is_half_slot);
+    for (const int prbs : WidthsToTry(*slot_, anchor, limits_, is_half_slot, free_prbs)) {
       const GroupShape shape{prbs, is_half_slot};
-      for (int step = 0, mcs = 0; (mcs = AnchorMcs(shape, step, mcs)) != kNoMcs; ++step) {
+      for (int step = 0, mcs = 0;; ++step) {
+        mcs = McsToTry(slot_->rates, anchor, shape, least_margin_, step, mcs);
+        if (mcs == kNoMcs) break;
         Try({shape, step, /*has_usual_margins=*/true}, mcs, /*also_alone=*/true);
-        if (limits_.max_group > 1)
-          Try({shape, step, /*has_usual_margins=*/false}, mcs, /*also_alone=*/false);
+        if (limits_.max_group == 1) continue;
+        Try({shape, step, /*has_usual_margins=*/false}, mcs, /*also_alone=*/false);
       }
     }
   }
-  EvaluateBatch();
-}
-
-NrGroupSearch::Widths NrGroupSearch::WidthsToTry(bool is_half_slot, int free_prbs) const {
-  Widths widths;
-  if (free_prbs == 0) return widths;
-  const Request& request = requests_[anchor_];
-  const NrCandidate& candidate = *request.candidate;
-  const auto add = [&](int prbs) {
-    prbs = std::clamp(prbs, 1, free_prbs);
-    if (std::ranges::count(widths, prbs) == 0) widths.push_back(prbs);
-  };
-  add(1);
-  const int fitting = request.fitting_prbs[is_half_slot];
-  const int unit = std::max(fitting, 1);
-  for (const int prbs : {unit - 1, unit, unit + 1}) add(prbs);
-  for (int members = 2; members <= std::min(limits_.max_group, 4); ++members) add(members * unit);
-
-  const float quota_prbs = limits_.quota_per_claim * request.claim * (is_half_slot ? 2.0F : 1);
-  const int widest = fitting > 0 ? std::min(3 * fitting, request.useful_prbs) : request.useful_prbs;
-  const auto quota = static_cast<int>(std::min<float>(quota_prbs + 0.5F, widest));
-  add(quota);
-  if (request.is_bulk && limits_.max_group > 1) add(2 * quota);
-
-  if (candidate.is_retransmission()) {
-    const GroupShape last = candidate.failed_shape;
-    add(last.is_half_slot == is_half_slot ? last.prbs
-        : is_half_slot                    ? 2 * last.prbs
-                                          : last.prbs / 2);
-  } else if (request.timely_bits > 0) {
-    const int prbs =
-        FittingPrbs(*slot_, candidate, is_half_slot, request.timely_bits, request.useful_prbs);
-    add(prbs > 0 ? prbs : request.useful_prbs);
-  }
-  return widths;
-}
-
-// From the highest rate that has a chance down, each time in more pieces. kNoMcs past the last
-// step.
-int NrGroupSearch::AnchorMcs(GroupShape shape, int rate_step, int mcs_of_step_before) const {
-  const RateTable& rates = slot_->rates;
-  const Request& request = requests_[anchor_];
-  const NrCandidate& candidate = *request.candidate;
-  if (candidate.is_retransmission()) {
-    return rate_step == 0 ? rates.WithSize(shape, candidate.bits) : kNoMcs;
-  }
-  // A device with much to send then takes long steps, which leave a margin or room for partners.
-  constexpr int kNearRates = 2;
-  const int steps = kNearRates + (request.is_bulk ? 3 : 0);
-  int mcs = rate_step <= kNearRates ? mcs_of_step_before - 1 : mcs_of_step_before * 2 / 3;
-  if (rate_step == 0) {
-    const float sinr = candidate.snr / (static_cast<float>(shape.prbs) * least_margin_);
-    mcs = std::max(rates.HighestAt(shape, sinr), rates.min_mcs());
-  }
-  if (rate_step >= steps || mcs < rates.min_mcs()) return kNoMcs;
-  return McsOfEqualPieces(rates, shape, candidate.bits, mcs);
 }
 
 void NrGroupSearch::Try(Trial trial, int mcs, bool also_alone) {
-  if (batch_lanes_ + limits_.max_group > GroupBatch::kLanes) EvaluateBatch();
   constexpr float kBoldFromCongestion = 0.7F;
   const Request& request = requests_[anchor_];
   // A device that has a pace to keep over many slots cannot afford many repeats.
@@ -168,13 +118,12 @@ void NrGroupSearch::Try(Trial trial, int mcs, bool also_alone) {
                           : is_bold                 ? bold_margins_
                                                     : safe_margins_;
   const GroupShape shape = trial.shape();
-  GroupMember* first = &rows_[batch_lanes_][kMaxNrGroup - 1];
-  GroupMember& anchor = *first;
-  SetMember(anchor, anchor_, shape, mcs, margins.anchor);
+  GroupMember* first = contest_.NewRow(limits_.max_group);
+  GroupMember& anchor = *first = MakeMember(anchor_, shape, mcs, margins.anchor);
   const float progress = ValueOfBlock(request, anchor.rate.tbs_bits);
   float claims = request.claim;
   anchor.target_sinr = anchor.max_signal;  // Alone, it is judged at its own power.
-  if (also_alone) Consider(trial, {first, 1}, claims, progress);
+  if (also_alone) contest_.Enter(trial, {first, 1}, CostOf(shape, claims), progress);
   anchor.target_sinr = anchor.rate.threshold * margins.anchor;
   if (limits_.max_group == 1 || anchor.max_signal < anchor.target_sinr) return;
 
@@ -193,17 +142,16 @@ void NrGroupSearch::Try(Trial trial, int mcs, bool also_alone) {
     pool_.Hide(hidden_places[size] = partner->place);
     first -= partner->goes_first ? 1 : 0;
     GroupMember& member = first[partner->goes_first ? 0 : size];
-    SetMember(member, partner->request, shape, partner->mcs, margins.partners);
+    member = MakeMember(partner->request, shape, partner->mcs, margins.partners);
     headroom.Add(partner->goes_first ? in_front : behind, member.target_sinr, member.min_signal,
                  member.max_signal);
     claims += requests_[partner->request].claim;
-    Consider(trial, {first, static_cast<size_t>(++size)}, claims, progress);
+    contest_.Enter(trial, {first, static_cast<size_t>(++size)}, CostOf(shape, claims), progress);
   }
   while (--size > 0) pool_.Show(hidden_places[size]);
 }
 
-void NrGroupSearch::SetMember(GroupMember& member, int index, GroupShape shape, int mcs,
-                              float margin) const {
+GroupMember NrGroupSearch::MakeMember(int index, GroupShape shape, int mcs, float margin) const {
   const Request& request = requests_[index];
   const NrCandidate& candidate = *request.candidate;
   const Rate rate = RateFor(candidate, slot_->rates, shape, mcs);
@@ -213,15 +161,15 @@ void NrGroupSearch::SetMember(GroupMember& member, int index, GroupShape shape, 
     const float pace = static_cast<float>(rate.tbs_bits) / static_cast<float>(request.timely_bits);
     value *= pace * pace;
   }
-  member = {.request = index,
-            .mcs = mcs,
-            .rate = rate,
-            .min_signal = max_signal * min_power_share_,
-            .max_signal = max_signal,
-            .target_sinr = rate.threshold * margin,
-            .signal = max_signal,
-            .value = value,
-            .failure_value = failure_shares_[candidate.can_repeat ? 1 : 0] * value};
+  return {.request = index,
+          .mcs = mcs,
+          .rate = rate,
+          .min_signal = max_signal * min_power_share_,
+          .max_signal = max_signal,
+          .target_sinr = rate.threshold * margin,
+          .signal = max_signal,
+          .value = value,
+          .failure_value = failure_shares_[candidate.can_repeat ? 1 : 0] * value};
 }
 
 // What a failed transmission is worth, as a share of a decoded one. In a congested cell it leaves
@@ -242,54 +190,16 @@ void NrGroupSearch::SetFailureShares() {
       share((limits_.max_group > 1 ? kInGroups : kAlone) * slot_->link.combining_gain)};
 }
 
-void NrGroupSearch::Consider(Trial trial, std::span<const GroupMember> members, float claims,
-                             float anchor_progress) {
-  // Within the quota area costs a little, so that of two equal groups the smaller wins.
+// Within the quota area costs a little, so that of two equal groups the smaller wins.
+float NrGroupSearch::CostOf(GroupShape shape, float claims) const {
   constexpr float kCostWithinQuota = 0.02F;
-  const float area = trial.shape().area();
-  const float cost = std::max(area, limits_.quota_per_claim * claims) + kCostWithinQuota * area;
-  entries_[batch_lanes_] = {trial, cost, anchor_progress, members.data()};
-  batch_.Set(batch_lanes_++, trial.shape(), members);
-  batch_max_size_ = std::max(batch_max_size_, static_cast<int>(members.size()));
-}
-
-void NrGroupSearch::EvaluateBatch() {
-  const int lanes = std::exchange(batch_lanes_, 0);
-  if (lanes == 0) return;
-  EvaluateGroups(batch_, lanes, std::exchange(batch_max_size_, 0), slot_->link,
-                 sets_powers() && limits_.max_group > 1);
-
-  // In a congested cell the partners would be served anyway, at the going price of area. What
-  // counts then is the gain over that price, for each part of the anchor's data that it uses up.
-  const bool has_price = is_area_priced() && area_price_ > 0;
-  constexpr float kPriceOverMean = 1.03F;
-  const float price = kPriceOverMean * area_price_;
-  int best_lane = -1;
-  float best_score = best_.size > 0 ? best_score_ : -kInfinity;
-  for (int lane = 0; lane < lanes; ++lane) {
-    const Entry& entry = entries_[lane];
-    const float value = batch_.expected_value[lane];
-    const float score =
-        has_price ? (value - price * entry.cost) / entry.anchor_progress : value / entry.cost;
-    best_lane = score > best_score ? lane : best_lane;
-    best_score = Most(score, best_score);
-  }
-  if (best_lane < 0) return;
-  const Entry& best = entries_[best_lane];
-  best_score_ = best_score;
-  best_value_ = batch_.expected_value[best_lane];
-  best_trial_ = best.trial;
-  best_.shape = best.trial.shape();
-  best_.size = batch_.sizes[best_lane];
-  std::copy_n(best.members, best_.size, best_.members.begin());
+  return std::max(shape.area(), limits_.quota_per_claim * claims) + kCostWithinQuota * shape.area();
 }
 
 void NrGroupSearch::FinishPowers() {
-  if (best_.size > 1) {
-    best_value_ = TunePowers(best_, slot_->link, batch_);
-    return;
-  }
-  GroupMember& alone = best_.members[0];  // More than an ample margin only costs energy.
+  if (contest_.winner().size > 1) return contest_.TuneWinner();
+  GroupMember& alone =
+      contest_.winner().members[0];  // More than an ample margin only costs energy.
   alone.signal =
       std::clamp(alone.rate.threshold * ample_margin_, alone.min_signal, alone.max_signal);
 }
@@ -298,21 +208,22 @@ void NrGroupSearch::FinishPowers() {
 // spare SINR, a larger block carries a packet that arrives meanwhile for nothing.
 void NrGroupSearch::LeaveRoomForArrivals() {
   constexpr float kSafeDeviations = 3;
-  GroupMember& member = best_.members[0];
+  const GroupShape shape = contest_.winner().shape;
+  GroupMember& member = contest_.winner().members[0];
   const NrCandidate& candidate = *requests_[anchor_].candidate;
   if (candidate.is_retransmission()) return;
-  const int mcs = slot_->rates.LowestHolding(best_.shape, candidate.bits + candidate.head_bits);
+  const int mcs = slot_->rates.LowestHolding(shape, candidate.bits + candidate.head_bits);
   if (mcs <= member.mcs || mcs > slot_->rates.max_mcs()) return;
   const float margin = slot_->link.Margin(kSafeDeviations);
-  if (slot_->rates.At(best_.shape, mcs).threshold * margin <= member.signal) member.mcs = mcs;
+  if (slot_->rates.At(shape, mcs).threshold * margin <= member.signal) member.mcs = mcs;
 }
 
 void NrGroupSearch::LearnAreaPrice() {
   constexpr float kStepPerPrb = 0.01F;
   constexpr float kMaxStep = 0.1F;
-  const float area = best_.shape.area();
+  const float area = contest_.winner().shape.area();
   const float step = area_price_ > 0 ? std::min(kStepPerPrb * area, kMaxStep) : 1;
-  area_price_ += step * (best_value_ / area - area_price_);
+  area_price_ += step * (contest_.winning_value() / area - area_price_);
 }
 
 float NrGroupSearch::PowerDbm(const GroupMember& member) const {

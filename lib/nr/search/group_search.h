@@ -14,24 +14,15 @@
 // three such SINRs cannot be had above that residual.
 #pragma once
 
-#include <span>
+#include <array>
 
-#include <absl/container/inlined_vector.h>
-
-#include "lib/nr/search/group_batch.h"
+#include "lib/nr/search/group_contest.h"
 #include "lib/nr/search/partner_pool.h"
 #include "lib/nr/search/resource_grid.h"
 #include "lib/nr/search/trial_memory.h"
 #include "lib/radio/power_grid.h"
 
 namespace noma {
-
-struct SearchLimits {
-  int max_group = 1;
-  float quota_per_claim = 0;
-  // From 0 to 1. At 0 area is to spare and a failure costs delay; at 1 it costs only area.
-  float congestion = 0;
-};
 
 class NrGroupSearch {
  public:
@@ -47,21 +38,10 @@ class NrGroupSearch {
   float PowerDbm(const GroupMember& member) const;
 
  private:
-  // Room for every rule of WidthsToTry.
-  using Widths = absl::InlinedVector<int, 12>;
-
   // Factors on the thresholds.
   struct Margins {
     float anchor = 1;
     float partners = 1;
-  };
-
-  // What is known of a group in the batch, apart from its expected value.
-  struct Entry {
-    Trial trial;
-    float cost = 0;
-    float anchor_progress = 0;
-    const GroupMember* members = nullptr;
   };
 
   bool is_area_priced() const { return limits_.congestion >= 1 && limits_.max_group > 1; }
@@ -70,14 +50,10 @@ class NrGroupSearch {
   void Take(int request);
   void TryFavourites(const TrialRecord& record, const ResourceGrid& grid);
   void TryAll(const ResourceGrid& grid);
-  Widths WidthsToTry(bool is_half_slot, int free_prbs) const;
-  int AnchorMcs(GroupShape shape, int rate_step, int mcs_of_step_before) const;
   void Try(Trial trial, int mcs, bool also_alone);
-  void SetMember(GroupMember& member, int index, GroupShape shape, int mcs, float margin) const;
+  GroupMember MakeMember(int index, GroupShape shape, int mcs, float margin) const;
   void SetFailureShares();
-  void Consider(Trial trial, std::span<const GroupMember> members, float claims,
-                float anchor_progress);
-  void EvaluateBatch();
+  float CostOf(GroupShape shape, float claims) const;
   void FinishPowers();
   void LeaveRoomForArrivals();
   void LearnAreaPrice();
@@ -100,18 +76,7 @@ class NrGroupSearch {
   int anchor_ = 0;
   SearchLimits limits_;
   std::array<float, 2> failure_shares_{};  // By whether the member can repeat.
-
-  GroupBatch batch_;
-  int batch_lanes_ = 0;
-  int batch_max_size_ = 0;
-  GroupBatch::Lanes<Entry> entries_;
-  // Each trial's group grows both ways from the middle of a row, so its smaller groups stay there.
-  std::array<std::array<GroupMember, 2 * kMaxNrGroup - 1>, GroupBatch::kLanes> rows_;
-
-  NomaGroup best_;
-  Trial best_trial_;
-  float best_value_ = 0;
-  float best_score_ = 0;
+  GroupContest contest_;
 };
 
 }  // namespace noma

@@ -9,26 +9,9 @@
 #include <span>
 #include <vector>
 
-#include "lib/nr/policy.h"
+#include "lib/nr/search/trials.h"
 
 namespace noma {
-
-// One way to start a group. The search adds the partners.
-class Trial {
- public:
-  Trial() = default;
-  // The anchor's rates are tried in up to 8 steps, from the highest down.
-  Trial(GroupShape shape, int rate_step, bool has_usual_margins)
-      : bits_(shape.index() << 4 | rate_step << 1 | (has_usual_margins ? 1 : 0)) {}
-
-  GroupShape shape() const { return {(bits_ >> 5) + 1, (bits_ >> 4 & 1) != 0}; }
-  int rate_step() const { return bits_ >> 1 & 7; }
-  bool has_usual_margins() const { return (bits_ & 1) != 0; }
-  bool operator==(const Trial&) const = default;
-
- private:
-  uint16_t bits_ = 0;  // Packed, so that all records fit a core's cache.
-};
 
 class TrialRecord {
  public:
