@@ -79,14 +79,21 @@ TEST(ScenarioSource, OffersTheLoadInUplinkSlots) {
 
 TEST(FindCapacity, FindsTheEdgeOfEitherLimit) {
   for (const double edge : {0.02, 1.37, 9.0}) {
-    const auto by_loss = [&](double load) { return NrScore{.loss = load > edge ? 0.011 : 0.01}; };
+    const auto by_loss = [&](double load) {
+      return NrScore{.packets = 1000, .loss = load > edge ? 0.011 : 0.01};
+    };
     const auto by_weakest = [&](double load) {
-      return NrScore{.weakest_tenth_loss = load > edge ? 0.06 : 0.05};
+      return NrScore{.packets = 1000, .weakest_tenth_loss = load > edge ? 0.06 : 0.05};
     };
     EXPECT_NEAR(Must(FindCapacity(by_loss)).load, edge * 0.997, edge * 0.003);
     EXPECT_NEAR(Must(FindCapacity(by_weakest)).load, edge * 0.997, edge * 0.003);
   }
-  EXPECT_EQ(Must(FindCapacity([](double) { return NrScore{.loss = 1}; })).load, 0);
+  EXPECT_EQ(Must(FindCapacity([](double) { return NrScore{.packets = 1000, .loss = 1}; })).load, 0);
+  // A load so light that no packet came shows nothing.
+  const auto loses_all = [](double load) {
+    return load < 0.01 ? NrScore() : NrScore{.packets = 9, .loss = 1};
+  };
+  EXPECT_EQ(Must(FindCapacity(loses_all)).load, 0);
 }
 
 }  // namespace
