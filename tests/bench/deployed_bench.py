@@ -100,10 +100,10 @@ def main():
         with tempfile.TemporaryDirectory() as folder:
             result, journal_us = measure(STEPS[:count], flags, Path(folder))
         ours, echo = result["round_trip_us"], result["echo_us"]
-        late = result.get("late_share", dict.fromkeys(["server", "echo"], float("nan")))
+        late = {stream: f"{share:.1%}" for stream, share in result.get("late_share", {}).items()}
         print(
             f"{STEPS[count - 1]:20}{ours['p50']:8.0f}{ours['p50'] / echo['p50']:8.2f}"
-            f"{ours['p99'] / echo['p99']:12.2f}{late['server']:8.1%}{late['echo']:11.1%}"
+            f"{ours['p99'] / echo['p99']:12.2f}{late.get('server', '-'):>8}{late.get('echo', '-'):>11}"
             f"{journal_us:12.1f}",
             flush=True,
         )
