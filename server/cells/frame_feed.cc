@@ -28,6 +28,7 @@ void FrameFeed::Unsubscribe(const Watcher* watcher) {
 void FrameFeed::Publish(Result result, FrameNumber resumable_from) {
   const std::lock_guard lock(mutex_);
   resumable_from_ = resumable_from;
+  ++published_count_;
   cached_devices_ += result->devices().device_ids_size();
   cache_.push_back(std::move(result));
   const size_t max_results = watchers_.empty() ? 0 : kMaxCachedResults;

@@ -39,6 +39,7 @@ class FrameFeed : public std::enable_shared_from_this<FrameFeed> {
   void Subscribe(std::shared_ptr<Watcher> watcher);
   void Unsubscribe(const Watcher* watcher);
   bool has_watchers() const { return has_watchers_.load(std::memory_order_relaxed); }
+  uint64_t published_count() const { return published_count_; }
   FrameNumber resumable_from() const { return resumable_from_; }
 
   // The dispatcher's thread then wakes the watchers.
@@ -61,6 +62,7 @@ class FrameFeed : public std::enable_shared_from_this<FrameFeed> {
   const std::string cell_;
   std::atomic<FrameNumber> resumable_from_;
   std::atomic<bool> has_watchers_ = false;
+  std::atomic<uint64_t> published_count_ = 0;
 
   mutable std::mutex mutex_;
   Status closed_;

@@ -333,17 +333,15 @@ void HostedCell::PostResult(const FrameResult& result) {
   }
   cell_->AddEndOfFrame(*frame);
   PostDevices(cell_->TakeChangedDevices());
+  const bool is_last_published = feed_->published_count() == posted_results_++;
   Post({.write = [frame](Store::Writer& store) { return frame->Write(store); },
         .on_commit = [frame, feed = feed_] { frame->Publish(*feed); },
         .bytes = result.devices.size() * sizeof(DeviceResult)});
   // An NR cell ends a hundred frames a second, and its agents plan a round ahead.
   if (!feed_->has_watchers() || result.nr) return;
-  // A commit for each of many short frames would multiply the journal's work. Agents still need a
-  // round's last result at once, to choose for the next.
-  constexpr std::chrono::milliseconds kShortFrame(50);
-  const bool is_short = driver_heard_ - std::exchange(last_frame_end_, driver_heard_) < kShortFrame;
+  // Agents need a round's last result at once, to choose for the next.
   const bool ends_round = (result.frame + 1) % cell_->config().frames_per_round == 0;
-  if (!is_short || (ends_round && cell_->devices().agent_count() > 0)) services_.journal.Hurry();
+  if (urgency_.IsUrgent(driver_heard_, is_last_published) || ends_round) services_.journal.Hurry();
 }
 
 void HostedCell::Release(Driver driver) {

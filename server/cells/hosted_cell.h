@@ -17,6 +17,7 @@
 #include "server/cells/frame_feed.h"
 #include "server/cells/metrics.h"
 #include "server/cells/owners.h"
+#include "server/cells/result_urgency.h"
 #include "server/storage/journal.h"
 #include "server/storage/recorder.h"
 
@@ -101,7 +102,8 @@ class HostedCell {
   uint32_t journalled_devices_;         // The roster's rows below this are in the journal.
   Driver driver_ = nullptr;
   Clock::time_point driver_heard_;
-  Clock::time_point last_frame_end_;  // While watched.
+  uint64_t posted_results_ = 0;
+  ResultUrgency urgency_;
   std::shared_ptr<Recorder::Recording> recording_;
   bool is_new_recording_ = false;
   std::optional<Change> unposted_progress_;  // Only while a call changes the cell.

@@ -185,7 +185,7 @@ void Store::Reclaim() {
 Status Store::Transact(const std::function<Status(Writer&)>& changes) {
   const std::lock_guard lock(mutex_);
   Writer writer(*database_, limits_);
-  const Status status = database_->Transact([&] { return changes(writer); });
+  Status status = database_->Transact([&] { return changes(writer); });
   if (status.ok() && disk_space_) disk_space_->NoteCommit();
   return status;
 }

@@ -103,8 +103,8 @@ def main():
         late = {stream: f"{share:.1%}" for stream, share in result.get("late_share", {}).items()}
         print(
             f"{STEPS[count - 1]:20}{ours['p50']:8.0f}{ours['p50'] / echo['p50']:8.2f}"
-            f"{ours['p99'] / echo['p99']:12.2f}{late.get('server', '-'):>8}{late.get('echo', '-'):>11}"
-            f"{journal_us:12.1f}",
+            f"{ours['p99'] / echo['p99']:12.2f}{late.get('server', '-'):>8}"
+            f"{late.get('echo', '-'):>11}{journal_us:12.1f}",
             flush=True,
         )
 
