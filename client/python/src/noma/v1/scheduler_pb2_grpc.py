@@ -11,6 +11,7 @@ class SchedulerServiceStub(object):
     """Schedules the uplink of any number of independent cells.
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
+    With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
     If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
     roles that its comment lists; an operator may make any call.
 
@@ -119,6 +120,7 @@ class SchedulerServiceServicer(object):
     """Schedules the uplink of any number of independent cells.
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
+    With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
     If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
     roles that its comment lists; an operator may make any call.
 
@@ -356,6 +358,7 @@ class SchedulerService(object):
     """Schedules the uplink of any number of independent cells.
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
+    With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
     If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
     roles that its comment lists; an operator may make any call.
 

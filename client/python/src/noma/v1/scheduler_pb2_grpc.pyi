@@ -13,6 +13,7 @@ class SchedulerServiceStub:
     """Schedules the uplink of any number of independent cells.
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
+    With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
     If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
     roles that its comment lists; an operator may make any call.
 
@@ -137,6 +138,7 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
     """Schedules the uplink of any number of independent cells.
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
+    With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
     If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
     roles that its comment lists; an operator may make any call.
 
