@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <optional>
 #include <utility>
@@ -22,17 +23,20 @@ class ResultUrgency {
     const std::optional<Clock::time_point> last_end = std::exchange(last_frame_end_, now);
     if (!last_end) last_trial_ = now;
     if (!last_end || now - *last_end >= kShortFrame) return true;
-    if (!is_last_result_published) lazy_until_ = now + 2 * kShortFrame;
-    if (now < lazy_until_) return false;
+    published_in_a_row_ =
+        is_last_result_published ? std::min(published_in_a_row_ + 1, kSignsOfWaiting) : 0;
+    if (published_in_a_row_ < kSignsOfWaiting) return false;
     if (now - last_trial_ < kBetweenTrials) return true;
     last_trial_ = now;
     return false;
   }
 
  private:
+  static constexpr int kSignsOfWaiting = 3;
+
   std::optional<Clock::time_point> last_frame_end_;
   Clock::time_point last_trial_;
-  Clock::time_point lazy_until_;
+  int published_in_a_row_ = kSignsOfWaiting;  // Of the short frames.
 };
 
 }  // namespace noma
