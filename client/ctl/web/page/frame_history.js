@@ -4,8 +4,6 @@ import { getFrames } from "./api.js";
 
 // One minute of an NR cell.
 const KEPT_FRAMES = 6000;
-// The most that one call returns. From further behind, the page skips to the latest.
-const MAX_BACKLOG_FRAMES = 2000;
 
 function summarise({ frame, nsd, packets_expired: lost, nr }) {
   // An NR packet can outlive its frame, so loss is a share of the packets that ended.
@@ -28,16 +26,10 @@ export class FrameHistory {
   #nextFrame = null;
 
   async catchUp(cell) {
-    const next = this.#nextFrame;
-    const backlog = cell.first_unfinished_frame - next;
-    if (next !== null && backlog === 0) return;
-    const resumes =
-      Number.isSafeInteger(next) &&
-      next >= cell.resumable_from_frame &&
-      backlog > 0 &&
-      backlog <= MAX_BACKLOG_FRAMES;
-    this.#nextFrame = null; // After a failure, the next call starts from the latest.
-    const { results, next_frame } = await getFrames(cell.cell_id, resumes ? next : null);
+    // Past 2^53 the number has been rounded, so the latest frames are fetched each time.
+    const from = Number.isSafeInteger(this.#nextFrame) ? this.#nextFrame : null;
+    if (from === cell.first_unfinished_frame) return;
+    const { results, next_frame } = await getFrames(cell.cell_id, from);
     this.#nextFrame = next_frame;
     if (results.length === 0) return;
     // A restart can take the cell back, and the new results then replace the old.

@@ -25,8 +25,12 @@ function bands(members) {
 
 const isRetransmission = (grant) => grant.transmission > 0;
 
-const compareSizes = (a, b) =>
-  a.grants.length - b.grants.length || a.prb_count * a.symbol_count - b.prb_count * b.symbol_count;
+// Above 0 if group `a` is the better example of NOMA. A retransmission makes a poor one: it needs
+// only the SINR that its block still lacks, so its power is out of step with its place.
+const compareAsExamples = (a, b) =>
+  b.grants.some(isRetransmission) - a.grants.some(isRetransmission) ||
+  a.grants.length - b.grants.length ||
+  a.prb_count * a.symbol_count - b.prb_count * b.symbol_count;
 
 export class SlotGrid {
   #grid = byId("grid");
@@ -125,8 +129,9 @@ export class SlotGrid {
     const fill = `url(#${box.height > 2 * box.width ? "tall" : "wide"}-${grants.length})`;
     const tile = svg("rect", { class: "tile", ...box, rx: 2, fill, "data-tile": index });
     if (!grants.some(isRetransmission)) return tile;
-    const [cx, cy] = [box.x + box.width / 2, box.y + box.height / 2];
-    const r = Math.min(2.5, box.height / 3, box.width / 3);
+    // In the corner, where it hides no band.
+    const r = Math.min(2, box.height / 4, box.width / 4);
+    const [cx, cy] = [box.x + 2 * r, box.y + 2 * r];
     return svg("g", {}, tile, svg("circle", { class: "retransmission", cx, cy, r }));
   }
 
@@ -151,11 +156,12 @@ export class SlotGrid {
     setChildren(byId("grid-legend"), keys);
   }
 
-  // Until the user picks a group, the latest of the largest is shown.
+  // Until the user picks a group, the latest of the best examples is shown.
   #showChosen() {
     const picked = this.#tiles.find(({ group }) => group === this.#userChoice);
-    const larger = (best, tile) => (best && compareSizes(best.group, tile.group) > 0 ? best : tile);
-    this.#chosen = picked ?? this.#tiles.reduce(larger, null);
+    const better = (best, tile) =>
+      best && compareAsExamples(best.group, tile.group) > 0 ? best : tile;
+    this.#chosen = picked ?? this.#tiles.reduce(better, null);
     const outline = () => svg("rect", { ...this.#chosen.box, rx: 2 });
     if (this.#chosen) this.#outline.replaceChildren(outline(), outline());
     this.#onShow(this.#chosen, this.#config);

@@ -26,7 +26,8 @@ function frameScale(points, left, right) {
   return (frame) => (span ? left + ((frame - first) / span) * (right - left) : (left + right) / 2);
 }
 
-// The line and the area under it, both broken where frames or values are missing.
+// The line and the area under it, both broken where frames or values are missing. A point
+// with no neighbour is a dot.
 function curve(points, field, x, y) {
   const runs = [];
   let previous = null;
@@ -35,12 +36,13 @@ function curve(points, field, x, y) {
     runs.at(-1).push([x(middle(point)).toFixed(1), y(point[field]).toFixed(1)]);
     previous = point.index;
   }
-  // "h0" draws a run of one point as a dot.
-  const line = runs.map((run) => `M${run.join("L")}h0`);
+  const line = runs.map((run) => `M${run.join("L")}`);
+  const dots = runs.filter((run) => run.length === 1).map(([point]) => `M${point}h0`);
   const area = runs.map((run) => `M${run.join("L")}V${y(0)}H${run[0][0]}Z`);
   return [
     svg("path", { class: `area ${field}`, d: area.join("") }),
     svg("path", { class: `line ${field}`, d: line.join("") }),
+    svg("path", { class: `dots ${field}`, d: dots.join("") }),
   ];
 }
 
