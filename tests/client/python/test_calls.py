@@ -193,8 +193,16 @@ def test_a_server_that_is_not_there_is_named(connect):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"127.0.0.1:{unused.getsockname()[1]}"
-        with pytest.raises(ConnectionError, match=f"^{address}: "):
+        with pytest.raises(noma.UnavailableError, match=f"^{address}: no server is listening"):
             connect(address, connect_seconds=0.1).list_cells()
+    with pytest.raises(ConnectionError, match=r"^unix:/nonexistent: no server is listening"):
+        connect("unix:/nonexistent", connect_seconds=0).list_cells()
+
+
+def test_the_metrics_port_is_told_from_the_servers(connect, lasting_server):
+    address = lasting_server.addresses["metrics-listen"]
+    with pytest.raises(noma.UnavailableError, match=f"^{address}: .* the metrics port"):
+        connect(address, connect_seconds=0.1).list_cells()
 
 
 def test_a_unix_socket_works(connect, processes, tmp_path_factory):
@@ -232,6 +240,8 @@ def test_every_call_for_a_cell_carries_its_id_for_proxies(connect):
             getattr(client, call)("a")
         client.import_cell("a", noma.CellSnapshot())
         client.list_cells()
+        client.list_devices("a")
+        client.list_decisions("a")
         client.register_devices("a", [1])
         client.remove_devices("a", [1])
         client.choose_powers("a", 0, [1], [[0]])

@@ -75,6 +75,12 @@ def test_each_role_does_its_part_over_mutual_tls(connect, guarded, keys, cell, t
     with pytest.raises(noma.PermissionDeniedError):
         theirs.run_agent(cell, DEVICES, Learners())
 
+    ours = connect(guarded, tls=tls(keys), token=token_of("ours"))
+    assert ours.explain_device(cell, 0).has_agent
+    for call in ours.list_devices, ours.count_losses, ours.list_decisions:
+        with pytest.raises(noma.PermissionDeniedError):
+            call(cell)
+
 
 @pytest.mark.parametrize("token", [None, token_of("nobody")])
 def test_a_missing_or_unknown_token_is_refused(connect, guarded, keys, token):

@@ -79,3 +79,9 @@ def test_a_cell_that_cannot_be_deleted_is_named(client, service):
 def test_every_nr_call_says_that_the_server_is_too_old(client, call):
     with pytest.raises(noma.UnimplementedError, match=r"upgrade it to 1\.1"):
         call(client)
+
+
+@pytest.mark.parametrize("call", ["list_devices", "count_losses", "list_decisions"])
+def test_a_call_for_stories_says_that_the_server_is_too_old(client, call):
+    with pytest.raises(noma.UnimplementedError, match="too old to list devices and decisions"):
+        getattr(client, call)("a")

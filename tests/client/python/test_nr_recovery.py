@@ -43,7 +43,8 @@ def test_the_last_report_may_be_repeated_after_a_restart(connect, processes):
         client.watch("a", from_frame=0).get(10)
         server.kill()
         processes.server(listen=server.address)
-        again = ran.schedule(noma.NrSlotReport(0, SLOTS - 1))
+        with pytest.warns(noma.RepeatedSlotWarning):
+            again = ran.schedule(noma.NrSlotReport(0, SLOTS - 1))
         assert (again.frame, again.slot, again.reconnected) == (last.frame, last.slot, True)
         assert client.get_cell("a").first_unfinished_frame == 1
 

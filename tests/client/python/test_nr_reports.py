@@ -79,9 +79,9 @@ def test_only_the_latest_row_of_feedback_must_not_follow_the_report():
 
 
 @pytest.mark.parametrize(
-    "rntis", [["0x4601", "0XA649"], [0x4601, "0xa649"], np.array(["0x4601", "0xa649"])]
+    "rntis", [["0x4601", "0XA649"], [0x4601, "0xa649"], np.array(["17921", "042569"])]
 )
-def test_an_rnti_may_be_hexadecimal_text(rntis):
+def test_an_rnti_may_be_decimal_or_hexadecimal_text(rntis):
     report = NrSlotReport(0, 0, buffers=NrBuffers(rntis, 0))
     assert parse(report).buffers.device_ids == [0x4601, 0xA649]
 
@@ -89,7 +89,7 @@ def test_an_rnti_may_be_hexadecimal_text(rntis):
 @pytest.mark.parametrize(
     ("make", "error", "message"),
     [
-        (lambda: NrBuffers(["4601"], 1), TypeError, "text such as '0x4601', not '4601'"),
+        (lambda: NrBuffers(["a649"], 1), TypeError, "'17921' and '0x4601', not 'a649'"),
         (lambda: NrBuffers(["0x10", 16], 1), ValueError, "device_ids has 16 more than once"),
         (lambda: NrBuffers("0x10", 1), ValueError, "it must have one dimension"),
         (lambda: NrBuffers([1], [2**30 + 1]), ValueError, "bytes[0] is 1073741825"),

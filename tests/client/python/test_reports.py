@@ -67,6 +67,16 @@ def test_a_list_keeps_all_64_bits_of_its_ids():
     assert list(parse(SlotReport(0, 0, Channels(ids, [0, 0, 0]))).channels[0].device_ids) == ids
 
 
+def test_text_stands_for_an_id_in_every_part_of_a_report():
+    def encode(device):
+        channels, packets = Channels([device], [0]), Packets([device], 1, 2)
+        return SlotReport(0, 1, channels, packets, feedback=[Feedback(device, 0, 0, True)]).encode(
+            "a"
+        )
+
+    assert encode(str(2**64 - 1)) == encode(hex(2**64 - 1)) == encode(2**64 - 1)
+
+
 def test_a_matrix_is_a_report_for_each_resource_block():
     channels = parse(SlotReport(0, 0, Channels([5, 6], np.array([[1, 3], [2, 4]]).T))).channels
     assert [(c.rb, list(c.snr_db)) for c in channels] == [(0, [1, 2]), (1, [3, 4])]

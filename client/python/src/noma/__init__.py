@@ -33,9 +33,11 @@ from noma.nr.reports import (
     NrSlotReport,
 )
 from noma.reports import Channels, Feedback, Packets, SlotReport
+from noma.stories import DeviceStory, PastDecision, PastGrant, PastGroup
 from noma.testbed import SfnClock, snr_at_reference_db
 from noma.v1.cell_pb2 import Cell, CellConfig, DeviceConfig, NrConfig
 from noma.v1.snapshot_pb2 import CellSnapshot
+from noma.warnings import MissingDevicesWarning, RepeatedSlotWarning
 from noma.watch import AsyncWatch
 
 __all__ = [
@@ -55,6 +57,7 @@ __all__ = [
     "Device",
     "DeviceConfig",
     "DeviceResult",
+    "DeviceStory",
     "Driver",
     "FailedPreconditionError",
     "Feedback",
@@ -63,6 +66,7 @@ __all__ = [
     "Group",
     "InvalidArgumentError",
     "Learner",
+    "MissingDevicesWarning",
     "NomaError",
     "NotFoundError",
     "NrArrivals",
@@ -81,8 +85,12 @@ __all__ = [
     "OutOfRangeError",
     "Outcome",
     "Packets",
+    "PastDecision",
+    "PastGrant",
+    "PastGroup",
     "PermissionDeniedError",
     "PlayedFrame",
+    "RepeatedSlotWarning",
     "ResourceExhaustedError",
     "SfnClock",
     "SlotReport",

@@ -1,4 +1,4 @@
-"""Every call of the service, written once for both clients."""
+"""The calls of the service, written once for both clients."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -8,6 +8,10 @@ from google.protobuf.field_mask_pb2 import FieldMask
 from numpy.typing import ArrayLike
 
 from noma import _checks
+from noma._batches import batches
+from noma._diagnosis_calls import DiagnosisCalls
+from noma._power_calls import PowerCalls
+from noma._repeats import send_report
 from noma._session import Session
 from noma.agent import Agent, Device, Learner
 from noma.decisions import Decision
@@ -28,11 +32,8 @@ from noma.v1.slot_pb2 import SlotDecision
 from noma.v1.snapshot_pb2 import CellSnapshot
 from noma.watch import AsyncWatch
 
-_DEVICES_PER_CALL = 500  # The cell is held while the server takes them.
-_MAX_LEVEL = 254
 
-
-class Calls:
+class Calls(PowerCalls, DiagnosisCalls):
     """The calls as coroutines, which suspend or block as the session's transport does."""
 
     def __init__(self, session: Session) -> None:
@@ -58,7 +59,7 @@ class Calls:
         return response.cell
 
     async def get_cell(self, cell_id: str) -> Cell:
-        return await self._session.persist(lambda: self._session.get_cell_once(cell_id))
+        return await self._session.get_cell(cell_id)
 
     async def list_cells(self) -> list[Cell]:
         request = api.ListCellsRequest()
@@ -99,6 +100,7 @@ class Calls:
         except NotFoundError:
             if not missing_ok:
                 raise
+        self._session.last_reports.pop(cell_id, None)
 
     async def export_cell(self, cell_id: str) -> CellSnapshot:
         """The cell as of its last finished frame. `SerializeToString` makes it fit for a file."""
@@ -116,9 +118,14 @@ class Calls:
     async def schedule_slot(self, cell_id: str, report: SlotReport) -> Decision:
         """One slot as a single call. Unlike a driver, it cannot make up what a restart loses."""
         request = encode_report(report, cell_id)
-        return Decision.from_proto(
-            await self._session.call("ScheduleSlot", cell_id, request, SlotDecision)
-        )
+
+        async def attempt() -> Decision:
+            return Decision.from_proto(
+                await self._session.call_once("ScheduleSlot", cell_id, request, SlotDecision)
+            )
+
+        time = (report.frame, report.slot)
+        return await send_report(self._session, cell_id, time, request, attempt)
 
     async def remove_devices(self, cell_id: str, device_ids: ArrayLike) -> int:
         """Forgets devices that have left the cell. Returns how many of them it knew."""
@@ -134,7 +141,7 @@ class Calls:
 
         It sends 500 devices at a time. If one call is refused, those before it stay applied.
         """
-        for batch in _batches(len(_checks.instance("settings", settings, NrDeviceSettings))):
+        for batch in batches(len(_checks.instance("settings", settings, NrDeviceSettings))):
             request = api.UpdateDevicesRequest(cell_id=cell_id, settings=settings.to_proto(batch))
             try:
                 await self._session.call(
@@ -143,59 +150,23 @@ class Calls:
             except UnimplementedError:
                 raise no_nr_error(self._session) from None
 
-    async def register_devices(
-        self, cell_id: str, device_ids: ArrayLike, config: DeviceConfig | None = None
-    ) -> DeviceConfig:
-        """Makes the caller the devices' agent. Returns `config` with the defaults filled in."""
-        ids = _checks.device_ids(device_ids)
-        config = config or DeviceConfig()
-        for batch in _batches(len(ids)):
-            request = api.RegisterDevicesRequest(
-                cell_id=cell_id, device_ids=ids[batch].tolist(), config=config
-            )
-            response = await self._session.call(
-                "RegisterDevices", cell_id, request, api.RegisterDevicesResponse
-            )
-            config = response.config
-        return config
-
-    async def choose_powers(
-        self, cell_id: str, first_frame: int, device_ids: ArrayLike, levels: ArrayLike
-    ) -> int:
-        """Sends `levels`, of the shape (devices, frames). Returns how many frames were late."""
-        first_frame = _checks.integer("first_frame", first_frame, 0, _checks.MAX_FRAME)
-        ids = _checks.device_ids(device_ids)
-        plan = _checks.integers("levels", levels, 0, _MAX_LEVEL)
-        if plan.ndim != 2 or len(plan) != len(ids) or plan.shape[1] == 0:
-            raise ValueError(
-                f"levels has the shape {plan.shape}; it must have ({len(ids)}, frames)"
-            )
-        for batch in _batches(len(ids)):
-            request = api.ChoosePowersRequest(
-                cell_id=cell_id,
-                first_frame=first_frame,
-                frame_count=plan.shape[1],
-                device_ids=ids[batch].tolist(),
-                levels=plan[batch].ravel().tolist(),
-            )
-            response = await self._session.call(
-                "ChoosePowers", cell_id, request, api.ChoosePowersResponse
-            )
-        return response.late_frames
-
     async def watch(
         self, cell_id: str, from_frame: int | None = None, device_ids: ArrayLike = ()
     ) -> AsyncWatch:
         """Follows frame results from `from_frame`, or else from the frame in progress.
 
-        Each result includes those of `device_ids` that have an agent or a limited battery.
+        Each result includes those of `device_ids` that the cell knows. One from before the watch
+        may have only those with an agent or a limited battery. The watch warns of any it lacks.
         """
         ids = _checks.device_ids(device_ids).tolist()
         if from_frame is not None:
             from_frame = _checks.integer("from_frame", from_frame, 0, _checks.MAX_FRAME + 1)
         cell = await self.get_cell(cell_id)
         start = cell.first_unfinished_frame if from_frame is None else from_frame
-        return AsyncWatch(self._session, cell_id, cell.uid, start, ids)
+        watch = AsyncWatch(self._session, cell_id, cell.uid, start, ids)
+        if ids:  # The server keeps a device's results only while a stream names it.
+            await watch._open_now(skip_ended_frames=from_frame is None)
+        return watch
 
     async def run_agent(
         self,
@@ -214,8 +185,3 @@ class Calls:
             math.inf if rounds is None else _checks.integer("rounds", rounds, 1, _checks.MAX_FRAME)
         )
         await Agent(self, self._session, cell_id, device_ids, make_learner, config, limit).run()
-
-
-def _batches(count: int) -> list[slice]:
-    """At least one, so that the server always has its say."""
-    return [slice(i, i + _DEVICES_PER_CALL) for i in range(0, max(count, 1), _DEVICES_PER_CALL)]

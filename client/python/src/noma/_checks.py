@@ -14,7 +14,7 @@ MAX_INT32 = 2**31 - 1
 
 _WIRE_ID = np.dtype("<u8")
 _CELL_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,62}")
-_HEX_ID = re.compile(r"0[xX][0-9a-fA-F]+")
+_ID_TEXT = re.compile(r"[0-9]+|0[xX][0-9a-fA-F]+")
 
 Kind = TypeVar("Kind")
 
@@ -129,13 +129,19 @@ def matching_shape(name: str, values: NDArray[Any], other_name: str, other: NDAr
         raise ValueError(f"{name} has the shape {values.shape} and {other_name} has {other.shape}")
 
 
+def device_id(name: str, value: int | str) -> int:
+    """An integer, or its text in decimal or as "0x4601"."""
+    number = _parse_id(name, value) if isinstance(value, str) else value
+    return integer(name, number, 0, MAX_DEVICE_ID)
+
+
 def id_column(values: ArrayLike) -> NDArray[np.uint64]:
-    """Returns ids in one dimension, as they are on the wire. Text such as "0x4601" is an id too."""
+    """Returns ids in one dimension, as they are on the wire. Each is one that `device_id` takes."""
     array = _array("device_ids", values)
     if array.dtype == _WIRE_ID and array.ndim == 1:  # As a decision gives them. Any value is an id.
         return array
-    if array.dtype.kind in "UO":
-        values = _parse_hex_ids(values)
+    if array.dtype.kind in "UOT":
+        values = _parse_ids(values)
     elif array.dtype.kind in "iu":
         values = array  # Saves converting a list twice.
     array = integers("device_ids", values, 0, MAX_DEVICE_ID)
@@ -155,16 +161,19 @@ def device_ids(values: ArrayLike) -> NDArray[np.uint64]:
     return ids
 
 
-def _parse_hex_ids(values: ArrayLike) -> NDArray[Any]:
+def _parse_id(name: str, text: str) -> int:
+    if not _ID_TEXT.fullmatch(text):
+        raise TypeError(
+            f"{name} must hold integers or text such as '17921' and '0x4601', not {str(text)!r}"
+        )
+    return int(text, 16 if "x" in text.lower() else 10)
+
+
+def _parse_ids(values: ArrayLike) -> NDArray[Any]:
     ids = np.array(values, dtype=object)
     for index, value in np.ndenumerate(ids):
         if isinstance(value, str):
-            # Logs print RNTIs in both bases, so "4601" could be either.
-            if not _HEX_ID.fullmatch(value):
-                raise TypeError(
-                    f"device_ids must hold integers or text such as '0x4601', not {value!r}"
-                )
-            ids[index] = int(value, 16)
+            ids[index] = _parse_id("device_ids", value)
     return ids
 
 

@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 from google.protobuf.message import Message
@@ -37,6 +37,8 @@ class Session:
     reconnect_seconds: float
     has_connected: bool = False
     is_closed: bool = False
+    # By cell: the (frame, slot) and the bytes of the last report that it may have taken.
+    last_reports: dict[str, tuple[tuple[int, int], bytes]] = field(default_factory=dict)
 
     async def call_once(
         self,
@@ -65,6 +67,9 @@ class Session:
                 "GetCell", cell_id, request, scheduler_pb2.GetCellResponse, timeout
             )
         ).cell
+
+    async def get_cell(self, cell_id: str) -> cell_pb2.Cell:
+        return await self.persist(lambda: self.get_cell_once(cell_id))
 
     def open_slots(self, method: str, cell_id: str, uid: str) -> Stream:
         """A stream gets NOT_FOUND from a cell with another uid. With an empty one, any will do."""

@@ -20,6 +20,7 @@ from typing import Any, TypeVar
 import grpc
 import grpc.aio
 
+from noma._unreachable import in_plain_words
 from noma.connection import Tls, channel_options
 from noma.errors import NomaError, error_for
 
@@ -40,6 +41,10 @@ def run_blocking(coroutine: Coroutine[Any, Any, Result]) -> Result:
 
 class Stream(abc.ABC):
     """A call with a stream of responses. After an exception it is over."""
+
+    @abc.abstractmethod
+    async def await_start(self, timeout: float) -> None:
+        """Waits until the server has taken the call. If that fails, the first read says why."""
 
     @abc.abstractmethod
     async def read(self, timeout: float, request: bytes | None = None) -> bytes:
@@ -100,7 +105,7 @@ def _ended() -> NomaError:
 
 
 def _translate(error: grpc.RpcError) -> NomaError:
-    return error_for(error.code(), error.details())
+    return error_for(error.code(), in_plain_words(error.details() or ""))
 
 
 class BlockingStream(Stream):
@@ -120,6 +125,13 @@ class BlockingStream(Stream):
                 self._has_timed_out = True
                 self._call.cancel()
         self._requests.put(None)  # Frees the thread in which gRPC waits for requests.
+
+    async def await_start(self, timeout: float) -> None:
+        self._deadline = time.monotonic() + timeout
+        try:
+            self._call.initial_metadata()
+        finally:
+            self._deadline = math.inf
 
     async def read(self, timeout: float, request: bytes | None = None) -> bytes:
         self._has_timed_out = False
@@ -208,6 +220,10 @@ class AsyncioStream(Stream):
     def _time_out(self) -> None:
         self._has_timed_out = True
         self.cancel()
+
+    async def await_start(self, timeout: float) -> None:
+        with contextlib.suppress(asyncio.TimeoutError):
+            await asyncio.wait_for(asyncio.shield(self._call.initial_metadata()), _finite(timeout))
 
     async def read(self, timeout: float, request: bytes | None = None) -> bytes:
         self._has_timed_out = False

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from noma import _checks
+from noma._power_calls import PowerCalls
 from noma._session import Session, is_another_cell, log
 from noma.decisions import FrameResult, Outcome
 from noma.errors import (
@@ -20,9 +21,6 @@ from noma.errors import (
 )
 from noma.v1.cell_pb2 import Cell, DeviceConfig
 from noma.watch import read_result
-
-if TYPE_CHECKING:
-    from noma._calls import Calls
 
 _REJOIN_PAUSE_SECONDS = 0.1
 # The server may be away, the cell may not exist yet or be made anew, and results may have left the
@@ -84,7 +82,7 @@ class _Round(NamedTuple):
 class Agent:
     def __init__(
         self,
-        calls: "Calls",
+        calls: PowerCalls,
         session: Session,
         cell_id: str,
         device_ids: ArrayLike,
@@ -124,7 +122,7 @@ class Agent:
     async def _attend(self) -> None:
         """One spell of being connected."""
         self._config = await self._calls.register_devices(self._cell_id, self._ids, self._config)
-        cell = await self._calls.get_cell(self._cell_id)
+        cell = await self._session.get_cell(self._cell_id)
         # An NR cell's results come several frames late, when the next round has already begun.
         self._rounds_to_plan = 2 if cell.config.HasField("nr") else 1
         if self._learners:

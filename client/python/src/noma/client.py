@@ -174,6 +174,10 @@ class Client(_Connected, _Blocking[Calls]):
     register_devices = _blocking(Calls.register_devices)
     choose_powers = _blocking(Calls.choose_powers)
     run_agent = _blocking(Calls.run_agent)
+    list_devices = _blocking(Calls.list_devices)
+    explain_device = _blocking(Calls.explain_device)
+    count_losses = _blocking(Calls.count_losses)
+    list_decisions = _blocking(Calls.list_decisions)
 
     def watch(
         self, cell_id: str, from_frame: int | None = None, device_ids: ArrayLike = ()

@@ -16,6 +16,7 @@ import grpc
 
 from noma import _checks
 from noma._choice_wait import WAIT_SLICE_SECONDS, ChoiceWait
+from noma._repeats import send_report
 from noma._session import Session, is_another_cell, log
 from noma._slot_stream import HURRIED_RELEASE_SECONDS, SlotStream
 from noma.decisions import Decision
@@ -74,9 +75,11 @@ class AsyncDriver:
         encoded = encode_report(report, self._cell_id)
         sent = _Sent((report.frame, report.slot), encoded, self._last_wait)
         with self._forgetting_a_deleted_cell():
-            answer = await self._session.persist(lambda: self._exchange(sent))
+            decision = await send_report(
+                self._session, self._cell_id, sent.time, encoded, lambda: self._exchange(sent)
+            )
         self._keep(sent)
-        return Decision.from_proto(slot_pb2.SlotDecision.FromString(answer))
+        return decision
 
     async def await_choices(self, frame: int, min_devices: int = 0, timeout: float = 30) -> None:
         """Waits until at least `min_devices` have an agent, and each has chosen for the frame.
@@ -127,11 +130,12 @@ class AsyncDriver:
             self._stream.drop()
             raise
 
-    async def _exchange(self, sent: _Sent) -> bytes:
+    async def _exchange(self, sent: _Sent) -> Decision:
         if not self._stream.is_open:
             await self._catch_up()
             await self._wait_again(sent.wait)
-        return await self._stream.exchange(sent.report, self._uid)
+        answer = await self._stream.exchange(sent.report, self._uid)
+        return Decision.from_proto(slot_pb2.SlotDecision.FromString(answer))
 
     async def _catch_up(self) -> cell_pb2.Cell | None:
         """Sends again the reports that the cell lacks. Returns the cell if it lacked none."""

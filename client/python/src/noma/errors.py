@@ -20,7 +20,7 @@ class InvalidArgumentError(NomaError, ValueError):
 
 
 class NotFoundError(NomaError):
-    """There is no such cell, or it was deleted."""
+    """There is no such cell, or it was deleted; or `explain_device` found no such device."""
 
 
 class AlreadyExistsError(NomaError):

@@ -115,7 +115,7 @@ class Feedback(NamedTuple):
     `retry_power_dbm` caps the power of a failed packet's next try, and -inf gives the packet up.
     """
 
-    device_id: int
+    device_id: int | str
     frame: int
     slot: int
     decoded: bool
@@ -201,9 +201,7 @@ def _feedback_message(verdict: Feedback, now: tuple[int, int]) -> slot_pb2.Decod
     if not isinstance(verdict.decoded, bool | np.bool_):
         raise TypeError(f"feedback.decoded is {verdict.decoded!r}, not a bool")
     message = slot_pb2.DecodeFeedback(
-        device_id=_checks.integer(
-            "feedback.device_id", verdict.device_id, 0, _checks.MAX_DEVICE_ID
-        ),
+        device_id=_checks.device_id("feedback.device_id", verdict.device_id),
         frame=_checks.integer("feedback.frame", verdict.frame, 0, _checks.MAX_FRAME),
         slot=_checks.integer("feedback.slot", verdict.slot, 0, _checks.MAX_INT32),
         result=slot_pb2.DECODE_RESULT_DECODED if verdict.decoded else slot_pb2.DECODE_RESULT_FAILED,

@@ -12,12 +12,15 @@ from noma._transport import Stream
 from noma.decisions import FrameResult
 from noma.errors import NotFoundError, UnavailableError, error_for
 from noma.v1 import scheduler_pb2
+from noma.warnings import MissingDevicesWarning, warn_caller
 
 # Even a result that is waiting takes a moment to fetch, so a wait lasts this long whatever the
 # timeout: for a read that is under way, for a new one, and for an answer that is known to be due.
 _COLLECT_SECONDS = 0.001
 _FETCH_SECONDS = 0.05
 _DUE_SECONDS = 1.0
+
+_MAX_IDS_SHOWN = 5
 
 
 def _decode(response: bytes) -> FrameResult:
@@ -39,6 +42,7 @@ class AsyncWatch:
         self._uid = uid
         self._has_reported_deletion = False
         self._device_ids = device_ids
+        self._never_missed = set(device_ids)
         self._next_frame = from_frame
         self._due_before_frame = 0  # Frames before it had ended when the stream was opened.
         self._stream: Stream | None = None
@@ -60,7 +64,12 @@ class AsyncWatch:
         while not self._has_ended():
             had_stream = self._stream is not None
             try:
-                return await self._read(deadline)
+                result = await self._read(deadline)
+                if result.frame < self._next_frame:
+                    continue  # It ended while `_open_now` ran.
+                self._next_frame = result.frame + 1
+                self._warn_of_missing_devices(result)
+                return result
             except NotFoundError:
                 self._has_reported_deletion = True
                 raise
@@ -88,6 +97,18 @@ class AsyncWatch:
     async def _probe(self) -> None:
         if not self._has_ended():
             await self._session.get_cell_once(self._cell_id)
+
+    async def _open_now(self, *, skip_ended_frames: bool) -> None:
+        """Opens the stream without waiting for the first `get`, and waits until it is in place."""
+        self._stream = self._session.open_watch(
+            self._cell_id, self._uid, self._next_frame, self._device_ids
+        )
+        await self._stream.await_start(self._session.timeout)
+        cell = await self._session.get_cell(self._cell_id)
+        if not is_another_cell(self._uid, cell):
+            self._due_before_frame = cell.first_unfinished_frame
+            if skip_ended_frames:
+                self._next_frame = cell.first_unfinished_frame
 
     async def _open(self, deadline: float) -> Stream:
         timeout = max(deadline - time.monotonic(), _DUE_SECONDS)
@@ -120,9 +141,23 @@ class AsyncWatch:
         if response is None:
             message = f"no result of cell {self._cell_id} came in time"
             raise error_for(grpc.StatusCode.DEADLINE_EXCEEDED, message)
-        result = _decode(response)
-        self._next_frame = result.frame + 1
-        return result
+        return _decode(response)
+
+    def _warn_of_missing_devices(self, result: FrameResult) -> None:
+        """Once for each device."""
+        missing = sorted(self._never_missed.difference(result.devices))
+        if not missing:
+            return
+        self._never_missed.difference_update(missing)
+        shown = ", ".join(map(str, missing[:_MAX_IDS_SHOWN]))
+        if len(missing) > _MAX_IDS_SHOWN:
+            shown += f" and {len(missing) - _MAX_IDS_SHOWN} more"
+        warn_caller(
+            MissingDevicesWarning,
+            f"the result of frame {result.frame} of cell {self._cell_id} lacks the device ids "
+            f"{shown}: the cell did not know them, or the frame ended before the watch was in "
+            "place, or the server is too old to list devices with no agent or battery",
+        )
 
     def _drop_stream(self) -> None:
         stream, self._stream = self._stream, None

@@ -6,6 +6,7 @@ It sends the current one on a new stream, and tells the RAN, which goes on from 
 
 from noma import _checks
 from noma._choice_wait import ChoiceWait
+from noma._repeats import send_report
 from noma._session import Session, is_another_cell, log
 from noma._slot_stream import HURRIED_RELEASE_SECONDS, SlotStream
 from noma.errors import (
@@ -34,7 +35,10 @@ class AsyncNrDriver:
     async def schedule(self, report: NrSlotReport) -> NrDecision:
         """Returns the slot's decision. A refused report changes nothing, and the driver goes on."""
         encoded = _checks.instance("report", report, NrSlotReport).encode(self._cell_id)
-        return await self._session.persist(lambda: self._attempt(report, encoded))
+        time = (report.frame, report.slot)
+        return await send_report(
+            self._session, self._cell_id, time, encoded, lambda: self._attempt(report, encoded)
+        )
 
     async def await_choices(self, frame: int, min_devices: int = 0, timeout: float = 30) -> None:
         """Waits until at least `min_devices` have an agent, and each has chosen for the frame.

@@ -1,7 +1,7 @@
 """An NR cell's slot reports, from NumPy arrays or lists.
 
 Each class checks its arguments and copies them at once. An argument after `device_ids` is a value
-for each row, or one for all. A device id is an integer, or text such as "0x4601".
+for each row, or one for all. A device id is an integer, or text such as "17921" or "0x4601".
 """
 
 import functools
