@@ -5,9 +5,11 @@
 #include <concepts>
 #include <limits>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
+#include <vector>
 
 #include "lib/base/status.h"
 
@@ -88,6 +90,19 @@ std::string NamesIn(const Table& table) {
   std::string names;
   for (const auto& row : table) names.append(names.empty() ? "" : ", ").append(row.name);
   return names;
+}
+
+// " (did you mean NAME?)" for the nearest of `names`, or nothing if none is near.
+std::string DidYouMean(std::string_view typed, std::span<const std::string_view> names);
+
+template <typename... Tables>
+std::string DidYouMeanOneOf(std::string_view typed, const Tables&... tables) {
+  std::vector<std::string_view> names;
+  const auto add = [&](const auto& table) {
+    for (const auto& row : table) names.emplace_back(row.name);
+  };
+  (add(tables), ...);
+  return DidYouMean(typed, names);
 }
 
 }  // namespace noma

@@ -104,7 +104,8 @@ Status UnknownSetting(std::string_view name, const CellConfig& config) {
         "{} is a setting of an NR cell, and this is the paper's; generate or import with --nr",
         name);
   }
-  return Invalid("{} is not a setting; there are {}", Quoted(name), NamesIn(SettingsOf(config)));
+  return Invalid("{} is not a setting; there are {}{}", Quoted(name), NamesIn(SettingsOf(config)),
+                 DidYouMeanOneOf(name, SettingsOf(config)));
 }
 
 }  // namespace

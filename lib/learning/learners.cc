@@ -47,7 +47,8 @@ StatusOr<const LearnerInfo*> FindLearner(std::string_view name) {
   for (const LearnerInfo& learner : kLearners) {
     if (learner.name == name) return &learner;
   }
-  return Invalid("learner is {}; the learners are {}", Quoted(name), NamesIn(kLearners));
+  return Invalid("learner is {}; the learners are {}{}", Quoted(name), NamesIn(kLearners),
+                 DidYouMeanOneOf(name, kLearners));
 }
 
 StatusOr<std::unique_ptr<Learner>> MakeLearner(std::string_view name,

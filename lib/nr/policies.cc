@@ -30,7 +30,8 @@ StatusOr<const NrPolicyInfo*> FindNrPolicy(std::string_view name) {
   for (const NrPolicyInfo& policy : kNrPolicies) {
     if (policy.name == name) return &policy;
   }
-  return Invalid("policy is {}; an NR cell has {}", Quoted(name), NamesIn(kNrPolicies));
+  return Invalid("policy is {}; an NR cell has {}{}", Quoted(name), NamesIn(kNrPolicies),
+                 DidYouMeanOneOf(name, kNrPolicies));
 }
 
 }  // namespace noma

@@ -25,6 +25,25 @@ bool IsInEnvironment(const std::string& long_name) {
   return value != nullptr && *value != '\0';
 }
 
+// Among the flags and the subcommands that could stand where `argument` does.
+std::string NearestArgument(CLI::App& root, const std::string& argument) {
+  std::vector<std::string> names;
+  std::vector<CLI::App*> apps = root.get_subcommands();
+  if (apps.empty()) {
+    for (const CLI::App* command : root.get_subcommands({})) {
+      if (!command->get_group().empty()) names.push_back(command->get_name());
+    }
+  }
+  apps.push_back(&root);
+  for (CLI::App* app : apps) {
+    for (const CLI::Option* option : app->get_options()) {
+      for (const std::string& name : option->get_lnames()) names.push_back("--" + name);
+    }
+  }
+  return DidYouMean(argument.substr(0, argument.find('=')),
+                    std::vector<std::string_view>(names.begin(), names.end()));
+}
+
 }  // namespace
 
 // CLI11 cuts a value at a comma, a space or a '#'. So it gets a number in place of each value, and
@@ -136,6 +155,18 @@ class ShortHelp : public CLI::Formatter {
     if (option->get_required()) return " VALUE (required)";
     return option->get_default_str().empty() ? " VALUE" : " [" + option->get_default_str() + "]";
   }
+
+  // A subcommand also takes the program's own options.
+  std::string make_footer(const CLI::App* app) const override {
+    const CLI::App* const program = app->get_parent();
+    if (program == nullptr) return CLI::Formatter::make_footer(app);
+    return make_group("Options of every command", /*is_positional=*/false,
+                      program->get_options([program](const CLI::Option* option) {
+                        return option != program->get_help_ptr() &&
+                               option != program->get_version_ptr();
+                      })) +
+           "\n" + CLI::Formatter::make_footer(app);
+  }
 };
 
 struct Command::Shared {
@@ -145,7 +176,7 @@ struct Command::Shared {
   std::function<Status()> action;
 
   // Adds where a wrong value came from, unless that is the command line.
-  std::string Explain(const CLI::ParseError& error, std::span<char*> arguments) const {
+  std::string Explain(const CLI::ParseError& error, std::span<char*> arguments) {
     const std::string what = error.what();
     const auto in_file = [&](const std::string& key, const std::string& cause) {
       const int line = config_file->LineOf(key.substr(key.rfind('.') + 1));
@@ -155,12 +186,20 @@ struct Command::Shared {
     constexpr std::string_view kUnknownKey = "INI was not able to parse ";
     if (what.starts_with(kUnknownKey)) {
       const std::string key = what.substr(kUnknownKey.size());
-      return in_file(key, "there is no option " + Quoted(key));
+      return in_file(key, "there is no option " + Quoted(key) + NearestArgument(root, "--" + key));
     }
     // A misspelt flag explains a missing one better than the other way round.
     if (const std::vector<std::string> unknown = root.remaining(/*recurse=*/true);
         !unknown.empty()) {
-      return "unknown argument " + Quoted(unknown.front());
+      return "unknown argument " + Quoted(unknown.front()) + NearestArgument(root, unknown.front());
+    }
+    if (what == "A subcommand is required") {
+      std::string names;
+      for (const CLI::App* command : root.get_subcommands({})) {
+        if (!command->get_group().empty())
+          names += (names.empty() ? "" : ", ") + command->get_name();
+      }
+      return what + ": " + names;
     }
     const std::string flag = what.substr(0, what.find(':'));
     const auto is_flag = [&](std::string_view argument) {

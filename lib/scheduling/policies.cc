@@ -52,7 +52,8 @@ StatusOr<const PolicyInfo*> FindPolicy(std::string_view name, int max_group) {
         "policy {} is offline: it needs a whole frame in advance, so it cannot run in a live cell",
         name);
   }
-  return Invalid("policy is {}; the online policies are {}", Quoted(name), NamesIn(kPolicies));
+  return Invalid("policy is {}; the online policies are {}{}", Quoted(name), NamesIn(kPolicies),
+                 DidYouMeanOneOf(name, kPolicies));
 }
 
 }  // namespace noma

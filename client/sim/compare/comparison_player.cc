@@ -86,8 +86,9 @@ StatusOr<std::unique_ptr<Player>> Player::Create(const CellConfig& config,
   }
   const auto is_named = [&](const PolicyInfo& policy) { return policy.name == config.policy; };
   if (std::none_of(Policies().begin(), Policies().end(), is_named)) {
-    return Invalid("{} is not a policy; there are {}, {}", Quoted(config.policy),
-                   NamesIn(Policies()), NamesIn(OfflinePolicies()));
+    return Invalid("{} is not a policy; there are {}, {}{}", Quoted(config.policy),
+                   NamesIn(Policies()), NamesIn(OfflinePolicies()),
+                   DidYouMeanOneOf(config.policy, Policies(), OfflinePolicies()));
   }
   NOMA_ASSIGN_OR_RETURN(Cell cell, Cell::Create(config));
   return std::make_unique<OnlinePlayer>(std::move(cell));

@@ -36,5 +36,15 @@ TEST(DeviceIdOf, KeepsNumbersAndHashesNames) {
   EXPECT_NE(DeviceIdOf("07"), DeviceIdOf("7"));
 }
 
+TEST(DidYouMean, GivesTheNearestNameAndNoWildGuess) {
+  const std::vector<std::string_view> names = {"bms", "bms-power", "ath", "--policy", "--port"};
+  EXPECT_EQ(DidYouMean("bsm", names), " (did you mean bms?)");
+  EXPECT_EQ(DidYouMean("BMS_Power", names), " (did you mean bms-power?)");
+  EXPECT_EQ(DidYouMean("--polcy", names), " (did you mean --policy?)");
+  EXPECT_EQ(DidYouMean("--pol", names), " (did you mean --policy?)");
+  EXPECT_EQ(DidYouMean("fastest", names), "");
+  EXPECT_EQ(DidYouMean("", names), "");
+}
+
 }  // namespace
 }  // namespace noma
