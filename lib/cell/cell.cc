@@ -44,7 +44,7 @@ StatusOr<Cell> Cell::Restore(const CellState& state, const CellLimits& limits) {
   cell.resume_ = state.resume;
   NOMA_RETURN_IF_ERROR(
       cell.devices_.Restore(state.devices, state.last_result, cell.next_frame(), limits));
-  cell.packets_.Grow(cell.devices_.size());
+  cell.GrowColumns();
   return cell;
 }
 
@@ -65,6 +65,24 @@ void Cell::StartPolicy() {
   policy_ = (*FindPolicy(config_.policy, config_.max_group))->make(PolicySettingsOf(config_));
 }
 
+void Cell::GrowColumns() {
+  if (packets_.bits.size() == devices_.size()) return;
+  packets_.Grow(devices_.size());
+  if (diagnosis_) diagnosis_->Grow(devices_.size());
+}
+
+void Cell::KeepStories() {
+  diagnosis_ = std::make_unique<FrameDiagnosis>();
+  diagnosis_->Grow(devices_.size());
+  channels_.KeepLastSnrs();
+}
+
+DeviceStory Cell::StoryOf(uint32_t row) const {
+  DeviceStory story = devices_.StoryOf(row, counts());
+  story.snr = channels_.LastSnrOf(row);
+  return story;
+}
+
 Status Cell::Update(const CellConfig& config) {
   NOMA_RETURN_IF_ERROR(Validate(config, limits_));
   NOMA_RETURN_IF_ERROR(CheckUpdate(config_, config));
@@ -75,7 +93,7 @@ Status Cell::Update(const CellConfig& config) {
 Status Cell::Register(std::span<const DeviceId> ids, const DeviceConfig& config) {
   NOMA_RETURN_IF_ERROR(Validate(config, limits_));
   NOMA_RETURN_IF_ERROR(devices_.Register(ids, config));
-  packets_.Grow(devices_.size());
+  GrowColumns();
   return OkStatus();
 }
 
@@ -83,6 +101,7 @@ int Cell::Remove(std::span<const DeviceId> ids) {
   const RowMask is_leaving = devices_.roster().MaskOf(ids);
   const auto count = static_cast<int>(std::count(is_leaving.begin(), is_leaving.end(), true));
   if (count == 0) return 0;
+  if (diagnosis_) diagnosis_->Remove(is_leaving, packets_, frame_is_open_);
   devices_.Remove(is_leaving);
   channels_.Remove(is_leaving);
   packets_.Remove(is_leaving);
@@ -112,7 +131,7 @@ Status Cell::Schedule(const SlotReport& report) {
                    : kLongAgoSlots;
   if (opens_frame && frame_is_open_) CloseFrame();
   devices_.AdoptNewcomers();
-  packets_.Grow(devices_.size());
+  GrowColumns();
   if (opens_frame) OpenFrame(time.frame);
   last_report_ = time;
   --tally_.skipped_slots;
@@ -178,12 +197,13 @@ void Cell::OpenFrame(FrameNumber frame) {
 
 void Cell::TakeFeedback(const Feedback& feedback) {
   if (feedback.decoded) return;
+  const std::optional<uint32_t> row = devices_.roster().Find(feedback.device);
   if (feedback.granted_for.frame != tally_.frame) {
     ++tally_.late_failed_grants;
+    if (diagnosis_ && row) diagnosis_->OnLateFailure(*row, feedback.granted_for.frame);
     return;
   }
   // A grant can be unknown for good reasons: it was lost in a restart, or another policy made it.
-  const std::optional<uint32_t> row = devices_.roster().Find(feedback.device);
   if (!row || packets_.bits[*row] == 0 ||
       packets_.granted_slot[*row] != feedback.granted_for.slot) {
     return;
@@ -219,6 +239,7 @@ void Cell::TakePackets(std::span<const Packet> packets) {
     packets_.power_dbm[row] = devices_.PowerOnArrival(row, packets[i].power_dbm, tally_);
     packets_.Wait(row, config_.reference_power_dbm);
   }
+  if (diagnosis_) diagnosis_->OnArrivals(arrival_rows_, last_report_->slot);
   tally_.packets_offered += static_cast<int>(packets.size());
 }
 
@@ -255,6 +276,9 @@ void Cell::Decide(SlotTime report_time) {
         .power_dbm = packets_.power_dbm,
         .deadline_slot = packets_.deadline_slot,
         .continues_last_block = rb > 0 && channels_.is_flat() && !has_yielding_packets_};
+    if (diagnosis_ && (rb == 0 || !channels_.is_flat())) {
+      diagnosis_->OnBlock(contenders.snr_db, packets_);
+    }
     ChooseGroup(contenders);
     GrantGroup(contenders);
   }
@@ -296,11 +320,13 @@ void Cell::GrantGroup(const Contenders& contenders) {
     interference.Add(received_db);
     packets_.MarkGranted(member.row, contenders.slot);
     devices_.Transmit(member.row, member.power_dbm, tally_);
+    if (diagnosis_) diagnosis_->OnGrant(member.row, member.power_dbm);
   }
   tally_.nsd += static_cast<int>(group_.size());
 }
 
 void Cell::CloseFrame() {
+  if (diagnosis_) diagnosis_->CloseFrame(tally_.frame, packets_, devices_, config_);
   devices_.CloseFrame([this](uint32_t row) { return packets_.OutcomeOf(row); }, tally_);
   std::swap(closed_[closed_count_++], tally_);
   frame_is_open_ = false;

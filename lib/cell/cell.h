@@ -14,6 +14,7 @@
 #include "lib/cell/channel_table.h"
 #include "lib/cell/config.h"
 #include "lib/cell/devices.h"
+#include "lib/cell/frame_diagnosis.h"
 #include "lib/cell/messages.h"
 #include "lib/cell/packet_table.h"
 #include "lib/scheduling/policy.h"
@@ -76,6 +77,16 @@ class Cell {
   // that has none of those decides alike when given such reports.
   SlotReport WithPowersUsed(SlotReport last_report) const;
 
+  // Starts to count how each device fares. Call it before the first report, if you want the next
+  // two.
+  void KeepStories();
+  const CountTable& counts() const { return diagnosis_->counts(); }
+  DeviceStory StoryOf(uint32_t row) const;
+
+  // See Devices.
+  bool Follow(DeviceId id) { return devices_.Follow(id); }
+  void Unfollow(DeviceId id) { devices_.Unfollow(id); }
+
   // Lets a benchmark or a test watch or replace the policy, until the next Update takes effect.
   void SetPolicy(std::unique_ptr<Policy> policy) { policy_ = std::move(policy); }
 
@@ -87,6 +98,7 @@ class Cell {
     return next_config_ && frame >= resume_.first_unopened_frame;
   }
   void StartPolicy();
+  void GrowColumns();
   Status Admit(const SlotReport& report, bool opens_frame);
   Status ResolveRows(const SlotReport& report, bool opens_frame);
 
@@ -106,6 +118,7 @@ class Cell {
   Devices devices_;
   ChannelTable channels_;
   PacketTable packets_;
+  std::unique_ptr<FrameDiagnosis> diagnosis_;  // Null unless stories are kept.
 
   std::optional<SlotTime> last_report_;
   ResumePoint resume_;          // As restored.

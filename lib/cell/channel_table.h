@@ -6,6 +6,7 @@
 
 #include "lib/cell/messages.h"
 #include "lib/cell/roster.h"
+#include "lib/cell/story.h"
 
 namespace noma {
 
@@ -31,6 +32,10 @@ class ChannelTable {
   // A value for each row; -infinity where there is no current report.
   std::span<const float> snr_db(int rb) const { return blocks_[is_flat_ ? 0 : rb].snr_db; }
 
+  // From now on, remember each device's last SNR after it has expired. Of several blocks, the best.
+  void KeepLastSnrs() { keeps_last_snrs_ = true; }
+  std::optional<LastSnr> LastSnrOf(uint32_t row) const;
+
  private:
   // Most RANs list the same devices slot after slot, and comparing is far cheaper than hashing.
   struct Listing {
@@ -46,11 +51,20 @@ class ChannelTable {
 
   void Age(Block& block, uint32_t devices, int elapsed_slots) const;
   void Take(Block& block, const Listing& listing, std::span<const float> snr_db) const;
+  void RememberSnrs(std::span<const ChannelReport> reports, uint32_t devices);
+  void RememberFullReport();
 
   int hold_slots_ = 0;
   bool is_flat_ = true;  // No report has named a resource block, so blocks_[0] stands for all.
   std::vector<Block> blocks_;
   std::vector<Listing> listings_;
+
+  bool keeps_last_snrs_ = false;
+  int64_t now_ = 0;  // A count of slots.
+  // One report gave all devices, so blocks_[0] has the last SNRs and the two columns are stale.
+  bool was_full_report_ = false;
+  std::vector<float> last_snr_db_;
+  std::vector<int64_t> last_snr_slot_;  // 0 for none.
 };
 
 }  // namespace noma

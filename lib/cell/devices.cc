@@ -12,6 +12,40 @@ DeviceState Devices::StateOf(uint32_t row) const {
   return {roster_.ids()[row], agent.config, agent.choices};
 }
 
+DeviceStory Devices::StoryOf(uint32_t row, const CountTable& counts) const {
+  return {.counts = counts[row],
+          .device = roster_.ids()[row],
+          .offered = counts[row].delivered + counts[row].lost,
+          .battery_j = battery_j(row),
+          .full_battery_j = ConfigOf(row).battery_j,
+          .has_agent = HasAgent(row)};
+}
+
+Loss Devices::Blame(uint32_t row, const Shortfall& shortfall, float battery_limit_dbm) const {
+  const bool is_silent = shortfall.power_dbm == kSilentDbm;
+  const double full_power_dbm =
+      std::max(config_.reference_power_dbm, ConfigOf(row).max_power_dbm.value_or(kSilentDbm));
+  if (!is_silent && shortfall.power_dbm + shortfall.snr_db > full_power_dbm) {
+    return {LossReason::kWeakChannel, shortfall};
+  }
+  const double affordable_dbm =
+      grid_.AtMost(ledger_.Affordable(row, kMaxPowerDbm, config_.slot_seconds));
+  const bool is_battery = static_cast<float>(affordable_dbm) <= battery_limit_dbm;
+  return {is_battery ? LossReason::kEmptyBattery : LossReason::kLowPower, shortfall};
+}
+
+bool Devices::Follow(DeviceId id) {
+  const std::optional<uint32_t> row = roster_.Find(id);
+  if (row && HasAgent(*row)) return false;
+  if (followers_.size() >= kMaxFollowedDevices && !followers_.contains(id)) return false;
+  ++followers_[id];
+  return true;
+}
+
+void Devices::Unfollow(DeviceId id) {
+  if (--followers_[id] <= 0) followers_.erase(id);
+}
+
 int Devices::CountUndecided(FrameNumber frame) const {
   return static_cast<int>(std::count_if(agents_.begin(), agents_.end(), [&](const Agent& agent) {
     return agent.choices.At(frame) == kNoChoice;

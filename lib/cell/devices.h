@@ -5,11 +5,14 @@
 #include <span>
 #include <vector>
 
+#include <absl/container/flat_hash_map.h>
+
 #include "lib/cell/chosen_levels.h"
 #include "lib/cell/config.h"
 #include "lib/cell/ledger.h"
 #include "lib/cell/messages.h"
 #include "lib/cell/roster.h"
+#include "lib/cell/story.h"
 
 namespace noma {
 
@@ -19,6 +22,9 @@ struct DeviceState {
   std::optional<DeviceConfig> registration;  // Present if it has an agent.
   ChosenLevels choices;
 };
+
+// Each costs a look-up and a stored row in every frame.
+inline constexpr size_t kMaxFollowedDevices = 10'000;
 
 // The devices of a cell, and everything about their power: who chooses it, what was chosen, what
 // the radio and the battery allow, and who pays when.
@@ -37,6 +43,18 @@ class Devices {
   }
   double battery_j(uint32_t row) const { return ledger_.battery_j(row); }
   DeviceState StateOf(uint32_t row) const;
+
+  // The part of a story that both kinds of cell share.
+  DeviceStory StoryOf(uint32_t row, const CountTable& counts) const;
+
+  // Whether the channel, the chosen power or the battery is behind a shortfall. It is the battery
+  // if that can keep up no more than `battery_limit_dbm` for a slot.
+  Loss Blame(uint32_t row, const Shortfall& shortfall, float battery_limit_dbm) const;
+
+  // Frame results also list a followed device, while it is known. Follow returns false, and needs
+  // no Unfollow, if they list it in any case or kMaxFollowedDevices are followed.
+  bool Follow(DeviceId id);
+  void Unfollow(DeviceId id);
 
   // Devices with an agent that has not chosen for `frame`.
   int CountUndecided(FrameNumber frame) const;
@@ -69,17 +87,24 @@ class Devices {
   void Transmit(uint32_t row, float power_dbm, FrameResult& tally);
   // Cuts a choice to what the radio and the battery allow, and charges it if choices are charged.
   float Commit(uint32_t row, double wanted_dbm, FrameResult& tally);
-  // Lists the devices with an agent or a limited battery. `outcome_of` maps a row to its Outcome.
+  // Lists the devices with an agent or a limited battery, and those followed. `outcome_of` maps a
+  // row to its Outcome.
   template <typename OutcomeOf>
   void CloseFrame(OutcomeOf outcome_of, FrameResult& tally) const {
-    ForEachAccountedRow([&](uint32_t row) {
+    const auto list = [&](uint32_t row) {
       tally.devices.push_back(
           {.device = roster_.ids()[row],
            .battery_j = battery_j(row),
            .outcome = outcome_of(row),
            .choice_applied = HasAgent(row) && agents_[agent_of_[row]].power_dbm});
       tally.empty_batteries += battery_j(row) == 0;
-    });
+    };
+    ForEachAccountedRow(list);
+    for (const auto& [id, followers] : followers_) {
+      // A report's newcomers are enrolled before the frame that it closes has ended.
+      const std::optional<uint32_t> row = roster_.Find(id);
+      if (row && *row < size() && !IsAccounted(*row)) list(*row);
+    }
   }
 
   // An NR cell grants a device many times in a frame, so it uses these two in place of
@@ -130,6 +155,7 @@ class Devices {
 
   std::vector<Agent> agents_;
   std::vector<uint32_t> agent_of_;  // By row: an index into agents_, or kNoAgent.
+  absl::flat_hash_map<DeviceId, int> followers_;
 };
 
 }  // namespace noma

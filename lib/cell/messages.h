@@ -144,7 +144,7 @@ struct FrameResult {
   int skipped_slots = 0;
   uint64_t skipped_frames = 0;
   double energy_j = 0;
-  std::vector<DeviceResult> devices;  // Those with an agent or a limited battery.
+  std::vector<DeviceResult> devices;  // Those with an agent or a limited battery, or followed.
   std::optional<NrFrameTotals> nr;
 
   int packets_expired() const { return nr ? nr->packets_lost : packets_offered - nsd; }

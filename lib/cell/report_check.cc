@@ -59,14 +59,17 @@ Status Validate(const ResumePoint& resume) {
 
 Status CheckReportOrder(SlotTime time, const std::optional<SlotTime>& last_report,
                         FrameNumber first_unfinished_frame) {
+  constexpr std::string_view kWrap =
+      "frame numbers never go back: if this is an SFN, add 1024 for each time that it has wrapped";
   if (time < last_report) {
     return Error(StatusCode::kFailedPrecondition,
-                 "frame {} slot {} is older than the last report, of frame {} slot {}", time.frame,
-                 time.slot, last_report->frame, last_report->slot);
+                 "frame {} slot {} is older than the last report, of frame {} slot {}; {}",
+                 time.frame, time.slot, last_report->frame, last_report->slot, kWrap);
   }
   if (time.frame < first_unfinished_frame) {
-    return Error(StatusCode::kFailedPrecondition, "frame is {}, which has ended; the next is {}",
-                 time.frame, first_unfinished_frame);
+    return Error(StatusCode::kFailedPrecondition,
+                 "frame is {}, which has ended; the next is {}, and {}", time.frame,
+                 first_unfinished_frame, kWrap);
   }
   return OkStatus();
 }

@@ -6,12 +6,12 @@ namespace noma {
 
 void ByteQueue::Add(int64_t now, int64_t bytes) {
   if (packets_.size() < kMaxQueuedPackets) {
-    packets_.push_back({.arrival = now, .ungranted_bytes = bytes, .serial = next_serial_++});
-    return;
+    packets_.push_back({.arrival = now, .serial = next_serial_++});
+  } else {
+    AddSaturating(packets_.back().count, 1);
   }
-  QueuedPacket& newest = packets_.back();
-  newest.ungranted_bytes += bytes;
-  AddSaturating(newest.count, 1);
+  packets_.back().ungranted_bytes += bytes;
+  AddSaturating(packets_.back().bytes, bytes);
 }
 
 int64_t ByteQueue::UngrantedBytes() const {
@@ -39,7 +39,9 @@ void ByteQueue::Withdraw(int64_t bytes) {
     packet->ungranted_bytes -= taken;
     bytes -= taken;
     // A coarse level overstates a packet, so one that was partly granted is merely shorter.
-    if (packet->ungranted_bytes == 0 && packet->granted_bytes == 0) packet->is_lost = true;
+    if (packet->ungranted_bytes == 0 && packet->granted_bytes == 0) {
+      packet->Lose(LossReason::kCrowdedOut);
+    }
   }
 }
 
@@ -68,7 +70,7 @@ int64_t ByteQueue::DeadlineOf(int harq_id) const {
   for (const Segment& segment : segments_) {
     if (segment.harq_id != harq_id) continue;
     const QueuedPacket& packet = packets_[IndexOf(segment)];
-    if (!packet.is_lost) deadline = std::max(deadline, DeadlineOf(packet));
+    if (!packet.is_lost()) deadline = std::max(deadline, DeadlineOf(packet));
   }
   return deadline;
 }
@@ -91,15 +93,16 @@ void ByteQueue::EndBlock(int harq_id, Visit visit) {
 int64_t ByteQueue::Decode(int harq_id, int64_t slot) {
   int64_t decoded_bytes = 0;
   EndBlock(harq_id, [&](QueuedPacket& packet, int bytes) {
-    packet.is_lost |= slot >= DeadlineOf(packet);
+    // It was in time for the first transmission.
+    if (slot >= DeadlineOf(packet)) packet.Lose(LossReason::kDecodeFailures);
     packet.delay_slots = std::max(packet.delay_slots, static_cast<int>(slot - packet.arrival));
     decoded_bytes += bytes;
   });
   return decoded_bytes;
 }
 
-void ByteQueue::Drop(int harq_id) {
-  EndBlock(harq_id, [](QueuedPacket& packet, int /*bytes*/) { packet.is_lost = true; });
+void ByteQueue::Drop(int harq_id, LossReason reason) {
+  EndBlock(harq_id, [reason](QueuedPacket& packet, int /*bytes*/) { packet.Lose(reason); });
 }
 
 int64_t ByteQueue::FirstOpenDeadline() const {
@@ -113,23 +116,22 @@ int64_t ByteQueue::DiscardOverdue(int64_t now) {
   int64_t bytes = 0;
   for (QueuedPacket& packet : packets_) {
     if (DeadlineOf(packet) > now) break;
-    packet.is_lost |= packet.ungranted_bytes > 0;
+    if (packet.ungranted_bytes > 0) packet.Lose(LossReason::kCrowdedOut);
     bytes += packet.ungranted_bytes;
     packet.ungranted_bytes = 0;
   }
   return bytes;
 }
 
-void ByteQueue::Settle(PacketOutcomes outcomes) {
+void ByteQueue::Settle(std::vector<SettledPacket>& settled) {
+  settled.clear();
   size_t kept = 0;
   for (const QueuedPacket& packet : packets_) {
     if (packet.ungranted_bytes > 0 || packet.harq_bytes > 0) {
       packets_[kept++] = packet;
-    } else if (packet.is_lost) {
-      AddSaturating(outcomes.totals.packets_lost, packet.count);
     } else {
-      AddSaturating(outcomes.totals.packets_delivered, packet.count);
-      outcomes.delay_slots.push_back(packet.delay_slots);
+      settled.push_back(
+          {packet.arrival, packet.bytes, packet.count, packet.delay_slots, packet.loss});
     }
   }
   Truncate(packets_, kept);

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "lib/cell/messages.h"
+#include "lib/cell/story.h"
 #include "lib/nr/pooled_vector.h"
 
 namespace noma {
@@ -23,10 +24,14 @@ inline void AddSaturating(int& total, int64_t count) {
   total = static_cast<int>(std::min<int64_t>(total + count, INT32_MAX));
 }
 
-// What has become of packets, for the caller to count.
-struct PacketOutcomes {
-  NrFrameTotals& totals;
-  std::vector<int>& delay_slots;  // One for each delivered packet.
+// A packet that has left the queue.
+struct SettledPacket {
+  int64_t arrival = 0;
+  int bytes = 0;
+  int count = 1;  // More if arrivals were joined.
+  int delay_slots = 0;
+  // kNone if it was delivered. The queue gives kCrowdedOut for any that was not granted in time.
+  LossReason loss = LossReason::kNone;
 };
 
 class ByteQueue {
@@ -63,7 +68,7 @@ class ByteQueue {
 
   // The two ends of a block. Decode returns the bytes that it held.
   int64_t Decode(int harq_id, int64_t slot);
-  void Drop(int harq_id);
+  void Drop(int harq_id, LossReason reason);
 
   // The earliest deadline of bytes that no block holds yet, or else the highest int64_t.
   int64_t FirstOpenDeadline() const;
@@ -71,8 +76,8 @@ class ByteQueue {
   // Drops the ungranted bytes of overdue packets, and returns how many.
   int64_t DiscardOverdue(int64_t now);
 
-  // Removes and counts the packets that have no bytes left to send or to hear of.
-  void Settle(PacketOutcomes outcomes);
+  // Moves the packets that have no bytes left to send or to hear of into `settled`.
+  void Settle(std::vector<SettledPacket>& settled);
 
   int64_t CountPackets() const;
 
@@ -83,12 +88,16 @@ class ByteQueue {
   struct QueuedPacket {
     int64_t arrival = 0;
     int64_t ungranted_bytes = 0;
-    int granted_bytes = 0;  // Ever. It saturates.
+    int bytes = 0;          // It saturates.
+    int granted_bytes = 0;  // Ever. It saturates too.
     int harq_bytes = 0;     // In blocks that have not ended.
     int delay_slots = 0;    // To its last decoded block.
     int count = 1;          // More if arrivals were joined.
     uint32_t serial = 0;    // It wraps.
-    bool is_lost = false;
+    LossReason loss = LossReason::kNone;
+
+    bool is_lost() const { return loss != LossReason::kNone; }
+    void Lose(LossReason reason) { loss = is_lost() ? loss : reason; }
   };
 
   // The bytes of one packet in one block.

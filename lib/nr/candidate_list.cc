@@ -14,6 +14,10 @@ constexpr float kHarqReachDb = 3;
 // 90 dB, which keeps sums and squares of powers within a float.
 constexpr float kMaxPlannedSnr = 1e9F;
 
+int IdleSlots(int64_t last_grant_slot, int64_t slot) {
+  return static_cast<int>(std::min<int64_t>(slot - last_grant_slot, kLongAgoSlots));
+}
+
 int CappedBits(int64_t bytes) { return static_cast<int>(8 * std::min<int64_t>(bytes, 1 << 26)); }
 
 }  // namespace

@@ -28,7 +28,9 @@ class CandidateList {
   // the changed uplinks, sets their timers, and releases those that are idle.
   void Update(int64_t slot, SlotTime time);
 
-  // Whether that slot is one.
+  const TddPattern& pattern() const { return pattern_; }
+
+  // Whether the slot of the last Update is uplink.
   bool is_uplink_slot() const { return pattern_.IsUplink(phase_); }
 
   // The list as it stands in that slot. `harq_round_trip_slots` is from a transmission to the

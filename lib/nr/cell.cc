@@ -5,6 +5,7 @@
 
 #include "lib/base/text.h"
 #include "lib/cell/report_check.h"
+#include "lib/nr/loss_diagnosis.h"
 #include "lib/nr/report_check.h"
 
 namespace noma {
@@ -94,7 +95,7 @@ void NrCell::Configure(const CellConfig& config) {
 Status NrCell::Register(std::span<const DeviceId> ids, const DeviceConfig& config) {
   NOMA_RETURN_IF_ERROR(Validate(config, limits_));
   NOMA_RETURN_IF_ERROR(devices_.Register(ids, config));
-  table_.Grow(devices_.size());
+  AdoptNewcomers();
   for (const DeviceId id : ids) {
     const UplinkIndex index = table_[*devices_.roster().Find(id)].uplink;
     if (index != kNoUplink) table_.agenda().MarkChanged(index);
@@ -121,13 +122,30 @@ int NrCell::Remove(std::span<const DeviceId> ids) {
   table_.ForEachUplink([&](UplinkIndex index) {
     Uplink& uplink = table_.uplink(index);
     if (!is_leaving[uplink.row]) return;
-    AddSaturating(frames_.totals().packets_lost, uplink.queue.CountPackets());
+    const int64_t packets = uplink.queue.CountPackets();
+    AddSaturating(frames_.totals().packets_lost, packets);
+    if (counts_) counts_->AddLoss(uplink.row, {LossReason::kRemoved}, packets);
     planner_.candidates().Unlist(uplink);
     table_.ReleaseUplink(index);
   });
   table_.Remove(is_leaving);
+  if (counts_) counts_->Remove(is_leaving);
   frames_.ForgetRemovedDevices();
   return count;
+}
+
+DeviceStory NrCell::StoryOf(uint32_t row) const {
+  DeviceStory story = devices_.StoryOf(row, counts());
+  const NrDeviceRecord& device = table_[row];
+  if (device.uplink != kNoUplink) {
+    story.offered += table_.uplink(device.uplink).queue.CountPackets();
+    story.counts.grants.Add(table_.uplink(device.uplink).grants);
+  }
+  if (device.state.snr_db) story.snr = {*device.state.snr_db};
+  if (device.snr_slot > 0) story.snr->age_slots = now_ - device.snr_slot;
+  story.delay_budget_slots =
+      device.state.settings.delay_budget_slots.value_or(config_.nr->delay_budget_slots);
+  return story;
 }
 
 StatusOr<int> NrCell::Choose(const PowerPlan& plan) {
@@ -197,6 +215,7 @@ Status NrCell::EnrolUpdated(std::span<const DeviceUpdate> updates) {
 void NrCell::AdoptNewcomers() {
   devices_.AdoptNewcomers();
   table_.Grow(devices_.size());
+  if (counts_) counts_->Grow(devices_.size());
 }
 
 void NrCell::ApplyUpdates(std::span<const DeviceUpdate> updates) {
@@ -214,6 +233,7 @@ void NrCell::TakeChannels(const SnrColumns& channels) {
   for (size_t i = 0; i < channel_rows_.size(); ++i) {
     NrDeviceRecord& device = table_[channel_rows_[i]];
     if (!device.state.snr_db) rows_with_first_snr_.push_back(channel_rows_[i]);
+    device.snr_slot = now_;
     if (device.state.snr_db == channels.snr_db[i]) continue;
     device.state.snr_db = channels.snr_db[i];
     device.has_unsaved_link = true;
@@ -233,9 +253,42 @@ void NrCell::SettleUplinks() {
     if (uplink.is_competing) discarded_bytes += overdue_bytes;
     frames_.totals().feedback_timeouts +=
         uplink.DropStale(timed_out_before, now_ + config_.grant_lead_slots);
-    uplink.queue.Settle({frames_.totals(), delay_slots_});
+    uplink.queue.Settle(settled_);
+    for (const SettledPacket& packet : settled_) CountSettled(uplink, packet);
   });
   planner_.CountDiscarded(discarded_bytes);
+  CountFates();
+}
+
+void NrCell::CountSettled(Uplink& uplink, const SettledPacket& packet) {
+  const bool is_lost = packet.loss != LossReason::kNone;
+  NrFrameTotals& totals = frames_.totals();
+  AddSaturating(is_lost ? totals.packets_lost : totals.packets_delivered, packet.count);
+  if (!is_lost) delay_slots_.push_back(packet.delay_slots);
+  if (!counts_) return;
+  fates_.push_back(
+      {uplink.row, packet.count, packet.delay_slots, std::exchange(uplink.grants, {})});
+  if (!is_lost) return;
+  const LossDiagnosis diagnosis{config_,
+                                planner_.candidates().pattern(),
+                                planner_.rates(),
+                                devices_,
+                                table_,
+                                link_.snr_offset_db(),
+                                now_,
+                                *last_report_};
+  fates_.back().loss = diagnosis.Diagnose(uplink, packet);
+}
+
+void NrCell::CountFates() {
+  for (const UncountedFate& fate : fates_) counts_->Prefetch(fate.row);
+  for (const UncountedFate& fate : fates_) {
+    DeviceCounts& counts = counts_->Edit(fate.row);
+    counts.grants.Add(fate.grants);
+    fate.loss.reason == LossReason::kNone ? counts.AddDelivery(fate.delay_slots, fate.packets)
+                                          : counts_->AddLoss(fate.row, fate.loss, fate.packets);
+  }
+  fates_.clear();
 }
 
 void NrCell::TakeTraffic(const NrReport& report) {

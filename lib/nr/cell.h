@@ -90,6 +90,19 @@ class NrCell {
   // The devices whose first SNR was in the last report.
   std::span<const uint32_t> rows_with_first_snr() const { return rows_with_first_snr_; }
 
+  // For each grant of an uplink slot's decision: its expected power over the noise, linear.
+  std::span<const float> received_snrs() const { return planner_.received_snrs(); }
+
+  // Starts to count how each device fares. Call it before the first report, if you want the next
+  // two.
+  void KeepStories() { counts_.emplace().Grow(table_.size()); }
+  const CountTable& counts() const { return *counts_; }
+  DeviceStory StoryOf(uint32_t row) const;
+
+  // See Devices.
+  bool Follow(DeviceId id) { return devices_.Follow(id); }
+  void Unfollow(DeviceId id) { devices_.Unfollow(id); }
+
   // Replaces the policy, until an Update takes effect.
   void SetPolicy(std::unique_ptr<NrPolicy> policy) { planner_.SetPolicy(std::move(policy)); }
 
@@ -108,6 +121,8 @@ class NrCell {
   Uplink& StartUplink(uint32_t row, DeviceId device);
   void SetDelayBudget(Uplink& uplink) const;
   void SettleUplinks();
+  void CountSettled(Uplink& uplink, const SettledPacket& packet);
+  void CountFates();
   void Decide(SlotTime report_time);
 
   CellLimits limits_;
@@ -120,6 +135,7 @@ class NrCell {
   FrameAccounts frames_{devices_, table_};
   HarqFeedback feedback_{devices_.roster(), table_, link_, frames_};
   SlotPlanner planner_;
+  std::optional<CountTable> counts_;  // If stories are kept.
 
   // Frame numbers can be too large to count in slots, so this clock shortens any huge jump.
   int64_t now_ = 0;
@@ -139,6 +155,17 @@ class NrCell {
   std::vector<uint32_t> arrival_rows_;
   std::vector<uint32_t> buffer_rows_;
   std::vector<UplinkIndex> unsettled_;
+  std::vector<SettledPacket> settled_;
+
+  // The counts of most devices are not in the cache, so a report's are gathered and then added.
+  struct UncountedFate {
+    uint32_t row = 0;
+    int packets = 0;
+    int delay_slots = 0;
+    RecentGrants grants;
+    Loss loss;
+  };
+  std::vector<UncountedFate> fates_;
 };
 
 }  // namespace noma

@@ -29,15 +29,12 @@ struct NrDeviceState {
 // A device is failing after this many failures in a row, and is backed off after one more.
 inline constexpr int kFailuresOfFailingDevice = 3;
 
-inline int IdleSlots(int64_t last_grant_slot, int64_t slot) {
-  return static_cast<int>(std::min<int64_t>(slot - last_grant_slot, kLongAgoSlots));
-}
-
 struct NrDeviceRecord {
   NrDeviceState state;
   float recent_bits = 0;  // Granted new data, fading with time; as of last_grant_slot.
   int64_t last_grant_slot = 0;
   int64_t backed_off_until = 0;
+  int64_t snr_slot = 0;  // Of its last report; 0 if that was before a restart.
   UplinkIndex uplink = kNoUplink;
   uint32_t outcome_frame = 0;  // `outcome` is of the frame with this serial number.
   Outcome outcome = Outcome::kNoPacket;
@@ -60,6 +57,7 @@ class NrDeviceTable {
 
   int uplink_count() const { return static_cast<int>(uplinks_.size() - free_uplinks_.size()); }
   Uplink& uplink(UplinkIndex index) { return uplinks_[index]; }
+  const Uplink& uplink(UplinkIndex index) const { return uplinks_[index]; }
   // Loops over uplinks call this a few steps ahead: on a wide carrier they outgrow a core's cache.
   void Prefetch(UplinkIndex index) const {
     const auto* const bytes = reinterpret_cast<const char*>(&uplinks_[index]);

@@ -53,6 +53,7 @@ void HarqFeedback::Apply(const NrReport& report, int64_t now, const CellConfig& 
       }
       table_.agenda().MarkUnsettled(index);
       frames_.totals().first_transmissions += process->transmission == 0 ? 1 : 0;
+      if (process->transmission == 0) uplink.grants.AddResults(1, decoded ? 0 : 1);
       NrDeviceRecord& device = table_[uplink.row];
       if (process->were_earlier_decoded && HasRate(*process, *config.nr, rates)) {
         // A failing device says nothing about the others.

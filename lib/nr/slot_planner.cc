@@ -53,6 +53,7 @@ void SlotPlanner::Plan(int64_t slot, float harq_round_trip_slots, NrDecision& de
       candidates_.Current(link_.snr_offset_db(), round_trip_slots);
 
   assignments_.clear();
+  received_snrs_.clear();
   if (!candidates.empty()) {
     policy_->Schedule(
         {.candidates = candidates,
@@ -116,6 +117,9 @@ void SlotPlanner::GrantGroup(std::span<const NrAssignment> group,
                               : kNoUplink;
     devices_.ChargeGrant(uplink.row, member.power_dbm, seconds,
                          /*is_new_data=*/process.transmission == 0, tally);
+    uplink.grants.power_dbm = member.power_dbm;
+    uplink.grants.mcs = static_cast<int8_t>(member.mcs);
+    received_snrs_.push_back(reception.signal);
 
     decision.grants.push_back(
         {.resource = resource,

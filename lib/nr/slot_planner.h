@@ -28,6 +28,9 @@ class SlotPlanner {
   // candidates are updated to it. Their energy is charged to `tally`.
   void Plan(int64_t slot, float harq_round_trip_slots, NrDecision& decision, FrameResult& tally);
 
+  // For each grant of the last plan: its expected power at the receiver over the noise, linear.
+  std::span<const float> received_snrs() const { return received_snrs_; }
+
  private:
   void GrantGroup(std::span<const NrAssignment> group, std::span<const NrCandidate> candidates,
                   int64_t slot, NrDecision& decision, FrameResult& tally);
@@ -50,6 +53,7 @@ class SlotPlanner {
   bool wants_groups_ = false;
 
   std::vector<NrAssignment> assignments_;
+  std::vector<float> received_snrs_;
 };
 
 }  // namespace noma

@@ -24,6 +24,7 @@ bool HasRate(const HarqProcess& process, const NrConfig& nr, const RateTable& ra
 }
 
 void Uplink::Clear() {
+  grants = {};
   queue.Clear();
   processes_.clear();
 }
@@ -70,8 +71,8 @@ int64_t Uplink::Decode(const HarqProcess& process) {
   return bytes;
 }
 
-void Uplink::Drop(const HarqProcess& process) {
-  queue.Drop(process.id);
+void Uplink::Drop(const HarqProcess& process, LossReason reason) {
+  queue.Drop(process.id, reason);
   Free(process);
 }
 
@@ -86,7 +87,7 @@ int Uplink::DropStale(int64_t timed_out_before, int64_t next_slot) {
   int timeouts = 0;
   for (size_t i = processes_.size(); i-- > 0;) {
     if (processes_[i].has_failed || processes_[i].slot >= timed_out_before) continue;
-    Drop(processes_[i]);
+    Drop(processes_[i], LossReason::kNoFeedback);
     ++timeouts;
   }
   // Second, since a timeout can lose the packet that made a failed block worth repeating.

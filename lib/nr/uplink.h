@@ -52,6 +52,7 @@ class alignas(64) Uplink {
   uint32_t row = kNone;        // The device's, in the roster. None once it is released.
   uint32_t candidate = kNone;  // Its place in the CandidateList.
   bool is_competing = false;   // It could have been granted, when it last had something to send.
+  RecentGrants grants;         // Since a packet last left the queue.
   ByteQueue queue;
 
   bool is_idle() const { return queue.empty() && processes_.empty(); }
@@ -87,7 +88,7 @@ class alignas(64) Uplink {
 
   // These two free the process. Decode returns the bytes of data that the block held.
   int64_t Decode(const HarqProcess& process);
-  void Drop(const HarqProcess& process);
+  void Drop(const HarqProcess& process, LossReason reason = LossReason::kDecodeFailures);
 
   // Frees the processes whose feedback is overdue, and returns how many. Also frees those whose
   // block would come too late if it were sent again in `next_slot`.

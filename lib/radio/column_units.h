@@ -10,4 +10,8 @@ void ColumnDbToLinear(std::span<double> values);
 void ColumnLinearToDb(std::span<double> values);
 void ColumnExp(std::span<double> values);
 
+// Raises each of `headroom_db` to snr_db less needed_snr_db, where that is more.
+void RaiseToHeadroom(std::span<const float> snr_db, std::span<const float> needed_snr_db,
+                     std::span<float> headroom_db);
+
 }  // namespace noma

@@ -1,0 +1,170 @@
+// How each device has fared, and why it lost packets. proto/noma/v1/diagnosis.proto describes the
+// reasons and the fields.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "lib/cell/columns.h"
+#include "lib/cell/messages.h"
+#include "lib/radio/units.h"
+
+namespace noma {
+
+enum class LossReason : uint8_t {
+  kNone,
+  kNoChannelReport,
+  kWeakChannel,
+  kLowPower,
+  kEmptyBattery,
+  kDecodeFailures,
+  kNoFeedback,
+  kShortDeadline,
+  kCrowdedOut,
+  kRemoved,
+};
+
+inline constexpr std::array<std::string_view, 10> kLossReasonNames = {
+    "none",        "no_channel_report", "weak_channel",
+    "low_power",   "empty_battery",     "decode_failures",
+    "no_feedback", "short_deadline",    "crowded_out",
+    "removed"};
+
+template <typename Count>
+using ByLossReason = std::array<Count, kLossReasonNames.size()>;
+
+// What a device lacked when it lost a packet.
+struct Shortfall {
+  float power_dbm = kSilentDbm;  // The power that it could use.
+  float snr_db = 0;              // Missing at that power. Infinite if it was silent.
+  uint32_t bits = 0;             // What it had to send.
+};
+
+struct Loss {
+  LossReason reason = LossReason::kNone;
+  std::optional<Shortfall> shortfall;
+};
+
+// A device's recent transmissions.
+struct RecentGrants {
+  static constexpr int8_t kNoMcs = -1;
+
+  float power_dbm = kSilentDbm;  // Of the last one.
+  int8_t mcs = kNoMcs;
+  // Both are halved when the first is full.
+  uint8_t transmissions = 0;
+  uint8_t failures = 0;
+
+  void AddResults(int added_transmissions, int added_failures) {
+    const int sum = transmissions + added_transmissions;
+    const int shift = sum > UINT8_MAX ? 1 : 0;
+    transmissions = sum >> shift;
+    failures = (failures + added_failures) >> shift;
+  }
+
+  void Add(const RecentGrants& later) {
+    AddResults(later.transmissions, later.failures);
+    if (later.mcs == kNoMcs) return;
+    power_dbm = later.power_dbm;
+    mcs = later.mcs;
+  }
+};
+
+// The counts of one device, in one cache line.
+struct alignas(64) DeviceCounts {
+  uint64_t delivered = 0;
+  uint64_t lost = 0;
+  float mean_delay_slots = 0;
+  int32_t max_delay_slots = 0;
+  RecentGrants grants;
+  Shortfall shortfall;  // At the last loss for the main reason.
+  // The paper's cell: the low bits of the last frame that served the device, plus one.
+  uint32_t served_frame_tag = 0;
+  ByLossReason<uint8_t> recent_losses{};       // All are halved when one is full.
+  LossReason main_reason = LossReason::kNone;  // The commonest of those.
+
+  void AddDelivery(int delay_slots, int packets = 1) {
+    delivered += packets;
+    const auto averaged = static_cast<int>(std::min<uint64_t>(delivered, UINT8_MAX));
+    mean_delay_slots +=
+        (static_cast<float>(delay_slots) - mean_delay_slots) / static_cast<float>(averaged);
+    max_delay_slots = std::max(max_delay_slots, delay_slots);
+  }
+};
+static_assert(sizeof(DeviceCounts) == 64);
+
+struct LastSnr {
+  float snr_db = 0;
+  std::optional<int64_t> age_slots;  // Absent if it was restored.
+};
+
+// All that a cell can tell of one device.
+struct DeviceStory {
+  DeviceCounts counts;
+  DeviceId device = 0;
+  uint64_t offered = 0;  // Delivered, lost or waiting.
+  std::optional<LastSnr> snr;
+  double battery_j = kInfinity;
+  std::optional<double> full_battery_j;
+  std::optional<int> delay_budget_slots;  // In an NR cell.
+  bool has_agent = false;
+};
+
+// The counts of a cell's devices, by row. A device that has had no packet takes 4 bytes.
+class CountTable {
+ public:
+  void Grow(uint32_t devices) { place_of_.resize(devices, kNoPlace); }
+  void Remove(const RowMask& is_leaving);
+
+  const DeviceCounts& operator[](uint32_t row) const { return counts_[place_of_[row]]; }
+
+  // References to other devices' counts become invalid.
+  DeviceCounts& Edit(uint32_t row) {
+    if (place_of_[row] == kNoPlace) [[unlikely]] {
+      AddPlace(row);
+    }
+    return counts_[place_of_[row]];
+  }
+
+  void Prefetch(uint32_t row) const { __builtin_prefetch(&(*this)[row]); }
+
+  void AddLoss(uint32_t row, const Loss& loss, int64_t packets = 1) {
+    DeviceCounts& counts = Edit(row);
+    counts.lost += packets;
+    const auto reason = static_cast<size_t>(loss.reason);
+    if (counts.recent_losses[reason] == UINT8_MAX) {
+      for (uint8_t& count : counts.recent_losses) count /= 2;
+    }
+    ++counts.recent_losses[reason];
+    const bool is_main = counts.recent_losses[reason] >
+                         counts.recent_losses[static_cast<size_t>(counts.main_reason)];
+    counts.main_reason = is_main ? loss.reason : counts.main_reason;
+    if (loss.shortfall) {
+      counts.grants.power_dbm = loss.shortfall->power_dbm;
+      if (loss.reason == counts.main_reason) counts.shortfall = *loss.shortfall;
+    }
+    cell_losses_[reason] += packets;
+    last_losing_row_ = row;
+  }
+
+  const ByLossReason<uint64_t>& cell_losses() const { return cell_losses_; }
+  // Absent after a removal.
+  std::optional<uint32_t> last_losing_row() const { return last_losing_row_; }
+
+ private:
+  static constexpr uint32_t kNoPlace = 0;  // It stays empty, and stands for all such devices.
+
+  void AddPlace(uint32_t row);
+
+  std::vector<uint32_t> place_of_;
+  std::vector<DeviceCounts> counts_ = {DeviceCounts()};
+  std::vector<uint32_t> free_places_;
+  ByLossReason<uint64_t> cell_losses_{};
+  std::optional<uint32_t> last_losing_row_;
+};
+
+}  // namespace noma

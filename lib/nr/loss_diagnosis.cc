@@ -1,0 +1,70 @@
+#include "lib/nr/loss_diagnosis.h"
+
+#include <algorithm>
+
+namespace noma {
+namespace {
+
+// Half of the blocks fail at a Rate's threshold, and few at this much more.
+constexpr float kReliableMarginDb = 3;
+
+// The least SNR on one PRB with which a slot carries `bits`, or infinity if no MCS does. The search
+// stops at the first width that needs no more than `enough_db`.
+float NeededSnrDb(const RateTable& rates, int bits, float enough_db) {
+  float least_db = kInfinity;
+  for (int prbs = 1;; prbs = std::min(prbs + (prbs + 3) / 4, rates.prbs())) {
+    const int mcs = rates.LowestHolding({prbs}, bits);
+    if (mcs <= rates.max_mcs()) {
+      const float snr = rates.At({prbs}, mcs).threshold * static_cast<float>(prbs);
+      least_db = std::min(least_db, FastLinearToDb(snr) + kReliableMarginDb);
+    }
+    if (least_db <= enough_db || mcs == rates.min_mcs() || prbs == rates.prbs()) return least_db;
+  }
+}
+
+int CountUsableSlots(const LossDiagnosis& cell, const NrDeviceRecord& device, int64_t arrival) {
+  const int lead = cell.config.grant_lead_slots;
+  const int budget =
+      device.state.settings.delay_budget_slots.value_or(cell.config.nr->delay_budget_slots);
+  const int length = cell.pattern.length();
+  if (length == 1) return budget - lead;
+  const int64_t phase = (cell.pattern.PhaseOf(cell.time) + arrival + lead - cell.now) % length;
+  return cell.pattern.CountUplink(static_cast<int>(phase + length) % length,
+                                  std::max(budget - lead, 0));
+}
+
+}  // namespace
+
+Loss LossDiagnosis::Diagnose(const Uplink& uplink, const SettledPacket& packet) const {
+  if (packet.loss == LossReason::kNoFeedback) return {packet.loss};
+  const NrDeviceRecord& device = table[uplink.row];
+  if (!device.state.snr_db) return {LossReason::kNoChannelReport};
+  const float power_dbm =
+      devices.PowerForGrant(uplink.row, device.state.settings.power_dbm, /*is_new_data=*/true);
+  const int slots = CountUsableSlots(*this, device, packet.arrival);
+  if (slots <= 0) return {LossReason::kShortDeadline, Shortfall{power_dbm}};
+
+  // With what is queued behind it, this is what the device has to send in one delay budget.
+  const auto bits = static_cast<int>(
+      8 * std::min<int64_t>(packet.bytes + uplink.queue.UngrantedBytes(), 1 << 27));
+  const auto snr_db =
+      static_cast<float>(*device.state.snr_db + power_dbm - config.reference_power_dbm);
+  const auto learned_snr_db =
+      static_cast<float>(snr_db + cell_snr_offset_db + device.state.snr_offset_db);
+  const float needed_db =
+      NeededSnrDb(rates, (bits + slots - 1) / slots, std::min(snr_db, learned_snr_db));
+  const Shortfall shortfall{power_dbm, needed_db - snr_db, static_cast<uint32_t>(bits)};
+
+  if (packet.loss == LossReason::kDecodeFailures || device.is_failing()) {
+    // Failures are the channel's only if the reported SNR made them likely.
+    const bool were_likely = shortfall.snr_db > kReliableMarginDb && shortfall.snr_db < kInfinity;
+    if (!were_likely) return {LossReason::kDecodeFailures};
+  } else if (needed_db == kInfinity) {
+    return {LossReason::kShortDeadline, Shortfall{power_dbm, 0, shortfall.bits}};
+  }
+  if (shortfall.snr_db > 0) return devices.Blame(uplink.row, shortfall, power_dbm);
+  if (learned_snr_db < needed_db - kReliableMarginDb) return {LossReason::kDecodeFailures};
+  return {uplink.has_free_process() ? LossReason::kCrowdedOut : LossReason::kNoFeedback};
+}
+
+}  // namespace noma
