@@ -37,6 +37,10 @@ class CellKind {
   virtual Status Register(std::span<const DeviceId> ids, const DeviceConfig& config) = 0;
   virtual StatusOr<int> Choose(const PowerPlan& plan) = 0;
   virtual int Remove(std::span<const DeviceId> ids) = 0;
+  virtual const CountTable& counts() const = 0;
+  virtual DeviceStory StoryOf(uint32_t row) const = 0;
+  virtual bool Follow(DeviceId id) = 0;
+  virtual void Unfollow(DeviceId id) = 0;
 
   virtual DeviceToStore StateOf(uint32_t row) const = 0;
 
@@ -51,7 +55,9 @@ class CellKind {
 template <typename LibraryCell>
 class KindOf : public CellKind {
  public:
-  explicit KindOf(std::unique_ptr<LibraryCell> cell) : cell_(std::move(cell)) {}
+  explicit KindOf(std::unique_ptr<LibraryCell> cell) : cell_(std::move(cell)) {
+    cell_->KeepStories();
+  }
 
   const LibraryCell& cell() const { return *cell_; }
 
@@ -69,6 +75,10 @@ class KindOf : public CellKind {
   }
   StatusOr<int> Choose(const PowerPlan& plan) final { return cell_->Choose(plan); }
   int Remove(std::span<const DeviceId> ids) override { return cell_->Remove(ids); }
+  const CountTable& counts() const final { return cell_->counts(); }
+  DeviceStory StoryOf(uint32_t row) const final { return cell_->StoryOf(row); }
+  bool Follow(DeviceId id) final { return cell_->Follow(id); }
+  void Unfollow(DeviceId id) final { cell_->Unfollow(id); }
 
  protected:
   // Schedules `report`, if `status` says that it was converted, and converts the answer.

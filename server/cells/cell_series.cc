@@ -12,24 +12,28 @@ CellSeries::~CellSeries() {
 }
 
 template <typename Series, typename... Args>
-Series& CellSeries::Add(const char* name, const char* help, Args&&... args) {
+Series& CellSeries::Add(const char* name, const char* help, prometheus::Labels labels,
+                        Args&&... args) {
+  labels.emplace("cell", cell_);
   auto& family = prometheus::detail::Builder<Series>().Name(name).Help(help).Register(registry_);
-  Series& series = family.Add({{"cell", cell_}}, std::forward<Args>(args)...);
+  Series& series = family.Add(labels, std::forward<Args>(args)...);
   removals_.emplace_back([&family, &series] { family.Remove(&series); });
   return series;
 }
 
-prometheus::Counter& CellSeries::AddCounter(const char* name, const char* help) {
-  return Add<prometheus::Counter>(name, help);
+prometheus::Counter& CellSeries::AddCounter(const char* name, const char* help,
+                                            prometheus::Labels labels) {
+  return Add<prometheus::Counter>(name, help, std::move(labels));
 }
 
-prometheus::Gauge& CellSeries::AddGauge(const char* name, const char* help) {
-  return Add<prometheus::Gauge>(name, help);
+prometheus::Gauge& CellSeries::AddGauge(const char* name, const char* help,
+                                        prometheus::Labels labels) {
+  return Add<prometheus::Gauge>(name, help, std::move(labels));
 }
 
 prometheus::Histogram& CellSeries::AddHistogram(const char* name, const char* help,
                                                 const std::vector<double>& buckets) {
-  return Add<prometheus::Histogram>(name, help, buckets);
+  return Add<prometheus::Histogram>(name, help, {}, buckets);
 }
 
 }  // namespace noma

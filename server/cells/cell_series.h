@@ -46,8 +46,9 @@ class CellSeries {
   CellSeries& operator=(const CellSeries&) = delete;
   ~CellSeries();
 
-  prometheus::Counter& AddCounter(const char* name, const char* help);
-  prometheus::Gauge& AddGauge(const char* name, const char* help);
+  prometheus::Counter& AddCounter(const char* name, const char* help,
+                                  prometheus::Labels labels = {});
+  prometheus::Gauge& AddGauge(const char* name, const char* help, prometheus::Labels labels = {});
   prometheus::Histogram& AddHistogram(const char* name, const char* help,
                                       const std::vector<double>& buckets);
   BatchedHistogram AddBatchedHistogram(const char* name, const char* help,
@@ -55,12 +56,14 @@ class CellSeries {
     return {AddHistogram(name, help, buckets), buckets};
   }
 
- private:
-  template <typename Series, typename... Args>
-  Series& Add(const char* name, const char* help, Args&&... args);
-
+ protected:
   prometheus::Registry& registry_;
   const std::string cell_;
+
+ private:
+  template <typename Series, typename... Args>
+  Series& Add(const char* name, const char* help, prometheus::Labels labels, Args&&... args);
+
   std::vector<std::function<void()>> removals_;
 };
 

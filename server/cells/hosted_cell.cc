@@ -4,6 +4,8 @@
 #include <spdlog/spdlog.h>
 
 #include "lib/base/text.h"
+#include "lib/cell/explanation.h"
+#include "lib/cell/settings.h"
 #include "proto/cpp/convert_nr.h"
 #include "server/cells/nr_kind.h"
 #include "server/cells/paper_kind.h"
@@ -134,11 +136,18 @@ Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
 Status HostedCell::Update(const v1::UpdateCellRequest& request) {
   return ChangeDurably([&] {
     NOMA_ASSIGN_OR_RETURN(const CellConfig config, Updated(cell_->next_config(), request));
+    const CellConfig earlier = cell_->next_config();
     NOMA_RETURN_IF_ERROR(cell_->Update(config));
-    Post({[id = id_, config, progress = ProgressOf(*cell_)](Store::Writer& store) {
-      NOMA_RETURN_IF_ERROR(store.PutCell(id, ToProto(config)));
-      return store.PutProgress(id, progress);
-    }});
+    Post({.write =
+              [id = id_, config, progress = ProgressOf(*cell_)](Store::Writer& store) {
+                NOMA_RETURN_IF_ERROR(store.PutCell(id, ToProto(config)));
+                return store.PutProgress(id, progress);
+              },
+          .on_commit =
+              [id = id_, config, earlier] {
+                if (config == earlier) return;
+                spdlog::info("cell {} updated: {}", id, DescribeDifference(config, earlier));
+              }});
     return OkStatus();
   });
 }
@@ -284,7 +293,8 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
   if (cell.next_frame() != next_frame) choices_changed_.notify_all();
   if (had_pending_config && !cell.has_pending_config()) {
     StartRecording();
-    has_warned_ = false;
+    metrics_->ObservePolicy(cell.config());
+    warnings_ = {};
   }
   if (recording_ && !services_.recorder->Record(recording_, kind->ReportToRecord(std::exchange(
                                                                 is_new_recording_, false)))) {
@@ -295,7 +305,10 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
     metrics_->ObserveShape(cell.config(), cell.devices());
     PostResult(result);
     if (result.failed_grants + result.late_failed_grants > 0) WarnOfFailedGrants();
+    WarnIfNoneIsServed(result);
+    metrics_->ObserveLosses(cell.counts().cell_losses());
   }
+  decisions_.Add(cell);
   metrics_->ObserveDecision(cell);
   metrics_->ObserveSlot(cell.config(), std::chrono::duration<double>(Clock::now() - start).count());
   return OkStatus();
@@ -311,12 +324,40 @@ Status HostedCell::CheckDriver(Driver driver, Clock::time_point now) const {
 }
 
 // From the journal's thread, since a slot must not wait for the log.
+void HostedCell::PostWarning(std::function<std::string()> text) {
+  Post({.write = [](Store::Writer& /*store*/) { return OkStatus(); },
+        .on_commit = [id = id_,
+                      text = std::move(text)] { spdlog::warn("cell {}: {}", id, text()); }});
+}
+
 void HostedCell::WarnOfFailedGrants() {
-  if (std::exchange(has_warned_, true)) return;
+  if (std::exchange(warnings_.has_warned_of_failures, true)) return;
   if (std::optional<std::string> warning = ExplainFailedGrants(cell_->config())) {
-    Post({.write = [](Store::Writer& /*store*/) { return OkStatus(); },
-          .on_commit = [id = id_, text = *warning] { spdlog::warn("cell {}: {}", id, text); }});
+    PostWarning([text = *warning] { return text; });
   }
+}
+
+void HostedCell::WarnIfNoneIsServed(const FrameResult& result) {
+  constexpr int kLosingFrames = 5;
+  const bool has_delivered = (result.nr ? result.nr->packets_delivered : result.nsd) > 0;
+  if (has_delivered) {
+    warnings_.has_served = true;
+    warnings_.losing_frames = 0;
+  }
+  if (has_delivered || result.packets_expired() == 0 || warnings_.has_warned_of_no_service) return;
+  // A cell that works may still serve nobody late in a round, when the batteries are empty.
+  const int patience =
+      kLosingFrames + (warnings_.has_served ? cell_->config().frames_per_round : 0);
+  const std::optional<uint32_t> row = cell_->counts().last_losing_row();
+  if (++warnings_.losing_frames < patience || !row) return;
+  warnings_.has_warned_of_no_service = true;
+  PostWarning([id = id_, frames = warnings_.losing_frames, story = cell_->StoryOf(*row),
+               config = cell_->config()] {
+    return fmt::format(
+        "{} frames have lost packets and delivered none. {} `noma-ctl devices {}` has the "
+        "others.",
+        frames, Explain(story, config), id);
+  });
 }
 
 void HostedCell::StartRecording() {

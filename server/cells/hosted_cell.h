@@ -14,6 +14,7 @@
 
 #include "noma/v1/scheduler.pb.h"
 #include "server/cells/cell_kind.h"
+#include "server/cells/decision_log.h"
 #include "server/cells/frame_feed.h"
 #include "server/cells/metrics.h"
 #include "server/cells/owners.h"
@@ -65,6 +66,14 @@ class HostedCell {
   // Returns the watch's first frame. Pair a success with EndWatch.
   StatusOr<FrameNumber> BeginWatch(const AgentName& agent, const v1::WatchFramesRequest& request);
   void EndWatch(bool named_devices);
+  // Makes frame results list the devices. Give Unfollow what this returns.
+  std::vector<DeviceId> Follow(std::span<const DeviceId> ids);
+  void Unfollow(std::span<const DeviceId> ids);
+
+  Status ListDevices(const AgentName& agent, const v1::ListDevicesRequest& request,
+                     v1::ListDevicesResponse& response);
+  Status ListDecisions(const v1::ListDecisionsRequest& request,
+                       v1::ListDecisionsResponse& response);
 
   // From now on every call, and every open watch and wait, ends with `reason`.
   void Close(const Status& reason);
@@ -80,12 +89,19 @@ class HostedCell {
   Status ScheduleAs(Driver driver, const ReportMessage& report, DecisionMessage& decision);
   Status CheckDriver(Driver driver, Clock::time_point now) const;
 
+  // Calls `step` with each number below `steps`. It holds the lock for a turn of a few steps at a
+  // time, and only takes it when no slot has it.
+  template <typename Step>
+  Status BetweenSlots(size_t steps, size_t steps_per_turn, Step step);
+
   // Runs `change` under the lock, then waits until what it posted is stored.
   Status ChangeDurably(const std::function<Status()>& change);
   void Post(Change change);
   void PostDevices(std::span<const DeviceId> ids);
   void PostResult(const FrameResult& result);
   void WarnOfFailedGrants();
+  void WarnIfNoneIsServed(const FrameResult& result);
+  void PostWarning(std::function<std::string()> text);
   void StartRecording();
 
   const std::string id_;
@@ -107,7 +123,16 @@ class HostedCell {
   std::shared_ptr<Recorder::Recording> recording_;
   bool is_new_recording_ = false;
   std::optional<Change> unposted_progress_;  // Only while a call changes the cell.
-  bool has_warned_ = false;                  // Of failed grants, under the present configuration.
+  DecisionLog decisions_;
+
+  // Under the present configuration.
+  struct Warnings {
+    bool has_warned_of_failures = false;
+    bool has_warned_of_no_service = false;
+    bool has_served = false;
+    int losing_frames = 0;  // Since the last that delivered a packet.
+  };
+  Warnings warnings_;
 };
 
 }  // namespace noma

@@ -36,6 +36,26 @@ CellMetrics::CellMetrics(prometheus::Registry& registry, const std::string& cell
                          const CellConfig& config)
     : CellSeries(registry, cell) {
   if (config.nr) nr_.emplace(registry, cell, *config.nr);
+  ObservePolicy(config);
+  for (size_t reason = 1; reason < losses_.size(); ++reason) {
+    losses_[reason] = &AddCounter("noma_packet_losses_total", "Lost packets, by their reason.",
+                                  {{"reason", std::string(kLossReasonNames[reason])}});
+  }
+}
+
+void CellMetrics::ObservePolicy(const CellConfig& config) {
+  if (std::exchange(policy_, config.policy) == config.policy) return;
+  info_.emplace(registry_, cell_)
+      .AddGauge("noma_cell_info", "Always 1. The labels give the kind and the policy in force.",
+                {{"kind", config.nr ? "nr" : "paper"}, {"policy", policy_}})
+      .Set(1);
+}
+
+void CellMetrics::ObserveLosses(const ByLossReason<uint64_t>& totals) {
+  for (size_t reason = 1; reason < totals.size(); ++reason) {
+    const uint64_t added = totals[reason] - std::exchange(counted_losses_[reason], totals[reason]);
+    if (added > 0) losses_[reason]->Increment(static_cast<double>(added));
+  }
 }
 
 void CellMetrics::ObserveSlot(const CellConfig& config, double decision_seconds) {

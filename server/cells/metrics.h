@@ -47,10 +47,17 @@ class CellMetrics : private CellSeries {
   void ObserveDecision(const NrCell& cell);
   void ObserveFrame(const CellConfig& config, const FrameResult& result);
   void ObserveShape(const CellConfig& config, const Devices& devices);
+  void ObserveLosses(const ByLossReason<uint64_t>& totals);
+  // A new policy takes the registry's lock, which a scrape may hold.
+  void ObservePolicy(const CellConfig& config);
   void AddConnectedAgents(int change) { connected_agents_.Increment(change); }
 
  private:
   std::optional<NrCellMetrics> nr_;
+  std::optional<CellSeries> info_;
+  std::string policy_;
+  ByLossReason<prometheus::Counter*> losses_{};
+  ByLossReason<uint64_t> counted_losses_{};
   FrameNumber round_ = 0;
   int64_t nsd_in_round_ = 0;
 

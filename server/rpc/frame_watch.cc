@@ -60,6 +60,7 @@ class FrameWatch final : public grpc::ServerWriteReactor<grpc::ByteBuffer>,
     cell_ = std::move(cell);
     devices_.assign(request.device_ids().begin(), request.device_ids().end());
     std::sort(devices_.begin(), devices_.end());
+    followed_ = cell_->Follow(devices_);
     cell_->feed().Subscribe(self_);
     return cell_->feed().Check(cursor_);
   }
@@ -81,6 +82,7 @@ class FrameWatch final : public grpc::ServerWriteReactor<grpc::ByteBuffer>,
     has_ended_ = true;
     if (cell_) {
       cell_->feed().Unsubscribe(this);
+      cell_->Unfollow(followed_);
       cell_->EndWatch(!devices_.empty());
     }
     cell_.reset();
@@ -94,6 +96,7 @@ class FrameWatch final : public grpc::ServerWriteReactor<grpc::ByteBuffer>,
   Gate::StreamPermit permit_;
   std::shared_ptr<HostedCell> cell_;
   std::vector<DeviceId> devices_;
+  std::vector<DeviceId> followed_;
   FrameNumber cursor_ = 0;
   v1::WatchFramesResponse response_;
   grpc::ByteBuffer response_bytes_;

@@ -36,6 +36,8 @@ class SchedulerService final
     AddCall("UpdateDevices", Role::kRan, kMaxDeviceListBytes, &S::SetDevices);
     AddCall("RegisterDevices", Role::kAgent, kMaxDeviceListBytes, &S::Register);
     AddCall("ChoosePowers", Role::kAgent, kAnySize, &S::Choose);
+    AddCall("ListDevices", Role::kViewer, kMaxSettingsBytes, &S::GetStories);
+    AddCall("ListDecisions", Role::kViewer, kMaxSettingsBytes, &S::GetDecisions);
     AddSlotStream<v1::SlotReport, v1::SlotDecision>("ScheduleSlots");
     AddSlotStream<v1::NrSlotReport, v1::NrSlotDecision>("ScheduleNrSlots");
   }
@@ -144,6 +146,19 @@ class SchedulerService final
     NOMA_ASSIGN_OR_RETURN(const int late_frames, cell->Choose(caller.agent, request));
     response.set_late_frames(late_frames);
     return OkStatus();
+  }
+
+  Status GetStories(const Caller& caller, const v1::ListDevicesRequest& request,
+                    v1::ListDevicesResponse& response) {
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
+    return cell->ListDevices(caller.agent, request, response);
+  }
+
+  Status GetDecisions(const Caller& caller, const v1::ListDecisionsRequest& request,
+                      v1::ListDecisionsResponse& response) {
+    if (caller.agent) return absl::PermissionDeniedError("an agent's token may not read decisions");
+    NOMA_ASSIGN_OR_RETURN(const auto cell, gate_.FindCell(caller.context, request.cell_id()));
+    return cell->ListDecisions(request, response);
   }
 
   template <typename Response, typename Serve>

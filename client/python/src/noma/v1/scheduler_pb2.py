@@ -13,70 +13,81 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import field_mask_pb2 as google_dot_protobuf_dot_field__mask__pb2
 from noma.v1 import cell_pb2 as noma_dot_v1_dot_cell__pb2
+from noma.v1 import diagnosis_pb2 as noma_dot_v1_dot_diagnosis__pb2
 from noma.v1 import nr_pb2 as noma_dot_v1_dot_nr__pb2
 from noma.v1 import slot_pb2 as noma_dot_v1_dot_slot__pb2
 from noma.v1 import snapshot_pb2 as noma_dot_v1_dot_snapshot__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17noma/v1/scheduler.proto\x12\x07noma.v1\x1a google/protobuf/field_mask.proto\x1a\x12noma/v1/cell.proto\x1a\x10noma/v1/nr.proto\x1a\x12noma/v1/slot.proto\x1a\x16noma/v1/snapshot.proto\"I\n\x11\x43reateCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12#\n\x06\x63onfig\x18\x02 \x01(\x0b\x32\x13.noma.v1.CellConfig\"B\n\x12\x43reateCellResponse\x12\x1b\n\x04\x63\x65ll\x18\x01 \x01(\x0b\x32\r.noma.v1.Cell\x12\x0f\n\x07\x63reated\x18\x02 \x01(\x08\"!\n\x0eGetCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\".\n\x0fGetCellResponse\x12\x1b\n\x04\x63\x65ll\x18\x01 \x01(\x0b\x32\r.noma.v1.Cell\"\x12\n\x10ListCellsRequest\"1\n\x11ListCellsResponse\x12\x1c\n\x05\x63\x65lls\x18\x01 \x03(\x0b\x32\r.noma.v1.Cell\"z\n\x11UpdateCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12#\n\x06\x63onfig\x18\x02 \x01(\x0b\x32\x13.noma.v1.CellConfig\x12/\n\x0bupdate_mask\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.FieldMask\"1\n\x12UpdateCellResponse\x12\x1b\n\x04\x63\x65ll\x18\x01 \x01(\x0b\x32\r.noma.v1.Cell\"$\n\x11\x44\x65leteCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\"\x14\n\x12\x44\x65leteCellResponse\"$\n\x11\x45xportCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\"=\n\x12\x45xportCellResponse\x12\'\n\x08snapshot\x18\x01 \x01(\x0b\x32\x15.noma.v1.CellSnapshot\"M\n\x11ImportCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\'\n\x08snapshot\x18\x02 \x01(\x0b\x32\x15.noma.v1.CellSnapshot\"1\n\x12ImportCellResponse\x12\x1b\n\x04\x63\x65ll\x18\x01 \x01(\x0b\x32\r.noma.v1.Cell\"c\n\x13\x41waitChoicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\r\n\x05\x66rame\x18\x02 \x01(\x04\x12\x13\n\x0bmin_devices\x18\x03 \x01(\x05\x12\x17\n\x0ftimeout_seconds\x18\x04 \x01(\x01\"\\\n\x14\x41waitChoicesResponse\x12\r\n\x05ready\x18\x01 \x01(\x08\x12\x1a\n\x12registered_devices\x18\x02 \x01(\x05\x12\x19\n\x11undecided_devices\x18\x03 \x01(\x05\";\n\x14RemoveDevicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x12\n\ndevice_ids\x18\x02 \x03(\x06\"0\n\x15RemoveDevicesResponse\x12\x17\n\x0fremoved_devices\x18\x01 \x01(\x05\"T\n\x14UpdateDevicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12+\n\x08settings\x18\x02 \x01(\x0b\x32\x19.noma.v1.NrDeviceSettings\"\x17\n\x15UpdateDevicesResponse\"d\n\x16RegisterDevicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x12\n\ndevice_ids\x18\x02 \x03(\x06\x12%\n\x06\x63onfig\x18\x03 \x01(\x0b\x32\x15.noma.v1.DeviceConfig\"]\n\x17RegisterDevicesResponse\x12%\n\x06\x63onfig\x18\x01 \x01(\x0b\x32\x15.noma.v1.DeviceConfig\x12\x1b\n\x04\x63\x65ll\x18\x02 \x01(\x0b\x32\r.noma.v1.Cell\"t\n\x13\x43hoosePowersRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x13\n\x0b\x66irst_frame\x18\x02 \x01(\x04\x12\x13\n\x0b\x66rame_count\x18\x03 \x01(\x05\x12\x12\n\ndevice_ids\x18\x04 \x03(\x06\x12\x0e\n\x06levels\x18\x05 \x03(\r\"+\n\x14\x43hoosePowersResponse\x12\x13\n\x0blate_frames\x18\x01 \x01(\x05\"a\n\x12WatchFramesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x17\n\nfrom_frame\x18\x02 \x01(\x04H\x00\x88\x01\x01\x12\x12\n\ndevice_ids\x18\x03 \x03(\x06\x42\r\n\x0b_from_frame\";\n\x13WatchFramesResponse\x12$\n\x06result\x18\x01 \x01(\x0b\x32\x14.noma.v1.FrameResult2\x97\t\n\x10SchedulerService\x12\x45\n\nCreateCell\x12\x1a.noma.v1.CreateCellRequest\x1a\x1b.noma.v1.CreateCellResponse\x12<\n\x07GetCell\x12\x17.noma.v1.GetCellRequest\x1a\x18.noma.v1.GetCellResponse\x12\x42\n\tListCells\x12\x19.noma.v1.ListCellsRequest\x1a\x1a.noma.v1.ListCellsResponse\x12\x45\n\nUpdateCell\x12\x1a.noma.v1.UpdateCellRequest\x1a\x1b.noma.v1.UpdateCellResponse\x12\x45\n\nDeleteCell\x12\x1a.noma.v1.DeleteCellRequest\x1a\x1b.noma.v1.DeleteCellResponse\x12\x45\n\nExportCell\x12\x1a.noma.v1.ExportCellRequest\x1a\x1b.noma.v1.ExportCellResponse\x12\x45\n\nImportCell\x12\x1a.noma.v1.ImportCellRequest\x1a\x1b.noma.v1.ImportCellResponse\x12?\n\rScheduleSlots\x12\x13.noma.v1.SlotReport\x1a\x15.noma.v1.SlotDecision(\x01\x30\x01\x12:\n\x0cScheduleSlot\x12\x13.noma.v1.SlotReport\x1a\x15.noma.v1.SlotDecision\x12K\n\x0c\x41waitChoices\x12\x1c.noma.v1.AwaitChoicesRequest\x1a\x1d.noma.v1.AwaitChoicesResponse\x12N\n\rRemoveDevices\x12\x1d.noma.v1.RemoveDevicesRequest\x1a\x1e.noma.v1.RemoveDevicesResponse\x12T\n\x0fRegisterDevices\x12\x1f.noma.v1.RegisterDevicesRequest\x1a .noma.v1.RegisterDevicesResponse\x12K\n\x0c\x43hoosePowers\x12\x1c.noma.v1.ChoosePowersRequest\x1a\x1d.noma.v1.ChoosePowersResponse\x12J\n\x0bWatchFrames\x12\x1b.noma.v1.WatchFramesRequest\x1a\x1c.noma.v1.WatchFramesResponse0\x01\x12\x45\n\x0fScheduleNrSlots\x12\x15.noma.v1.NrSlotReport\x1a\x17.noma.v1.NrSlotDecision(\x01\x30\x01\x12N\n\rUpdateDevices\x12\x1d.noma.v1.UpdateDevicesRequest\x1a\x1e.noma.v1.UpdateDevicesResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17noma/v1/scheduler.proto\x12\x07noma.v1\x1a google/protobuf/field_mask.proto\x1a\x12noma/v1/cell.proto\x1a\x17noma/v1/diagnosis.proto\x1a\x10noma/v1/nr.proto\x1a\x12noma/v1/slot.proto\x1a\x16noma/v1/snapshot.proto\"I\n\x11\x43reateCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12#\n\x06\x63onfig\x18\x02 \x01(\x0b\x32\x13.noma.v1.CellConfig\"B\n\x12\x43reateCellResponse\x12\x1b\n\x04\x63\x65ll\x18\x01 \x01(\x0b\x32\r.noma.v1.Cell\x12\x0f\n\x07\x63reated\x18\x02 \x01(\x08\"!\n\x0eGetCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\".\n\x0fGetCellResponse\x12\x1b\n\x04\x63\x65ll\x18\x01 \x01(\x0b\x32\r.noma.v1.Cell\"\x12\n\x10ListCellsRequest\"1\n\x11ListCellsResponse\x12\x1c\n\x05\x63\x65lls\x18\x01 \x03(\x0b\x32\r.noma.v1.Cell\"z\n\x11UpdateCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12#\n\x06\x63onfig\x18\x02 \x01(\x0b\x32\x13.noma.v1.CellConfig\x12/\n\x0bupdate_mask\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.FieldMask\"1\n\x12UpdateCellResponse\x12\x1b\n\x04\x63\x65ll\x18\x01 \x01(\x0b\x32\r.noma.v1.Cell\"$\n\x11\x44\x65leteCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\"\x14\n\x12\x44\x65leteCellResponse\"$\n\x11\x45xportCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\"=\n\x12\x45xportCellResponse\x12\'\n\x08snapshot\x18\x01 \x01(\x0b\x32\x15.noma.v1.CellSnapshot\"M\n\x11ImportCellRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\'\n\x08snapshot\x18\x02 \x01(\x0b\x32\x15.noma.v1.CellSnapshot\"1\n\x12ImportCellResponse\x12\x1b\n\x04\x63\x65ll\x18\x01 \x01(\x0b\x32\r.noma.v1.Cell\"c\n\x13\x41waitChoicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\r\n\x05\x66rame\x18\x02 \x01(\x04\x12\x13\n\x0bmin_devices\x18\x03 \x01(\x05\x12\x17\n\x0ftimeout_seconds\x18\x04 \x01(\x01\"\\\n\x14\x41waitChoicesResponse\x12\r\n\x05ready\x18\x01 \x01(\x08\x12\x1a\n\x12registered_devices\x18\x02 \x01(\x05\x12\x19\n\x11undecided_devices\x18\x03 \x01(\x05\";\n\x14RemoveDevicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x12\n\ndevice_ids\x18\x02 \x03(\x06\"0\n\x15RemoveDevicesResponse\x12\x17\n\x0fremoved_devices\x18\x01 \x01(\x05\"T\n\x14UpdateDevicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12+\n\x08settings\x18\x02 \x01(\x0b\x32\x19.noma.v1.NrDeviceSettings\"\x17\n\x15UpdateDevicesResponse\"d\n\x16RegisterDevicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x12\n\ndevice_ids\x18\x02 \x03(\x06\x12%\n\x06\x63onfig\x18\x03 \x01(\x0b\x32\x15.noma.v1.DeviceConfig\"]\n\x17RegisterDevicesResponse\x12%\n\x06\x63onfig\x18\x01 \x01(\x0b\x32\x15.noma.v1.DeviceConfig\x12\x1b\n\x04\x63\x65ll\x18\x02 \x01(\x0b\x32\r.noma.v1.Cell\"t\n\x13\x43hoosePowersRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x13\n\x0b\x66irst_frame\x18\x02 \x01(\x04\x12\x13\n\x0b\x66rame_count\x18\x03 \x01(\x05\x12\x12\n\ndevice_ids\x18\x04 \x03(\x06\x12\x0e\n\x06levels\x18\x05 \x03(\r\"+\n\x14\x43hoosePowersResponse\x12\x13\n\x0blate_frames\x18\x01 \x01(\x05\"a\n\x12WatchFramesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\x17\n\nfrom_frame\x18\x02 \x01(\x04H\x00\x88\x01\x01\x12\x12\n\ndevice_ids\x18\x03 \x03(\x06\x42\r\n\x0b_from_frame\";\n\x13WatchFramesResponse\x12$\n\x06result\x18\x01 \x01(\x0b\x32\x14.noma.v1.FrameResult\"\x85\x01\n\x12ListDevicesRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12#\n\x05order\x18\x02 \x01(\x0e\x32\x14.noma.v1.DeviceOrder\x12\x11\n\tpage_size\x18\x03 \x01(\x05\x12\x12\n\npage_token\x18\x04 \x01(\t\x12\x12\n\ndevice_ids\x18\x05 \x03(\x06\"\x94\x01\n\x13ListDevicesResponse\x12%\n\x07\x64\x65vices\x18\x01 \x03(\x0b\x32\x14.noma.v1.DeviceStory\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12\x14\n\x0c\x64\x65vice_count\x18\x03 \x01(\x05\x12\'\n\x0b\x63\x65ll_losses\x18\x04 \x03(\x0b\x32\x12.noma.v1.LossCount\"6\n\x14ListDecisionsRequest\x12\x0f\n\x07\x63\x65ll_id\x18\x01 \x01(\t\x12\r\n\x05limit\x18\x02 \x01(\x05\"A\n\x15ListDecisionsResponse\x12(\n\tdecisions\x18\x01 \x03(\x0b\x32\x15.noma.v1.PastDecision*W\n\x0b\x44\x65viceOrder\x12\x1c\n\x18\x44\x45VICE_ORDER_UNSPECIFIED\x10\x00\x12\x13\n\x0f\x44\x45VICE_ORDER_ID\x10\x01\x12\x15\n\x11\x44\x45VICE_ORDER_LOSS\x10\x02\x32\xb1\n\n\x10SchedulerService\x12\x45\n\nCreateCell\x12\x1a.noma.v1.CreateCellRequest\x1a\x1b.noma.v1.CreateCellResponse\x12<\n\x07GetCell\x12\x17.noma.v1.GetCellRequest\x1a\x18.noma.v1.GetCellResponse\x12\x42\n\tListCells\x12\x19.noma.v1.ListCellsRequest\x1a\x1a.noma.v1.ListCellsResponse\x12\x45\n\nUpdateCell\x12\x1a.noma.v1.UpdateCellRequest\x1a\x1b.noma.v1.UpdateCellResponse\x12\x45\n\nDeleteCell\x12\x1a.noma.v1.DeleteCellRequest\x1a\x1b.noma.v1.DeleteCellResponse\x12\x45\n\nExportCell\x12\x1a.noma.v1.ExportCellRequest\x1a\x1b.noma.v1.ExportCellResponse\x12\x45\n\nImportCell\x12\x1a.noma.v1.ImportCellRequest\x1a\x1b.noma.v1.ImportCellResponse\x12?\n\rScheduleSlots\x12\x13.noma.v1.SlotReport\x1a\x15.noma.v1.SlotDecision(\x01\x30\x01\x12:\n\x0cScheduleSlot\x12\x13.noma.v1.SlotReport\x1a\x15.noma.v1.SlotDecision\x12K\n\x0c\x41waitChoices\x12\x1c.noma.v1.AwaitChoicesRequest\x1a\x1d.noma.v1.AwaitChoicesResponse\x12N\n\rRemoveDevices\x12\x1d.noma.v1.RemoveDevicesRequest\x1a\x1e.noma.v1.RemoveDevicesResponse\x12T\n\x0fRegisterDevices\x12\x1f.noma.v1.RegisterDevicesRequest\x1a .noma.v1.RegisterDevicesResponse\x12K\n\x0c\x43hoosePowers\x12\x1c.noma.v1.ChoosePowersRequest\x1a\x1d.noma.v1.ChoosePowersResponse\x12J\n\x0bWatchFrames\x12\x1b.noma.v1.WatchFramesRequest\x1a\x1c.noma.v1.WatchFramesResponse0\x01\x12\x45\n\x0fScheduleNrSlots\x12\x15.noma.v1.NrSlotReport\x1a\x17.noma.v1.NrSlotDecision(\x01\x30\x01\x12N\n\rUpdateDevices\x12\x1d.noma.v1.UpdateDevicesRequest\x1a\x1e.noma.v1.UpdateDevicesResponse\x12H\n\x0bListDevices\x12\x1b.noma.v1.ListDevicesRequest\x1a\x1c.noma.v1.ListDevicesResponse\x12N\n\rListDecisions\x12\x1d.noma.v1.ListDecisionsRequest\x1a\x1e.noma.v1.ListDecisionsResponseb\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'noma.v1.scheduler_pb2', globals())
 if _descriptor._USE_C_DESCRIPTORS == False:
 
   DESCRIPTOR._options = None
-  _CREATECELLREQUEST._serialized_start=152
-  _CREATECELLREQUEST._serialized_end=225
-  _CREATECELLRESPONSE._serialized_start=227
-  _CREATECELLRESPONSE._serialized_end=293
-  _GETCELLREQUEST._serialized_start=295
-  _GETCELLREQUEST._serialized_end=328
-  _GETCELLRESPONSE._serialized_start=330
-  _GETCELLRESPONSE._serialized_end=376
-  _LISTCELLSREQUEST._serialized_start=378
-  _LISTCELLSREQUEST._serialized_end=396
-  _LISTCELLSRESPONSE._serialized_start=398
-  _LISTCELLSRESPONSE._serialized_end=447
-  _UPDATECELLREQUEST._serialized_start=449
-  _UPDATECELLREQUEST._serialized_end=571
-  _UPDATECELLRESPONSE._serialized_start=573
-  _UPDATECELLRESPONSE._serialized_end=622
-  _DELETECELLREQUEST._serialized_start=624
-  _DELETECELLREQUEST._serialized_end=660
-  _DELETECELLRESPONSE._serialized_start=662
-  _DELETECELLRESPONSE._serialized_end=682
-  _EXPORTCELLREQUEST._serialized_start=684
-  _EXPORTCELLREQUEST._serialized_end=720
-  _EXPORTCELLRESPONSE._serialized_start=722
-  _EXPORTCELLRESPONSE._serialized_end=783
-  _IMPORTCELLREQUEST._serialized_start=785
-  _IMPORTCELLREQUEST._serialized_end=862
-  _IMPORTCELLRESPONSE._serialized_start=864
-  _IMPORTCELLRESPONSE._serialized_end=913
-  _AWAITCHOICESREQUEST._serialized_start=915
-  _AWAITCHOICESREQUEST._serialized_end=1014
-  _AWAITCHOICESRESPONSE._serialized_start=1016
-  _AWAITCHOICESRESPONSE._serialized_end=1108
-  _REMOVEDEVICESREQUEST._serialized_start=1110
-  _REMOVEDEVICESREQUEST._serialized_end=1169
-  _REMOVEDEVICESRESPONSE._serialized_start=1171
-  _REMOVEDEVICESRESPONSE._serialized_end=1219
-  _UPDATEDEVICESREQUEST._serialized_start=1221
-  _UPDATEDEVICESREQUEST._serialized_end=1305
-  _UPDATEDEVICESRESPONSE._serialized_start=1307
-  _UPDATEDEVICESRESPONSE._serialized_end=1330
-  _REGISTERDEVICESREQUEST._serialized_start=1332
-  _REGISTERDEVICESREQUEST._serialized_end=1432
-  _REGISTERDEVICESRESPONSE._serialized_start=1434
-  _REGISTERDEVICESRESPONSE._serialized_end=1527
-  _CHOOSEPOWERSREQUEST._serialized_start=1529
-  _CHOOSEPOWERSREQUEST._serialized_end=1645
-  _CHOOSEPOWERSRESPONSE._serialized_start=1647
-  _CHOOSEPOWERSRESPONSE._serialized_end=1690
-  _WATCHFRAMESREQUEST._serialized_start=1692
-  _WATCHFRAMESREQUEST._serialized_end=1789
-  _WATCHFRAMESRESPONSE._serialized_start=1791
-  _WATCHFRAMESRESPONSE._serialized_end=1850
-  _SCHEDULERSERVICE._serialized_start=1853
-  _SCHEDULERSERVICE._serialized_end=3028
+  _DEVICEORDER._serialized_start=2287
+  _DEVICEORDER._serialized_end=2374
+  _CREATECELLREQUEST._serialized_start=177
+  _CREATECELLREQUEST._serialized_end=250
+  _CREATECELLRESPONSE._serialized_start=252
+  _CREATECELLRESPONSE._serialized_end=318
+  _GETCELLREQUEST._serialized_start=320
+  _GETCELLREQUEST._serialized_end=353
+  _GETCELLRESPONSE._serialized_start=355
+  _GETCELLRESPONSE._serialized_end=401
+  _LISTCELLSREQUEST._serialized_start=403
+  _LISTCELLSREQUEST._serialized_end=421
+  _LISTCELLSRESPONSE._serialized_start=423
+  _LISTCELLSRESPONSE._serialized_end=472
+  _UPDATECELLREQUEST._serialized_start=474
+  _UPDATECELLREQUEST._serialized_end=596
+  _UPDATECELLRESPONSE._serialized_start=598
+  _UPDATECELLRESPONSE._serialized_end=647
+  _DELETECELLREQUEST._serialized_start=649
+  _DELETECELLREQUEST._serialized_end=685
+  _DELETECELLRESPONSE._serialized_start=687
+  _DELETECELLRESPONSE._serialized_end=707
+  _EXPORTCELLREQUEST._serialized_start=709
+  _EXPORTCELLREQUEST._serialized_end=745
+  _EXPORTCELLRESPONSE._serialized_start=747
+  _EXPORTCELLRESPONSE._serialized_end=808
+  _IMPORTCELLREQUEST._serialized_start=810
+  _IMPORTCELLREQUEST._serialized_end=887
+  _IMPORTCELLRESPONSE._serialized_start=889
+  _IMPORTCELLRESPONSE._serialized_end=938
+  _AWAITCHOICESREQUEST._serialized_start=940
+  _AWAITCHOICESREQUEST._serialized_end=1039
+  _AWAITCHOICESRESPONSE._serialized_start=1041
+  _AWAITCHOICESRESPONSE._serialized_end=1133
+  _REMOVEDEVICESREQUEST._serialized_start=1135
+  _REMOVEDEVICESREQUEST._serialized_end=1194
+  _REMOVEDEVICESRESPONSE._serialized_start=1196
+  _REMOVEDEVICESRESPONSE._serialized_end=1244
+  _UPDATEDEVICESREQUEST._serialized_start=1246
+  _UPDATEDEVICESREQUEST._serialized_end=1330
+  _UPDATEDEVICESRESPONSE._serialized_start=1332
+  _UPDATEDEVICESRESPONSE._serialized_end=1355
+  _REGISTERDEVICESREQUEST._serialized_start=1357
+  _REGISTERDEVICESREQUEST._serialized_end=1457
+  _REGISTERDEVICESRESPONSE._serialized_start=1459
+  _REGISTERDEVICESRESPONSE._serialized_end=1552
+  _CHOOSEPOWERSREQUEST._serialized_start=1554
+  _CHOOSEPOWERSREQUEST._serialized_end=1670
+  _CHOOSEPOWERSRESPONSE._serialized_start=1672
+  _CHOOSEPOWERSRESPONSE._serialized_end=1715
+  _WATCHFRAMESREQUEST._serialized_start=1717
+  _WATCHFRAMESREQUEST._serialized_end=1814
+  _WATCHFRAMESRESPONSE._serialized_start=1816
+  _WATCHFRAMESRESPONSE._serialized_end=1875
+  _LISTDEVICESREQUEST._serialized_start=1878
+  _LISTDEVICESREQUEST._serialized_end=2011
+  _LISTDEVICESRESPONSE._serialized_start=2014
+  _LISTDEVICESRESPONSE._serialized_end=2162
+  _LISTDECISIONSREQUEST._serialized_start=2164
+  _LISTDECISIONSREQUEST._serialized_end=2218
+  _LISTDECISIONSRESPONSE._serialized_start=2220
+  _LISTDECISIONSRESPONSE._serialized_end=2285
+  _SCHEDULERSERVICE._serialized_start=2377
+  _SCHEDULERSERVICE._serialized_end=3706
 # @@protoc_insertion_point(module_scope)

@@ -6,8 +6,10 @@ import builtins
 import google.protobuf.descriptor
 import google.protobuf.field_mask_pb2
 import google.protobuf.internal.containers
+import google.protobuf.internal.enum_type_wrapper
 import google.protobuf.message
 import noma.v1.cell_pb2
+import noma.v1.diagnosis_pb2
 import noma.v1.nr_pb2
 import noma.v1.slot_pb2
 import noma.v1.snapshot_pb2
@@ -15,6 +17,40 @@ import typing
 import typing_extensions
 
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
+
+class _DeviceOrder:
+    ValueType = typing.NewType('ValueType', builtins.int)
+    V: typing_extensions.TypeAlias = ValueType
+class _DeviceOrderEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_DeviceOrder.ValueType], builtins.type):
+    DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
+    DEVICE_ORDER_UNSPECIFIED: _DeviceOrder.ValueType  # 0
+    """By id."""
+
+    DEVICE_ORDER_ID: _DeviceOrder.ValueType  # 1
+    """Ascending. Paging then gives each device once."""
+
+    DEVICE_ORDER_LOSS: _DeviceOrder.ValueType  # 2
+    """Most lost packets first, and then by id. In a running cell, a device that moves up between two
+    pages can be missed.
+    """
+
+class DeviceOrder(_DeviceOrder, metaclass=_DeviceOrderEnumTypeWrapper):
+    """The order of a list of devices."""
+    pass
+
+DEVICE_ORDER_UNSPECIFIED: DeviceOrder.ValueType  # 0
+"""By id."""
+
+DEVICE_ORDER_ID: DeviceOrder.ValueType  # 1
+"""Ascending. Paging then gives each device once."""
+
+DEVICE_ORDER_LOSS: DeviceOrder.ValueType  # 2
+"""Most lost packets first, and then by id. In a running cell, a device that moves up between two
+pages can be missed.
+"""
+
+global___DeviceOrder = DeviceOrder
+
 
 class CreateCellRequest(google.protobuf.message.Message):
     """Makes a cell."""
@@ -479,7 +515,9 @@ class WatchFramesRequest(google.protobuf.message.Message):
 
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Devices to include in each result. An agent token may name only its own."""
+        """Devices to include in each result. An agent token may name only its own. A result from before the
+        watch has only those with an agent or a limited battery. Of others, a cell follows at most 10,000.
+        """
         pass
     def __init__(self,
         *,
@@ -507,3 +545,103 @@ class WatchFramesResponse(google.protobuf.message.Message):
     def HasField(self, field_name: typing_extensions.Literal["result",b"result"]) -> builtins.bool: ...
     def ClearField(self, field_name: typing_extensions.Literal["result",b"result"]) -> None: ...
 global___WatchFramesResponse = WatchFramesResponse
+
+class ListDevicesRequest(google.protobuf.message.Message):
+    """Asks for one page of a cell's devices."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    CELL_ID_FIELD_NUMBER: builtins.int
+    ORDER_FIELD_NUMBER: builtins.int
+    PAGE_SIZE_FIELD_NUMBER: builtins.int
+    PAGE_TOKEN_FIELD_NUMBER: builtins.int
+    DEVICE_IDS_FIELD_NUMBER: builtins.int
+    cell_id: typing.Text
+    """The cell that they are in."""
+
+    order: global___DeviceOrder.ValueType
+    """The same for every page."""
+
+    page_size: builtins.int
+    """100 if 0. More than 5000 counts as 5000."""
+
+    page_token: typing.Text
+    """Empty, or the next_page_token of the page before."""
+
+    @property
+    def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
+        """Only these, at most 5000; all if empty. One that the cell does not know is left out."""
+        pass
+    def __init__(self,
+        *,
+        cell_id: typing.Text = ...,
+        order: global___DeviceOrder.ValueType = ...,
+        page_size: builtins.int = ...,
+        page_token: typing.Text = ...,
+        device_ids: typing.Optional[typing.Iterable[builtins.int]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cell_id",b"cell_id","device_ids",b"device_ids","order",b"order","page_size",b"page_size","page_token",b"page_token"]) -> None: ...
+global___ListDevicesRequest = ListDevicesRequest
+
+class ListDevicesResponse(google.protobuf.message.Message):
+    """One page of devices."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    DEVICES_FIELD_NUMBER: builtins.int
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: builtins.int
+    DEVICE_COUNT_FIELD_NUMBER: builtins.int
+    CELL_LOSSES_FIELD_NUMBER: builtins.int
+    @property
+    def devices(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.diagnosis_pb2.DeviceStory]:
+        """In the order asked for."""
+        pass
+    next_page_token: typing.Text
+    """Empty on the last page."""
+
+    device_count: builtins.int
+    """On all pages together."""
+
+    @property
+    def cell_losses(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.diagnosis_pb2.LossCount]:
+        """Of the whole cell, removed devices included, with the commonest reason first."""
+        pass
+    def __init__(self,
+        *,
+        devices: typing.Optional[typing.Iterable[noma.v1.diagnosis_pb2.DeviceStory]] = ...,
+        next_page_token: typing.Text = ...,
+        device_count: builtins.int = ...,
+        cell_losses: typing.Optional[typing.Iterable[noma.v1.diagnosis_pb2.LossCount]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cell_losses",b"cell_losses","device_count",b"device_count","devices",b"devices","next_page_token",b"next_page_token"]) -> None: ...
+global___ListDevicesResponse = ListDevicesResponse
+
+class ListDecisionsRequest(google.protobuf.message.Message):
+    """Asks for a cell's last decisions."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    CELL_ID_FIELD_NUMBER: builtins.int
+    LIMIT_FIELD_NUMBER: builtins.int
+    cell_id: typing.Text
+    """The cell that made them."""
+
+    limit: builtins.int
+    """The most to return; 100 if 0. On a full carrier, 256 can exceed gRPC's default limit of 4 MiB."""
+
+    def __init__(self,
+        *,
+        cell_id: typing.Text = ...,
+        limit: builtins.int = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["cell_id",b"cell_id","limit",b"limit"]) -> None: ...
+global___ListDecisionsRequest = ListDecisionsRequest
+
+class ListDecisionsResponse(google.protobuf.message.Message):
+    """A cell's last decisions."""
+    DESCRIPTOR: google.protobuf.descriptor.Descriptor
+    DECISIONS_FIELD_NUMBER: builtins.int
+    @property
+    def decisions(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.diagnosis_pb2.PastDecision]:
+        """Oldest first. A slot with no report has none."""
+        pass
+    def __init__(self,
+        *,
+        decisions: typing.Optional[typing.Iterable[noma.v1.diagnosis_pb2.PastDecision]] = ...,
+        ) -> None: ...
+    def ClearField(self, field_name: typing_extensions.Literal["decisions",b"decisions"]) -> None: ...
+global___ListDecisionsResponse = ListDecisionsResponse

@@ -114,6 +114,16 @@ class SchedulerServiceStub(object):
                 request_serializer=noma_dot_v1_dot_scheduler__pb2.UpdateDevicesRequest.SerializeToString,
                 response_deserializer=noma_dot_v1_dot_scheduler__pb2.UpdateDevicesResponse.FromString,
                 )
+        self.ListDevices = channel.unary_unary(
+                '/noma.v1.SchedulerService/ListDevices',
+                request_serializer=noma_dot_v1_dot_scheduler__pb2.ListDevicesRequest.SerializeToString,
+                response_deserializer=noma_dot_v1_dot_scheduler__pb2.ListDevicesResponse.FromString,
+                )
+        self.ListDecisions = channel.unary_unary(
+                '/noma.v1.SchedulerService/ListDecisions',
+                request_serializer=noma_dot_v1_dot_scheduler__pb2.ListDecisionsRequest.SerializeToString,
+                response_deserializer=noma_dot_v1_dot_scheduler__pb2.ListDecisionsResponse.FromString,
+                )
 
 
 class SchedulerServiceServicer(object):
@@ -264,6 +274,21 @@ class SchedulerServiceServicer(object):
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListDevices(self, request, context):
+        """Any role; an agent must name its own devices. Tells how each device has fared, and why. The cell
+        is read between slots, a few devices at a time, so a page is not of one instant.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListDecisions(self, request, context):
+        """Any role but an agent. The cell keeps its last 256 decisions, or as many as hold 200,000 grants.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_SchedulerServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -346,6 +371,16 @@ def add_SchedulerServiceServicer_to_server(servicer, server):
                     servicer.UpdateDevices,
                     request_deserializer=noma_dot_v1_dot_scheduler__pb2.UpdateDevicesRequest.FromString,
                     response_serializer=noma_dot_v1_dot_scheduler__pb2.UpdateDevicesResponse.SerializeToString,
+            ),
+            'ListDevices': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDevices,
+                    request_deserializer=noma_dot_v1_dot_scheduler__pb2.ListDevicesRequest.FromString,
+                    response_serializer=noma_dot_v1_dot_scheduler__pb2.ListDevicesResponse.SerializeToString,
+            ),
+            'ListDecisions': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListDecisions,
+                    request_deserializer=noma_dot_v1_dot_scheduler__pb2.ListDecisionsRequest.FromString,
+                    response_serializer=noma_dot_v1_dot_scheduler__pb2.ListDecisionsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -644,5 +679,39 @@ class SchedulerService(object):
         return grpc.experimental.unary_unary(request, target, '/noma.v1.SchedulerService/UpdateDevices',
             noma_dot_v1_dot_scheduler__pb2.UpdateDevicesRequest.SerializeToString,
             noma_dot_v1_dot_scheduler__pb2.UpdateDevicesResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def ListDevices(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/noma.v1.SchedulerService/ListDevices',
+            noma_dot_v1_dot_scheduler__pb2.ListDevicesRequest.SerializeToString,
+            noma_dot_v1_dot_scheduler__pb2.ListDevicesResponse.FromString,
+            options, channel_credentials,
+            insecure, call_credentials, compression, wait_for_ready, timeout, metadata)
+
+    @staticmethod
+    def ListDecisions(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(request, target, '/noma.v1.SchedulerService/ListDecisions',
+            noma_dot_v1_dot_scheduler__pb2.ListDecisionsRequest.SerializeToString,
+            noma_dot_v1_dot_scheduler__pb2.ListDecisionsResponse.FromString,
             options, channel_credentials,
             insecure, call_credentials, compression, wait_for_ready, timeout, metadata)

@@ -133,6 +133,18 @@ class SchedulerServiceStub:
         noma.v1.scheduler_pb2.UpdateDevicesResponse]
     """RAN. Sets delay budgets, weights and powers in an NR cell, from the next slot on."""
 
+    ListDevices: grpc.UnaryUnaryMultiCallable[
+        noma.v1.scheduler_pb2.ListDevicesRequest,
+        noma.v1.scheduler_pb2.ListDevicesResponse]
+    """Any role; an agent must name its own devices. Tells how each device has fared, and why. The cell
+    is read between slots, a few devices at a time, so a page is not of one instant.
+    """
+
+    ListDecisions: grpc.UnaryUnaryMultiCallable[
+        noma.v1.scheduler_pb2.ListDecisionsRequest,
+        noma.v1.scheduler_pb2.ListDecisionsResponse]
+    """Any role but an agent. The cell keeps its last 256 decisions, or as many as hold 200,000 grants."""
+
 
 class SchedulerServiceServicer(metaclass=abc.ABCMeta):
     """Schedules the uplink of any number of independent cells.
@@ -303,6 +315,24 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.UpdateDevicesResponse:
         """RAN. Sets delay budgets, weights and powers in an NR cell, from the next slot on."""
+        pass
+
+    @abc.abstractmethod
+    def ListDevices(self,
+        request: noma.v1.scheduler_pb2.ListDevicesRequest,
+        context: grpc.ServicerContext,
+    ) -> noma.v1.scheduler_pb2.ListDevicesResponse:
+        """Any role; an agent must name its own devices. Tells how each device has fared, and why. The cell
+        is read between slots, a few devices at a time, so a page is not of one instant.
+        """
+        pass
+
+    @abc.abstractmethod
+    def ListDecisions(self,
+        request: noma.v1.scheduler_pb2.ListDecisionsRequest,
+        context: grpc.ServicerContext,
+    ) -> noma.v1.scheduler_pb2.ListDecisionsResponse:
+        """Any role but an agent. The cell keeps its last 256 decisions, or as many as hold 200,000 grants."""
         pass
 
 
