@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(noma VERSION 1.1.0 LANGUAGES C CXX DESCRIPTION "Uplink NOMA scheduler for massive IoT")
 
-option(NOMA_BUILD_PROGRAMS "Build the three programs; needs gRPC" ON)
+option(NOMA_BUILD_PROGRAMS "Build the programs; needs gRPC" ON)
 option(NOMA_BUILD_TESTS "Build the tests and benchmarks" OFF)
 option(NOMA_BUILD_FUZZERS "Build the libFuzzer targets; needs Clang" OFF)
 option(NOMA_WERROR "Treat warnings as errors" OFF)

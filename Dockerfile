@@ -1,4 +1,4 @@
-# noma-server, noma-agent and noma-sim in one image. See docs/deployment.md.
+# noma-server, noma-agent, noma-sim and noma-ctl in one image. See docs/deployment.md.
 
 # Any Debian 12.
 ARG BASE_IMAGE=debian:bookworm-slim

@@ -6,4 +6,5 @@ noma_sources(sources agent)
 add_executable(noma-agent ${sources})
 target_link_libraries(noma-agent PRIVATE noma_client)
 
+add_subdirectory(ctl)
 add_subdirectory(sim)

@@ -4,6 +4,7 @@
 #include <set>
 
 #include <absl/strings/ascii.h>
+#include <absl/strings/match.h>
 #include <grpcpp/create_channel.h>
 #include <grpcpp/security/credentials.h>
 
@@ -49,6 +50,42 @@ StatusOr<std::string> ReadToken(const std::string& path) {
   if (!IsPlainAscii(token))
     return Invalid("{}: must hold one token and nothing else, in ASCII", path);
   return token;
+}
+
+// gRPC's words for a wrong address name its internals, and not what to do.
+Status InPlainWords(const grpc::Status& reply, const std::string& server) {
+  Status status = FromGrpc(reply);
+  const auto has = [&](const char* words) { return absl::StrContains(status.message(), words); };
+  if (absl::IsUnimplemented(status) && status.message().empty()) {
+    return Error(status.code(), "the server at {} does not have this call; is it an older release?",
+                 server);
+  }
+  if (!absl::IsUnavailable(status)) return status;
+  if (has("http1.x") || has("Failed parsing HTTP/2")) {
+    return Error(
+        status.code(),
+        "{} answers, but not in gRPC; if it is the metrics port, give the server's --listen "
+        "address, whose port is 50051 by default",
+        server);
+  }
+  if (has("Connection refused") || has("No such file or directory")) {
+    return Error(status.code(),
+                 "no server is listening at {}; start noma-server, or check --server", server);
+  }
+  if (has("wrong version number") || has("WRONG_VERSION_NUMBER")) {
+    return Error(status.code(), "{} does not use TLS; leave out the --tls flags", server);
+  }
+  if (has("failed to connect") && has("Socket closed")) {
+    return Error(status.code(),
+                 "{} closed the connection before it answered; is that the metrics port, or a "
+                 "server that needs TLS (--tls-ca)?",
+                 server);
+  }
+  return status;
+}
+
+std::chrono::system_clock::time_point DeadlineIn(std::chrono::duration<double> time) {
+  return std::chrono::system_clock::now() + std::chrono::ceil<std::chrono::milliseconds>(time);
 }
 
 }  // namespace
@@ -104,7 +141,7 @@ struct CellClient::Transport {
         const Watchdog::Guard guard(*watchdog_);
         if (!stream_) stream_ = ((*transport_.stub).*open_)(&*call_);
         if (stream_->Write(report) && stream_->Read(&decision)) return OkStatus();
-        status = FromGrpc(stream_->Finish());
+        status = InPlainWords(stream_->Finish(), transport_.server);
       }
       if (watchdog_->has_fired()) status = transport_.TimedOut("a slot");
       watchdog_.reset();
@@ -125,12 +162,11 @@ struct CellClient::Transport {
   StatusOr<Response> Unary(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
                                                         Response*),
                            Request request) {
-    request.set_cell_id(cell_id);
+    if constexpr (requires { request.cell_id(); }) request.set_cell_id(cell_id);
     Call call(*this);
-    call.set_deadline(std::chrono::system_clock::now() +
-                      std::chrono::ceil<std::chrono::milliseconds>(timeout));
+    call.set_deadline(DeadlineIn(timeout));
     Response response;
-    const Status status = FromGrpc(((*stub).*method)(&call, request, &response));
+    const Status status = InPlainWords(((*stub).*method)(&call, request, &response), server);
     if (absl::IsDeadlineExceeded(status)) return TimedOut("a call");
     NOMA_RETURN_IF_ERROR(status);
     return response;
@@ -164,11 +200,19 @@ StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOption
                                                           std::string cell_id) {
   if (!IsPlainAscii(cell_id))
     return Invalid("the cell {} must be named in ASCII, without spaces", Quoted(cell_id));
+  NOMA_ASSIGN_OR_RETURN(std::unique_ptr<CellClient> client, Connect(options));
+  client->transport_->metadata.emplace_back(kCellIdMetadata, cell_id);
+  client->transport_->cell_id = std::move(cell_id);
+  return client;
+}
+
+StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOptions& options) {
+  if (options.server.starts_with("http://") || options.server.starts_with("https://")) {
+    return Invalid("--server is {}; give HOST:PORT, without http://", Quoted(options.server));
+  }
   std::unique_ptr<CellClient> client(new CellClient);
   Transport& transport = *client->transport_;
-  transport.metadata.emplace_back(kCellIdMetadata, cell_id);
   transport.server = options.server;
-  transport.cell_id = std::move(cell_id);
   transport.timeout = std::chrono::duration<double>(options.timeout_seconds);
   if (!options.token_file.empty()) {
     NOMA_ASSIGN_OR_RETURN(const std::string token, ReadToken(options.token_file));
@@ -211,6 +255,39 @@ StatusOr<v1::Cell> CellClient::Get() {
 
 Status CellClient::Delete() {
   return transport_->Unary(&Stub::DeleteCell, v1::DeleteCellRequest()).status();
+}
+
+StatusOr<v1::Cell> CellClient::Update(const v1::UpdateCellRequest& request) {
+  NOMA_ASSIGN_OR_RETURN(const auto response, transport_->Unary(&Stub::UpdateCell, request));
+  return response.cell();
+}
+
+StatusOr<v1::CellSnapshot> CellClient::Export() {
+  NOMA_ASSIGN_OR_RETURN(auto response,
+                        transport_->Unary(&Stub::ExportCell, v1::ExportCellRequest()));
+  return std::move(*response.mutable_snapshot());
+}
+
+StatusOr<v1::Cell> CellClient::Import(v1::CellSnapshot snapshot) {
+  v1::ImportCellRequest request;
+  *request.mutable_snapshot() = std::move(snapshot);
+  NOMA_ASSIGN_OR_RETURN(const auto response,
+                        transport_->Unary(&Stub::ImportCell, std::move(request)));
+  return response.cell();
+}
+
+StatusOr<v1::ListCellsResponse> CellClient::ListCells() {
+  return transport_->Unary(&Stub::ListCells, v1::ListCellsRequest());
+}
+
+StatusOr<v1::ListDevicesResponse> CellClient::ListDevices(const v1::ListDevicesRequest& request) {
+  return transport_->Unary(&Stub::ListDevices, request);
+}
+
+StatusOr<v1::ListDecisionsResponse> CellClient::ListDecisions(int limit) {
+  v1::ListDecisionsRequest request;
+  request.set_limit(limit);
+  return transport_->Unary(&Stub::ListDecisions, request);
 }
 
 StatusOr<DeviceConfig> CellClient::Register(std::span<const DeviceId> devices,
@@ -268,19 +345,27 @@ Status CellClient::UpdateDevices(const v1::NrDeviceSettings& settings) {
 Status CellClient::Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
                          const std::function<Status(const FrameResult&)>& on_result) {
   v1::WatchFramesRequest request;
-  request.set_cell_id(cell_id());
   request.set_from_frame(from_frame);
   request.mutable_device_ids()->Assign(devices.begin(), devices.end());
+  return WatchMessages(std::move(request), std::nullopt, [&](const v1::FrameResult& message) {
+    NOMA_ASSIGN_OR_RETURN(const FrameResult result, FromProto(message));
+    return on_result(result);
+  });
+}
+
+Status CellClient::WatchMessages(v1::WatchFramesRequest request, std::optional<double> seconds,
+                                 const std::function<Status(const v1::FrameResult&)>& on_result) {
+  request.set_cell_id(cell_id());
   Transport::Call call(*transport_);
+  if (seconds) call.set_deadline(DeadlineIn(std::chrono::duration<double>(*seconds)));
   const auto stream = transport_->stub->WatchFrames(&call, request);
   Status status;
   for (v1::WatchFramesResponse response; stream->Read(&response);) {
     if (!status.ok()) continue;  // The status comes only after what was already received.
-    const StatusOr<FrameResult> result = FromProto(response.result());
-    status = result.ok() ? on_result(*result) : result.status();
+    status = on_result(response.result());
     if (!status.ok()) call.TryCancel();
   }
-  status.Update(FromGrpc(stream->Finish()));
+  status.Update(InPlainWords(stream->Finish(), transport_->server));
   return status.ok() ? absl::UnavailableError("the server ended the watch") : status;
 }
 

@@ -16,6 +16,8 @@ class CellClient {
   // Reads the credentials. The connection is made by the first call.
   static StatusOr<std::unique_ptr<CellClient>> Connect(const ConnectionOptions& options,
                                                        std::string cell_id);
+  // For ListCells alone.
+  static StatusOr<std::unique_ptr<CellClient>> Connect(const ConnectionOptions& options);
   CellClient(const CellClient&) = delete;
   CellClient& operator=(const CellClient&) = delete;
   ~CellClient();
@@ -28,7 +30,13 @@ class CellClient {
 
   StatusOr<v1::CreateCellResponse> Create(const CellConfig& config);
   StatusOr<v1::Cell> Get();
+  StatusOr<v1::Cell> Update(const v1::UpdateCellRequest& request);
   Status Delete();
+  StatusOr<v1::CellSnapshot> Export();
+  StatusOr<v1::Cell> Import(v1::CellSnapshot snapshot);
+  StatusOr<v1::ListCellsResponse> ListCells();
+  StatusOr<v1::ListDevicesResponse> ListDevices(const v1::ListDevicesRequest& request);
+  StatusOr<v1::ListDecisionsResponse> ListDecisions(int limit);
 
   // These two send many devices a batch at a time, so that no slot waits long behind them.
   StatusOr<DeviceConfig> Register(std::span<const DeviceId> devices,
@@ -48,6 +56,9 @@ class CellClient {
   // Runs until the watch or `on_result` fails. Another thread may make other calls meanwhile.
   Status Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
                const std::function<Status(const FrameResult&)>& on_result);
+  // The same with the API's messages. After `seconds`, if given, it ends with DEADLINE_EXCEEDED.
+  Status WatchMessages(v1::WatchFramesRequest request, std::optional<double> seconds,
+                       const std::function<Status(const v1::FrameResult&)>& on_result);
 
   // Makes every call, present and future, end with CANCELLED. Any thread may call it.
   void Cancel();

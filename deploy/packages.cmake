@@ -14,7 +14,9 @@ install(FILES lib/noma-config.cmake ${PROJECT_BINARY_DIR}/noma-config-version.cm
         DESTINATION ${config_dir} COMPONENT library)
 
 if(NOMA_BUILD_PROGRAMS)
-  install(TARGETS noma-server noma-agent noma-sim COMPONENT programs)
+  install(TARGETS noma-server noma-agent noma-sim noma-ctl COMPONENT programs)
+  install(FILES client/ctl/noma-ctl.bash RENAME noma-ctl
+          DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions COMPONENT programs)
   install(DIRECTORY proto/noma DESTINATION ${CMAKE_INSTALL_DATADIR}/noma/proto COMPONENT programs)
   install(FILES deploy/systemd/noma-server.service DESTINATION lib/systemd/system COMPONENT programs)
 endif()
@@ -28,7 +30,7 @@ set(CPACK_DEBIAN_PROGRAMS_PACKAGE_NAME noma)
 set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SECTION net)
 set(CPACK_DEBIAN_PROGRAMS_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PROGRAMS_PACKAGE_DEPENDS sqlite3) # For backups.
-set(CPACK_DEBIAN_PROGRAMS_DESCRIPTION "The scheduler service, the learning agent and the simulator.")
+set(CPACK_DEBIAN_PROGRAMS_DESCRIPTION "The scheduler service, its control tool, the learning agent and the simulator.")
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_NAME libnoma-dev)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_LIBRARY_PACKAGE_DEPENDS "libabsl-dev, libfmt-dev, libhwy-dev")

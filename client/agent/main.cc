@@ -1,5 +1,5 @@
 #include "client/agent/agent.h"
-#include "client/agent/device_list.h"
+#include "client/device_list.h"
 #include "lib/learning/learners.h"
 #include "proto/cpp/runtime.h"
 
@@ -21,7 +21,7 @@ void AddAgentFlags(Command& command, AgentFlags& flags) {
   command.Add("--server", flags.connection.server, "HOST:PORT or unix:PATH")
       .Add("--cell", flags.cell, "The cell; the agent waits for it to be created")
       .Required()
-      .Add("--devices", "", "Ids and ranges, such as 0-99,250",
+      .Add("--devices", "", "Ids and ranges, such as 0-99,250,0x4601",
            [&](std::string_view text) {
              NOMA_ASSIGN_OR_RETURN(agent.fleet.devices, ParseDeviceList(text));
              return OkStatus();

@@ -5,7 +5,8 @@
 #include <cstdint>
 #include <mutex>
 #include <string>
-#include <vector>
+
+#include "client/table.h"
 
 namespace noma {
 
@@ -14,10 +15,6 @@ template <typename Total>
 double Per(Total total, int64_t count) {
   return count == 0 ? 0 : static_cast<double>(total) / static_cast<double>(count);
 }
-
-// The first column is aligned left and the others right.
-using TableRow = std::vector<std::string>;
-void PrintTable(const std::vector<TableRow>& rows);
 
 // Stays quiet for short work. Redraws one line on a terminal, and elsewhere prints a line every
 // few seconds. Thread-safe.

@@ -21,7 +21,7 @@ from processes import Processes, run_sim
 
 CELL = "bench"
 AGENT_DEVICES = 2000
-STEPS = ["nothing", "TLS", "a scrape a second", "a watcher", "batteries", "agents"]
+STEPS = ["nothing", "TLS", "a scrape a second", "a watcher", "a reader", "batteries", "agents"]
 
 
 def make_certificate(folder):
@@ -74,6 +74,14 @@ def measure(steps, flags, folder):
                     results_seen.extend(response.result.frame for response in api.watch(CELL))
 
             stack.enter_context(repeating(watch_while_the_cell_exists, 0.05))
+        if "a reader" in steps:
+
+            def read_as_the_web_page_does():
+                with contextlib.suppress(grpc.RpcError):
+                    api.call("ListDevices", cell_id=CELL, order="DEVICE_ORDER_LOSS")
+                    api.call("ListDecisions", cell_id=CELL, limit=40)
+
+            stack.enter_context(repeating(read_as_the_web_page_does, 0.2))
         if "batteries" in steps:
             flags = [*flags, "--battery-j", 1000, "--max-power-dbm", 23]
         if "agents" in steps:

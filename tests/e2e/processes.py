@@ -42,11 +42,15 @@ def wait_until(condition, seconds=30):
     return value
 
 
+def fetch(url):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    with direct.open(url, timeout=10) as page:
+        return page.read().decode()
+
+
 def scrape(address):
     """Maps each series, such as 'noma_frame_nsd{cell="a"}', to its value."""
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(f"http://{address}/metrics", timeout=10) as page:
-        series = re.findall(r"^(noma_.*) (\S+)$", page.read().decode(), re.M)
+    series = re.findall(r"^(noma_.*) (\S+)$", fetch(f"http://{address}/metrics"), re.M)
     return {name: float(value) for name, value in series}
 
 

@@ -56,6 +56,8 @@ CALLS = {
     "RegisterDevices": (lambda api: api.register([]), {"boss", "alice", "bob"}),
     "ChoosePowers": (lambda api: api.choose(1, 1, [1]), {"boss", "alice"}),
     "WatchFrames": (lambda api: next(api.watch(from_frame=0)), EVERYONE),
+    "ListDevices": (lambda api: api.call("ListDevices", cell_id="a"), {"boss", "gnb", "screen"}),
+    "ListDecisions": (lambda api: api.call("ListDecisions", cell_id="a"), {"boss", "gnb", "screen"}),
     "DeleteCell": (lambda api: api.call("DeleteCell", cell_id="a"), {"boss"}),
 }
 
@@ -116,6 +118,12 @@ def test_an_agent_keeps_its_devices_across_a_restart(processes, tokens):
     refused(Code.PERMISSION_DENIED, "another agent", bob.register, [2, 1])
     refused(Code.PERMISSION_DENIED, "another agent", bob.choose, 1, 0, [1])
     refused(Code.PERMISSION_DENIED, "another agent", next, bob.watch(device_ids=[1]))
+    story = {"cell_id": "a", "device_ids": [1]}
+    refused(Code.PERMISSION_DENIED, "another agent", bob.call, "ListDevices", **story)
+    assert client(server, "alice").call("ListDevices", **story).devices[0].has_agent
+    screen = ["--server", server.address, "--token-file", tokens.with_name("screen.token")]
+    assert "no packet" in run("noma-ctl", "explain", "a", 1, *screen).stdout
+    fails("needs the role operator", "noma-ctl", "delete", "a", *screen)
     client(server, "boss").register([1])  # Sets it free.
     assert bob.register([1]).cell.device_count == 1
 

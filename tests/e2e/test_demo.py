@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from nr_traces import generate_nr
-from processes import BIN, REPO, scrape, wait_until
+from processes import BIN, REPO, fetch, scrape, wait_until
 
 
 @pytest.fixture
@@ -82,6 +82,8 @@ def test_an_nr_cell_keeps_running(demo, tmp_path):
     run = demo(generate_nr(tmp_path, frames=2), "--keep-running")
     address = wait_until(lambda: re.search(r"http://(\S+)/metrics", run.output()))[1]
     wait_until(lambda: scrape(address).get('noma_frames_total{cell="demo"}', 0) > 10)
+    page = re.search(r"a live page at (\S+)", run.output())[1]
+    assert '"cell_id":"demo"' in fetch(f"{page}api/cells")
     assert run.stop(signal.SIGINT) == 130
 
 

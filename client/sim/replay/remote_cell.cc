@@ -2,6 +2,8 @@
 
 #include <thread>
 
+#include <absl/strings/match.h>
+
 #include "lib/cell/settings.h"
 #include "proto/cpp/convert_nr.h"
 
@@ -81,16 +83,23 @@ StatusOr<RemoteCell> OpenRemoteCell(const CellConfig& config, const RemoteOption
   // At the start, a wrong address is likelier than a restart.
   const std::chrono::duration<double> patience(std::min(options.reconnect_seconds, 3.0));
   const std::atomic<bool> is_cancelled = false;
-  NOMA_RETURN_IF_ERROR(At(options.connection.server, Persist(patience, is_cancelled, [&] {
-                            return options.cell.empty()
-                                       ? CreateUnusedCell(config, options, remote, uid)
-                                       : JoinOrCreateCell(config, options, remote, uid);
-                          })));
+  const Status opened = Persist(patience, is_cancelled, [&] {
+    return options.cell.empty() ? CreateUnusedCell(config, options, remote, uid)
+                                : JoinOrCreateCell(config, options, remote, uid);
+  });
+  const std::string& server = options.connection.server;
+  NOMA_RETURN_IF_ERROR(absl::StrContains(opened.message(), server) ? opened : At(server, opened));
   NOMA_ASSIGN_OR_RETURN(auto watching,
                         CellClient::Connect(options.connection, remote.client->cell_id()));
   remote.client->RequireUid(uid);
   watching->RequireUid(uid);
   remote.watcher = std::make_unique<ResultWatcher>(std::move(watching), remote.first_frame);
+
+  ConnectionOptions impatient = options.connection;
+  impatient.timeout_seconds = 1;  // The replay's end waits for its last call.
+  NOMA_ASSIGN_OR_RETURN(auto looking, CellClient::Connect(impatient, remote.client->cell_id()));
+  looking->RequireUid(uid);
+  remote.config_watcher = std::make_unique<ConfigWatcher>(std::move(looking), config);
   return remote;
 }
 

@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 
+#include "client/sim/replay/config_watcher.h"
 #include "client/sim/replay/remote_options.h"
 #include "client/sim/replay/result_watcher.h"
 
@@ -18,6 +19,7 @@ struct RemoteCell {
   std::unique_ptr<CellClient> client;
   FrameNumber first_frame = 0;  // Reports must start here or later.
   std::unique_ptr<ResultWatcher> watcher;
+  std::unique_ptr<ConfigWatcher> config_watcher;
 };
 
 // Creates the cell, or joins one with the same configuration. Calls never reach a later cell that

@@ -1,4 +1,4 @@
-#include "client/agent/device_list.h"
+#include "client/device_list.h"
 
 #include <algorithm>
 
@@ -8,6 +8,16 @@
 
 namespace noma {
 
+std::optional<DeviceId> ParseDeviceId(std::string_view text) {
+  DeviceId id = 0;
+  if (!text.starts_with("0x") && !text.starts_with("0X")) {
+    return Parse(text, id).ok() ? std::optional(id) : std::nullopt;
+  }
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data() + 2, end, id, 16);
+  return error == std::errc() && stop == end ? std::optional(id) : std::nullopt;
+}
+
 StatusOr<std::vector<DeviceId>> ParseDeviceList(std::string_view text) {
   constexpr size_t kMaxDevices = 10'000'000;
   std::vector<DeviceId> ids;
@@ -15,19 +25,18 @@ StatusOr<std::vector<DeviceId>> ParseDeviceList(std::string_view text) {
       absl::StrSplit(std::string(text), absl::ByAnyChar(", "), absl::SkipEmpty());
   for (const std::string& range : ranges) {
     const size_t dash = range.find('-');
-    DeviceId first = 0;
-    DeviceId last = 0;
-    if (!Parse(range.substr(0, dash), first).ok() ||
-        !Parse(dash == std::string::npos ? range : range.substr(dash + 1), last).ok() ||
-        last < first) {
+    const std::optional<DeviceId> first = ParseDeviceId(range.substr(0, dash));
+    const std::optional<DeviceId> last =
+        dash == std::string::npos ? first : ParseDeviceId(range.substr(dash + 1));
+    if (!first || !last || *last < *first) {
       return Invalid(
           "{} is not an id or a range such as 0-99; `noma-sim describe TRACE --ids` gives a "
           "trace's ids",
           Quoted(range));
     }
-    if (last - first >= kMaxDevices - ids.size())
+    if (*last - *first >= kMaxDevices - ids.size())
       return Invalid("more than {} devices", kMaxDevices);
-    for (DeviceId offset = 0; offset <= last - first; ++offset) ids.push_back(first + offset);
+    for (DeviceId offset = 0; offset <= *last - *first; ++offset) ids.push_back(*first + offset);
   }
   if (ids.empty()) return Invalid("no devices");
   std::sort(ids.begin(), ids.end());

@@ -1,0 +1,38 @@
+// The flags that set a cell's configuration, one for each row of lib/cell/settings.h.
+#pragma once
+
+#include <initializer_list>
+#include <string_view>
+
+#include "lib/cell/settings.h"
+#include "lib/program/command_line.h"
+
+namespace noma {
+
+// A flag for each cell setting but those in `except`. `values` receives the ones given, and the
+// help shows the values in `defaults`.
+void AddCellFlags(Command& command, SettingValues& values,
+                  std::initializer_list<std::string_view> except = {},
+                  const CellConfig& defaults = {}, const std::string& heading = "Cell");
+
+// The settings that only an NR cell has.
+void AddNrCellFlags(Command& command, SettingValues& values);
+
+// The flag of a Setting or a RadioSetting, which puts its text into `values`.
+template <typename Row, typename Target>
+void AddSettingFlag(Command& command, const Row& setting, const Target& defaults,
+                    SettingValues& values) {
+  const std::string flag = fmt::format("--{}", setting.name);
+  const Command::Parser parser = [&values, &setting](std::string_view text) {
+    values[std::string(setting.name)] = text;
+    Target trial;
+    return setting.set(trial, text);
+  };
+  if (setting.get(defaults) == "false") {
+    command.AddSwitch(flag, std::string(setting.help), parser);
+  } else {
+    command.Add(flag, setting.get(defaults), std::string(setting.help), parser);
+  }
+}
+
+}  // namespace noma
