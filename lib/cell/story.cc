@@ -4,13 +4,13 @@ namespace noma {
 
 void CountTable::AddPlace(uint32_t row) {
   if (free_places_.empty()) {
-    place_of_[row] = counts_.size();
-    counts_.emplace_back();
+    if (next_place_ % kBlockPlaces == 0) blocks_.push_back(std::make_unique<Block>());
+    place_of_[row] = next_place_++;
     return;
   }
   place_of_[row] = free_places_.back();
   free_places_.pop_back();
-  counts_[place_of_[row]] = {};
+  At(place_of_[row]) = {};
 }
 
 void CountTable::Remove(const RowMask& is_leaving) {

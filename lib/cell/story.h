@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -117,17 +118,18 @@ struct DeviceStory {
 // The counts of a cell's devices, by row. A device that has had no packet takes 4 bytes.
 class CountTable {
  public:
+  CountTable() { blocks_.push_back(std::make_unique<Block>()); }
+
   void Grow(uint32_t devices) { place_of_.resize(devices, kNoPlace); }
   void Remove(const RowMask& is_leaving);
 
-  const DeviceCounts& operator[](uint32_t row) const { return counts_[place_of_[row]]; }
+  const DeviceCounts& operator[](uint32_t row) const { return At(place_of_[row]); }
 
-  // References to other devices' counts become invalid.
   DeviceCounts& Edit(uint32_t row) {
     if (place_of_[row] == kNoPlace) [[unlikely]] {
       AddPlace(row);
     }
-    return counts_[place_of_[row]];
+    return At(place_of_[row]);
   }
 
   void Prefetch(uint32_t row) const { __builtin_prefetch(&(*this)[row]); }
@@ -158,10 +160,18 @@ class CountTable {
  private:
   static constexpr uint32_t kNoPlace = 0;  // It stays empty, and stands for all such devices.
 
+  // In blocks, so that growing copies nothing within a slot.
+  static constexpr uint32_t kBlockPlaces = 64;
+  using Block = std::array<DeviceCounts, kBlockPlaces>;
+
+  DeviceCounts& At(uint32_t place) const {
+    return (*blocks_[place / kBlockPlaces])[place % kBlockPlaces];
+  }
   void AddPlace(uint32_t row);
 
   std::vector<uint32_t> place_of_;
-  std::vector<DeviceCounts> counts_ = {DeviceCounts()};
+  std::vector<std::unique_ptr<Block>> blocks_;
+  uint32_t next_place_ = kNoPlace + 1;
   std::vector<uint32_t> free_places_;
   ByLossReason<uint64_t> cell_losses_{};
   std::optional<uint32_t> last_losing_row_;

@@ -39,7 +39,7 @@ struct Contenders {
   std::span<const int32_t> deadline_slot;
 
   // The columns are those of the last call, in the same slot, but that its group has been granted.
-  // A policy may then reuse its work. It must decide alike if it does not.
+  // A policy may then reuse its work. It must decide alike if it does not, but for rounding.
   bool continues_last_block = false;
 
   uint32_t size() const { return static_cast<uint32_t>(ids.size()); }

@@ -57,7 +57,10 @@ CALLS = {
     "ChoosePowers": (lambda api: api.choose(1, 1, [1]), {"boss", "alice"}),
     "WatchFrames": (lambda api: next(api.watch(from_frame=0)), EVERYONE),
     "ListDevices": (lambda api: api.call("ListDevices", cell_id="a"), {"boss", "gnb", "screen"}),
-    "ListDecisions": (lambda api: api.call("ListDecisions", cell_id="a"), {"boss", "gnb", "screen"}),
+    "ListDecisions": (
+        lambda api: api.call("ListDecisions", cell_id="a"),
+        {"boss", "gnb", "screen"},
+    ),
     "DeleteCell": (lambda api: api.call("DeleteCell", cell_id="a"), {"boss"}),
 }
 

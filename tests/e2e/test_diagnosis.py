@@ -1,6 +1,7 @@
 """The devices' stories, the last decisions, and the hints in the log, through the stubs."""
 
 import math
+from itertools import chain
 
 import pytest
 
@@ -48,8 +49,8 @@ def test_pages_give_each_device_once_in_either_order(api):
         losing = [d for d in devices if d % 4 > frame]
         api.schedule(report(frame, 1, losing, dict.fromkeys(devices, -9)))
     by_id = list(pages(api, page_size=500))
-    assert ([len(page) for page in by_id], sum(by_id, [])) == ([500, 500, 200], sorted(devices))
-    by_loss = sum(pages(api, page_size=170, order=BY_LOSS), [])
+    assert ([len(page) for page in by_id], [*chain(*by_id)]) == ([500, 500, 200], sorted(devices))
+    by_loss = [*chain(*pages(api, page_size=170, order=BY_LOSS))]
     assert by_loss == sorted(devices, key=lambda d: (-(d % 4), d))
     assert list(pages(api, device_ids=[9, 5000, 3, 9])) == [[3, 9]]
 
