@@ -54,9 +54,8 @@ Status ExportCell(CellClient& client, const CtlOptions& options, const std::stri
   const std::string bytes = snapshot.SerializeAsString();
   const std::string file = ChecksumFieldFor(bytes) + bytes;
   if (path == "-") {
-    const bool is_written =
-        std::fwrite(file.data(), 1, file.size(), stdout) == file.size() && std::fflush(stdout) == 0;
-    return is_written ? OkStatus() : absl::DataLossError("cannot write to standard output");
+    std::fwrite(file.data(), 1, file.size(), stdout);  // Program::Run reports a failure.
+    return OkStatus();
   }
   NOMA_RETURN_IF_ERROR(WriteFile(path, file));
   if (options.json) {

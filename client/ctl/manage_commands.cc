@@ -58,9 +58,8 @@ Status GetCell(CellClient& client, const CtlOptions& options) {
                                 {"next frame", ToText(cell.next_frame())},
                                 {}};
   for (const Setting& setting : SettingsOf(config)) {
-    std::string value = setting.get(config).empty() ? "none" : setting.get(config);
-    if (setting.get(next) != setting.get(config))
-      value += ", and from the next frame " + setting.get(next);
+    std::string value = setting.Show(config);
+    if (setting.Show(next) != value) value += ", and from the next frame " + setting.Show(next);
     rows.push_back({std::string(setting.name), value});
   }
   PrintTable(rows, {0, 1});
@@ -175,6 +174,7 @@ void AddManageCommands(Command& program, const CtlOptions& options) {
     AddCellFlags(*command, flags->values);
     AddNrCellFlags(*command, flags->values);
   }
+  update.IgnoreEnvironment();  // A NOMA_POLICY meant for noma-sim must not change a live cell.
 
   AddCellCommand(program, options, "delete", "Delete a cell, with its devices and its history",
                  [&](CellClient& cell) { return DeleteCell(cell, options); })

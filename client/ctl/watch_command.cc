@@ -64,6 +64,7 @@ Status WatchCell(const CtlOptions& options, const WatchFlags& flags) {
                  "frame is older than the watch\n",
                  result.frame(), missing);
     }
+    if (std::ferror(stdout) != 0) return absl::DataLossError("cannot write to standard output");
     request.set_from_frame(result.frame() + 1);
     return ++frames == flags.frames ? absl::CancelledError() : OkStatus();
   };

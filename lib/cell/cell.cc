@@ -200,7 +200,10 @@ void Cell::TakeFeedback(const Feedback& feedback) {
   const std::optional<uint32_t> row = devices_.roster().Find(feedback.device);
   if (feedback.granted_for.frame != tally_.frame) {
     ++tally_.late_failed_grants;
-    if (diagnosis_ && row) diagnosis_->OnLateFailure(*row, feedback.granted_for.frame);
+    const FrameNumber frame = feedback.granted_for.frame;
+    if (diagnosis_ && row && tally_.frame - frame <= RecentFrames::kFrames) {
+      diagnosis_->OnLateFailure(*row, frame);
+    }
     return;
   }
   // A grant can be unknown for good reasons: it was lost in a restart, or another policy made it.
@@ -277,7 +280,7 @@ void Cell::Decide(SlotTime report_time) {
         .deadline_slot = packets_.deadline_slot,
         .continues_last_block = rb > 0 && channels_.is_flat() && !has_yielding_packets_};
     if (diagnosis_ && (rb == 0 || !channels_.is_flat())) {
-      diagnosis_->OnBlock(contenders.snr_db, packets_);
+      diagnosis_->OnBlock(slot, contenders.snr_db, packets_);
     }
     ChooseGroup(contenders);
     GrantGroup(contenders);

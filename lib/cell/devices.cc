@@ -17,21 +17,23 @@ DeviceStory Devices::StoryOf(uint32_t row, const CountTable& counts) const {
           .device = roster_.ids()[row],
           .offered = counts[row].delivered + counts[row].lost,
           .battery_j = battery_j(row),
-          .full_battery_j = ConfigOf(row).battery_j,
+          .config = ConfigOf(row),
           .has_agent = HasAgent(row)};
 }
 
-Loss Devices::Blame(uint32_t row, const Shortfall& shortfall, float battery_limit_dbm) const {
-  const bool is_silent = shortfall.power_dbm == kSilentDbm;
-  const double full_power_dbm =
-      std::max(config_.reference_power_dbm, ConfigOf(row).max_power_dbm.value_or(kSilentDbm));
-  if (!is_silent && shortfall.power_dbm + shortfall.snr_db > full_power_dbm) {
-    return {LossReason::kWeakChannel, shortfall};
+Loss Devices::Blame(uint32_t row, float power_dbm, float needed_dbm, uint32_t bits,
+                    float battery_limit_dbm) const {
+  const auto full_dbm = static_cast<float>(
+      std::max(config_.reference_power_dbm, ConfigOf(row).max_power_dbm.value_or(kSilentDbm)));
+  if (needed_dbm > full_dbm) {
+    const float at_dbm = power_dbm == kSilentDbm ? full_dbm : power_dbm;
+    return {LossReason::kWeakChannel, Shortfall{at_dbm, needed_dbm - at_dbm, bits}, power_dbm};
   }
   const double affordable_dbm =
       grid_.AtMost(ledger_.Affordable(row, kMaxPowerDbm, config_.slot_seconds));
   const bool is_battery = static_cast<float>(affordable_dbm) <= battery_limit_dbm;
-  return {is_battery ? LossReason::kEmptyBattery : LossReason::kLowPower, shortfall};
+  return {is_battery ? LossReason::kEmptyBattery : LossReason::kLowPower,
+          Shortfall{power_dbm, needed_dbm - power_dbm, bits}, power_dbm};
 }
 
 bool Devices::Follow(DeviceId id) {

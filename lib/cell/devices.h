@@ -47,9 +47,10 @@ class Devices {
   // The part of a story that both kinds of cell share.
   DeviceStory StoryOf(uint32_t row, const CountTable& counts) const;
 
-  // Whether the channel, the chosen power or the battery is behind a shortfall. It is the battery
-  // if that can keep up no more than `battery_limit_dbm` for a slot.
-  Loss Blame(uint32_t row, const Shortfall& shortfall, float battery_limit_dbm) const;
+  // Whether the channel, the chosen power or the battery is why `bits` had less power than they
+  // needed. It is the battery if that can keep up no more than `battery_limit_dbm` for a slot.
+  Loss Blame(uint32_t row, float power_dbm, float needed_dbm, uint32_t bits,
+             float battery_limit_dbm) const;
 
   // Frame results also list a followed device, while it is known. Follow returns false, and needs
   // no Unfollow, if they list it in any case or kMaxFollowedDevices are followed.

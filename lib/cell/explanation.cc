@@ -65,13 +65,13 @@ std::string DescribeShortfall(const DeviceStory& story, const CellConfig& config
 }
 
 std::string RemedyForEmptyBattery(const DeviceStory& story, const CellConfig& config) {
-  if (!story.full_battery_j) return "Its battery has no limit now.";
+  if (!story.config.battery_j) return "Its battery has no limit now.";
   return fmt::format(
       "Its {:g} J must last {} frames, and pay for one slot at {:.1f} dBm or ten at {:.1f}: raise "
       "battery_j, or send less often{}.",
-      *story.full_battery_j, config.frames_per_round,
-      WattsToDbm(*story.full_battery_j / config.slot_seconds),
-      WattsToDbm(*story.full_battery_j / config.slot_seconds / 10),
+      *story.config.battery_j, config.frames_per_round,
+      WattsToDbm(*story.config.battery_j / config.slot_seconds),
+      WattsToDbm(*story.config.battery_j / config.slot_seconds / 10),
       config.charge == Charge::kChoice && !config.nr
           ? " (with charge=grant, only grants cost energy)"
           : "");
@@ -80,6 +80,13 @@ std::string RemedyForEmptyBattery(const DeviceStory& story, const CellConfig& co
 std::string RemedyForLowPower(const DeviceStory& story, const CellConfig& config) {
   const Shortfall& shortfall = story.counts.shortfall;
   const bool has_battery = std::isfinite(story.battery_j);
+  const double needed_dbm =
+      PolicySettingsOf(config).power_grid.AtLeast(shortfall.power_dbm + shortfall.snr_db);
+  if (shortfall.power_dbm != kSilentDbm && !LooksLikeWatts(shortfall.power_dbm) &&
+      needed_dbm > story.config.max_power_dbm.value_or(kInfinity)) {
+    return fmt::format("It needs {:.1f} dBm, and its max_power_dbm is {:g}.", needed_dbm,
+                       *story.config.max_power_dbm);
+  }
   if (story.has_agent) {
     return fmt::format("Its agent chooses the level, which {} scale{}.",
                        has_battery ? "battery_j and power_levels" : "max_power_dbm",
@@ -96,8 +103,7 @@ std::string RemedyForLowPower(const DeviceStory& story, const CellConfig& config
     return fmt::format("Powers are in dBm: if {0:g} is in watts, give {1:.1f}.",
                        shortfall.power_dbm, WattsToDbm(shortfall.power_dbm));
   }
-  return fmt::format("Raise its power to {:.1f} dBm{}.",
-                     std::ceil(10 * (shortfall.power_dbm + shortfall.snr_db)) / 10,
+  return fmt::format("Raise its power to {:.1f} dBm{}.", std::ceil(10 * needed_dbm - 1e-3) / 10,
                      has_battery ? ", with default_power_dbm or a larger battery_j" : "");
 }
 
@@ -117,8 +123,9 @@ std::string ExplainShortDeadline(const DeviceStory& story, const CellConfig& con
         bits / 8, config.nr->prbs, budget);
   }
   return fmt::format(
-      "its delay budget of {}, less the grant lead of {}, held no uplink slot of the pattern {}. "
-      "Raise delay_budget_slots.",
+      "it had no grant in time, with no other device in its way. Its delay budget of {}, less the "
+      "grant lead of {}, held too few uplink slots of the pattern {}, or its buffer level fell "
+      "sooner: raise the budget, in the device too.",
       budget, config.grant_lead_slots,
       config.nr->tdd_pattern.empty() ? "U" : config.nr->tdd_pattern);
 }

@@ -3,16 +3,11 @@
 #include "lib/radio/column_units.h"
 
 namespace noma {
-namespace {
-
-uint32_t TagOf(FrameNumber frame) { return static_cast<uint32_t>(frame % UINT32_MAX + 1); }
-
-}  // namespace
 
 void FrameDiagnosis::Grow(uint32_t devices) {
   counts_.Grow(devices);
   arrival_slot_.resize(devices);
-  best_headroom_db_.resize(devices);
+  best_snr_db_.resize(devices);
 }
 
 void FrameDiagnosis::Remove(const RowMask& is_leaving, const PacketTable& packets,
@@ -24,17 +19,17 @@ void FrameDiagnosis::Remove(const RowMask& is_leaving, const PacketTable& packet
   }
   counts_.Remove(is_leaving);
   EraseRows(is_leaving, arrival_slot_);
-  EraseRows(is_leaving, best_headroom_db_);
+  EraseRows(is_leaving, best_snr_db_);
 }
 
-void FrameDiagnosis::OnBlock(std::span<const float> snr_db, const PacketTable& packets) {
-  RaiseToHeadroom(snr_db, packets.needed_snr_db, best_headroom_db_);
+void FrameDiagnosis::OnBlock(int slot, std::span<const float> snr_db, const PacketTable& packets) {
+  RaiseBeforeDeadline(snr_db, packets.deadline_slot, slot, best_snr_db_);
 }
 
 void FrameDiagnosis::OnLateFailure(uint32_t row, FrameNumber frame) {
-  if (counts_[row].served_frame_tag != TagOf(frame)) return;
+  if (counts_[row].delivered == 0) return;
   DeviceCounts& counts = counts_.Edit(row);
-  counts.served_frame_tag = 0;
+  if (!counts.served_frames.Erase(frame)) return;
   --counts.delivered;
   if (counts.grants.failures < counts.grants.transmissions) ++counts.grants.failures;
   counts_.AddLoss(row, {LossReason::kDecodeFailures});
@@ -42,7 +37,6 @@ void FrameDiagnosis::OnLateFailure(uint32_t row, FrameNumber frame) {
 
 void FrameDiagnosis::CloseFrame(FrameNumber frame, const PacketTable& packets,
                                 const Devices& devices, const CellConfig& config) {
-  const uint32_t tag = TagOf(frame);
   for (uint32_t row = 0; row < packets.bits.size(); ++row) {
     if (packets.bits[row] == 0) continue;
     DeviceCounts& counts = counts_.Edit(row);
@@ -53,23 +47,24 @@ void FrameDiagnosis::CloseFrame(FrameNumber frame, const PacketTable& packets,
       continue;
     }
     counts.AddDelivery(packets.granted_slot[row] - arrival_slot_[row]);
-    counts.served_frame_tag = tag;
+    counts.served_frames.Add(frame);
   }
 }
 
 Loss FrameDiagnosis::Diagnose(uint32_t row, const PacketTable& packets, const Devices& devices,
                               const CellConfig& config) const {
   if (packets.failures[row] > 0) return {LossReason::kDecodeFailures};
-  const float headroom_db = best_headroom_db_[row];
-  if (headroom_db >= -kSinrToleranceDb) return {LossReason::kCrowdedOut};
   if (arrival_slot_[row] + config.grant_lead_slots >= packets.deadline_slot[row]) {
     return {LossReason::kShortDeadline};
   }
+  if (best_snr_db_[row] == -kInfinity) return {LossReason::kNoChannelReport};
   const float power_dbm = packets.power_dbm[row];
-  if (headroom_db == -kInfinity && power_dbm != kSilentDbm) return {LossReason::kNoChannelReport};
-  // A choice has been paid for by now, so a battery that cut it has nothing left.
-  return devices.Blame(row, {power_dbm, -headroom_db, packets.bits[row]},
-                       /*battery_limit_dbm=*/kSilentDbm);
+  const auto needed_dbm =
+      static_cast<float>(config.reference_power_dbm + packets.min_sinr_db[row] - best_snr_db_[row]);
+  if (power_dbm >= needed_dbm - kSinrToleranceDb) return {LossReason::kCrowdedOut};
+  // If the choice has been paid for, a battery that cut it has nothing left.
+  return devices.Blame(row, power_dbm, needed_dbm, packets.bits[row],
+                       config.charge == Charge::kChoice ? kSilentDbm : power_dbm);
 }
 
 }  // namespace noma

@@ -22,13 +22,14 @@ class FrameDiagnosis {
   void OnArrivals(std::span<const uint32_t> rows, int slot) {
     for (const uint32_t row : rows) {
       arrival_slot_[row] = slot;
-      best_headroom_db_[row] = -kInfinity;
+      best_snr_db_[row] = -kInfinity;
     }
   }
   // Call with the SNRs of each block that the waiting packets could get.
-  void OnBlock(std::span<const float> snr_db, const PacketTable& packets);
+  void OnBlock(int slot, std::span<const float> snr_db, const PacketTable& packets);
   void OnGrant(uint32_t row, float power_dbm) { counts_.Edit(row).grants.power_dbm = power_dbm; }
-  // A grant of an earlier frame failed. Only the device's last delivery can be taken back.
+  // A grant of an earlier frame failed. Only deliveries in DeviceCounts::served_frames are taken
+  // back.
   void OnLateFailure(uint32_t row, FrameNumber frame);
   void CloseFrame(FrameNumber frame, const PacketTable& packets, const Devices& devices,
                   const CellConfig& config);
@@ -40,7 +41,7 @@ class FrameDiagnosis {
   CountTable counts_;
   // Of the open frame's packets, by row.
   std::vector<int32_t> arrival_slot_;
-  std::vector<float> best_headroom_db_;
+  std::vector<float> best_snr_db_;
 };
 
 }  // namespace noma

@@ -29,7 +29,7 @@ constexpr Setting NrField(std::string_view name, std::string_view help) {
 }
 
 Status SetTddPattern(CellConfig& config, std::string_view text) {
-  std::string pattern(text);
+  std::string pattern(text == "none" ? "" : text);
   for (char& letter : pattern) letter -= letter >= 'a' && letter <= 'z' ? 'a' - 'A' : 0;
   return NrField<&NrConfig::tdd_pattern>("", "").set(config, pattern);
 }
@@ -81,7 +81,7 @@ using N = NrConfig;
 constexpr std::array kNrOnlySettings = {
     NrField<&N::subcarrier_spacing_khz>("subcarrier-spacing-khz", "15, 30, 60 or 120"),
     NrField<&N::prbs>("prbs", "Physical resource blocks of the carrier"),
-    Setting{"tdd-pattern", "Such as DDDSU; FDD if empty", SetTddPattern,
+    Setting{"tdd-pattern", "Such as DDDSU; FDD if empty or none", SetTddPattern,
             NrField<&N::tdd_pattern>("", "").get},
     NrField<&N::half_slots>("half-slots", "Also allow groups of 7 symbols"),
     NrField<&N::dmrs_symbols>("dmrs-symbols", "1 or 2, for 4 or 8 DMRS ports"),
@@ -159,8 +159,9 @@ std::string DescribeDifference(const CellConfig& actual, const CellConfig& wante
   }
   std::string text;
   for (const auto& [name, value] : ChangedSettings(actual, wanted)) {
-    text += fmt::format("{}{}={}, not {}", text.empty() ? "" : "; ", name, value,
-                        FindSetting(name, SettingsOf(wanted))->get(wanted));
+    const Setting& setting = *FindSetting(name, SettingsOf(wanted));
+    text += fmt::format("{}{}={}, not {}", text.empty() ? "" : "; ", name, setting.Show(actual),
+                        setting.Show(wanted));
   }
   return text;
 }

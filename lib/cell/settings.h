@@ -16,6 +16,11 @@ struct Setting {
   std::string_view help;
   Status (*set)(CellConfig& config, std::string_view text);
   std::string (*get)(const CellConfig& config);
+
+  // For people, to whom empty text would look like a gap.
+  std::string Show(const CellConfig& config) const {
+    return get(config).empty() ? "none" : get(config);
+  }
 };
 
 // Of the paper's cell, of an NR cell, and of the kind that `config` is for.

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "lib/cell/columns.h"
+#include "lib/cell/config.h"
 #include "lib/cell/messages.h"
 #include "lib/radio/units.h"
 
@@ -40,14 +41,39 @@ using ByLossReason = std::array<Count, kLossReasonNames.size()>;
 
 // What a device lacked when it lost a packet.
 struct Shortfall {
-  float power_dbm = kSilentDbm;  // The power that it could use.
-  float snr_db = 0;              // Missing at that power. Infinite if it was silent.
+  float power_dbm = kSilentDbm;  // Its own or, if it was silent on a weak channel, full power.
+  float snr_db = 0;              // Missing at that power. Infinite if that is silence.
   uint32_t bits = 0;             // What it had to send.
 };
 
 struct Loss {
   LossReason reason = LossReason::kNone;
   std::optional<Shortfall> shortfall;
+  float power_dbm = kSilentDbm;  // What it could use, if it fell short.
+};
+
+// Which frames are in a set, among the 16 up to the last one added.
+class RecentFrames {
+ public:
+  static constexpr int kFrames = 16;
+
+  void Add(FrameNumber frame) {
+    const auto later = static_cast<uint16_t>(frame - last_);
+    bits_ = (later < kFrames ? bits_ << later : 0) | 1;
+    last_ = static_cast<uint16_t>(frame);
+  }
+
+  // Returns whether it was there.
+  bool Erase(FrameNumber frame) {
+    const auto age = static_cast<uint16_t>(last_ - frame);
+    if (age >= kFrames || (bits_ >> age & 1) == 0) return false;
+    bits_ ^= 1 << age;
+    return true;
+  }
+
+ private:
+  uint16_t last_ = 0;  // Its low bits.
+  uint16_t bits_ = 0;
 };
 
 // A device's recent transmissions.
@@ -82,9 +108,8 @@ struct alignas(64) DeviceCounts {
   float mean_delay_slots = 0;
   int32_t max_delay_slots = 0;
   RecentGrants grants;
-  Shortfall shortfall;  // At the last loss for the main reason.
-  // The paper's cell: the low bits of the last frame that served the device, plus one.
-  uint32_t served_frame_tag = 0;
+  Shortfall shortfall;                         // At the last loss for the main reason.
+  RecentFrames served_frames;                  // In the paper's cell.
   ByLossReason<uint8_t> recent_losses{};       // All are halved when one is full.
   LossReason main_reason = LossReason::kNone;  // The commonest of those.
 
@@ -110,7 +135,7 @@ struct DeviceStory {
   uint64_t offered = 0;  // Delivered, lost or waiting.
   std::optional<LastSnr> snr;
   double battery_j = kInfinity;
-  std::optional<double> full_battery_j;
+  DeviceConfig config;
   std::optional<int> delay_budget_slots;  // In an NR cell.
   bool has_agent = false;
 };
@@ -146,7 +171,7 @@ class CountTable {
                          counts.recent_losses[static_cast<size_t>(counts.main_reason)];
     counts.main_reason = is_main ? loss.reason : counts.main_reason;
     if (loss.shortfall) {
-      counts.grants.power_dbm = loss.shortfall->power_dbm;
+      counts.grants.power_dbm = loss.power_dbm;
       if (loss.reason == counts.main_reason) counts.shortfall = *loss.shortfall;
     }
     cell_losses_[reason] += packets;

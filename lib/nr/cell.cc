@@ -276,7 +276,8 @@ void NrCell::CountSettled(Uplink& uplink, const SettledPacket& packet) {
                                 table_,
                                 link_.snr_offset_db(),
                                 now_,
-                                *last_report_};
+                                *last_report_,
+                                planner_.last_shared_slot()};
   fates_.back().loss = diagnosis.Diagnose(uplink, packet);
 }
 

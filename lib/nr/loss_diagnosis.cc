@@ -42,29 +42,46 @@ Loss LossDiagnosis::Diagnose(const Uplink& uplink, const SettledPacket& packet) 
   const float power_dbm =
       devices.PowerForGrant(uplink.row, device.state.settings.power_dbm, /*is_new_data=*/true);
   const int slots = CountUsableSlots(*this, device, packet.arrival);
-  if (slots <= 0) return {LossReason::kShortDeadline, Shortfall{power_dbm}};
+  const Loss too_few_slots{LossReason::kShortDeadline, Shortfall{power_dbm}, power_dbm};
+  if (slots <= 0) return too_few_slots;
 
-  // With what is queued behind it, this is what the device has to send in one delay budget.
-  const auto bits = static_cast<int>(
-      8 * std::min<int64_t>(packet.bytes + uplink.queue.UngrantedBytes(), 1 << 27));
+  // With what is queued behind it, this is what the device has to send in one delay budget. But a
+  // buffer level also holds old data, which others may have kept waiting.
+  const bool had_rivals = last_shared_slot > packet.arrival;
+  const int64_t queued_bytes = packet.bytes + uplink.queue.UngrantedBytes();
+  const auto bits = static_cast<int>(8 * std::min<int64_t>(queued_bytes, 1 << 27));
+  const bool is_backlog = uplink.has_buffer_levels && uplink.is_competing && had_rivals;
   const auto snr_db =
       static_cast<float>(*device.state.snr_db + power_dbm - config.reference_power_dbm);
   const auto learned_snr_db =
       static_cast<float>(snr_db + cell_snr_offset_db + device.state.snr_offset_db);
-  const float needed_db =
-      NeededSnrDb(rates, (bits + slots - 1) / slots, std::min(snr_db, learned_snr_db));
-  const Shortfall shortfall{power_dbm, needed_db - snr_db, static_cast<uint32_t>(bits)};
+  const float needed_db = NeededSnrDb(rates, is_backlog ? 1 : (bits + slots - 1) / slots,
+                                      std::min(snr_db, learned_snr_db));
 
   if (packet.loss == LossReason::kDecodeFailures || device.is_failing()) {
     // Failures are the channel's only if the reported SNR made them likely.
-    const bool were_likely = shortfall.snr_db > kReliableMarginDb && shortfall.snr_db < kInfinity;
+    const bool were_likely = needed_db - snr_db > kReliableMarginDb && needed_db < kInfinity;
     if (!were_likely) return {LossReason::kDecodeFailures};
   } else if (needed_db == kInfinity) {
-    return {LossReason::kShortDeadline, Shortfall{power_dbm, 0, shortfall.bits}};
+    return {LossReason::kShortDeadline, Shortfall{power_dbm, 0, static_cast<uint32_t>(bits)},
+            power_dbm};
   }
-  if (shortfall.snr_db > 0) return devices.Blame(uplink.row, shortfall, power_dbm);
+  if (snr_db < needed_db) {
+    const auto needed_dbm =
+        static_cast<float>(config.reference_power_dbm + needed_db - *device.state.snr_db);
+    return devices.Blame(uplink.row, power_dbm, needed_dbm, bits, power_dbm);
+  }
   if (learned_snr_db < needed_db - kReliableMarginDb) return {LossReason::kDecodeFailures};
-  return {uplink.has_free_process() ? LossReason::kCrowdedOut : LossReason::kNoFeedback};
+  if (!uplink.has_free_process()) return {LossReason::kNoFeedback};
+  if (had_rivals) return {LossReason::kCrowdedOut};
+
+  // Alone, it was held back by something that has passed since.
+  if (devices.IsAccounted(uplink.row)) {
+    const bool has_battery = devices.battery_j(uplink.row) < kInfinity;
+    return {has_battery ? LossReason::kEmptyBattery : LossReason::kLowPower,
+            Shortfall{kSilentDbm, kInfinity}, power_dbm};
+  }
+  return uplink.is_awaiting_feedback() ? Loss{LossReason::kNoFeedback} : too_few_slots;
 }
 
 }  // namespace noma

@@ -19,6 +19,7 @@ struct LossDiagnosis {
   double cell_snr_offset_db = 0;
   int64_t now = 0;  // The count of slots at `time`.
   SlotTime time;
+  int64_t last_shared_slot = 0;  // The last in which several devices could be granted.
 
   Loss Diagnose(const Uplink& uplink, const SettledPacket& packet) const;
 };

@@ -52,6 +52,7 @@ void SlotPlanner::Plan(int64_t slot, float harq_round_trip_slots, NrDecision& de
   const std::span<const NrCandidate> candidates =
       candidates_.Current(link_.snr_offset_db(), round_trip_slots);
 
+  if (candidates.size() > 1) last_shared_slot_ = slot;
   assignments_.clear();
   received_snrs_.clear();
   if (!candidates.empty()) {

@@ -31,6 +31,9 @@ class SlotPlanner {
   // For each grant of the last plan: its expected power at the receiver over the noise, linear.
   std::span<const float> received_snrs() const { return received_snrs_; }
 
+  // The last slot with more than one candidate.
+  int64_t last_shared_slot() const { return last_shared_slot_; }
+
  private:
   void GrantGroup(std::span<const NrAssignment> group, std::span<const NrCandidate> candidates,
                   int64_t slot, NrDecision& decision, FrameResult& tally);
@@ -51,6 +54,7 @@ class SlotPlanner {
   double recent_granted_bytes_ = 0;
   bool is_overloaded_ = false;
   bool wants_groups_ = false;
+  int64_t last_shared_slot_ = 0;
 
   std::vector<NrAssignment> assignments_;
   std::vector<float> received_snrs_;

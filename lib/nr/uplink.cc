@@ -24,6 +24,7 @@ bool HasRate(const HarqProcess& process, const NrConfig& nr, const RateTable& ra
 }
 
 void Uplink::Clear() {
+  has_buffer_levels = false;
   grants = {};
   queue.Clear();
   processes_.clear();
@@ -39,6 +40,7 @@ void Uplink::AddPacket(int64_t now, int64_t bytes) {
 }
 
 int64_t Uplink::SetBufferLevel(int64_t now, int64_t level_bytes) {
+  has_buffer_levels = true;
   int64_t expected_bytes = queue.UngrantedBytes();
   for (const HarqProcess& process : processes_) {
     if (IsUnfilled(process, now)) expected_bytes += process.data_bytes;

@@ -52,7 +52,8 @@ class alignas(64) Uplink {
   uint32_t row = kNone;        // The device's, in the roster. None once it is released.
   uint32_t candidate = kNone;  // Its place in the CandidateList.
   bool is_competing = false;   // It could have been granted, when it last had something to send.
-  RecentGrants grants;         // Since a packet last left the queue.
+  bool has_buffer_levels = false;
+  RecentGrants grants;  // Since a packet last left the queue.
   ByteQueue queue;
 
   bool is_idle() const { return queue.empty() && processes_.empty(); }

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <span>
+#include <system_error>
 #include <utility>
 
 #include <CLI/CLI.hpp>
@@ -262,6 +263,11 @@ Command& Command::Section(const std::string& heading) {
   return *this;
 }
 
+Command& Command::IgnoreEnvironment() {
+  for (CLI::Option* option : app_->get_options()) option->envname("");
+  return *this;
+}
+
 Command& Command::Footer(const std::string& text) {
   app_->footer(text);
   return *this;
@@ -314,7 +320,15 @@ int Program::Run(int argc, char** argv) {
                shared_->Explain(error, {argv, static_cast<size_t>(argc)}));
     return 2;
   }
-  const Status status = shared_->action();
+  Status status;
+  try {
+    status = shared_->action();
+  } catch (const std::system_error&) {  // From fmt::print.
+    if (std::ferror(stdout) == 0) throw;
+  }
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0) {
+    status.Update(absl::DataLossError("cannot write to standard output"));
+  }
   if (!status.ok()) fmt::print(stderr, "{}: {}\n", name, MessageOf(status));
   return status.ok() ? 0 : 1;
 }

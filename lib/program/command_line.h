@@ -47,6 +47,9 @@ class Command {
   // Lists the options added from now on under this heading.
   Command& Section(const std::string& heading);
 
+  // For the options added so far.
+  Command& IgnoreEnvironment();
+
   // Text for the end of --help. Give each command an example.
   Command& Footer(const std::string& text);
 

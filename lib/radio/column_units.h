@@ -2,6 +2,7 @@
 // The results have the same bits as one at a time.
 #pragma once
 
+#include <cstdint>
 #include <span>
 
 namespace noma {
@@ -10,8 +11,8 @@ void ColumnDbToLinear(std::span<double> values);
 void ColumnLinearToDb(std::span<double> values);
 void ColumnExp(std::span<double> values);
 
-// Raises each of `headroom_db` to snr_db less needed_snr_db, where that is more.
-void RaiseToHeadroom(std::span<const float> snr_db, std::span<const float> needed_snr_db,
-                     std::span<float> headroom_db);
+// Raises each of `best_db` to `snr_db`, where that is more and `slot` is before the deadline.
+void RaiseBeforeDeadline(std::span<const float> snr_db, std::span<const int32_t> deadline_slot,
+                         int slot, std::span<float> best_db);
 
 }  // namespace noma

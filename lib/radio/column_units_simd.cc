@@ -26,10 +26,11 @@ void ToExp(std::span<double> values) {
   for (double& value : values) value = Exp(value);
 }
 
-void Raise(std::span<const float> snr_db, std::span<const float> needed_snr_db,
-           std::span<float> headroom_db) {
-  for (size_t i = 0; i < headroom_db.size(); ++i) {
-    headroom_db[i] = std::max(headroom_db[i], snr_db[i] - needed_snr_db[i]);
+void Raise(std::span<const float> snr_db, std::span<const int32_t> deadline_slot, int slot,
+           std::span<float> best_db) {
+  for (size_t i = 0; i < best_db.size(); ++i) {
+    const float value = snr_db[i];
+    best_db[i] = std::max(best_db[i], slot < deadline_slot[i] ? value : -kInfinity);
   }
 }
 
@@ -48,9 +49,9 @@ void ColumnDbToLinear(std::span<double> values) { HWY_DYNAMIC_DISPATCH(ToLinear)
 void ColumnLinearToDb(std::span<double> values) { HWY_DYNAMIC_DISPATCH(ToDb)(values); }
 void ColumnExp(std::span<double> values) { HWY_DYNAMIC_DISPATCH(ToExp)(values); }
 
-void RaiseToHeadroom(std::span<const float> snr_db, std::span<const float> needed_snr_db,
-                     std::span<float> headroom_db) {
-  HWY_DYNAMIC_DISPATCH(Raise)(snr_db, needed_snr_db, headroom_db);
+void RaiseBeforeDeadline(std::span<const float> snr_db, std::span<const int32_t> deadline_slot,
+                         int slot, std::span<float> best_db) {
+  HWY_DYNAMIC_DISPATCH(Raise)(snr_db, deadline_slot, slot, best_db);
 }
 
 }  // namespace noma

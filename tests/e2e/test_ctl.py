@@ -65,6 +65,21 @@ def test_mistakes_get_the_nearest_name_or_the_way_out(api, ctl_fails):
     fails("did you mean pl-fast?", "noma-agent", "--cell=a", "--devices=1", "--learner=plfast")
 
 
+def test_an_update_takes_no_setting_from_the_environment(server, api):
+    flags = ["--max-group", 3, "--server", server.address]
+    run("noma-ctl", "update", "a", *flags, env=os.environ | {"NOMA_POLICY": "ath"})
+    assert (api.cell().pending_config.max_group, api.cell().pending_config.policy) == (3, "bms")
+
+
+@pytest.mark.parametrize("command", ["list", "devices a --json", "export a -", "watch a"])
+def test_output_that_cannot_be_written_is_an_error(server, api, command):
+    api.schedule(report(0, 1, [], dict.fromkeys(range(300), 5)))
+    flags = "--from-frame 0" if command == "watch a" else ""
+    line = f"{BIN}/noma-ctl {command} {flags} --server {server.address} >/dev/full"
+    done = subprocess.run(line, shell=True, capture_output=True, text=True, check=False, timeout=60)
+    assert (done.returncode, "cannot write" in done.stderr) == (1, True), done.stderr
+
+
 def test_a_wrong_address_gets_a_plain_sentence(server, trace):
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))

@@ -68,6 +68,41 @@ TEST_F(PaperStory, AnEmptyBatteryIsNotASilentChoice) {
   EXPECT_EQ(Reason(2), LossReason::kLowPower);
 }
 
+TEST_F(PaperStory, SilenceDoesNotHideAWeakOrMissingChannel) {
+  EndFrame(cell_,
+           ReportOf({0, 0}, {{1, kBits, 3, kSilentDbm}, {2, kBits, 3, kSilentDbm}}, {{1, -90}}));
+  EXPECT_THAT(Words(1), AllOf(HasSubstr("90.0 dB too low"), HasSubstr("RSRP")));
+  EXPECT_EQ(Reason(2), LossReason::kNoChannelReport);
+}
+
+TEST_F(PaperStory, ABatteryThatPaysForGrantsCanBeTooLowAndNotEmpty) {
+  CellConfig config = SmallCell();
+  config.charge = Charge::kGrant;
+  config.device_defaults.battery_j = 0.2;  // 23 dBm, and the packet needs 27.
+  Start(config);
+  EndFrame(cell_, ReportOf({0, 0}, {{1, kBits, 3, 30}}, {{1, 3}}));
+  EXPECT_EQ(Reason(1), LossReason::kEmptyBattery);
+}
+
+TEST_F(PaperStory, TheAdvisedPowerIsOneThatTheRadioHas) {
+  CellConfig config = SmallCell();
+  config.power_step_db = 3;
+  Start(config);
+  ASSERT_THAT(cell_.Register(std::array<DeviceId, 1>{2}, {.max_power_dbm = 21}), IsOk());
+  EndFrame(cell_, ReportOf({0, 0}, {{1, kBits, 3, 29.8F}, PacketOf(2)}, {{1, 0.5F}, {2, 3}}));
+  EXPECT_THAT(Words(1), HasSubstr("to 30.0 dBm"));
+  EXPECT_THAT(Words(2), HasSubstr("needs 27.0 dBm, and its max_power_dbm is 21"));
+}
+
+TEST_F(PaperStory, AFailureCountsAfterLaterDeliveries) {
+  for (FrameNumber frame = 65'530; frame < 65'546; ++frame) {
+    EndFrame(cell_, ReportOf({frame, 0}, {PacketOf(1)}, {{1, 10}}));
+  }
+  Granted(cell_,
+          {.time = {65'546, 0}, .feedback = {{1, {65'530, 0}}, {1, {65'540, 0}}, {1, {7, 0}}}});
+  EXPECT_EQ(Story(1).counts.lost, 2);
+}
+
 TEST_F(PaperStory, ALateFailureTakesItsDeliveryBackOnce) {
   EndFrame(cell_, ReportOf({0, 0}, {PacketOf(1)}, {{1, 10}}));
   EXPECT_EQ(Story(1).counts.delivered, 1);

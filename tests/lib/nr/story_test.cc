@@ -56,6 +56,9 @@ TEST(NrStory, EachCauseGetsItsOwnReason) {
             LossReason::kShortDeadline);
   EXPECT_EQ((LoneDevice{.snr_db = 0, .packet_bytes = 2000}.Reason()), LossReason::kWeakChannel);
 
+  EXPECT_EQ((LoneDevice{.snr_db = -90, .power_dbm = kSilentDbm}.Reason()),
+            LossReason::kWeakChannel);
+
   LoneDevice drained;
   drained.config.frames_per_round = 100;
   drained.config.default_power_dbm = 23;
@@ -66,6 +69,43 @@ TEST(NrStory, EachCauseGetsItsOwnReason) {
   downlink.config.nr->tdd_pattern = "DDDDDDDDDU";
   downlink.config.nr->delay_budget_slots = 8;
   EXPECT_EQ(downlink.Reason(), LossReason::kShortDeadline);
+}
+
+TEST(NrStory, ALoneDeviceIsNeverCrowdedOut) {
+  LoneDevice drained;
+  drained.config.frames_per_round = 4;
+  drained.config.default_power_dbm = 23;
+  drained.config.device_defaults.battery_j = 1e-4;
+  drained.packet_bytes = 900;
+  for (const LoneDevice& device :
+       {drained, LoneDevice{.packet_bytes = 9000, .decodes = std::nullopt}}) {
+    const DeviceCounts counts = device.Play().counts;
+    EXPECT_GT(counts.lost, 0);
+    EXPECT_EQ(counts.recent_losses[static_cast<size_t>(LossReason::kCrowdedOut)], 0);
+  }
+}
+
+TEST(NrStory, BuffersThatGrowInOverloadAreCrowdedOut) {
+  const std::unique_ptr<NrCell> cell = Must(NrCell::Create(SmallSetup("earliest-deadline").cell));
+  cell->KeepStories();
+  std::vector<Feedback> feedback;
+  std::array<int64_t, 10> level_bytes{};
+  for (int slot = 0; slot < 1000; ++slot) {
+    NrReport report{.time = SlotsAfter({}, slot, 20)};
+    for (DeviceId id = 0; id < level_bytes.size(); ++id) {
+      report.channels.Add(id, 15);
+      report.buffers.Add(id, level_bytes[id] += 100);
+    }
+    for (const Feedback& each : feedback) {
+      if (SlotsAfter(each.granted_for, 1, 20) == report.time) report.feedback.push_back(each);
+    }
+    ASSERT_THAT(cell->Schedule(report), IsOk());
+    for (const NrGrant& grant : cell->decision().grants) {
+      feedback.push_back({grant.device, cell->decision().time, true});
+      level_bytes[grant.device] -= std::min<int64_t>(grant.tbs_bits / 8, level_bytes[grant.device]);
+    }
+  }
+  EXPECT_EQ(cell->counts()[0].main_reason, LossReason::kCrowdedOut);
 }
 
 TEST(NrStory, MakingUpTheShortfallEndsTheLosses) {

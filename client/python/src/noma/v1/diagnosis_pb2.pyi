@@ -135,7 +135,7 @@ class DeviceStory(google.protobuf.message.Message):
     """Packets that arrived. The paper's cell counts them when their frame ends."""
 
     delivered: builtins.int
-    """In the paper's cell, those granted and not reported failed."""
+    """In the paper's cell, those granted and not reported failed within 16 frames."""
 
     lost: builtins.int
     """The rest of `offered` is still waiting."""
@@ -145,7 +145,7 @@ class DeviceStory(google.protobuf.message.Message):
 
     shortfall_db: builtins.float
     """For WEAK_CHANNEL and LOW_POWER: by how much its SNR fell short at the last such loss, at the
-    power that it could use then. Absent if it was silent.
+    power that it could use then. If it was silent, at full power for WEAK_CHANNEL, and otherwise absent.
     """
 
     explanation: typing.Text

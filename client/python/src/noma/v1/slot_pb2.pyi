@@ -435,6 +435,7 @@ global___NrFrameTotals = NrFrameTotals
 class DeviceResults(google.protobuf.message.Message):
     """How a frame went for some devices, as columns of equal length in order of id. It covers the known
     devices that had an agent or a limited battery, or that a watch was naming, when the frame ended.
+    If a device loses its agent during a watch, watch it anew.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_IDS_FIELD_NUMBER: builtins.int
