@@ -23,6 +23,7 @@ set_source_files_properties(${core_sources} PROPERTIES COMPILE_OPTIONS
                             $<$<CXX_COMPILER_ID:GNU>:--param=max-completely-peel-times=4>)
 
 add_subdirectory(trace)
+add_subdirectory(import)
 if(NOMA_BUILD_PROGRAMS)
   add_subdirectory(offline)
   add_subdirectory(program)

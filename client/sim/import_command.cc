@@ -9,9 +9,9 @@
 #include "client/sim/import_summary.h"
 #include "client/sim/nr/nr_import.h"
 #include "lib/base/file.h"
+#include "lib/import/log_reader.h"
+#include "lib/import/resampler.h"
 #include "lib/radio/units.h"
-#include "lib/trace/import/log_reader.h"
-#include "lib/trace/import/resampler.h"
 #include "lib/trace/table/cells.h"
 #include "lib/trace/trace_writer.h"
 

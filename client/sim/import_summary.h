@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "lib/trace/import/resampler.h"
+#include "lib/import/resampler.h"
 
 namespace noma {
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include "lib/cell/cell.h"
-#include "lib/trace/import/log_formats.h"
-#include "lib/trace/import/plausibility.h"
-#include "lib/trace/import/resampler.h"
+#include "lib/import/log_formats.h"
+#include "lib/import/plausibility.h"
+#include "lib/import/resampler.h"
 #include "tests/fuzz/fuzzing.h"
 
 namespace noma {

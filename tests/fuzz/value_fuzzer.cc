@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "lib/base/text.h"
-#include "lib/trace/import/column_names.h"
+#include "lib/import/column_names.h"
 #include "lib/trace/setting_line.h"
 #include "lib/trace/table/cells.h"
 #include "lib/trace/table/dates.h"

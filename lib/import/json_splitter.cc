@@ -1,4 +1,4 @@
-#include "lib/trace/import/json_splitter.h"
+#include "lib/import/json_splitter.h"
 
 #include <string_view>
 #include <utility>

@@ -4,8 +4,8 @@
 
 #include <string>
 
-#include "lib/trace/import/log_options.h"
-#include "lib/trace/import/measurements.h"
+#include "lib/import/log_options.h"
+#include "lib/import/measurements.h"
 #include "lib/trace/table/text_file.h"
 
 namespace noma {

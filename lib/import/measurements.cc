@@ -1,4 +1,4 @@
-#include "lib/trace/import/measurements.h"
+#include "lib/import/measurements.h"
 
 #include <algorithm>
 #include <cmath>

@@ -6,10 +6,10 @@
 #include <nlohmann/json.hpp>
 
 #include "lib/base/text.h"
-#include "lib/trace/import/column_names.h"
-#include "lib/trace/import/json_splitter.h"
-#include "lib/trace/import/log_formats.h"
-#include "lib/trace/import/log_values.h"
+#include "lib/import/column_names.h"
+#include "lib/import/json_splitter.h"
+#include "lib/import/log_formats.h"
+#include "lib/import/log_values.h"
 
 namespace noma {
 namespace {

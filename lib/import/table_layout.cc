@@ -1,4 +1,4 @@
-#include "lib/trace/import/table_layout.h"
+#include "lib/import/table_layout.h"
 
 #include <fnmatch.h>
 
@@ -6,7 +6,7 @@
 #include <set>
 
 #include "lib/base/text.h"
-#include "lib/trace/import/column_names.h"
+#include "lib/import/column_names.h"
 
 namespace noma {
 namespace {

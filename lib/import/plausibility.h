@@ -1,6 +1,6 @@
 #pragma once
 
-#include "lib/trace/import/measurements.h"
+#include "lib/import/measurements.h"
 
 namespace noma {
 

@@ -13,7 +13,7 @@
 
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
-#include "lib/trace/import/measurements.h"
+#include "lib/import/measurements.h"
 
 namespace noma {
 

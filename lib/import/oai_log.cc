@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "lib/base/text.h"
-#include "lib/trace/import/log_formats.h"
-#include "lib/trace/import/log_values.h"
+#include "lib/import/log_formats.h"
+#include "lib/import/log_values.h"
 #include "lib/trace/table/cells.h"
 #include "lib/trace/table/line_reader.h"
 

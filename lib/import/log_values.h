@@ -5,8 +5,8 @@
 #include <string>
 #include <string_view>
 
-#include "lib/trace/import/log_options.h"
-#include "lib/trace/import/measurements.h"
+#include "lib/import/log_options.h"
+#include "lib/import/measurements.h"
 #include "lib/trace/table/dates.h"
 #include "lib/trace/table/numbers.h"
 

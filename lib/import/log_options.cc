@@ -1,4 +1,4 @@
-#include "lib/trace/import/log_options.h"
+#include "lib/import/log_options.h"
 
 #include <algorithm>
 

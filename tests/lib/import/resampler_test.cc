@@ -1,4 +1,4 @@
-#include "lib/trace/import/resampler.h"
+#include "lib/import/resampler.h"
 
 #include "lib/base/random.h"
 #include "lib/cell/cell.h"

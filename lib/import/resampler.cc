@@ -1,4 +1,4 @@
-#include "lib/trace/import/resampler.h"
+#include "lib/import/resampler.h"
 
 #include <algorithm>
 #include <cmath>

@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "lib/import/log_options.h"
 #include "lib/trace/device_names.h"
-#include "lib/trace/import/log_options.h"
 
 namespace noma {
 

@@ -1,12 +1,12 @@
-#include "lib/trace/import/log_reader.h"
+#include "lib/import/log_reader.h"
 
 #include <algorithm>
 #include <map>
 #include <numeric>
 #include <set>
 
-#include "lib/trace/import/log_formats.h"
-#include "lib/trace/import/plausibility.h"
+#include "lib/import/log_formats.h"
+#include "lib/import/plausibility.h"
 #include "lib/trace/table/cells.h"
 
 namespace noma {

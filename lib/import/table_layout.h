@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/trace/import/log_options.h"
+#include "lib/import/log_options.h"
 #include "lib/trace/table/table_reader.h"
 
 namespace noma {

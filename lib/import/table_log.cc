@@ -4,10 +4,10 @@
 #include <set>
 
 #include "lib/base/text.h"
-#include "lib/trace/import/column_names.h"
-#include "lib/trace/import/log_formats.h"
-#include "lib/trace/import/log_values.h"
-#include "lib/trace/import/table_layout.h"
+#include "lib/import/column_names.h"
+#include "lib/import/log_formats.h"
+#include "lib/import/log_values.h"
+#include "lib/import/table_layout.h"
 
 namespace noma {
 namespace {

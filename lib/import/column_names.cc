@@ -1,4 +1,4 @@
-#include "lib/trace/import/column_names.h"
+#include "lib/import/column_names.h"
 
 #include <algorithm>
 #include <array>

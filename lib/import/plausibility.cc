@@ -1,4 +1,4 @@
-#include "lib/trace/import/plausibility.h"
+#include "lib/import/plausibility.h"
 
 #include <algorithm>
 #include <span>

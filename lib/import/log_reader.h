@@ -5,8 +5,8 @@
 #include <functional>
 #include <vector>
 
-#include "lib/trace/import/log_options.h"
-#include "lib/trace/import/measurements.h"
+#include "lib/import/log_options.h"
+#include "lib/import/measurements.h"
 
 namespace noma {
 

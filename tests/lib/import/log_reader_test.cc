@@ -1,6 +1,6 @@
-#include "lib/trace/import/log_reader.h"
+#include "lib/import/log_reader.h"
 
-#include "lib/trace/import/json_splitter.h"
+#include "lib/import/json_splitter.h"
 #include "tests/support/scratch_dir.h"
 #include "tests/support/status_matchers.h"
 

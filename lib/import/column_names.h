@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "lib/trace/import/log_options.h"
+#include "lib/import/log_options.h"
 
 namespace noma {
 

@@ -1,11 +1,11 @@
-#include "lib/trace/import/log_values.h"
+#include "lib/import/log_values.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "lib/base/text.h"
+#include "lib/import/column_names.h"
 #include "lib/radio/units.h"
-#include "lib/trace/import/column_names.h"
 #include "lib/trace/table/cells.h"
 
 namespace noma {
