@@ -15,6 +15,7 @@ class LocalNrCell {
   static StatusOr<LocalNrCell> Create(const CellConfig& config, std::optional<FleetConfig> agents);
 
   Status Schedule(const NrReport& report);
+  void Remove(std::span<const DeviceId> devices) { cell_->Remove(devices); }
   const NrCell& cell() const { return *cell_; }
 
  private:

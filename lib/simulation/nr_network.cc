@@ -253,6 +253,36 @@ void NrNetwork::Retire(SimulatedDevice& device, int64_t overdue_at) {
   });
 }
 
+std::optional<DeviceTotals> NrNetwork::Remove(DeviceId id) {
+  const auto entry = index_of_.extract(id);
+  if (!entry) return std::nullopt;
+  const uint32_t index = entry.mapped();
+  const DeviceTotals totals = devices_[index].totals;
+  open_packets_ -= std::ranges::count(devices_[index].packets, false, &HeldPacket::is_filler);
+  std::erase_if(verdicts_, [id](const PendingVerdict& due) { return due.feedback.device == id; });
+  for (auto& [slot, decision] : granted_) {
+    std::vector<NrGrant>& grants = decision.grants;
+    auto next = std::ranges::find(grants, id, &NrGrant::device);
+    if (next == grants.end()) continue;
+    for (next = grants.erase(next); next != grants.end() && next->decode_order > 0; ++next) {
+      --next->decode_order;
+    }
+  }
+
+  // The last device takes its place.
+  const auto last = static_cast<uint32_t>(devices_.size() - 1);
+  for (std::vector<uint32_t>* indices : {&holders_, &full_buffers_}) {
+    std::erase(*indices, index);
+    std::ranges::replace(*indices, last, index);
+  }
+  if (index != last) {
+    devices_[index] = std::move(devices_.back());
+    index_of_[devices_[index].totals.device] = index;
+  }
+  devices_.pop_back();
+  return totals;
+}
+
 void NrNetwork::Finish() {
   for (const uint32_t index : holders_) {
     // A full buffer's last blocks were cut short by the end of the run, and were not lost.

@@ -89,6 +89,10 @@ class NrNetwork {
   }
   bool has_full_buffers() const { return !full_buffers_.empty(); }
 
+  // Forgets a device that has left, with its grants and CRC results. Its open packets get no fate.
+  // Returns its totals, unless it was unknown.
+  std::optional<DeviceTotals> Remove(DeviceId id);
+
   // Gives up on the packets whose fate is still open.
   void Finish();
 

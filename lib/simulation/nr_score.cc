@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "lib/base/fairness.h"
-
 namespace noma {
 namespace {
 
@@ -29,6 +27,15 @@ void NrScorer::Add(const PacketFate& packet) {
   ++packets_by_delay_[packet.delay_slots];
 }
 
+void NrScorer::Remove(const DeviceTotals& device) {
+  removed_.decoded_bytes += device.decoded_bytes;
+  const auto entry = counts_.extract(device.device);
+  if (!entry) return;
+  removed_.packets += entry.mapped().offered;
+  removed_.delivered += entry.mapped().delivered;
+  removed_jain_.Add(ShareOf(entry.mapped().delivered, entry.mapped().offered));
+}
+
 int NrScorer::DelayPercentile(int percent, int64_t delivered) const {
   int64_t rank = delivered * percent / 100;
   for (int delay_slots = 0; delay_slots < std::ssize(packets_by_delay_); ++delay_slots) {
@@ -41,10 +48,11 @@ int NrScorer::DelayPercentile(int percent, int64_t delivered) const {
 NrScore NrScorer::Summarize(const NrNetwork& network) const {
   std::vector<DeviceTotals> devices = network.DeviceTotalsInOrder();
   std::ranges::stable_sort(devices, {}, &DeviceTotals::snr_db);
-  NrScore score{.has_full_buffers = std::ranges::any_of(devices, &DeviceTotals::has_full_buffer),
-                .air = network.totals()};
+  NrScore score = removed_;
+  score.has_full_buffers = std::ranges::any_of(devices, &DeviceTotals::has_full_buffer);
+  score.air = network.totals();
   PacketCounts weakest;
-  JainIndex jain;
+  JainIndex jain = score.has_full_buffers ? JainIndex() : removed_jain_;
   for (size_t i = 0; i < devices.size(); ++i) {
     score.decoded_bytes += devices[i].decoded_bytes;
     if (devices[i].has_full_buffer) jain.Add(static_cast<double>(devices[i].decoded_bytes));

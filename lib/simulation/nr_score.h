@@ -6,6 +6,7 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include "lib/base/fairness.h"
 #include "lib/simulation/nr_network.h"
 
 namespace noma {
@@ -31,6 +32,8 @@ struct NrScore {
 class NrScorer {
  public:
   void Add(const PacketFate& packet);
+  // Keeps only the sums of a device that has left. It is never among the weakest tenth.
+  void Remove(const DeviceTotals& device);
   NrScore Summarize(const NrNetwork& network) const;
 
  private:
@@ -43,6 +46,8 @@ class NrScorer {
 
   absl::flat_hash_map<DeviceId, PacketCounts> counts_;
   std::vector<int64_t> packets_by_delay_;
+  NrScore removed_;
+  JainIndex removed_jain_;
 };
 
 }  // namespace noma
