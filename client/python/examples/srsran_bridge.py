@@ -2,6 +2,7 @@
 
 Point a one-cell gNB's JSON metrics at --listen (UDP), or pipe them in. Each report becomes
 one slot, and every UE gets a packet in each frame. Nothing goes back to the gNB.
+For an NR cell, other logs, and srsRAN 25.10 and OCUDU, which send no UDP, see `noma-sim shadow`.
 
     python3 srsran_bridge.py 127.0.0.1:50051 --listen 127.0.0.1:55555
     tail -f metrics.json | python3 srsran_bridge.py 127.0.0.1:50051 --listen -
@@ -13,54 +14,102 @@ import json
 import math
 import os
 import re
+import select
 import socket
 import sys
+import time
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import noma
 
 MAX_REPORT_CHARACTERS = 1 << 20
+PATIENCE_SECONDS = 3
+WARNING_REPEAT_SECONDS = 60
 UE_LIST = re.compile(r'"ue_list"\s*:\s*(?=\[)')
 
 
-def receive(listen: str) -> Iterator[bytes]:
-    if listen == "-":
-        yield from iter(lambda: os.read(sys.stdin.fileno(), 65536), b"")
-        return
-    host, _, port = listen.rpartition(":")
-    with socket.socket(type=socket.SOCK_DGRAM) as udp:
-        udp.bind((host, int(port)))
-        print("listening on {}:{}".format(*udp.getsockname()), file=sys.stderr, flush=True)
-        while True:
-            yield udp.recv(65536)
+def warn(text: str) -> None:
+    print(f"warning: {text}", file=sys.stderr, flush=True)
 
 
-def ue_lists(chunks: Iterable[bytes]) -> Iterator[list[dict[str, Any]]]:
-    """Takes each ue_list from the text, since releases differ in what stands around it."""
-    decoder, text = json.JSONDecoder(), ""
-    for chunk in chunks:
-        text = text[-MAX_REPORT_CHARACTERS:] + chunk.decode(errors="replace")
-        position = 0
-        while key := UE_LIST.search(text, position):
-            try:
-                ues, end = decoder.raw_decode(text, key.end())
-            except ValueError:
-                position = key.end()  # Unfinished or damaged; dropped once a later one is whole.
+class Reader:
+    """Takes the SNRs from the gNB's reports, and says what it cannot use."""
+
+    def __init__(self) -> None:
+        self.usable_reports = 0
+        self.trouble = "nothing arrives; for srsRAN 25.10 and OCUDU, use `noma-sim shadow`"
+        self._warn_at = time.monotonic() + PATIENCE_SECONDS
+
+    def snrs_db(self, listen: str) -> Iterator[dict[int, float]]:
+        for ues in self._ue_lists(self._receive(listen)):
+            if measured := snr_by_rnti(ues):
+                self.usable_reports += 1
+                self.trouble = "nothing more arrives"
+                yield measured
+                self._warn_at = time.monotonic() + PATIENCE_SECONDS
             else:
+                self.trouble = "no UE in the reports has an rnti and a measured pusch_snr_db"
+
+    def _receive(self, listen: str) -> Iterator[bytes]:
+        if listen == "-":
+            yield from iter(lambda: self._read(sys.stdin.fileno()), b"")
+            return
+        host, _, port = listen.rpartition(":")
+        with socket.socket(type=socket.SOCK_DGRAM) as udp:
+            udp.bind((host, int(port)))
+            print("listening on {}:{}".format(*udp.getsockname()), file=sys.stderr, flush=True)
+            while True:
+                yield self._read(udp.fileno())
+
+    def _read(self, descriptor: int) -> bytes:
+        while True:
+            if time.monotonic() >= self._warn_at:
+                warn(f"no usable report: {self.trouble}")
+                self._warn_at = time.monotonic() + WARNING_REPEAT_SECONDS
+            if select.select([descriptor], [], [], 0.5)[0]:
+                return os.read(descriptor, 65536)
+
+    def _ue_lists(self, chunks: Iterable[bytes]) -> Iterator[list[Any]]:
+        """Takes each ue_list from the text, since releases differ in what stands around it."""
+        decoder, text = json.JSONDecoder(), ""
+        for chunk in chunks:
+            text = text[-MAX_REPORT_CHARACTERS:] + chunk.decode(errors="replace")
+            if chunk.strip():
+                self.trouble = f"the input has no whole ue_list; it ends in {text[-60:]!r}"
+            position = 0
+            while key := UE_LIST.search(text, position):
+                try:
+                    ues, end = decoder.raw_decode(text, key.end())
+                except ValueError:
+                    position = key.end()  # Unfinished or damaged, which a later one will show.
+                    continue
+                if position > 0:
+                    warn("dropped a report whose ue_list is damaged or cut short")
                 text, position = text[end:], 0
-                yield [ue.get("ue_container", ue) for ue in ues if isinstance(ue, dict)]
+                yield ues
+        if UE_LIST.search(text):
+            warn("the input ends in a report whose ue_list is damaged or cut short")
 
 
-def snr_by_rnti(ues: list[dict[str, Any]]) -> dict[int, float]:
-    snr_db = {ue["rnti"]: ue.get("pusch_snr_db") for ue in ues if "rnti" in ue}
-    return {rnti: db for rnti, db in snr_db.items() if isinstance(db, int | float) and abs(db) < 99}
+def snr_by_rnti(ues: list[Any]) -> dict[int, float]:
+    measured = {}
+    for entry in ues:
+        ue = entry.get("ue_container", entry) if isinstance(entry, dict) else None
+        rnti, db = (ue.get("rnti"), ue.get("pusch_snr_db")) if isinstance(ue, dict) else (0, 0)
+        if not isinstance(rnti, int) or rnti <= 0:
+            warn(f"dropped a UE with no valid rnti: {json.dumps(entry)[:80]}")
+        elif not isinstance(db, int | float | None):
+            warn(f"dropped UE {rnti:#x}, whose pusch_snr_db is {json.dumps(db)[:40]}")
+        elif db and abs(db) < 99:  # An idle UE has none, 0.0 or -99.9, by release.
+            measured[rnti] = db
+    return measured
 
 
-def feed(client: noma.Client, args: argparse.Namespace) -> None:
+def feed(client: noma.Client, reader: Reader, args: argparse.Namespace) -> None:
     cell = client.create_cell(args.cell, noma.CellConfig(max_group=args.max_group))
     slots = cell.config.slots_per_frame
-    measurements = filter(None, map(snr_by_rnti, ue_lists(receive(args.listen))))
+    measurements = reader.snrs_db(args.listen)
     have_packet: set[int] = set()
     with client.drive(args.cell) as ran:
         for count, measured in enumerate(measurements, start=cell.next_frame * slots):
@@ -90,9 +139,13 @@ def main() -> None:
         "--sent-power-dbm", type=float, default=23, help="of the UEs, which the metrics lack"
     )
     args = parser.parse_args()
-    client = noma.Client(args.address, reconnect_seconds=math.inf)
+    if not re.fullmatch(r"-|[\w.-]*:\d{1,5}", args.listen):
+        parser.error(f"--listen is {args.listen!r}; give HOST:PORT or -, or use `noma-sim shadow`")
+    client, reader = noma.Client(args.address, reconnect_seconds=math.inf), Reader()
     with client, contextlib.suppress(KeyboardInterrupt):
-        feed(client, args)
+        feed(client, reader, args)
+    if reader.usable_reports == 0:
+        sys.exit(f"error: no usable report: {reader.trouble}")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 import noma
-from processes import REPO, run, run_sim, wait_until
+from processes import REPO, fails, run, run_sim, wait_until
 
 EXAMPLES = REPO / "client/python/examples"
 PACKAGE = Path(noma.__file__).parent
@@ -111,8 +111,24 @@ def test_the_bridge_follows_datagrams_as_they_arrive(lasting_server, processes, 
             gnb.send(text.encode())
     wait_until(lambda: bridge.output() == GROUPS)
     assert bridge.stop(signal.SIGINT) == 0, bridge.log()
+    assert bridge.log().count("damaged or cut short") == 1
 
 
 def test_the_bridge_reads_a_pipe(lasting_server, cell):
     flags = [lasting_server.address, "--cell", cell, "--listen", "-"]
     assert run_example("srsran_bridge.py", *flags, input=f"{OLDER}\n{NO_UE}{NEWER}") == GROUPS
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("", "nothing arrives"),
+        ("time,snr\n1,12\n", "no whole ue_list"),
+        (json.dumps({"ue_list": [ue(0x4601, 0.0)]}), "measured pusch_snr_db"),
+        (json.dumps({"ue_list": [ue(0x4601, "12 dB"), 7]}), 'pusch_snr_db is "12 dB"'),
+    ],
+)
+def test_the_bridge_fails_on_input_that_it_cannot_use(lasting_server, cell, text, cause):
+    flags = [lasting_server.address, "--cell", cell, "--listen", "-"]
+    script = EXAMPLES / "srsran_bridge.py"
+    fails(cause, sys.executable, script, *flags, input=text, env=ENVIRONMENT)
