@@ -55,6 +55,17 @@ services:
     <<: *client
     command: noma-agent --cell baseline --devices 0-99 --learner even
 
+  # Follows a gNB on this host: `docker compose --profile shadow up`. See docs/testbed.md.
+  shadow:
+    <<: *client
+    profiles: [shadow]
+    network_mode: host # The gNB listens on the host's loopback.
+    command: noma-sim shadow ${SHADOW_SOURCE:-ws://127.0.0.1:8001} ${SHADOW_FLAGS:-}
+    environment: {NOMA_SERVER: "127.0.0.1:50051"}
+    volumes: ["${SHADOW_LOGS:-clients}:/logs:ro"]
+    depends_on:
+      server: {condition: service_healthy}
+
   prometheus:
     image: docker.io/prom/prometheus:v2.42.0
     command: >-

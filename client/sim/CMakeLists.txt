@@ -1,9 +1,14 @@
 find_package(nlohmann_json REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(live REQUIRED IMPORTED_TARGET libwebsockets re2)
 
-noma_sources(sources . bench compare learn nr paper replay)
+noma_sources(sources . bench compare gain learn live nr paper replay shadow)
 list(FILTER sources EXCLUDE REGEX /main\\.cc$)
 add_library(noma_sim STATIC ${sources})
-target_link_libraries(noma_sim PUBLIC noma_client noma_offline noma_import nlohmann_json::nlohmann_json)
+target_link_libraries(noma_sim PUBLIC noma_client noma_offline noma_import nlohmann_json::nlohmann_json
+                      PRIVATE PkgConfig::live)
+# The macros of libwebsockets stay out of the other files.
+set_source_files_properties(live/websocket_feed.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(noma-sim main.cc)
 target_link_libraries(noma-sim PRIVATE noma_sim)

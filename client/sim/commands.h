@@ -7,6 +7,8 @@ namespace noma {
 
 void AddGenerateCommand(Command& program);
 void AddReplayCommand(Command& program);
+void AddShadowCommand(Command& program);
+void AddGainCommand(Command& program);
 void AddCompareCommand(Command& program);
 void AddCapacityCommand(Command& program);
 void AddLearnCommand(Command& program);

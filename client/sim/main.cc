@@ -11,6 +11,8 @@ int main(int argc, char** argv) {
   noma::AddReplayCommand(program);
   noma::AddCompareCommand(program);
   noma::AddCapacityCommand(program);
+  noma::AddShadowCommand(program);
+  noma::AddGainCommand(program);
   noma::AddLearnCommand(program);
   noma::AddPaperCommand(program);
   noma::AddBenchCommand(program);

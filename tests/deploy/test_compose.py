@@ -1,5 +1,7 @@
 """The compose file's services, all but Grafana, as local processes."""
 
+import json
+import re
 import shlex
 import shutil
 
@@ -12,8 +14,11 @@ from monitoring import DASHBOARD, NR_PANELS, PANELS, Prometheus, as_grafana_send
 from noma.v1 import scheduler_pb2 as api
 from noma.v1.scheduler_pb2_grpc import SchedulerServiceStub
 from processes import Processes, wait_until
+from stand_in_gnb import StandInGnb, metrics, ue
 
-SERVICES = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
+# Each variable has its default.
+COMPOSE = re.sub(r"\$\{\w+:-(.*?)\}", r"\1", (DEPLOY / "compose.yaml").read_text())
+SERVICES = yaml.safe_load(COMPOSE)["services"]
 PROVISIONING = DEPLOY / "grafana/provisioning"
 (SOURCE,) = yaml.safe_load((PROVISIONING / "datasources/prometheus.yaml").read_text())[
     "datasources"
@@ -32,7 +37,7 @@ class Demo(Prometheus):
         config /= "prometheus.yml"
         config.write_text(self.network.localize(config.read_text()))
         for name in ["prometheus", *SERVICES]:  # Prometheus takes the longest to start.
-            if name != "grafana":
+            if name != "grafana" and "profiles" not in SERVICES[name]:
                 self.up(name)
         super().__init__(self.network.localize(SOURCE["url"]))
 
@@ -119,6 +124,23 @@ def test_agents_choose_for_every_device_round_after_round(demo):
     demo.await_series("noma_devices_without_choice_total == 0", len(CELLS))
     ended = [name for name, process in demo.running.items() if process.popen.poll() is not None]
     assert ended == ["trace"]
+
+
+def test_the_shadow_profile_follows_a_gnb_on_the_host(processes):
+    service, network = SERVICES["shadow"], Network()
+    assert (service["profiles"], service["network_mode"]) == (["shadow"], "host")
+    assert "127.0.0.1:50051:50051" in SERVICES["server"]["ports"]
+    processes.server(listen=network.localize("127.0.0.1:50051"))
+    with StandInGnb(network.ports["8001"]) as gnb:
+        environment = image_environment() | service["environment"]
+        container = Container(processes.folder, network, {}, environment)
+        shadow = container.start(processes, [*shlex.split(service["command"]), "--json"])
+        gnb.accept()
+        gnb.send(metrics(0, ue(0x4601)))
+        wait_until(lambda: "reading" in shadow.log())
+        assert shadow.stop() == 0, shadow.log()
+    summary = json.loads(shadow.output())
+    assert (summary["cell"], summary["devices"]) == ("shadow", 1)
 
 
 def test_ports_are_published_on_loopback_only():

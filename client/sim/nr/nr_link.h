@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,9 @@ class NrLink {
   virtual std::string cell_id() const { return ""; }
 
   virtual Status Schedule(const NrReport& report, NrDecision& decision) = 0;
+
+  // Makes the cell forget devices that have left.
+  virtual Status Remove(std::span<const DeviceId> /*devices*/) { return OkStatus(); }
 
   // Whether the cell may have restarted, and so lost its queues, since the last call of this.
   virtual bool TakeOutage() { return false; }

@@ -17,6 +17,11 @@ class NrLocalLink final : public NrLink {
     return OkStatus();
   }
 
+  Status Remove(std::span<const DeviceId> devices) override {
+    local_.Remove(devices);
+    return OkStatus();
+  }
+
   void TakeResults(std::vector<FrameResult>& results) override {
     std::move(results_.begin(), results_.end(), std::back_inserter(results));
     results_.clear();

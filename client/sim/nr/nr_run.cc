@@ -75,6 +75,13 @@ Status NrRun::PlaySlot(const NrReport& input) {
   return OkStatus();
 }
 
+Status NrRun::Remove(std::span<const DeviceId> devices) {
+  for (const DeviceId device : devices) {
+    if (const std::optional<DeviceTotals> totals = network_.Remove(device)) scorer_.Remove(*totals);
+  }
+  return devices.empty() ? OkStatus() : link_.Remove(devices);
+}
+
 Status NrRun::Drain() {
   while (next_slot_ && !replays_feedback_ && (next_slot_->slot > 0 || !network_.is_drained())) {
     if (next_slot_->frame > kMaxFrame) break;

@@ -47,6 +47,9 @@ class NrRun {
   // Each source carries on in the frame after the last. CANCELLED if a hook stopped the run.
   Status Play(NrSource& source);
 
+  // Takes out devices that have left. A source may call it between two slots.
+  Status Remove(std::span<const DeviceId> devices);
+
   // Plays on until no packet is open, and waits for the cell's results.
   Status Drain();
 

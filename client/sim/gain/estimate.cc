@@ -1,0 +1,183 @@
+#include "client/sim/gain/estimate.h"
+
+#include <algorithm>
+#include <atomic>
+
+#include "client/sim/console.h"
+#include "client/sim/parallel.h"
+#include "lib/simulation/ue_trial.h"
+
+namespace noma {
+namespace {
+
+constexpr double kMbitsPerByte = 8e-6;
+constexpr int64_t kMaxStudiedUes = 20'000;
+
+struct SchemeRuns {
+  Capacity whole_slots;
+  Capacity best;
+  NrScore as_it_came;
+};
+
+struct StudiedPeriod {
+  std::vector<UeLoad> ues;
+  double seconds = 0;
+  double share = 0;              // Of the recording's bytes, which it stands for.
+  std::vector<SchemeRuns> runs;  // By scheme.
+};
+
+double BytesOf(const UePeriod& period) { return BytesPerSecond(period.ues) * period.seconds; }
+
+std::vector<StudiedPeriod> PickPeriods(const std::vector<UePeriod>& periods, double total_bytes,
+                                       int count) {
+  std::vector<StudiedPeriod> picked;
+  const bool takes_all = std::ssize(periods) <= count;
+  double bytes = 0;
+  int picks_before = 0;
+  for (const UePeriod& period : periods) {
+    bytes += BytesOf(period);
+    const auto picks = static_cast<int>(std::lround(count * bytes / total_bytes));
+    const double share = takes_all ? BytesOf(period) / total_bytes
+                                   : Per(picks - std::exchange(picks_before, picks), count);
+    if (share > 0) picked.push_back({period.ues, period.seconds, share});
+  }
+  return picked;
+}
+
+// Leaves the UEs that can be served, each `copies` times.
+void PrepareUes(const CellConfig& cell, int copies, StudiedPeriod& period) {
+  const double all_bytes_per_second = BytesPerSecond(period.ues);
+  RemoveUnreachable(cell, period.ues);
+  period.share *= BytesPerSecond(period.ues) / all_bytes_per_second;
+  for (UeLoad ue : std::exchange(period.ues, {})) {
+    for (int copy = 0; copy < copies; ++copy) {
+      ue.device = period.ues.size();
+      period.ues.push_back(ue);
+    }
+  }
+}
+
+StatusOr<SchemeRuns> RunScheme(const SchemeEstimate& scheme, const StudiedPeriod& period,
+                               const NrSetup& setup, uint64_t seed) {
+  LoadTrial trial{.setup = setup, .seed = seed};
+  CellConfig& cell = trial.setup.cell;
+  cell.policy = scheme.policy;
+  cell.nr->sic_residual = scheme.residual.value_or(cell.nr->sic_residual);
+  // A backlog takes a few delay budgets to show as loss.
+  trial.warm_up_slots = std::max<int64_t>(trial.warm_up_slots, 4 * cell.nr->delay_budget_slots);
+  trial.slots = 3 * trial.warm_up_slots;
+
+  SchemeRuns runs;
+  NOMA_ASSIGN_OR_RETURN(runs.whole_slots, FindUeCapacity(trial, period.ues));
+  cell.nr->half_slots = true;
+  NOMA_ASSIGN_OR_RETURN(runs.best, FindUeCapacity(trial, period.ues));
+  if (runs.best.load <= runs.whole_slots.load) runs.best = runs.whole_slots;
+
+  cell.nr->half_slots = false;
+  trial.slots += std::llround(std::min(period.seconds, 10.0) / cell.slot_seconds);
+  NOMA_ASSIGN_OR_RETURN(runs.as_it_came, RunUeTrial(trial, period.ues));
+  return runs;
+}
+
+Status RunSchemes(const std::vector<SchemeEstimate>& schemes, const NrSetup& setup, uint64_t seed,
+                  int threads, std::vector<StudiedPeriod>& periods) {
+  for (StudiedPeriod& period : periods) period.runs.resize(schemes.size());
+  const auto count = static_cast<int64_t>(periods.size() * schemes.size());
+  Progress progress("searching");
+  std::atomic<int64_t> done = 0;
+  NOMA_RETURN_IF_ERROR(ParallelFor(count, threads, [&](int64_t index) {
+    StudiedPeriod& period = periods[index / schemes.size()];
+    const size_t scheme = index % schemes.size();
+    if (scheme == 0 || period.ues.size() > 1) {
+      NOMA_ASSIGN_OR_RETURN(period.runs[scheme], RunScheme(schemes[scheme], period, setup,
+                                                           seed + index / schemes.size()));
+    }
+    progress.Update(Per(++done, count));
+    return OkStatus();
+  }));
+  // A UE that is alone forms no group, and any difference between the policies would not be NOMA's.
+  for (StudiedPeriod& period : periods) {
+    if (period.ues.size() == 1)
+      std::fill(period.runs.begin() + 1, period.runs.end(), period.runs[0]);
+  }
+  return OkStatus();
+}
+
+double PrbsPerByte(const NrScore& score) { return Per(score.air.used_area, score.decoded_bytes); }
+
+// The mean over the periods, by their shares.
+template <typename Value>
+double MeanOfPeriods(const std::vector<StudiedPeriod>& periods, size_t scheme, Value value) {
+  double sum = 0;
+  double shares = 0;
+  for (const StudiedPeriod& period : periods) {
+    sum += period.share * value(period.runs[scheme]);
+    shares += period.share;
+  }
+  return sum / shares;
+}
+
+void SumUpSchemes(const std::vector<StudiedPeriod>& periods, GainEstimate& estimate) {
+  const double bytes_per_second = estimate.offered_mbps / kMbitsPerByte;
+  for (size_t index = 0; index < estimate.schemes.size(); ++index) {
+    const auto mean = [&](auto value) { return MeanOfPeriods(periods, index, value); };
+    using R = const SchemeRuns&;
+    SchemeEstimate& scheme = estimate.schemes[index];
+    scheme.whole_slots_mbps = kMbitsPerByte / mean([](R run) { return 1 / run.whole_slots.load; });
+    scheme.capacity_mbps = kMbitsPerByte / mean([](R run) { return 1 / run.best.load; });
+    scheme.gain = scheme.capacity_mbps / estimate.schemes[0].capacity_mbps;
+    scheme.least_gain = scheme.most_gain = scheme.gain;
+    for (const StudiedPeriod& period : periods) {
+      const double gain = period.runs[index].best.load / period.runs[0].best.load;
+      scheme.least_gain = std::min(scheme.least_gain, gain);
+      scheme.most_gain = std::max(scheme.most_gain, gain);
+    }
+    scheme.loss = mean([](R run) { return run.as_it_came.loss; });
+    scheme.prbs_per_second =
+        bytes_per_second * mean([](R run) { return PrbsPerByte(run.as_it_came); });
+    scheme.packed_prbs_per_second =
+        bytes_per_second * mean([](R run) { return PrbsPerByte(run.best.score); });
+  }
+}
+
+}  // namespace
+
+StatusOr<GainEstimate> EstimateGain(const TestbedRecording& recording, const NrSetup& setup,
+                                    const GainOptions& options, uint64_t seed) {
+  GainEstimate estimate;
+  if (recording.periods.empty()) return estimate;
+  double bytes = 0;
+  int64_t most_ues = 0;
+  for (const UePeriod& period : recording.periods) {
+    bytes += BytesOf(period);
+    most_ues = std::max<int64_t>(most_ues, std::ssize(period.ues) * options.ue_copies);
+  }
+  if (most_ues > kMaxStudiedUes) {
+    return Invalid("--ue-copies makes {} UEs at once; the limit is {}", most_ues, kMaxStudiedUes);
+  }
+  estimate.most_ues_at_once = static_cast<int>(most_ues);
+  estimate.offered_mbps = kMbitsPerByte * options.ue_copies * bytes / recording.seconds;
+  if (recording.gnb_bytes > 0 && options.ue_copies == 1) {
+    estimate.gnb_prbs_per_second =
+        recording.gnb_prbs / recording.gnb_bytes * bytes / recording.seconds;
+  }
+
+  std::vector<StudiedPeriod> periods = PickPeriods(recording.periods, bytes, options.periods);
+  for (StudiedPeriod& period : periods) PrepareUes(setup.cell, options.ue_copies, period);
+  std::erase_if(periods, [](const StudiedPeriod& period) { return period.ues.empty(); });
+  std::vector<SchemeEstimate> schemes = {{.policy = std::string(kOneDevicePolicy)}};
+  for (const double residual : options.residuals) schemes.push_back({options.policy, residual});
+  NOMA_RETURN_IF_ERROR(RunSchemes(schemes, setup, seed, options.threads, periods));
+  std::erase_if(periods, [](const StudiedPeriod& period) { return period.runs[0].best.load == 0; });
+
+  double studied_share = 0;
+  for (const StudiedPeriod& period : periods) studied_share += period.share;
+  estimate.unreachable_share = studied_share > 1 - 1e-9 ? 0 : 1 - studied_share;
+  estimate.periods = static_cast<int>(periods.size());
+  if (periods.empty()) return estimate;
+  estimate.schemes = std::move(schemes);
+  SumUpSchemes(periods, estimate);
+  return estimate;
+}
+
+}  // namespace noma
