@@ -212,9 +212,9 @@ void AddImportCommand(Command& program) {
   AddImportCellFlags(command, arguments->cell);
   arguments->nr.Add(command, arguments->cell);
   command.Footer(
-      "Recognises srsLTE/SCOPE CSV, OpenAirInterface MAC statistics, srsRAN Project JSON, ns-3 "
-      "SINR\n"
-      "tables, K7 link traces, and tables whose headers name time, device and SNR.\n\n"
+      "Recognises the logs, consoles and JSON metrics of srsRAN and OCUDU, OpenAirInterface's MAC\n"
+      "statistics, ChirpStack's and The Things Stack's events, results of ns-3 and OMNeT++, NumPy\n"
+      "arrays, and tables of SNRs with or without a header.\n\n"
       "Examples:\n"
       "  noma-sim import gnb.log --out trace.csv\n"
       "  noma-sim import gnb.log --nr --prbs 24 --out nr.csv\n"

@@ -21,18 +21,21 @@ void PrintImportJson(const Measurements& log, const Resampler& resampler,
                      {"channel", how.channel},
                      {"samples", source.samples}});
   }
-  const nlohmann::ordered_json summary = {{"devices", log.names().all().size()},
-                                          {"samples", log.samples().size()},
-                                          {"mean_snr_db", log.mean_snr_db()},
-                                          {"interval_seconds", resampler.plan().interval_seconds},
-                                          {"step_seconds", resampler.plan().step_seconds},
-                                          {"frames", trace.frames},
-                                          {"rows", trace.rows},
-                                          {"packets", trace.packets},
-                                          {"files", files},
-                                          {"skipped", log.skipped()},
-                                          {"made_up", trace.made_up},
-                                          {"warnings", log.warnings()}};
+  const std::optional<double> seconds = log.span_seconds();
+  const nlohmann::ordered_json summary = {
+      {"devices", log.names().all().size()},
+      {"samples", log.samples().size()},
+      {"mean_snr_db", log.mean_snr_db()},
+      {"seconds", seconds ? nlohmann::ordered_json(*seconds) : nullptr},
+      {"interval_seconds", resampler.plan().interval_seconds},
+      {"step_seconds", resampler.plan().step_seconds},
+      {"frames", trace.frames},
+      {"rows", trace.rows},
+      {"packets", trace.packets},
+      {"files", files},
+      {"skipped", log.skipped()},
+      {"made_up", trace.made_up},
+      {"warnings", log.warnings()}};
   // A file's name need not be UTF-8.
   fmt::print("{}\n", summary.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
 }

@@ -1,5 +1,6 @@
 #include "client/sim/statistics.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -24,10 +25,29 @@ void SampleMean::Add(double value) {
   squared_deviations_ += (value - old_mean) * (value - mean());  // Welford's update.
 }
 
-std::optional<double> SampleMean::ci95() const {
-  if (size_ < 2) return std::nullopt;
-  const auto size = static_cast<double>(size_);
-  return StudentQuantile(size_ - 1) * std::sqrt(std::abs(squared_deviations_) / (size - 1) / size);
+std::optional<double> SampleMean::Ci95Of(int64_t draws) const {
+  if (size_ < 2 || draws < 2) return std::nullopt;
+  const double variance = std::abs(squared_deviations_) / static_cast<double>(size_ - 1);
+  return StudentQuantile(draws - 1) * std::sqrt(variance / static_cast<double>(draws));
+}
+
+std::optional<double> SeriesCi95(std::span<const int> series, int64_t draws) {
+  constexpr size_t kBatches = 10;
+  SampleMean all;
+  std::array<SampleMean, kBatches> batches;
+  for (size_t i = 0; i < series.size(); ++i) {
+    all.Add(series[i]);
+    batches[i * kBatches / series.size()].Add(series[i]);
+  }
+  const std::optional<double> plain = all.Ci95Of(draws);
+  if (!plain || series.size() < 2 * kBatches) return plain;
+  SampleMean means;
+  for (const SampleMean& batch : batches) means.Add(batch.mean());
+  // Independent values pass this ratio less than once in 100 times: chi-squared with 9 degrees of
+  // freedom exceeds 21.7 that often, and 2.26 / 1.96 * sqrt(21.7 / 9) is 1.8.
+  constexpr double kBeyondChance = 1.8;
+  const double by_batches = means.ci95().value_or(0);
+  return by_batches > kBeyondChance * all.ci95().value_or(0) ? std::max(by_batches, *plain) : plain;
 }
 
 }  // namespace noma

@@ -81,7 +81,7 @@ TimeName ReadTimeName(std::string_view name) {
   if (IsOneOf(stem, {"timestamp", "datetime"})) {
     time.rank = 4;
   } else if (IsOneOf(stem, {"time", "ts", "t", "epoch", "unixtime", "simtime", "elapsed",
-                            "receivedat", "createdat"})) {
+                            "receivedat", "createdat", "tstamp"})) {
     time.rank = 3;
   } else if (HasAny(words,
                     {"air", "delay", "latency", "duration", "response", "trip", "processing"})) {
@@ -89,8 +89,7 @@ TimeName ReadTimeName(std::string_view name) {
   } else if (stem == "date") {
     time.rank = 2;
   } else if (HasAny(words, {"time", "timestamp", "epoch"}) ||
-
-             IsOneOf(KeyOf(name), {"seconds", "sec", "ms", "utc"})) {
+             IsOneOf(KeyOf(name), {"seconds", "sec", "ms", "millis", "utc"})) {
     time.rank = 1;
   }
   return time;
@@ -131,12 +130,18 @@ ChannelName ReadChannelName(std::string_view name) {
                      "margin", "required", "tx", "noise"}) &&
       !KeyOf(name).starts_with("signaltonoise");
   if (is_statistic || (!is_ratio && !channel.is_power)) return channel;
+  const bool is_at_gateway = std::any_of(words.begin(), words.end(), [](std::string_view word) {
+    return IsOneOf(word.substr(0, word.find_last_not_of("0123456789") + 1),
+                   {"gw", "gtw", "gateway", "bs", "base", "basestation", "enb", "gnb", "up"});
+  });
+  channel.is_link_end = is_at_gateway || HasAny(words, {"local", "remote", "master", "slave",
+                                                        "sender", "receiver", "client", "server"});
   if (channel.is_downlink) {
     channel.rank = 1;
   } else if (HasAny(words, {"pucch", "srs", "prach"})) {
     channel.rank = 2;
   } else {
-    channel.rank = HasAny(words, {"ul", "uplink", "pusch"}) ? 4 : 3;
+    channel.rank = is_at_gateway || HasAny(words, {"ul", "uplink", "pusch"}) ? 4 : 3;
   }
   return channel;
 }

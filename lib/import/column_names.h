@@ -25,6 +25,7 @@ struct ChannelName {
   int rank = 0;
   bool is_power = false;  // RSSI or the like, not a ratio.
   bool is_downlink = false;
+  bool is_link_end = false;  // Names where a link was measured, and so no device.
   std::optional<ChannelUnit> unit;
   std::string other_words;  // "01" in SNR_01, which may name a device.
 };

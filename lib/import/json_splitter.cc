@@ -3,39 +3,33 @@
 #include <string_view>
 #include <utility>
 
-#include "lib/base/text.h"
 #include "lib/trace/table/cells.h"
 
 namespace noma {
 
-StatusOr<bool> JsonSplitter::Next() {
-  object_.clear();
-  while (object_.empty() || depth_ > 0) {
-    if (position_ == block_.size()) {
-      block_.clear();
-      position_ = 0;
-      const StatusOr<bool> has_more = file_.Read(block_);
-      if (!has_more.ok()) return At(file_.Place(line_), has_more.status());
-      if (!*has_more) return false;
-      continue;
-    }
-    char c = block_[position_++];
+StatusOr<bool> JsonSplitter::Take(std::string_view& text) {
+  if (depth_ == 0) object_.clear();
+  while (!text.empty()) {
+    char c = text.front();
+    text.remove_prefix(1);
     if (std::exchange(previous_, c) == '\r' && c == '\n') continue;
     if (c == '\r') c = '\n';
-    const Status status = depth_ == 0 ? TakeBetweenObjects(c) : TakeInObject(c);
-    if (!status.ok()) return At(file_.Place(line_), status);
+    NOMA_RETURN_IF_ERROR(depth_ == 0 ? TakeBetweenObjects(c) : TakeInObject(c));
     line_ += c == '\n';
+    if (depth_ == 0 && !object_.empty()) return true;
   }
-  return true;
+  return false;
 }
 
 Status JsonSplitter::TakeBetweenObjects(char c) {
   constexpr std::string_view kFiller(" \t\n,[]\xef\xbb\xbf\0", 10);
-  is_in_comment_ = (is_in_comment_ && c != '\n') || c == '/' || c == '#' || c == '`';
+  // An MQTT topic has slashes too.
+  const bool starts_comment = (c == '/' || c == '#' || c == '`') && last_stray_line_ != line_;
+  is_in_comment_ = (is_in_comment_ && c != '\n') || starts_comment;
   if (is_in_comment_ || kFiller.find(c) != std::string_view::npos) return OkStatus();
   if (c != '{') {
-    const std::string_view rest = std::string_view{block_}.substr(position_ - 1);
-    return Invalid("{} is not a JSON object", Quoted(rest.substr(0, rest.find_first_of("\r\n"))));
+    stray_lines_ += std::exchange(last_stray_line_, line_) != line_;
+    return OkStatus();
   }
   first_line_ = line_;
   return TakeInObject(c);

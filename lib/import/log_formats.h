@@ -1,30 +1,83 @@
-// A reader for each family of logs. Each adds its samples to `log` and says how it read the file.
-// kNotFound means that the file is no such log, and that nothing was added.
+// The kinds of log that we know. Each is a row of the table in log_formats.cc, which tells one of a
+// few readers how to recognise it and where its fields are.
 #pragma once
 
+#include <array>
+#include <optional>
+#include <span>
 #include <string>
+#include <string_view>
 
 #include "lib/import/log_options.h"
-#include "lib/import/measurements.h"
-#include "lib/trace/table/text_file.h"
 
 namespace noma {
 
-struct LogFile {
-  TextFile& text;
-  std::string device;         // For a table that has no column of devices.
-  bool is_in_folder = false;  // So the user did not ask for this very file.
+enum class Syntax {
+  kJson,     // A key is a path with dots. It passes through arrays and `*_container` wrappers.
+  kLines,    // A key is a named group of a pattern, or stands on the line as key=value.
+  kConsole,  // A key is a word of the last header line.
+  kTable,    // A key is the KeyOf a column's name. Columns with no key here go by their names.
+  kVectors,  // A table whose cells hold whole series.
+  kNumpy,
 };
 
-// Delimited text: SCOPE, ns-3, K7, and any table with telling headers.
-StatusOr<Recognition> ReadTableLog(const LogFile& file, const LogOptions& options,
-                                   Measurements& log);
+enum class DeviceSpelling {
+  kText,
+  kRnti,  // In decimal, or with 0x. Named in decimal, so that all sources agree.
+  kHexRnti,
+  kHexRntiAsPrinted,  // Keeps the names, and so the ids, that release 1.0 gave.
+};
 
-// The MAC statistics that an OpenAirInterface gNB prints.
-StatusOr<Recognition> ReadOaiLog(const LogFile& file, const LogOptions& options, Measurements& log);
+// Patterns are RE2's. In a list of keys, separated by |, the first that has a value counts.
+struct LogFormat {
+  std::string_view name;
+  Syntax syntax = Syntax::kTable;
+  // A pattern that the start of a file has. For kTable, keys that the header has all of.
+  std::string_view sign;
+  // Completes "it has no ...", for a file with the sign and no SNR.
+  std::string_view needs;
 
-// The JSON metrics of srsRAN Project.
-StatusOr<Recognition> ReadSrsranLog(const LogFile& file, const LogOptions& options,
-                                    Measurements& log);
+  // kJson: the key of a list of UEs or receptions. Else a pattern for a record or the header.
+  std::string_view records;
+  // Patterns whose groups hold for the UE's later records. The group `frame` sets the clock, and
+  // `index` stands for an RNTI.
+  std::array<std::string_view, 3> notes;
+  // A pattern for a UE that left. kJson: the key of a list of srsRAN's events.
+  std::string_view release;
+
+  // Lists of keys.
+  std::string_view time;
+  std::string_view device;
+  std::string_view snr;
+  std::string_view cell;
+  std::string_view receiver;  // Of a mesh, in which one node must be chosen.
+  std::string_view headroom;
+  std::string_view buffer;  // A buffer status report, in bytes.
+  std::string_view bit_rate;
+  std::string_view total_bytes;  // Received since the UE came.
+  std::string_view prbs;
+  std::string_view void_if;  // A record with any of these is no sample, for `void_reason`.
+  std::string_view void_reason;
+
+  DeviceSpelling spelling = DeviceSpelling::kText;
+  std::optional<ChannelUnit> unit;
+  std::optional<double> noise_dbm;
+  std::optional<double> time_unit_seconds;
+  int period_frames = 0;  // Radio frames between reports, where no clock says.
+  bool is_one_device = false;
+  bool is_downlink = false;
+  bool zero_is_missing = false;
+  // The list holds receptions of one uplink, and the best counts. Protobuf's JSON omits a 0.
+  bool is_lorawan = false;
+};
+
+// In order of preference. The last is the plain table, whose sign is empty.
+std::span<const LogFormat> LogFormats();
+
+// Whether `text` has the sign of a row of LogFormats. False for kTable.
+bool HasSign(const LogFormat& format, std::string_view text);
+
+// What an input with the sign seems to be, and what it lacks.
+std::string DescribeLack(const LogFormat& format);
 
 }  // namespace noma

@@ -21,6 +21,15 @@ std::string RowFilter::SkipReason() const {
   return reason;
 }
 
+std::vector<std::string_view> AlternativesIn(std::string_view list) {
+  std::vector<std::string_view> parts;
+  while (!list.empty()) {
+    const size_t length = parts.emplace_back(list.substr(0, list.find('|'))).size();
+    list.remove_prefix(std::min(length + 1, list.size()));
+  }
+  return parts;
+}
+
 Status AddFilter(std::string_view text, LogOptions& options) {
   const size_t sign = text.find('=');
   if (sign == 0 || sign == std::string_view::npos) {

@@ -53,6 +53,9 @@ struct LogOptions {
   std::string encoding;
 };
 
+// Of "a|b".
+std::vector<std::string_view> AlternativesIn(std::string_view list);
+
 // From "COLUMN=VALUE". A second value for one column is an alternative to the first.
 Status AddFilter(std::string_view text, LogOptions& options);
 

@@ -5,7 +5,9 @@
 #include <numeric>
 #include <set>
 
-#include "lib/import/log_formats.h"
+#include <re2/re2.h>
+
+#include "lib/import/file_readers.h"
 #include "lib/import/plausibility.h"
 #include "lib/trace/table/cells.h"
 
@@ -57,19 +59,10 @@ std::vector<std::string> DeviceNamesOfFiles(const std::vector<LogPath>& paths) {
   return names;
 }
 
-// Whether the first thing after any comment is an object, with no table below it as in K7.
+// Whether the first thing after any comment is an object.
 bool StartsLikeJson(std::string_view text) {
-  constexpr std::string_view kFiller = " \t\r\n[\xef\xbb\xbf";
-  const auto drop_until = [&text](size_t position) {
-    text.remove_prefix(std::min(position, text.size()));
-  };
-  drop_until(text.find_first_not_of(kFiller));
-  while (text.starts_with("//") || text.starts_with('#') || text.starts_with('`')) {
-    drop_until(text.find_first_of("\r\n"));
-    drop_until(text.find_first_not_of(kFiller));
-  }
-  return text.starts_with('{') && (text.find("\"ue_list\"") != std::string_view::npos ||
-                                   LowerCase(text).find("rssi") == std::string::npos);
+  static const RE2 kStart(R"(^(?:[\s\[\xef\xbb\xbf]|(?://|#|`)[^\r\n]*[\r\n])*\{)", RE2::Latin1);
+  return RE2::PartialMatch(text, kStart);
 }
 
 // Control bytes other than those of line ends, colours and padding are a tenth of random data.
@@ -80,24 +73,98 @@ bool LooksBinary(std::string_view text) {
   return std::count_if(text.begin(), text.end(), is_odd) > std::ssize(text) / 50;
 }
 
-StatusOr<Recognition> ReadLog(const LogPath& path, const std::string& device,
+FileResult ReadAs(const LogFormat& format, const LogFile& file, const LogOptions& options,
+                  Measurements& log) {
+  if (format.syntax == Syntax::kJson) return ReadJsonLog(format, file, options, log);
+  if (format.syntax == Syntax::kVectors) return ReadVectorLog(format, file, options, log);
+  if (format.syntax == Syntax::kNumpy) return ReadNumpyLog(format, file, options, log);
+  return ReadLineLog(format, file, options, log);
+}
+
+// Tries each format whose sign `start` has, and then tables. If all fail, the likeliest says why.
+StatusOr<Recognition> Recognise(const LogFile& file, std::string_view start,
+                                const LogOptions& options, Measurements& log) {
+  const std::string& name = file.text.name();
+  const auto settles = [](const FileResult& result) {
+    return result.ok() ? result->has_value() : !absl::IsNotFound(result.status());
+  };
+  const auto outcome = [](FileResult& result) -> StatusOr<Recognition> {
+    if (result.ok()) return **std::move(result);
+    return result.status();
+  };
+  const bool is_binary = LooksBinary(start);
+  const LogFormat* likeliest = nullptr;
+  Status failure;
+  for (const LogFormat& format : LogFormats()) {
+    if ((is_binary && format.syntax != Syntax::kNumpy) || !HasSign(format, start)) continue;
+    FileResult result = ReadAs(format, file, options, log);
+    if (settles(result) || format.syntax == Syntax::kNumpy) return outcome(result);
+    if (likeliest != nullptr) continue;
+    likeliest = &format;
+    failure = result.status();
+  }
+  if (is_binary) return Error(StatusCode::kNotFound, "{}: is not text", name);
+  FileResult table = ReadTableLog(file, options, log);
+  if (settles(table)) return outcome(table);
+  if (likeliest != nullptr) {
+    NOMA_RETURN_IF_ERROR(failure);
+    LogFormat lacking = *likeliest;
+    if (!options.snr_columns.empty()) lacking.needs = options.snr_columns.front();
+    log.Warn(fmt::format("{}: {}", name, DescribeLack(lacking)));
+    return Recognition{std::string(lacking.name)};
+  }
+  if (FileResult matrix = ReadMatrixLog(file, options, log); !matrix.ok() || *matrix) {
+    return outcome(matrix);
+  }
+  if (StartsLikeJson(start) && LowerCase(start).find("mean_rssi") == std::string::npos) {
+    NOMA_RETURN_IF_ERROR(ReadAs(LogFormats().front(), file, options, log).status());
+    return Error(StatusCode::kNotFound,
+                 "{}: is JSON, but has no ue_list as srsRAN's metrics have, and no rxInfo or "
+                 "uplink_message as LoRaWAN's events have",
+                 name);
+  }
+  NOMA_RETURN_IF_ERROR(table.status());
+  return Error(StatusCode::kNotFound,
+               "{}: {}, with no table of SNRs and none of the lines that srsRAN or "
+               "OpenAirInterface write about a UE",
+               name, start.empty() ? "is empty" : "is text");
+}
+
+StatusOr<Recognition> ReadLog(const fs::path& path, const std::string& device, bool is_optional,
                               const LogOptions& options, Measurements& log,
                               const std::function<void(double)>& on_progress) {
   constexpr size_t kPeekBytes = 4 << 20;
-  const StatusOr<std::unique_ptr<TextFile>> text = TextFile::Open(path.path, options.encoding);
+  const StatusOr<std::unique_ptr<TextFile>> text = TextFile::Open(path, options.encoding);
   if (!text.ok()) return Status(StatusCode::kNotFound, text.status().message());
   std::string start;
   // The reader will meet an error again, and give its line.
   while (start.size() < kPeekBytes && (*text)->Read(start).value_or(false)) {
   }
-  if (LooksBinary(start)) return Error(StatusCode::kNotFound, "{}: is not text", (*text)->name());
   (*text)->OnProgress(on_progress);
+  return Recognise({**text, device, is_optional}, start, options, log);
+}
 
-  const LogFile file{**text, device, path.is_in_folder};
-  if (StartsLikeJson(start)) return ReadSrsranLog(file, options, log);
-  const bool is_oai = start.find(": ulsch_rounds") != std::string::npos ||
-                      start.find(" Frame.Slot ") != std::string::npos;
-  return is_oai ? ReadOaiLog(file, options, log) : ReadTableLog(file, options, log);
+StatusOr<Measurements> ReadEach(const std::vector<LogPath>& paths, bool is_choosy,
+                                const LogOptions& options,
+                                const std::function<void(double)>& on_progress) {
+  Measurements log;
+  const std::vector<std::string> devices = DeviceNamesOfFiles(paths);
+  for (size_t i = 0; i < paths.size(); ++i) {
+    StatusOr<Recognition> recognition =
+        ReadLog(paths[i].path, devices[i], is_choosy && paths[i].is_in_folder, options, log,
+                [&](double part) {
+                  if (on_progress) on_progress((static_cast<double>(i) + part) / paths.size());
+                });
+    if (recognition.ok()) {
+      NOMA_RETURN_IF_ERROR(
+          log.FinishFile(paths[i].path.string(), *std::move(recognition), devices[i]));
+    } else if (paths[i].is_in_folder && absl::IsNotFound(recognition.status())) {
+      log.Warn("passed over " + MessageOf(recognition.status()));
+    } else {
+      return recognition.status();
+    }
+  }
+  return log;
 }
 
 Status NoSamples(const Measurements& log) {
@@ -133,20 +200,11 @@ StatusOr<std::vector<LogPath>> ListLogs(const std::vector<std::string>& files_an
 
 StatusOr<Measurements> ReadLogs(const std::vector<LogPath>& paths, const LogOptions& options,
                                 const std::function<void(double)>& on_progress) {
-  Measurements log;
-  const std::vector<std::string> devices = DeviceNamesOfFiles(paths);
-  for (size_t i = 0; i < paths.size(); ++i) {
-    StatusOr<Recognition> recognition =
-        ReadLog(paths[i], devices[i], options, log, [&](double part) {
-          if (on_progress) on_progress((static_cast<double>(i) + part) / paths.size());
-        });
-    if (recognition.ok()) {
-      log.FinishFile(paths[i].path.string(), *std::move(recognition));
-    } else if (paths[i].is_in_folder && absl::IsNotFound(recognition.status())) {
-      log.Warn("passed over " + MessageOf(recognition.status()));
-    } else {
-      return recognition.status();
-    }
+  NOMA_ASSIGN_OR_RETURN(Measurements log,
+                        ReadEach(paths, /*is_choosy=*/true, options, on_progress));
+  // A folder may hold nothing better than the downlink, or logs with no clock.
+  if (log.samples().empty() && std::ranges::all_of(paths, &LogPath::is_in_folder)) {
+    NOMA_ASSIGN_OR_RETURN(log, ReadEach(paths, /*is_choosy=*/false, options, on_progress));
   }
   if (log.samples().empty()) return NoSamples(log);
   WarnOfImplausibleValues(log);

@@ -49,7 +49,7 @@ StatusOr<double> TimeScale::Seconds(std::string_view text, Measurements& log) {
   return seconds;
 }
 
-double TimeScale::GuessUnit(double first_value, Measurements& log) const {
+double TimeScale::GuessUnit(double first_value, Measurements& log) {
   if (first_value >= 1e17) return 1e-9;
   if (first_value >= 1e14) return 1e-6;
   if (first_value >= 1e11) return 1e-3;
@@ -66,6 +66,7 @@ double TimeScale::GuessUnit(double first_value, Measurements& log) const {
                     "--time-unit d",
                     column_));
   }
+  is_taken_for_seconds_ = first_value < 1e9;
   return 1;
 }
 
@@ -97,11 +98,7 @@ StatusOr<ChannelScale> ChannelScale::Create(std::string_view column,
 
 StatusOr<std::optional<double>> ChannelScale::SnrDb(std::string_view text,
                                                     Measurements& log) const {
-  const auto skip = [&log](std::string_view reason) {
-    log.Skip(reason);
-    return std::optional<double>();
-  };
-  if (IsMissing(text) || IsSpreadsheetError(text)) return skip(kSkippedEmpty);
+  if (IsMissing(text) || IsSpreadsheetError(text)) return SnrDb(NAN, log);
   if (!IsDigit(text.back())) {
     const std::string lower = LowerCase(text);
     if (lower.ends_with("dbm") && unit_ != ChannelUnit::kDbm) {
@@ -115,21 +112,43 @@ StatusOr<std::optional<double>> ChannelScale::SnrDb(std::string_view text,
   }
   double value = 0;
   NOMA_RETURN_IF_ERROR(ParseNumber(text, marks_, value));
+  return SnrDb(value, log);
+}
+
+StatusOr<std::optional<double>> ChannelScale::SnrDb(double value, Measurements& log) const {
+  const auto skip = [&log](std::string_view reason) {
+    log.Skip(reason);
+    return std::optional<double>();
+  };
   if (!std::isfinite(value)) return skip(kSkippedEmpty);
   if (std::find(missing_values_.begin(), missing_values_.end(), value) != missing_values_.end()) {
     return skip(fmt::format("{} stands for no measurement", value));
   }
-  if (unit_ != ChannelUnit::kLinear) {
-    return std::optional(unit_ == ChannelUnit::kDeciDb ? value / 10 : value - noise_dbm_);
+  double snr_db = unit_ == ChannelUnit::kDeciDb ? value / 10 : value - noise_dbm_;
+  if (unit_ == ChannelUnit::kLinear) {
+    if (value < 0) return Invalid("{} is negative, so not linear; try --unit db", value);
+    if (!std::isnormal(value)) return skip("a linear SNR of 0");
+    snr_db = LinearToDb(value);
   }
-  if (value < 0) return Invalid("{} is negative, so not linear; try --unit db", Quoted(text));
-  return std::isnormal(value) ? std::optional(LinearToDb(value)) : skip("a linear SNR of 0");
+  return std::abs(snr_db) <= kMaxAbsSnrDb ? std::optional(snr_db) : skip(kSkippedImpossible);
 }
 
 std::string ChannelScale::Describe() const {
   if (unit_ == ChannelUnit::kDbm) return fmt::format("in dBm, over noise of {} dBm", noise_dbm_);
   if (unit_ == ChannelUnit::kLinear) return "on a linear scale";
   return unit_ == ChannelUnit::kDb ? "in dB" : "in tenths of a dB";
+}
+
+std::optional<uint32_t> RntiOf(std::string_view text, bool is_hex) {
+  const bool has_prefix = text.starts_with("0x") || text.starts_with("0X");
+  text.remove_prefix(has_prefix ? 2 : 0);
+  uint16_t rnti = 0;
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] =
+      std::from_chars(text.data(), end, rnti, has_prefix || is_hex ? 16 : 10);
+  // A column of whole numbers with a gap comes out of pandas as 5.0.
+  const bool is_whole = stop == end || (!is_hex && std::string_view(stop, end) == ".0");
+  return error == std::errc() && is_whole ? std::optional<uint32_t>(rnti) : std::nullopt;
 }
 
 StatusOr<double> BufferBits(std::string_view text, double bits_per_unit, DecimalMarks marks) {

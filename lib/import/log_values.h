@@ -24,12 +24,16 @@ class TimeScale {
   // Such as "Timestamp, in ms".
   std::string Describe() const;
 
+  // Nothing showed the unit, not even the size of an epoch time.
+  bool is_taken_for_seconds() const { return is_taken_for_seconds_; }
+
  private:
-  double GuessUnit(double first_value, Measurements& log) const;
+  double GuessUnit(double first_value, Measurements& log);
 
   std::string column_;
   DecimalMarks marks_;
   std::optional<double> unit_seconds_;
+  bool is_taken_for_seconds_ = false;
   DateParser dates_;
 };
 
@@ -42,6 +46,7 @@ class ChannelScale {
 
   // Absent, and counted as skipped, if the text holds no measurement.
   StatusOr<std::optional<double>> SnrDb(std::string_view text, Measurements& log) const;
+  StatusOr<std::optional<double>> SnrDb(double value, Measurements& log) const;
 
   ChannelUnit unit() const { return unit_; }
   // Such as "in dB".
@@ -53,6 +58,9 @@ class ChannelScale {
   std::vector<double> missing_values_;
   DecimalMarks marks_;
 };
+
+// Hexadecimal if it starts with 0x, or if `is_hex`.
+std::optional<uint32_t> RntiOf(std::string_view text, bool is_hex);
 
 // 0 if the text is missing.
 StatusOr<double> BufferBits(std::string_view text, double bits_per_unit, DecimalMarks marks);

@@ -100,10 +100,13 @@ void WarnOfNames(Measurements& log) {
     log.Warn("no device has a second sample; check --device-column");
   }
   std::string rounded;
+  std::vector<std::string_view> names;
   for (const auto& [id, name] : log.names().all()) {
+    names.emplace_back(name);
     if (name.find("E+") != std::string::npos && name.find_first_of(".,") == 1)
       rounded = std::max(rounded, name);
   }
+  if (const std::optional<std::string> warning = WarningOfLookalikes(names)) log.Warn(*warning);
   if (!rounded.empty()) {
     log.Warn(fmt::format("the device {} looks rounded by a spreadsheet, which merges devices",
                          Quoted(rounded)));

@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <climits>
 #include <set>
 
 #include "lib/base/text.h"
@@ -33,7 +34,7 @@ class LayoutChooser {
   }
 
   StatusOr<TableLayout> Choose() {
-    RecogniseKind();
+    RecogniseFormat();
     NOMA_RETURN_IF_ERROR(ChooseTime());
     NOMA_RETURN_IF_ERROR(ChooseDevice());
     NOMA_RETURN_IF_ERROR(ChooseChannels());
@@ -41,12 +42,13 @@ class LayoutChooser {
       if (layout_.channels.size() > 1) return Invalid("--buffer-column needs a row per device");
       NOMA_ASSIGN_OR_RETURN(layout_.buffer, Require("--buffer-column", options_.buffer_column));
     }
-    layout_.cell = Find({"cellid", "cell", "pci"});
+    layout_.cell = Find({layout_.format->cell, "cellid", "cell", "pci"});
+    layout_.bit_rate = Find({"ulbrate", "ulbitrate"});
     layout_.direction = Find({"dlul", "uldl", "direction", "dir", "linkdirection", "link", "mode"});
     // Older ns-3 NR traces have it first, with no name.
     if (layout_.direction < 0 && keys_.front().empty()) layout_.direction = 0;
-    if (layout_.kind == TableKind::kK7 && layout_.device == Find({"src"})) {
-      layout_.receiver = Find({"dst"});
+    if (layout_.device == Find({layout_.format->device})) {
+      layout_.receiver = Find({layout_.format->receiver});
     }
     for (const RowFilter& filter : options_.filters) {
       NOMA_ASSIGN_OR_RETURN(const int column, Require("--where", filter.column));
@@ -61,13 +63,19 @@ class LayoutChooser {
  private:
   // In a table that we only guessed at, columns that may have held devices.
   void NoteUnused() {
-    const bool is_wide = layout_.kind == TableKind::kColumnPerDevice;
-    if (!is_wide && layout_.kind != TableKind::kPlain) return;
+    const bool is_wide = layout_.channels.size() > 1;
+    if (!is_wide && !layout_.format->sign.empty()) return;
     const auto is_unused = [this](int i) {
       const auto is_channel = [i](const ChannelColumn& channel) { return channel.index == i; };
       return i != layout_.time && i != layout_.date && i != layout_.buffer && !keys_[i].empty() &&
              std::none_of(layout_.channels.begin(), layout_.channels.end(), is_channel);
     };
+    const std::vector<int> others =
+        Best([&](int i) { return is_unused(i) && i != layout_.device; });
+    if (layout_.time < 0 && !others.empty()) {
+      layout_.doubts.push_back(fmt::format(
+          "found no column of times; if any of {} is one, give --time-column", Listing(others)));
+    }
     if (layout_.device >= 0) return;
     const std::vector<int> suspects = Best([&](int i) {
       const bool is_ratio =
@@ -76,23 +84,19 @@ class LayoutChooser {
       return is_unused(i) && (!is_wide || is_channel || DeviceRankOf(columns_[i].name) > 0);
     });
     if (suspects.empty()) return;
-    layout_.doubt = fmt::format(
+    layout_.doubts.push_back(fmt::format(
         "{}; if any of {} is a device or names one, give --snr-column or --device-column",
         is_wide ? "each SNR column was taken for a device" : "each file was taken for one device",
-        Listing(suspects));
+        Listing(suspects)));
   }
 
   // The column with the first of `keys` that is there.
   int Find(std::initializer_list<std::string_view> keys) const {
     for (const std::string_view key : keys) {
       const auto found = std::find(keys_.begin(), keys_.end(), key);
-      if (found != keys_.end()) return static_cast<int>(found - keys_.begin());
+      if (found != keys_.end() && !key.empty()) return static_cast<int>(found - keys_.begin());
     }
     return -1;
-  }
-
-  bool HasAll(std::initializer_list<std::string_view> keys) const {
-    return std::all_of(keys.begin(), keys.end(), [this](auto key) { return Find({key}) >= 0; });
   }
 
   template <typename Rank>
@@ -109,12 +113,13 @@ class LayoutChooser {
   }
 
   std::string Listing(const std::vector<int>& indices) const {
-    constexpr size_t kMostListed = 40;
+    constexpr size_t kMostListed = 8;
     std::string text;
     for (size_t i = 0; i < std::min(indices.size(), kMostListed); ++i) {
       text += (i == 0 ? "" : ", ") + Quoted(columns_[indices[i]].name);
     }
-    return indices.size() > kMostListed ? text + " and more" : text;
+    if (indices.size() <= kMostListed) return text;
+    return fmt::format("{} and {} more", text, indices.size() - kMostListed);
   }
 
   Status Lacks(std::string_view what) const {
@@ -136,15 +141,19 @@ class LayoutChooser {
     return found.front();
   }
 
-  void RecogniseKind() {
-    if (HasAll({"imsi", "ulsinr"})) layout_.kind = TableKind::kScope;
-    if (HasAll({"time", "cellid", "rnti"})) layout_.kind = TableKind::kNs3;
-    if (HasAll({"src", "dst", "meanrssi"})) layout_.kind = TableKind::kK7;
-    // ns-3's DlRsrpSinrStats.txt says neither that it is linear nor that it is the downlink.
-    if (layout_.kind == TableKind::kNs3 && HasAll({"imsi", "rsrp", "sinr"})) {
-      ChannelName& sinr = channel_names_[Find({"sinr"})];
-      sinr.unit = ChannelUnit::kLinear;
-      sinr.is_downlink = true;
+  void RecogniseFormat() {
+    layout_.format = &*std::ranges::find_if(LogFormats(), [this](const LogFormat& format) {
+      CellSplitter sign;
+      sign.Split(format.sign, ' ');
+      return format.syntax == Syntax::kTable && std::ranges::all_of(sign.cells(), [this](auto key) {
+               return key.empty() || Find({key}) >= 0;
+             });
+    });
+    if (const int snr = Find({layout_.format->snr}); snr >= 0) {
+      ChannelName& name = channel_names_[snr];
+      if (layout_.format->unit) name.unit = layout_.format->unit;
+      name.is_downlink = layout_.format->is_downlink;
+      name.rank = INT_MAX;
     }
   }
 
@@ -152,10 +161,11 @@ class LayoutChooser {
     if (options_.time_column.empty()) {
       const std::vector<int> best =
           Best([this](int i) { return ReadTimeName(columns_[i].name).rank; });
-      if (best.empty() && HasAll({"frame", "slot", "device", "snrdb", "packetbits"})) {
+      if (best.empty() && Find({"frame"}) >= 0 && Find({"slot"}) >= 0 && Find({"snrdb"}) >= 0 &&
+          Find({"packetbits", "packetbytes", "bufferbytes"}) >= 0) {
         return Error(StatusCode::kNotFound, "this is a trace already; `noma-sim replay` reads it");
       }
-      if (best.empty()) return Lacks("found no column of times; name it with --time-column");
+      if (best.empty()) return OkStatus();
       if (best.size() > 1 && ReadTimeName(columns_[best.front()].name).rank == 1) {
         return Invalid("the time may be any of {}; choose with --time-column", Listing(best));
       }
@@ -170,12 +180,11 @@ class LayoutChooser {
   Status ChooseDevice() {
     if (!options_.device_column.empty()) {
       NOMA_ASSIGN_OR_RETURN(layout_.device, Require("--device-column", options_.device_column));
-      return OkStatus();
+    } else if (!layout_.format->is_one_device) {
+      const std::vector<int> best = Best([this](int i) { return DeviceRankOf(columns_[i].name); });
+      if (!best.empty()) layout_.device = best.front();
     }
-    const std::vector<int> best = Best([this](int i) { return DeviceRankOf(columns_[i].name); });
-    if (best.empty()) return OkStatus();
-    layout_.device = best.front();
-    layout_.device_is_rnti = keys_[layout_.device].ends_with("rnti");
+    layout_.device_is_rnti = layout_.device >= 0 && keys_[layout_.device].ends_with("rnti");
     return OkStatus();
   }
 
@@ -186,10 +195,10 @@ class LayoutChooser {
       if (!options_.device_column.empty()) {
         return Invalid("--device-column needs one channel column, not {}", Listing(chosen));
       }
-      layout_.kind = TableKind::kColumnPerDevice;
       layout_.device = -1;
       layout_.device_is_rnti = false;
     }
+    layout_.has_usual_channel = chosen.front() == Find({layout_.format->snr});
     for (const int i : chosen) {
       layout_.channels.push_back({i, channel_names_[i].unit});
       layout_.is_downlink = layout_.is_downlink || channel_names_[i].is_downlink;
@@ -219,7 +228,8 @@ class LayoutChooser {
     const bool wants_power = options_.unit == ChannelUnit::kDbm || options_.noise_dbm;
     std::vector<int> best = best_of(wants_power);
     if (best.empty()) best = best_of(!wants_power);
-    if (best.empty()) return Lacks("found no column of SNRs; name it with --snr-column");
+    if (best.empty())
+      return Lacks("it is a table, but with no column of SNRs; name one with --snr-column");
     if (best.size() == 1) return best;
 
     std::vector<int> plain;
@@ -232,7 +242,9 @@ class LayoutChooser {
     const bool has_device =
         !options_.device_column.empty() ||
         (layout_.device >= 0 && DeviceRankOf(columns_[layout_.device].name) > kVagueDeviceRank);
-    if (!has_device && distinct.size() == best.size()) return best;
+    const bool has_link_end =
+        std::ranges::any_of(best, [this](int i) { return channel_names_[i].is_link_end; });
+    if (!has_device && !has_link_end && distinct.size() == best.size()) return best;
     return Invalid("the channel may be any of {}; choose with --snr-column", Listing(best));
   }
 
@@ -255,7 +267,7 @@ int HeaderScore(std::span<const std::string_view> names, const LogOptions& optio
         has_channel || (options.snr_columns.empty() ? ReadChannelName(name).rank > 0
                                                     : MatchesAnyFlag(name, options.snr_columns));
   }
-  return has_time + has_channel;
+  return has_time + 2 * has_channel;
 }
 
 StatusOr<TableLayout> ChooseLayout(const std::vector<Column>& columns, const LogOptions& options) {

@@ -7,12 +7,10 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/import/log_options.h"
+#include "lib/import/log_formats.h"
 #include "lib/trace/table/table_reader.h"
 
 namespace noma {
-
-enum class TableKind { kPlain, kColumnPerDevice, kScope, kNs3, kK7 };
 
 struct ChannelColumn {
   int index = 0;
@@ -21,22 +19,24 @@ struct ChannelColumn {
 
 // Columns by index, with -1 for one that the table lacks.
 struct TableLayout {
-  TableKind kind = TableKind::kPlain;
+  const LogFormat* format = nullptr;
   int time = -1;
   int date = -1;  // Beside a column with the time of day.
   int device = -1;
   int cell = -1;
   int direction = -1;
-  int receiver = -1;  // Of a K7 trace, if the user has not chosen one.
+  int receiver = -1;  // Of a mesh, if the user has not chosen one.
   int buffer = -1;
+  int bit_rate = -1;
   std::vector<ChannelColumn> channels;
   std::vector<int> filters;  // One for each of the options' filters.
   bool device_is_rnti = false;
+  bool has_usual_channel = false;  // The one that the format's rules are about.
   bool is_downlink = false;
-  std::string doubt;  // For the user, unless empty.
+  std::vector<std::string> doubts;  // For the user.
 };
 
-// How many of time and channel these names seem to give: 0, 1 or 2.
+// 2 if these names seem to give a channel, and 1 more for a time.
 int HeaderScore(std::span<const std::string_view> names, const LogOptions& options);
 
 // Fails with kNotFound if the table is not a log of channels.

@@ -3,40 +3,52 @@
 #include <map>
 #include <set>
 
+#include <absl/container/flat_hash_set.h>
+
 #include "lib/base/text.h"
 #include "lib/import/column_names.h"
-#include "lib/import/log_formats.h"
+#include "lib/import/file_readers.h"
 #include "lib/import/log_values.h"
 #include "lib/import/table_layout.h"
 
 namespace noma {
 namespace {
 
-// Thermal noise in the 2 MHz of an IEEE 802.15.4 channel, and a noise figure of 6 dB.
-constexpr double kK7NoiseDbm = -105;
-
 bool IsAllDigits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), IsDigit);
 }
 
+// A line of a text log splits into words too, and prose has commas. But the rows of a table are as
+// wide as its header, and have numbers in them.
+bool HasRowsOfNumbers(TableReader& table) {
+  const auto is_number = [&table](std::string_view cell) {
+    double value = 0;
+    return ParseNumber(cell, table.decimal_marks(), value).ok();
+  };
+  const auto is_numeric_name = [&](const Column& column) { return is_number(column.name); };
+  return std::ranges::count_if(table.columns(), is_numeric_name) <
+             std::ssize(table.columns()) / 2 + 1 &&
+         table.Next().value_or(false) && table.cells().size() + 1 >= table.columns().size() &&
+         !table.is_too_long() && std::ranges::any_of(table.cells(), is_number) &&
+         table.Rewind().ok();
+}
+
 // Settles for a poorer header where there is no good one, so that the error can list its columns.
+// Null if the file is no table.
 StatusOr<std::unique_ptr<TableReader>> OpenLogTable(TextFile& file, const LogOptions& options) {
-  for (const int least_score : {2, 1, 0}) {
+  for (const int least_score : {3, 2, 1, 0}) {
     auto table = TableReader::Open(file, [&](std::span<const std::string_view> names) {
       return HeaderScore(names, options) >= least_score;
     });
     if (!table.ok()) return Status(StatusCode::kNotFound, table.status().message());
-    if (*table) return table;
+    if (!*table) continue;
+    const auto is_pair = [](const Column& column) {
+      return column.name.find('=') != std::string::npos;
+    };
+    if (std::ranges::count_if((*table)->columns(), is_pair) > 1) continue;  // A line of a text log.
+    if (least_score == 3 || HasRowsOfNumbers(**table)) return table;
   }
-  return Error(StatusCode::kNotFound,
-               "{}: found no table, OpenAirInterface statistics or srsRAN metrics", file.name());
-}
-
-std::string NameOfKind(TableKind kind) {
-  if (kind == TableKind::kScope) return "srsLTE/SCOPE metrics";
-  if (kind == TableKind::kNs3) return "ns-3 SINR table";
-  if (kind == TableKind::kK7) return "K7 link trace";
-  return kind == TableKind::kPlain ? "table" : "table with a column per device";
+  return nullptr;
 }
 
 class TableLog {
@@ -44,52 +56,152 @@ class TableLog {
   TableLog(const LogFile& file, LogOptions options, Measurements& log)
       : file_(file), options_(std::move(options)), log_(log) {}
 
-  StatusOr<Recognition> Read() {
+  FileResult Read() {
     NOMA_ASSIGN_OR_RETURN(table_, OpenLogTable(file_.text, options_));
-    NOMA_RETURN_IF_ERROR(At(table_->place(), Prepare()));
+    if (!table_) return std::nullopt;
+    const std::string header_place = table_->place();
+    NOMA_RETURN_IF_ERROR(At(header_place, ChooseColumns()));
+    NOMA_RETURN_IF_ERROR(At(header_place, ApplyFormat()));
+    NOMA_RETURN_IF_ERROR(At(header_place, ChooseScales()));
     NOMA_RETURN_IF_ERROR(SettleDateOrder());
     if (layout_.receiver >= 0) NOMA_RETURN_IF_ERROR(ChooseReceiver());
 
-    const Column& time_column = table_->columns()[layout_.time];
+    const Column time_column = layout_.time >= 0 ? table_->columns()[layout_.time] : Column();
     TimeScale time(ReadTimeName(time_column.unit).unit_seconds
                        ? fmt::format("{} ({})", time_column.name, time_column.unit)
                        : time_column.name,
                    options_, table_->decimal_marks());
     NOMA_RETURN_IF_ERROR(ForEachRow([&] { return AddRow(time); }));
+    WarnOfSlowClock(time);
     if (table_->encoding_warning()) log_.Warn(*table_->encoding_warning());
     return Describe(time);
   }
 
  private:
+  struct DeviceRows {
+    int64_t rows = 0;
+    double buffer_bits = 0;
+  };
+
   const std::string& NameOf(int column) const { return table_->columns()[column].name; }
 
-  Status Prepare() {
-    NOMA_ASSIGN_OR_RETURN(layout_, ChooseLayout(table_->columns(), options_));
-    if (!layout_.doubt.empty()) log_.Warn(layout_.doubt);
-    const std::string& channel = NameOf(layout_.channels.front().index);
-    const bool file_says_downlink =
-        layout_.kind == TableKind::kNs3 &&
-        SaysDownlink(std::filesystem::path(file_.text.name()).filename().string());
-    if (layout_.is_downlink || file_says_downlink) {
-      if (file_.is_in_folder && options_.snr_columns.empty()) {
-        return Error(StatusCode::kNotFound,
-                     "{} measures the downlink; to import it anyway, name "
-                     "the file or give --snr-column",
-                     channel);
+  // A column that counts the rows is set aside, and the choice is made again.
+  Status ChooseColumns() {
+    std::vector<Column> columns = table_->columns();
+    while (true) {
+      NOMA_ASSIGN_OR_RETURN(layout_, ChooseLayout(columns, options_));
+      if (layout_.device < 0 || !options_.device_column.empty() ||
+          DeviceRankOf(NameOf(layout_.device)) != kVagueDeviceRank || !DeviceColumnCounts()) {
+        return OkStatus();
       }
+      log_.Warn(
+          fmt::format("{} hardly repeats, so it was taken to count the rows; if it names "
+                      "devices, give --device-column",
+                      Quoted(NameOf(layout_.device))));
+      columns[layout_.device].name = "";
+    }
+  }
+
+  // For a look at the first rows. Stops quietly at an error, which reading will meet in its turn.
+  template <typename Visit>
+  void Survey(int most_rows, Visit visit) {
+    bool is_done = false;
+    ForEachRow(
+        [&] {
+          visit();
+          is_done = --most_rows == 0;
+          return OkStatus();
+        },
+        is_done)
+        .IgnoreError();
+  }
+
+  // Devices come back, or report at the same time. A counter does neither, but for a packet that
+  // came twice.
+  bool DeviceColumnCounts() {
+    constexpr int kMoreThanAnyCellHolds = 250'000;
+    absl::flat_hash_set<DeviceId> values;
+    absl::flat_hash_set<DeviceId> times;
+    int64_t rows = 0;
+    Survey(kMoreThanAnyCellHolds, [&] {
+      ++rows;
+      values.insert(DeviceIdOf(table_->cell(layout_.device)));
+      times.insert(layout_.time < 0 ? rows : DeviceIdOf(TimeText()));
+    });
+    return rows >= 4 && 10 * std::ssize(values) > 8 * rows && 4 * std::ssize(times) > rows;
+  }
+
+  // Modems such as u-blox's give all levels in tenths. No receiver hears -300 dBm.
+  bool HasPowersInTenths() {
+    std::vector<int> powers;
+    for (int i = 0; i < std::ssize(table_->columns()); ++i) {
+      const std::string& name = NameOf(i);
+      if (ReadChannelName(name).is_power || KeyOf(name).ends_with("power")) powers.push_back(i);
+    }
+    std::set<double> in_tenths;
+    bool has_whole_dbm = false;
+    bool has_fraction = false;
+    Survey(kTableSampleLines, [&] {
+      std::optional<double> value;
+      if (table_->Read(layout_.channels.front().index, value).ok() && value) {
+        has_fraction = has_fraction || *value != std::round(*value);
+      }
+      for (const int column : powers) {
+        if (!table_->Read(column, value).ok() || !value) continue;
+        if (*value < -300 && *value > -1600) in_tenths.insert(*value);
+        const bool is_received = KeyOf(NameOf(column)).find("tx") == std::string::npos;
+        has_whole_dbm = has_whole_dbm || (is_received && *value < -30 && *value > -160);
+      }
+    });
+    // A single such value may stand for no measurement.
+    return in_tenths.size() > 1 && !has_whole_dbm && !has_fraction;
+  }
+
+  Status ApplyFormat() {
+    const LogFormat& format = *layout_.format;
+    const std::string& channel = NameOf(layout_.channels.front().index);
+    const bool is_downlink =
+        layout_.is_downlink ||
+        (!format.sign.empty() &&
+         SaysDownlink(std::filesystem::path(file_.text.name()).filename().string()));
+    if (file_.is_optional && layout_.time < 0) {
+      return Error(StatusCode::kNotFound, "it has no clock; to import it anyway, name the file");
+    }
+    if (file_.is_optional && is_downlink && options_.snr_columns.empty()) {
+      return Error(
+          StatusCode::kNotFound,
+          "{} measures the downlink; to import it anyway, name the file or give --snr-column",
+          channel);
+    }
+    for (const std::string& doubt : layout_.doubts) log_.Warn(doubt);
+    if (is_downlink) {
       log_.Warn(fmt::format("{} seems to measure the downlink, and the scheduler is for the uplink",
                             channel));
     }
-    if (layout_.kind == TableKind::kScope && KeyOf(channel) == "ulsinr") {
-      options_.missing_values.push_back(0);
+    if (layout_.time < 0) log_.Assume("1 s between the rows of a device, since there is no clock");
+    if (format.zero_is_missing && layout_.has_usual_channel) options_.missing_values.push_back(0);
+    if (!options_.time_unit_seconds && options_.time_column.empty()) {
+      options_.time_unit_seconds = format.time_unit_seconds;
     }
-    if (layout_.kind == TableKind::kK7 && !options_.noise_dbm &&
+    if (format.noise_dbm && !options_.noise_dbm &&
         options_.unit.value_or(ChannelUnit::kDbm) == ChannelUnit::kDbm) {
-      options_.noise_dbm = kK7NoiseDbm;
-      log_.Assume(fmt::format("a noise floor of {} dBm", kK7NoiseDbm));
+      options_.noise_dbm = format.noise_dbm;
+      log_.Assume(fmt::format("a noise floor of {} dBm", *format.noise_dbm));
       log_.Warn(
-          "a K7 trace holds powers, so each SNR rests on an assumed noise floor; give the "
-          "true one with --noise-dbm");
+          fmt::format("a {} holds powers, so each SNR rests on an assumed noise floor; give "
+                      "the true one with --noise-dbm",
+                      format.name));
+    }
+    return OkStatus();
+  }
+
+  Status ChooseScales() {
+    if (!options_.unit && !options_.noise_dbm && !layout_.channels.front().unit &&
+        HasPowersInTenths()) {
+      options_.unit = ChannelUnit::kDeciDb;
+      log_.Warn(
+          "the powers are in tenths of a dBm, so the SNR was read in tenths too; if it is "
+          "not, give --unit db");
     }
     for (const ChannelColumn& column : layout_.channels) {
       NOMA_ASSIGN_OR_RETURN(scales_.emplace_back(),
@@ -141,7 +253,7 @@ class TableLog {
     return OkStatus();
   }
 
-  // A K7 trace has every link of a mesh, and a cell has one receiver.
+  // The log has every link of a mesh, and a cell has one receiver.
   Status ChooseReceiver() {
     std::map<std::string, std::set<DeviceId>, std::less<>> senders;
     int64_t links = 0;
@@ -191,7 +303,10 @@ class TableLog {
     if (const int filter = FilterThatDrops(); filter >= 0)
       return options_.filters[filter].SkipReason();
     if (SaysDownlink(table_->cell(layout_.direction))) return "downlink";
-    return IsMissing(TimeText()) ? "no time" : "";
+    if (layout_.device_is_rnti && RntiOf(table_->cell(layout_.device), /*is_hex=*/false) == 0) {
+      return std::string(kSkippedRntiZero);
+    }
+    return layout_.time >= 0 && IsMissing(TimeText()) ? "no time" : "";
   }
 
   // Some logs add cells at the end of a row, which is harmless. A decimal comma that splits a
@@ -221,26 +336,65 @@ class TableLog {
       return OkStatus();
     }
     if (table_->is_too_long()) NOMA_RETURN_IF_ERROR(CheckLongRow());
-    const StatusOr<double> seconds = time.Seconds(TimeText(), log_);
+    const StatusOr<double> seconds = layout_.time >= 0 ? time.Seconds(TimeText(), log_)
+                                                       : static_cast<double>(RowsOfDevice().rows++);
     if (!seconds.ok()) return table_->Blame(layout_.time, seconds.status());
+    const double step_seconds = std::abs(*seconds - std::exchange(last_seconds_, *seconds));
+    if (step_seconds > 0) least_step_seconds_ = std::min(least_step_seconds_, step_seconds);
     const StatusOr<double> buffer_bits =
         BufferBits(table_->cell(layout_.buffer), bits_per_buffer_unit_, table_->decimal_marks());
     if (!buffer_bits.ok()) return table_->Blame(layout_.buffer, buffer_bits.status());
+    const double new_bits = IsStuck(*buffer_bits) ? 0 : *buffer_bits;
+    const bool is_rnti = layout_.device_is_rnti && options_.device_column.empty();
 
     for (size_t i = 0; i < scales_.size(); ++i) {
       const int column = layout_.channels[i].index;
       const auto snr_db = scales_[i].SnrDb(table_->cell(column), log_);
       if (!snr_db.ok()) return table_->Blame(column, snr_db.status());
       if (!*snr_db) continue;
-      const Status status = log_.Add({*seconds, DeviceOf(column), **snr_db, *buffer_bits,
-                                      table_->cell(layout_.cell), layout_.device_is_rnti});
+      const Status status = log_.Add(
+          {*seconds, DeviceOf(column), **snr_db, new_bits, table_->cell(layout_.cell), is_rnti});
       if (!status.ok()) return At(table_->place(), status);
     }
     return OkStatus();
   }
 
-  std::string_view DeviceOf(int channel_column) const {
-    if (layout_.device >= 0) return table_->cell(layout_.device);
+  DeviceRows& RowsOfDevice() {
+    return rows_of_devices_[{DeviceIdOf(table_->cell(layout_.device)),
+                             layout_.device_is_rnti ? DeviceIdOf(table_->cell(layout_.cell)) : 0}];
+  }
+
+  // A gNB repeats a UE's last buffer status report until the next one comes.
+  bool IsStuck(double buffer_bits) {
+    if (layout_.buffer < 0 || KeyOf(NameOf(layout_.buffer)).find("bsr") == std::string::npos)
+      return false;
+    const bool repeats = std::exchange(RowsOfDevice().buffer_bits, buffer_bits) == buffer_bits;
+    std::optional<double> bit_rate;
+    if (!repeats || buffer_bits == 0 ||
+        (table_->Read(layout_.bit_rate, bit_rate).ok() && bit_rate > 0))
+      return false;
+    log_.Warn(std::string(kStuckBufferWarning));
+    return true;
+  }
+
+  // A clock that counts from a program's start does not show its unit by its size.
+  void WarnOfSlowClock(const TimeScale& time) {
+    constexpr double kSlowSeconds = 100;
+    if (layout_.time < 0 || !time.is_taken_for_seconds() || !std::isfinite(least_step_seconds_) ||
+        least_step_seconds_ < kSlowSeconds)
+      return;
+    log_.Warn(
+        fmt::format("{} was read as seconds, so rows are {:g} s apart or more; if it counts "
+                    "milliseconds, give --time-unit ms",
+                    NameOf(layout_.time), least_step_seconds_));
+  }
+
+  std::string_view DeviceOf(int channel_column) {
+    const std::string_view name = table_->cell(layout_.device);
+    if (layout_.device_is_rnti && LowerCase(name).starts_with("0x")) {
+      if (const auto rnti = RntiOf(name, /*is_hex=*/true)) return rnti_name_ = ToText(*rnti);
+    }
+    if (layout_.device >= 0) return name;
     return scales_.size() > 1 ? NameOf(channel_column) : file_.device;
   }
 
@@ -251,8 +405,10 @@ class TableLog {
       channel += " to " + NameOf(layout_.channels.back().index);
       device = "the column's name";
     }
-    return {NameOfKind(layout_.kind), time.Describe(), device,
-            fmt::format("{}, {}", channel, scales_.front().Describe()), scales_.front().unit()};
+    return {
+        scales_.size() > 1 ? "table with a column per device" : std::string(layout_.format->name),
+        layout_.time >= 0 ? time.Describe() : std::string(kNoClock), device,
+        fmt::format("{}, {}", channel, scales_.front().Describe()), scales_.front().unit()};
   }
 
   const LogFile& file_;
@@ -262,14 +418,17 @@ class TableLog {
   TableLayout layout_;
   std::vector<ChannelScale> scales_;  // One for each of the layout's channels.
   double bits_per_buffer_unit_ = 0;
+  absl::flat_hash_map<std::pair<DeviceId, DeviceId>, DeviceRows> rows_of_devices_;  // And cells.
+  double last_seconds_ = NAN;
+  double least_step_seconds_ = HUGE_VAL;
   std::string joined_time_;
+  std::string rnti_name_;
   bool has_long_row_ = false;
 };
 
 }  // namespace
 
-StatusOr<Recognition> ReadTableLog(const LogFile& file, const LogOptions& options,
-                                   Measurements& log) {
+FileResult ReadTableLog(const LogFile& file, const LogOptions& options, Measurements& log) {
   return TableLog(file, options, log).Read();
 }
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <absl/container/flat_hash_map.h>
 
@@ -27,5 +29,9 @@ class DeviceNames {
  private:
   absl::flat_hash_map<DeviceId, std::string> names_;
 };
+
+// A warning if two of these distinct names differ only in case, Unicode form, a trailing ".0" or
+// the base of a number. They stay two devices, since stored traces and agents rely on their ids.
+std::optional<std::string> WarningOfLookalikes(std::vector<std::string_view> names);
 
 }  // namespace noma

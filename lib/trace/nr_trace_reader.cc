@@ -14,7 +14,7 @@ namespace {
 // What the first pass finds.
 struct NrFirstPass {
   SettingValues settings;
-  RowOrder order;
+  RowSurvey order;
   std::optional<std::string> encoding_warning;
 };
 
@@ -28,7 +28,7 @@ StatusOr<NrFirstPass> MakeFirstPass(TextFile& file) {
     NOMA_ASSIGN_OR_RETURN(const bool has_row, table.Next());
     if (!has_row) break;
     NOMA_RETURN_IF_ERROR(table.ReadTime(row));
-    NOMA_RETURN_IF_ERROR(pass.order.Add(row, file));
+    pass.order.Add(row, table.TextOf(SlotTable::kDevice));
   }
   pass.encoding_warning = table.table().encoding_warning();
   return pass;
@@ -69,7 +69,7 @@ class CsvNrTraceReader final : public NrTraceReader {
   const DeviceNames& names() const override { return names_; }
 
   std::vector<std::string> warnings() const override {
-    std::vector<std::string> warnings;
+    std::vector<std::string> warnings = pass_.order.Warnings(*file_);
     if (pass_.encoding_warning) warnings.push_back(*pass_.encoding_warning);
     if (table_.has_crc_results() && !is_own_setup_) {
       warnings.push_back(file_->name() +

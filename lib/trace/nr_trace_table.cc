@@ -91,6 +91,7 @@ Status NrTraceTable::ReadCrc(const CellConfig& config, NrTraceRow& row) const {
   std::optional<int> slot;
   NOMA_RETURN_IF_ERROR(ReadWhole(kCrcFrame, kMaxFrame, frame));
   NOMA_RETURN_IF_ERROR(ReadWhole(kCrcSlot, config.slots_per_frame - 1, slot));
+  if (frame) frame = Unwrapped(*frame);
   if (!frame || !slot || SlotTime{*frame, *slot} > row.time) {
     return Invalid("{}: crc_ok needs the crc_frame and crc_slot of a transmission up to this row's",
                    place());

@@ -7,40 +7,33 @@
 #include <optional>
 #include <vector>
 
-#include "lib/trace/slot_table.h"
+#include "lib/trace/row_survey.h"
 
 namespace noma {
-
-inline constexpr int64_t kMaxUnorderedRows = 10'000'000;
-
-// What a first pass over the rows finds.
-struct RowOrder {
-  int64_t rows = 0;
-  std::optional<int64_t> first_unordered_line;
-  SlotTime last_time;
-
-  Status Add(const RowPosition& row, const TextFile& file) {
-    if (row.time < last_time && !first_unordered_line) first_unordered_line = row.line;
-    last_time = row.time;
-    if (++rows <= kMaxUnorderedRows || !first_unordered_line) return OkStatus();
-    return Invalid(
-        "{}: the row is out of order, in a trace of more than {} rows; sort it by frame and slot",
-        file.Place(*first_unordered_line), kMaxUnorderedRows);
-  }
-};
 
 template <typename Row>
 class RowsInOrder {
  public:
   // `read` fills a row from the table's present one.
-  RowsInOrder(const TextFile& file, SlotTable& table, const RowOrder& order,
+  RowsInOrder(const TextFile& file, SlotTable& table, const RowSurvey& survey,
               std::function<Status(Row&)> read)
-      : file_(file), table_(table), order_(order), read_(std::move(read)) {}
+      : file_(file),
+        table_(table),
+        rows_(survey.rows()),
+        first_unordered_line_(survey.first_unordered_line()),
+        has_wrapping_frames_(survey.has_wrapping_frames()),
+        read_(std::move(read)) {}
 
   template <typename Less>
   Status Start(Less less) {
-    if (order_.first_unordered_line) {
-      sorted_.resize(order_.rows);
+    if (first_unordered_line_) {
+      if (rows_ > kMaxUnorderedRows) {
+        return Invalid(
+            "{}: the row is out of order, in a trace of more than {} rows; sort it by frame and "
+            "slot",
+            file_.Place(*first_unordered_line_), kMaxUnorderedRows);
+      }
+      sorted_.resize(rows_);
       for (Row& row : sorted_) NOMA_RETURN_IF_ERROR(Read(row));
       std::sort(sorted_.begin(), sorted_.end(), less);
     }
@@ -49,11 +42,11 @@ class RowsInOrder {
 
   bool has_row() const { return has_row_; }
   const Row& row() const { return row_; }
-  double progress() const { return has_row_ ? static_cast<double>(taken_ - 1) / order_.rows : 1; }
+  double progress() const { return has_row_ ? static_cast<double>(taken_ - 1) / rows_ : 1; }
 
   // Stops where the first pass did, so a recording may grow meanwhile.
   Status Advance() {
-    has_row_ = taken_ < order_.rows;
+    has_row_ = taken_ < rows_;
     if (!has_row_) return OkStatus();
     const SlotTime previous = row_.time;
     if (sorted_.empty()) {
@@ -68,6 +61,7 @@ class RowsInOrder {
  private:
   Status Read(Row& row) {
     NOMA_ASSIGN_OR_RETURN(const bool has_row, table_.Next());
+    if (has_row && has_wrapping_frames_) NOMA_RETURN_IF_ERROR(table_.FollowWrap());
     return has_row ? read_(row) : Changed();
   }
 
@@ -77,7 +71,9 @@ class RowsInOrder {
 
   const TextFile& file_;
   SlotTable& table_;
-  const RowOrder order_;
+  const int64_t rows_;
+  const std::optional<int64_t> first_unordered_line_;
+  const bool has_wrapping_frames_;
   const std::function<Status(Row&)> read_;
   std::vector<Row> sorted_;  // Empty if the file is in order.
   Row row_;

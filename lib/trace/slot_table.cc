@@ -72,8 +72,23 @@ Status SlotTable::ReadTime(RowPosition& row) const {
   NOMA_RETURN_IF_ERROR(ReadWhole(kFrame, kMaxFrame, frame));
   NOMA_RETURN_IF_ERROR(ReadWhole(kSlot, CellLimits().slots_per_frame - 1, slot));
   if (!frame || !slot) return Invalid("{}: the row has no {}", place(), frame ? "slot" : "frame");
-  row = {table_->line(), {*frame, *slot}};
+  row = {table_->line(), {*frame + wrapped_frames_, *slot}};
   return OkStatus();
+}
+
+Status SlotTable::FollowWrap() {
+  RowPosition row;
+  NOMA_RETURN_IF_ERROR(ReadTime(row));
+  const FrameNumber wrap = row.time.frame < last_frame_ ? kSystemFrames : 0;
+  wrapped_frames_ += wrap;
+  last_frame_ = row.time.frame + wrap;
+  return OkStatus();
+}
+
+FrameNumber SlotTable::Unwrapped(FrameNumber frame) const {
+  if (wrapped_frames_ == 0 || frame >= kSystemFrames) return frame;
+  frame += wrapped_frames_;
+  return frame > last_frame_ ? frame - kSystemFrames : frame;
 }
 
 Status SlotTable::ReadSnr(std::optional<float>& snr_db) const {

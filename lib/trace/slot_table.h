@@ -16,6 +16,9 @@
 
 namespace noma {
 
+// The system frame number of LTE and NR wraps at this.
+inline constexpr FrameNumber kSystemFrames = 1024;
+
 struct RowPosition {
   int64_t line = 0;
   SlotTime time;
@@ -43,6 +46,11 @@ class SlotTable {
 
   // Refuses a column with `word` in its name, if the table lacks the field that it resembles.
   Status RefuseNearMiss(int field, std::string_view word) const;
+
+  // Called for each row of a trace whose frames wrap, it makes ReadTime count on.
+  Status FollowWrap();
+  // For another frame that the row names, which is not after the row's own.
+  FrameNumber Unwrapped(FrameNumber frame) const;
 
   Status ReadTime(RowPosition& row) const;
   Status ReadSnr(std::optional<float>& snr_db) const;
@@ -76,6 +84,8 @@ class SlotTable {
   std::unique_ptr<TableReader> table_;
   TraceFormat format_;
   std::vector<int> columns_;  // By field; -1 for one that the file lacks.
+  FrameNumber wrapped_frames_ = 0;
+  FrameNumber last_frame_ = 0;  // With wrapped_frames_.
 };
 
 }  // namespace noma

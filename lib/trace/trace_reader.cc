@@ -16,7 +16,7 @@ namespace {
 struct TraceSurvey {
   SettingValues settings;
   int resource_blocks = 1;
-  RowOrder order;
+  RowSurvey order;
   std::optional<std::string> encoding_warning;
 };
 
@@ -31,7 +31,7 @@ StatusOr<TraceSurvey> SurveyTrace(TextFile& file) {
     if (!has_row) break;
     NOMA_RETURN_IF_ERROR(table.ReadPosition(row));
     survey.resource_blocks = std::max(survey.resource_blocks, row.rb.value_or(0) + 1);
-    NOMA_RETURN_IF_ERROR(survey.order.Add(row, file));
+    survey.order.Add(row, table.TextOf(SlotTable::kDevice));
   }
   survey.encoding_warning = table.table().encoding_warning();
   return survey;
@@ -89,7 +89,7 @@ class CsvTraceReader final : public TraceReader {
   const DeviceNames& names() const override { return names_; }
 
   std::vector<std::string> warnings() const override {
-    std::vector<std::string> warnings;
+    std::vector<std::string> warnings = survey_.order.Warnings(*file_);
     if (survey_.encoding_warning) warnings.push_back(*survey_.encoding_warning);
     if (table_.has_failures() && !is_own_cell_) {
       warnings.push_back(file_->name() +

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
+
+#include <absl/container/flat_hash_map.h>
 
 #include "client/sim/compare/comparison_player.h"
 #include "client/sim/parallel.h"
@@ -65,6 +68,43 @@ void AddSheet(const ScoreSheet& sheet, Comparison& comparison) {
   }
 }
 
+// Counts how often a device's channel in a frame is new, and not the last one held.
+class ChannelDraws {
+ public:
+  void Add(const FrameReports& reports) {
+    ++frames_;
+    for (const SlotReport& report : reports) {
+      for (const ChannelReport& channel : report.channels) {
+        for (size_t i = 0; i < channel.devices.size(); ++i) {
+          Last& last = last_[{channel.devices[i], channel.rb.value_or(-1)}];
+          device_frames_ += std::exchange(last.frame, frames_) != frames_;
+          if (std::exchange(last.snr_db, channel.snr_db[i]) == channel.snr_db[i]) continue;
+          draws_ += std::exchange(last.drawn_frame, frames_) != frames_;
+        }
+      }
+    }
+  }
+
+  // Channels that never change are part of the question, and only the traffic is drawn.
+  int64_t IndependentFrames() const {
+    if (draws_ == std::ssize(last_)) return frames_;
+    const double share = static_cast<double>(draws_) / static_cast<double>(device_frames_);
+    return std::max<int64_t>(std::llround(share * static_cast<double>(frames_)), 2);
+  }
+
+ private:
+  struct Last {
+    float snr_db = NAN;
+    int64_t frame = 0;
+    int64_t drawn_frame = 0;
+  };
+
+  absl::flat_hash_map<std::pair<DeviceId, int>, Last> last_;  // By device and resource block.
+  int64_t frames_ = 0;
+  int64_t device_frames_ = 0;
+  int64_t draws_ = 0;
+};
+
 // Fewer than `count` frames only at the end of the trace.
 StatusOr<std::vector<FrameReports>> ReadFrames(TraceReader& trace, int count) {
   std::vector<FrameReports> frames;
@@ -105,6 +145,10 @@ StatusOr<Comparison> CompareOnScenario(const Scenario& scenario, const CellConfi
                                      [&](int64_t i) { return play_run(first + i, sheets[i]); }));
     for (const ScoreSheet& sheet : sheets) AddSheet(sheet, comparison);
   }
+  for (PolicyScore& score : comparison) {
+    score.independent_frames = score.nsd.size();
+    score.nsd_ci95 = score.nsd.ci95();
+  }
   return comparison;
 }
 
@@ -112,15 +156,26 @@ StatusOr<Comparison> CompareOnTrace(TraceReader& trace, const ComparisonSettings
   constexpr int kFramesPerThread = 8;
   NOMA_ASSIGN_OR_RETURN(const Players players, CreatePlayers(trace.config(), settings));
   Comparison comparison = EmptyComparison(settings);
+  ChannelDraws draws;
+  std::vector<std::vector<int>> nsds(players.size());
   while (true) {
     NOMA_ASSIGN_OR_RETURN(const std::vector<FrameReports> frames,
                           ReadFrames(trace, kFramesPerThread * settings.threads));
-    if (frames.empty()) return comparison;
+    if (frames.empty()) break;
+    for (const FrameReports& reports : frames) draws.Add(reports);
     ScoreSheet sheet;
     NOMA_RETURN_IF_ERROR(PlayAll(players, frames, settings.threads, sheet));
     AddSheet(sheet, comparison);
+    for (size_t i = 0; i < nsds.size(); ++i) {
+      for (const FrameScore& frame : sheet.scores[i]) nsds[i].push_back(frame.served);
+    }
     settings.on_progress(trace.progress());
   }
+  for (size_t i = 0; i < nsds.size(); ++i) {
+    comparison[i].independent_frames = draws.IndependentFrames();
+    comparison[i].nsd_ci95 = SeriesCi95(nsds[i], comparison[i].independent_frames);
+  }
+  return comparison;
 }
 
 }  // namespace noma

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,9 @@ struct ComparisonSettings {
 struct PolicyScore {
   std::string policy;
   SampleMean nsd;  // A value for each frame.
+  // Fewer than the frames where a trace holds one channel sample over several of them.
+  int64_t independent_frames = 0;
+  std::optional<double> nsd_ci95;
   int64_t packets = 0;
   int64_t served = 0;
   double sent_j = 0;     // By the granted transmissions.

@@ -48,7 +48,7 @@ void PrintComparison(const Comparison& comparison, int max_group) {
   if (optimum != nullptr) rows[0].emplace_back(is_unproven ? "ratio to bound" : "ratio to opt");
   for (const PolicyScore& score : comparison) {
     rows.push_back({score.policy + (&score == optimum && is_unproven ? " (best found)" : ""),
-                    fmt::format("{:.2f}", score.nsd.mean()), CellText(score.nsd.ci95(), "{:.2f}"),
+                    fmt::format("{:.2f}", score.nsd.mean()), CellText(score.nsd_ci95, "{:.2f}"),
                     fmt::format("{:.3f}", score.shares.Jain()),
                     CellText(Quotient(1000 * score.sent_j, score.served), "{:.5g}"),
                     CellText(Quotient(1000 * score.charged_j, score.served), "{:.5g}")});
@@ -61,6 +61,12 @@ void PrintComparison(const Comparison& comparison, int max_group) {
   const PolicyScore& any = comparison.front();
   fmt::print("\nFrames: {}. Packets: {}. NSD is per frame, and energy per served packet.\n",
              any.nsd.size(), any.packets);
+  if (any.independent_frames < any.nsd.size()) {
+    fmt::print(
+        "The trace holds channel samples over several frames, so the interval counts {} of "
+        "the\nframes as independent.\n",
+        any.independent_frames);
+  }
   if (is_unproven) {
     fmt::print(
         "{} stopped without a proof in {} of {} frames. The best possible mean NSD is from {:.2f} "
@@ -80,12 +86,13 @@ void PrintComparison(const Comparison& comparison, int max_group) {
 void PrintComparisonAsJson(const Comparison& comparison, int max_group) {
   const PolicyScore* const optimum = FindOptimum(comparison);
   nlohmann::ordered_json output = {{"frames", comparison.front().nsd.size()},
+                                   {"independent_frames", comparison.front().independent_frames},
                                    {"packets", comparison.front().packets}};
   for (const PolicyScore& score : comparison) {
     nlohmann::ordered_json result = {
         {"policy", score.policy},
         {"mean_nsd", score.nsd.mean()},
-        {"ci95", NumberOrNull(score.nsd.ci95())},
+        {"ci95", NumberOrNull(score.nsd_ci95)},
         {"served", score.served},
         {"jain", score.shares.Jain()},
         {"sent_j_per_served", NumberOrNull(Quotient(score.sent_j, score.served))},

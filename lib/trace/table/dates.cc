@@ -18,9 +18,9 @@ constexpr std::array<std::string_view, 2> kDayFirstFormats = {"%d/%m/%E4Y", "%d-
 constexpr std::array<std::string_view, 2> kMonthFirstFormats = {"%m/%d/%E4Y", "%m-%d-%E4Y"};
 constexpr std::array<std::string_view, 7> kClockFormats = {
     " %H:%M:%E*S", " %H:%M:%E*S %Ez", " %H:%M", " %H:%M %Ez", " %I:%M:%E*S %p", " %I:%M %p", ""};
-constexpr std::array<std::string_view, 5> kWholeFormats = {
-    "%E4Y%m%d", "%E4Y%m%d %H:%M:%E*S", "%a %b %d %H:%M:%E*S %E4Y", "%E4Y%m%d %H%M%E*S",
-    "%E4Y%m%d %H%M%E*S %Ez"};
+constexpr std::array<std::string_view, 6> kWholeFormats = {
+    "%E4Y.%m.%d %H.%M.%E*S",    "%E4Y%m%d",          "%E4Y%m%d %H:%M:%E*S",
+    "%a %b %d %H:%M:%E*S %E4Y", "%E4Y%m%d %H%M%E*S", "%E4Y%m%d %H%M%E*S %Ez"};
 
 // Takes out the variety that would multiply the formats.
 std::string PlainDate(std::string_view cell) {

@@ -55,6 +55,15 @@ size_t EscapeLength(std::string_view text) {
 
 }  // namespace
 
+std::string WithoutColours(std::string_view text) {
+  std::string plain;
+  for (size_t escape = 0; (escape = text.find('\033')) != std::string_view::npos;) {
+    plain += text.substr(0, escape);
+    text.remove_prefix(escape + EscapeLength(text.substr(escape)));
+  }
+  return plain.append(text);
+}
+
 StatusOr<bool> LineReader::Next() {
   ++number_;
   is_clean_ = true;

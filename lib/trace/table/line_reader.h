@@ -11,6 +11,9 @@ namespace noma {
 
 inline constexpr size_t kMaxLineBytes = 1 << 20;
 
+// For text that comes from no file.
+std::string WithoutColours(std::string_view text);
+
 // Splits a file at LF, CRLF or CR. Each line is valid UTF-8 with no byte-order mark, colour escape
 // or NUL. Bytes that are not UTF-8 are taken for Windows-1252, which keeps distinct names distinct.
 class LineReader {

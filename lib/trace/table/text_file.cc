@@ -31,13 +31,17 @@ constexpr std::array<Signature, 5> kByteOrderMarks = {{{"\xff\xfe\0\0"sv, "UTF-3
                                                        {"\xfe\xff", "UTF-16BE"},
                                                        {"\xef\xbb\xbf", ""}}};
 
-constexpr std::array<Signature, 6> kBinaryFormats = {{
+constexpr std::array<Signature, 10> kBinaryFormats = {{
     {"PK\3\4", "a zip archive or a workbook; unpack it, or save it as CSV"},
     {"\xd0\xcf\x11\xe0", "an Excel workbook; save it as CSV"},
     {"\xfd\x37zXZ", "compressed with xz; unpack it, or use gzip"},
     {"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or use gzip"},
     {"BZh91AY", "compressed with bzip2; unpack it, or use gzip"},
     {"PAR1\x15", "a Parquet file; save it as CSV"},
+    {"SQLite format 3", "an SQLite database; export its table, such as FlexRIC's MAC_UE, as CSV"},
+    {"\x89HDF", "an HDF5 file; save its SNRs as CSV, or with numpy.save"},
+    {"MATLAB 5.0 MAT", "a MATLAB file; save its SNRs as CSV"},
+    {"\xd4\xc3\xb2\xa1", "a packet capture; import the base station's log instead"},
 }};
 
 Status SystemFailure(std::string_view what, int error_number) {

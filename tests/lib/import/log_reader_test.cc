@@ -134,7 +134,6 @@ TEST(TableLog, LongRowsAreReadUnlessACommaMayHaveSplitANumber) {
 }
 
 TEST(TableLog, AnErrorListsTheColumns) {
-  EXPECT_THAT(DigestOf("Title\nwhen,who,snr\n0,a,1\n"), HasSubstr(":2: found no column of times"));
   EXPECT_THAT(DigestOf("\x89PNG\r\n\x1a\n\1,\2"), HasSubstr("ue7.csv: is not text"));
   EXPECT_THAT(DigestOf("time,q\n0,1\n"),
               HasSubstr("--snr-column; the columns are \"time\", \"q\""));

@@ -16,7 +16,7 @@ Measurements LogOfFiles(const std::vector<Readings>& files) {
   Measurements log;
   for (const Readings& readings : files) {
     for (const Measurements::Reading& reading : readings) EXPECT_THAT(log.Add(reading), IsOk());
-    log.FinishFile(fmt::format("file{}", log.sources().size()), {});
+    EXPECT_THAT(log.FinishFile(fmt::format("file{}", log.sources().size()), {}), IsOk());
   }
   return log;
 }
@@ -90,7 +90,7 @@ TEST(Resampler, RefusesFilesMonthsApartUnlessAligned) {
 TEST(Resampler, RefusesTooManyRows) {
   Measurements log;
   for (int i = 0; i < 100; ++i) EXPECT_THAT(log.Add({i * 1.0, std::to_string(i), 1}), IsOk());
-  log.FinishFile("file", {});
+  EXPECT_THAT(log.FinishFile("file", {}), IsOk());
   EXPECT_THAT(Resampler::Create(log, {}, {.step_seconds = 2e-5}),
               IsInvalid("rows, more than the limit"));
 }

@@ -1,0 +1,72 @@
+#include "lib/trace/row_survey.h"
+
+#include <algorithm>
+
+#include "lib/cell/config.h"
+
+namespace noma {
+
+void RowSurvey::Add(const RowPosition& row, std::string_view device) {
+  const FrameNumber frame = row.time.frame;
+  if (rows_++ == 0) {
+    first_frame_ = frame;
+  } else if (row.time >= last_time_) {
+    longest_step_frames_ = std::max(longest_step_frames_, frame - last_time_.frame);
+  } else {
+    if (!first_step_back_line_) first_step_back_line_ = row.line;
+    if (last_time_.frame - frame <= kSystemFrames / 2) {
+      has_short_step_back_ = true;
+    } else {
+      if (falls_++ == 0) first_fall_line_ = row.line;
+      longest_wrap_frames_ =
+          std::max(longest_wrap_frames_, kSystemFrames + frame - last_time_.frame);
+    }
+  }
+  last_time_ = row.time;
+  highest_frame_ = std::max(highest_frame_, frame);
+
+  // The second pass refuses what is beyond the limits.
+  if (device.empty() || device.size() > kMaxDeviceNameBytes) return;
+  const auto known = falls_before_device_.find(absl::string_view(device.data(), device.size()));
+  if (known != falls_before_device_.end()) {
+    has_device_across_fall_ = has_device_across_fall_ || known->second != falls_;
+  } else if (std::ssize(falls_before_device_) < CellLimits().devices) {
+    falls_before_device_.emplace(std::string(device), falls_);
+  }
+}
+
+// A trace that is sorted by device falls too, but only where the device changes.
+bool RowSurvey::has_wrapping_frames() const {
+  constexpr FrameNumber kShortStepFrames = 16;
+  return falls_ > 0 && highest_frame_ < kSystemFrames && !has_short_step_back_ &&
+         longest_wrap_frames_ <= std::max(kShortStepFrames, 2 * longest_step_frames_) &&
+         (has_device_across_fall_ || (falls_ == 1 && last_time_.frame < first_frame_));
+}
+
+std::optional<int64_t> RowSurvey::first_unordered_line() const {
+  return has_wrapping_frames() ? std::nullopt : first_step_back_line_;
+}
+
+std::vector<std::string> RowSurvey::Warnings(const TextFile& file) const {
+  std::vector<std::string> warnings;
+  if (has_wrapping_frames()) {
+    warnings.push_back(fmt::format(
+        "{}: the frames wrap at {}, so they were counted on from there; if the rows are only out "
+        "of order, sort them by frame and slot",
+        file.Place(first_fall_line_), kSystemFrames));
+  } else if (falls_ > 0 && highest_frame_ < kSystemFrames) {
+    warnings.push_back(fmt::format(
+        "{}: the frame falls far back, and the rows were sorted; if the frames wrap at {}, that "
+        "has merged them, so number them on instead",
+        file.Place(first_fall_line_), kSystemFrames));
+  }
+  std::vector<std::string_view> names;
+  names.reserve(falls_before_device_.size());
+  for (const auto& [name, falls] : falls_before_device_) names.emplace_back(name);
+  if (const std::optional<std::string> warning = WarningOfLookalikes(names)) {
+    warnings.push_back(file.name() + ": " + *warning);
+  }
+  return warnings;
+}
+
+}  // namespace noma
