@@ -1,5 +1,6 @@
 #include "lib/simulation/capacity.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "lib/simulation/local_nr_cell.h"
@@ -29,13 +30,16 @@ StatusOr<NrScore> RunLoadTrial(const LoadTrial& trial, NrSource& source) {
   return scorer.Summarize(network);
 }
 
-StatusOr<Capacity> FindCapacity(const std::function<StatusOr<NrScore>(double load)>& run) {
+StatusOr<Capacity> FindCapacity(const std::function<StatusOr<NrScore>(double load)>& run,
+                                std::optional<double> guess) {
   constexpr double kLightestLoad = 1.0 / 1024;
   constexpr double kHeaviestLoad = 64;
   constexpr double kResolution = 1.006;
   Capacity carried;
   std::optional<double> too_heavy;
-  for (double load = 1; load >= kLightestLoad && load <= kHeaviestLoad;) {
+  double step = guess ? 1.02 : 2;
+  for (double load = guess.value_or(1); load >= kLightestLoad && load <= kHeaviestLoad;
+       step = std::min(step * step, 2.0)) {
     NOMA_ASSIGN_OR_RETURN(const NrScore score, run(load));
     if (IsWithinCapacity(score)) {
       carried = {load, score};
@@ -44,9 +48,9 @@ StatusOr<Capacity> FindCapacity(const std::function<StatusOr<NrScore>(double loa
       if (carried.load == 0) carried.score = score;
     }
     if (!too_heavy) {
-      load *= 2;
+      load *= step;
     } else if (carried.load == 0) {
-      load /= 2;
+      load /= step;
     } else if (*too_heavy > kResolution * carried.load) {
       load = std::sqrt(carried.load * *too_heavy);
     } else {

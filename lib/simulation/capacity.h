@@ -34,9 +34,11 @@ struct Capacity {
 };
 
 // Brackets the capacity by doubling or halving from a load of 1, and then bisects to within 0.6%.
-StatusOr<Capacity> FindCapacity(const std::function<StatusOr<NrScore>(double load)>& run);
+// From a `guess` the steps start small, which saves most of the runs if it is near.
+StatusOr<Capacity> FindCapacity(const std::function<StatusOr<NrScore>(double load)>& run,
+                                std::optional<double> guess = std::nullopt);
 
-// About how many runs that takes.
+// About how many runs that takes without a guess.
 inline constexpr int kRunsPerCapacity = 9;
 
 }  // namespace noma

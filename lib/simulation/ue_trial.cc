@@ -45,14 +45,16 @@ StatusOr<NrScore> RunUeTrial(const LoadTrial& trial, std::span<const UeLoad> ues
   return RunLoadTrial(trial, source);
 }
 
-StatusOr<Capacity> FindUeCapacity(const LoadTrial& trial, std::span<const UeLoad> ues) {
+StatusOr<Capacity> FindUeCapacity(const LoadTrial& trial, std::span<const UeLoad> ues,
+                                  double guess) {
   // The search starts at a load of 1, which is here one bit in each resource element.
   const CellConfig& cell = trial.setup.cell;
   const double unit_bytes_per_second = cell.nr->prbs * ElementsPerPrbSecond(cell) / 8;
   const double unit_scale = unit_bytes_per_second / BytesPerSecond(ues);
-  NOMA_ASSIGN_OR_RETURN(Capacity capacity, FindCapacity([&](double load) {
-                          return RunUeTrial(trial, ues, load * unit_scale);
-                        }));
+  const auto run = [&](double load) { return RunUeTrial(trial, ues, load * unit_scale); };
+  NOMA_ASSIGN_OR_RETURN(Capacity capacity, guess > 0
+                                               ? FindCapacity(run, guess / unit_bytes_per_second)
+                                               : FindCapacity(run));
   capacity.load *= unit_bytes_per_second;
   return capacity;
 }

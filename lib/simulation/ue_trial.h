@@ -11,8 +11,10 @@ namespace noma {
 // Plays the UEs with each one's traffic multiplied by `scale`.
 StatusOr<NrScore> RunUeTrial(const LoadTrial& trial, std::span<const UeLoad> ues, double scale = 1);
 
-// The capacity when all the UEs' traffic grows in proportion. Its load is in bytes a second.
-StatusOr<Capacity> FindUeCapacity(const LoadTrial& trial, std::span<const UeLoad> ues);
+// The capacity when all the UEs' traffic grows in proportion. Its load is in bytes a second, and so
+// is the guess, which is 0 for none.
+StatusOr<Capacity> FindUeCapacity(const LoadTrial& trial, std::span<const UeLoad> ues,
+                                  double guess = 0);
 
 // Removes the UEs that could not send a packet in half the delay budget with the carrier to
 // themselves. One of those would leave every policy with no capacity.

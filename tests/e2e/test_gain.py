@@ -16,9 +16,9 @@ def gain(source, *flags, **options):
 
 
 def pusch_log(sinrs_db, start_seconds=0, first_rnti=0x4601):
-    """For one second, each UE sends 100 bytes on 4 PRBs every 10 ms."""
+    """For one second, each UE sends 32 bytes on 4 PRBs every 10 ms."""
     return "".join(
-        pusch_line(start_seconds + step / 100, first_rnti + index, sinr_db)
+        pusch_line(start_seconds + step / 100, first_rnti + index, sinr_db, tbs_bytes=32)
         for step in range(100)
         for index, sinr_db in enumerate(sinrs_db)
     )
@@ -27,16 +27,16 @@ def pusch_log(sinrs_db, start_seconds=0, first_rnti=0x4601):
 def test_near_and_far_ues_gain_as_far_as_cancellation_is_good(tmp_path):
     path = tmp_path / "gnb.log.gz"
     failed = pusch_line(0.99, 0x4601, 35, prbs=2, crc="KO")
-    path.write_bytes(gzip.compress((pusch_log([35, 33, 12, 10]) + failed).encode()))
+    path.write_bytes(gzip.compress((pusch_log([34, 28, 22, 16, 10, 4] * 4) + failed).encode()))
     report = gain(path)
     alone, good, poor = report["results"]
-    assert (report["devices"], report["samples"], report["noma_pays"]) == (4, 401, True)
-    assert report["offered_mbps"] == pytest.approx(4 * 100 * 100 * 8e-6, rel=0.02)
-    assert report["gnb_prbs_per_second"] == pytest.approx(4 * 100 * 4, rel=0.02)
+    assert (report["devices"], report["samples"], report["noma_pays"]) == (24, 2401, True)
+    assert report["offered_mbps"] == pytest.approx(24 * 100 * 32 * 8e-6, rel=0.02)
+    assert report["gnb_prbs_per_second"] == pytest.approx(24 * 100 * 4, rel=0.02)
     assert [row["residual"] for row in report["results"]] == [None, 0.001, 0.2]
     assert good["gain"] == pytest.approx(good["capacity_mbps"] / alone["capacity_mbps"])
     assert good["gain"] > 1.2 > poor["gain"]
-    assert good["packed_prbs_per_second"] < alone["packed_prbs_per_second"]
+    assert 0.95 * 24 * 100 < alone["prbs_per_second"] < report["gnb_prbs_per_second"]
     # No scheme with one device a group beats the top MCS on every PRB of every slot.
     assert alone["capacity_mbps"] < 6 * 156 * 5.56 * 2000e-6 * 1.05
     assert "At the present load NOMA gives nothing" in report["answer"]

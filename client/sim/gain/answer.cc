@@ -25,8 +25,8 @@ std::string OnCapacity(const GainEstimate& estimate) {
   }
   if (std::ranges::none_of(estimate.schemes, IsWorthwhile)) {
     return fmt::format(
-        "Nothing: at no residual does NOMA carry {:.0f}% more than one device a group. It needs a "
-        "carrier that is full, and UEs with power to spare whose channels differ.",
+        "Nothing: at no residual does NOMA carry {:.0f}% more than one device a group. It pays "
+        "with many UEs, small packets and channels that differ; --ue-copies asks about more UEs.",
         100 * (kLeastGain - 1));
   }
   std::vector<std::string> gains;
@@ -44,8 +44,8 @@ std::string OnPresentLoad(const GainEstimate& estimate) {
   const SchemeEstimate& alone = estimate.schemes.front();
   if (alone.loss <= kTolerableLoss) {
     return fmt::format(
-        " At the present load NOMA gives nothing: one device a group carries it, and is {:.2g}% "
-        "full.",
+        " At the present load NOMA gives nothing: one device a group carries it, at {:.2g}% of its "
+        "limit.",
         std::min(100 * estimate.offered_mbps / alone.capacity_mbps, 99.0));
   }
   const auto noma = std::span(estimate.schemes).subspan(1);

@@ -14,8 +14,9 @@ constexpr double kMbitsPerByte = 8e-6;
 constexpr int64_t kMaxStudiedUes = 20'000;
 
 struct SchemeRuns {
-  Capacity whole_slots;
-  Capacity best;
+  // Capacities, in bytes a second.
+  double whole_slots = 0;
+  double best = 0;
   NrScore as_it_came;
 };
 
@@ -67,11 +68,12 @@ StatusOr<SchemeRuns> RunScheme(const SchemeEstimate& scheme, const StudiedPeriod
   trial.warm_up_slots = std::max<int64_t>(trial.warm_up_slots, 4 * cell.nr->delay_budget_slots);
   trial.slots = 3 * trial.warm_up_slots;
 
-  SchemeRuns runs;
-  NOMA_ASSIGN_OR_RETURN(runs.whole_slots, FindUeCapacity(trial, period.ues));
+  // One device a group has run before, or this is that run and the guess is 0.
+  NOMA_ASSIGN_OR_RETURN(const Capacity whole,
+                        FindUeCapacity(trial, period.ues, period.runs[0].whole_slots));
   cell.nr->half_slots = true;
-  NOMA_ASSIGN_OR_RETURN(runs.best, FindUeCapacity(trial, period.ues));
-  if (runs.best.load <= runs.whole_slots.load) runs.best = runs.whole_slots;
+  NOMA_ASSIGN_OR_RETURN(const Capacity half, FindUeCapacity(trial, period.ues, whole.load));
+  SchemeRuns runs{.whole_slots = whole.load, .best = std::max(whole.load, half.load)};
 
   cell.nr->half_slots = false;
   trial.slots += std::llround(std::min(period.seconds, 10.0) / cell.slot_seconds);
@@ -82,25 +84,25 @@ StatusOr<SchemeRuns> RunScheme(const SchemeEstimate& scheme, const StudiedPeriod
 Status RunSchemes(const std::vector<SchemeEstimate>& schemes, const NrSetup& setup, uint64_t seed,
                   int threads, std::vector<StudiedPeriod>& periods) {
   for (StudiedPeriod& period : periods) period.runs.resize(schemes.size());
-  const auto count = static_cast<int64_t>(periods.size() * schemes.size());
+  const int64_t count = std::ssize(periods);
   Progress progress("searching");
   std::atomic<int64_t> done = 0;
-  NOMA_RETURN_IF_ERROR(ParallelFor(count, threads, [&](int64_t index) {
-    StudiedPeriod& period = periods[index / schemes.size()];
-    const size_t scheme = index % schemes.size();
-    if (scheme == 0 || period.ues.size() > 1) {
-      NOMA_ASSIGN_OR_RETURN(period.runs[scheme], RunScheme(schemes[scheme], period, setup,
-                                                           seed + index / schemes.size()));
+  const auto run = [&](int64_t index) {
+    StudiedPeriod& period = periods[index % count];
+    const int64_t scheme = index / count;
+    // A UE that is alone forms no group, so a difference between the policies would not be NOMA's.
+    if (scheme > 0 && (period.ues.size() == 1 || period.runs[0].best == 0)) {
+      period.runs[scheme] = period.runs[0];
+    } else {
+      NOMA_ASSIGN_OR_RETURN(period.runs[scheme],
+                            RunScheme(schemes[scheme], period, setup, seed + index % count));
     }
-    progress.Update(Per(++done, count));
+    progress.Update(Per(++done, count * std::ssize(schemes)));
     return OkStatus();
-  }));
-  // A UE that is alone forms no group, and any difference between the policies would not be NOMA's.
-  for (StudiedPeriod& period : periods) {
-    if (period.ues.size() == 1)
-      std::fill(period.runs.begin() + 1, period.runs.end(), period.runs[0]);
-  }
-  return OkStatus();
+  };
+  NOMA_RETURN_IF_ERROR(ParallelFor(count, threads, run));
+  return ParallelFor(count * (std::ssize(schemes) - 1), threads,
+                     [&](int64_t index) { return run(count + index); });
 }
 
 double PrbsPerByte(const NrScore& score) { return Per(score.air.used_area, score.decoded_bytes); }
@@ -123,20 +125,18 @@ void SumUpSchemes(const std::vector<StudiedPeriod>& periods, GainEstimate& estim
     const auto mean = [&](auto value) { return MeanOfPeriods(periods, index, value); };
     using R = const SchemeRuns&;
     SchemeEstimate& scheme = estimate.schemes[index];
-    scheme.whole_slots_mbps = kMbitsPerByte / mean([](R run) { return 1 / run.whole_slots.load; });
-    scheme.capacity_mbps = kMbitsPerByte / mean([](R run) { return 1 / run.best.load; });
+    scheme.whole_slots_mbps = kMbitsPerByte / mean([](R run) { return 1 / run.whole_slots; });
+    scheme.capacity_mbps = kMbitsPerByte / mean([](R run) { return 1 / run.best; });
     scheme.gain = scheme.capacity_mbps / estimate.schemes[0].capacity_mbps;
     scheme.least_gain = scheme.most_gain = scheme.gain;
     for (const StudiedPeriod& period : periods) {
-      const double gain = period.runs[index].best.load / period.runs[0].best.load;
+      const double gain = period.runs[index].best / period.runs[0].best;
       scheme.least_gain = std::min(scheme.least_gain, gain);
       scheme.most_gain = std::max(scheme.most_gain, gain);
     }
     scheme.loss = mean([](R run) { return run.as_it_came.loss; });
     scheme.prbs_per_second =
         bytes_per_second * mean([](R run) { return PrbsPerByte(run.as_it_came); });
-    scheme.packed_prbs_per_second =
-        bytes_per_second * mean([](R run) { return PrbsPerByte(run.best.score); });
   }
 }
 
@@ -168,7 +168,7 @@ StatusOr<GainEstimate> EstimateGain(const TestbedRecording& recording, const NrS
   std::vector<SchemeEstimate> schemes = {{.policy = std::string(kOneDevicePolicy)}};
   for (const double residual : options.residuals) schemes.push_back({options.policy, residual});
   NOMA_RETURN_IF_ERROR(RunSchemes(schemes, setup, seed, options.threads, periods));
-  std::erase_if(periods, [](const StudiedPeriod& period) { return period.runs[0].best.load == 0; });
+  std::erase_if(periods, [](const StudiedPeriod& period) { return period.runs[0].best == 0; });
 
   double studied_share = 0;
   for (const StudiedPeriod& period : periods) studied_share += period.share;

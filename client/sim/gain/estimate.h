@@ -33,10 +33,9 @@ struct SchemeEstimate {
   double gain = 1;
   double least_gain = 1;
   double most_gain = 1;
-  // For the recording's own traffic: as it came, in whole slots, and packed as at capacity.
+  // For the recording's own traffic, in whole slots.
   double loss = 0;
   double prbs_per_second = 0;
-  double packed_prbs_per_second = 0;
 };
 
 struct GainEstimate {

@@ -40,8 +40,7 @@ void PrintGainJson(const TestbedRecording& recording, const GainEstimate& estima
                        {"least_gain", scheme.least_gain},
                        {"most_gain", scheme.most_gain},
                        {"loss", scheme.loss},
-                       {"prbs_per_second", scheme.prbs_per_second},
-                       {"packed_prbs_per_second", scheme.packed_prbs_per_second}});
+                       {"prbs_per_second", scheme.prbs_per_second}});
   }
   const Json out = {{"answer", answer.text},
                     {"noma_pays", answer.noma_pays},
@@ -58,11 +57,10 @@ void PrintGainJson(const TestbedRecording& recording, const GainEstimate& estima
 }
 
 void PrintGainTable(const GainEstimate& estimate) {
-  std::vector<TableRow> rows = {
-      {"", "Mbit/s", "Whole slots", "Gain", "Range", "Lost", "PRBs/s", "Packed"}};
+  std::vector<TableRow> rows = {{"", "Mbit/s", "Whole slots", "Gain", "Range", "Lost", "PRBs/s"}};
   if (estimate.gnb_prbs_per_second) {
     rows.push_back({"Your gNB", "-", "-", "-", "-", "-",
-                    fmt::format("{:.0f}", *estimate.gnb_prbs_per_second), "-"});
+                    fmt::format("{:.0f}", *estimate.gnb_prbs_per_second)});
   }
   for (const SchemeEstimate& scheme : estimate.schemes) {
     const bool is_noma = scheme.residual.has_value();
@@ -72,18 +70,17 @@ void PrintGainTable(const GainEstimate& estimate) {
          fmt::format("{:.2f}", scheme.whole_slots_mbps),
          is_noma ? fmt::format("{:.2f}", scheme.gain) : "-",
          is_noma ? fmt::format("{:.2f}-{:.2f}", scheme.least_gain, scheme.most_gain) : "-",
-         fmt::format("{:.1f}%", 100 * scheme.loss), fmt::format("{:.0f}", scheme.prbs_per_second),
-         fmt::format("{:.0f}", scheme.packed_prbs_per_second)});
+         fmt::format("{:.1f}%", 100 * scheme.loss), fmt::format("{:.0f}", scheme.prbs_per_second)});
   }
   PrintTable(rows);
   fmt::print("\n");
   PrintWrapped(
-      "", fmt::format(
-              "Mbit/s is the most that is carried with 1% lost when all traffic grows in "
-              "proportion, with half slots where they help. Range is over the periods studied "
-              "({}). Lost and PRBs/s are for the traffic as it came, where our scheduler spends "
-              "idle PRBs on safety; Packed is what that traffic takes in a full cell.",
-              estimate.periods));
+      "",
+      fmt::format(
+          "Mbit/s is the most that is carried with 1% lost when all traffic grows in proportion, "
+          "with half slots where they help. Range is over the {} period{} studied. Lost and PRBs/s "
+          "are for the traffic as it came; our scheduler spends idle PRBs on safer blocks.",
+          estimate.periods, estimate.periods == 1 ? "" : "s"));
   fmt::print("\n");
 }
 

@@ -86,6 +86,7 @@ TEST(FindCapacity, FindsTheEdgeOfEitherLimit) {
       return NrScore{.packets = 1000, .weakest_tenth_loss = load > edge ? 0.06 : 0.05};
     };
     EXPECT_NEAR(Must(FindCapacity(by_loss)).load, edge * 0.997, edge * 0.003);
+    EXPECT_NEAR(Must(FindCapacity(by_loss, /*guess=*/1.3)).load, edge * 0.997, edge * 0.003);
     EXPECT_NEAR(Must(FindCapacity(by_weakest)).load, edge * 0.997, edge * 0.003);
   }
   EXPECT_EQ(Must(FindCapacity([](double) { return NrScore{.packets = 1000, .loss = 1}; })).load, 0);
