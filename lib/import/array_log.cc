@@ -64,10 +64,8 @@ FileResult AddMatrix(std::string_view layout, const SnrMatrix& matrix, const Log
   }
   const std::string_view axis = matrix.is_tall() ? "column" : "row";
   log.Assume(fmt::format("that each {} is a device, with 1 s between its samples", axis));
-  // Each file has devices of its own.
-  const std::string prefix = matrix.devices() > 1 ? file.device + ":" : file.device;
   for (size_t device = 0; device < matrix.devices(); ++device) {
-    const std::string name = matrix.devices() > 1 ? prefix + ToText(device) : prefix;
+    const std::string name = file.device + (matrix.devices() > 1 ? ":" + ToText(device) : "");
     for (size_t time = 0; time < matrix.times(); ++time) {
       const StatusOr<std::optional<double>> snr_db = scale->SnrDb(matrix.at(time, device), log);
       if (!snr_db.ok()) return At(file.text.name(), snr_db.status());
@@ -99,6 +97,26 @@ char SeparatorOfNumbers(std::string_view row) {
   }
   static const RE2 kSpaceBetweenNumbers(R"(\d +[-\d])");
   return RE2::PartialMatch(row, kSpaceBetweenNumbers) ? ' ' : ',';
+}
+
+// Of a lone column, which TableReader does not take for a table.
+bool IsHeaderOfDecibels(std::string_view text) {
+  const ChannelName name = ReadChannelName(text);
+  return name.rank > 0 && name.other_words.empty() &&
+         name.unit.value_or(ChannelUnit::kDb) == ChannelUnit::kDb;
+}
+
+Status AppendMatrixRow(const std::vector<std::string_view>& cells, SnrMatrix& matrix) {
+  if (cells.size() != matrix.columns) {
+    return Invalid("the row has {} values and the first {}", cells.size(), matrix.columns);
+  }
+  if (std::ssize(matrix.values) > kMaxSamples) return Invalid("has over {} of them", kMaxSamples);
+  for (const std::string_view cell : cells) {
+    double& value = matrix.values.emplace_back(NAN);
+    if (IsMissing(cell) || IsSpreadsheetError(cell)) continue;
+    NOMA_RETURN_IF_ERROR(ParseNumber(cell, {.point = true, .comma = true}, value));
+  }
+  return OkStatus();
 }
 
 // `bytes` holds one value of the kind f, i or u, least significant byte first.
@@ -241,6 +259,7 @@ class VectorLog {
 }  // namespace
 
 FileResult ReadMatrixLog(const LogFile& file, const LogOptions& options, Measurements& log) {
+  static const RE2 kNoRow(R"([,;\t]*|#( .*|[^!?/]*)|```.*|sep=.)");
   SnrMatrix matrix;
   CellSplitter splitter;
   char separator = 0;
@@ -249,32 +268,20 @@ FileResult ReadMatrixLog(const LogFile& file, const LogOptions& options, Measure
     if (!has_line.ok()) return matrix.values.empty() ? FileResult(std::nullopt) : has_line.status();
     if (!*has_line) break;
     const std::string_view row = Trim(lines.line());
-    if (row.find_first_not_of(",;\t") == std::string_view::npos || row.starts_with('#')) continue;
+    if (RE2::FullMatch(row, kNoRow)) continue;
     const bool is_first = matrix.values.empty();
     if (is_first) separator = SeparatorOfNumbers(row);
     splitter.Split(lines.line(), separator);
-    const size_t width = splitter.cells().size();
-    if (is_first && width == 1 && ReadChannelName(row).rank > 0 && !ReadChannelName(row).unit)
-      continue;  // The header of a lone column.
-    if (is_first) matrix.columns = width;
-    if (width < matrix.columns && !lines.is_terminated()) {
+    const std::vector<std::string_view>& cells = splitter.cells();
+    if (is_first && cells.size() == 1 && IsHeaderOfDecibels(row)) continue;
+    if (is_first && !IsMostlyNumbers(cells)) return std::nullopt;
+    if (is_first) matrix.columns = cells.size();
+    if (cells.size() < matrix.columns && !lines.is_terminated()) {
       log.Skip(kSkippedCutShort);
-      break;
+    } else if (const Status status = AppendMatrixRow(cells, matrix); !status.ok()) {
+      return Error(StatusCode::kNotFound, "{}: the file starts like a matrix of numbers, but {}",
+                   lines.place(), MessageOf(status));
     }
-    // Text in the first rows shows that this is no matrix, and later it is an error in one.
-    const StatusCode code = matrix.values.size() < 2 * matrix.columns
-                                ? StatusCode::kNotFound
-                                : StatusCode::kInvalidArgument;
-    Status status =
-        width == matrix.columns
-            ? CheckRange("the count of values", std::ssize(matrix.values), 0, kMaxSamples)
-            : Invalid("the row has {} values and the first {}", width, matrix.columns);
-    for (const std::string_view cell : splitter.cells()) {
-      double& value = matrix.values.emplace_back(NAN);
-      if (!IsMissing(cell)) status.Update(ParseNumber(cell, {.point = true, .comma = true}, value));
-    }
-    if (!status.ok() && code == StatusCode::kNotFound) return std::nullopt;
-    if (!status.ok()) return At(lines.place(), status);
   }
   if (matrix.values.empty()) return std::nullopt;
   DropPandasLabels(matrix);

@@ -173,7 +173,7 @@ FileResult ReadJsonLog(const LogFormat& format, const LogFile& file, const LogOp
   }
   if (decoder->has_snr_field()) {
     if (splitter.is_in_object()) log.Skip(kSkippedCutShort);
-    if (splitter.stray_lines() > 0) log.Skip("text between JSON objects", splitter.stray_lines());
+    if (splitter.stray_lines() > 0) log.Skip(kSkippedStrayText, splitter.stray_lines());
   }
   return decoder->Describe();
 }

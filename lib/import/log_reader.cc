@@ -124,10 +124,12 @@ StatusOr<Recognition> Recognise(const LogFile& file, std::string_view start,
                  name);
   }
   NOMA_RETURN_IF_ERROR(table.status());
-  return Error(StatusCode::kNotFound,
-               "{}: {}, with no table of SNRs and none of the lines that srsRAN or "
-               "OpenAirInterface write about a UE",
-               name, start.empty() ? "is empty" : "is text");
+  if (start.empty()) return Error(StatusCode::kNotFound, "{}: is empty", name);
+  return Error(
+      StatusCode::kNotFound,
+      "{}: is text, but has no table with rows of SNRs, and none of the lines that srsRAN or "
+      "OpenAirInterface write about a UE",
+      name);
 }
 
 StatusOr<Recognition> ReadLog(const fs::path& path, const std::string& device, bool is_optional,

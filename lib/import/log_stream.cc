@@ -84,7 +84,9 @@ class LogStream::Readers {
     // Inner objects are indented, so this one shows that the last was cut off.
     if (is_at_line_start_ && text.starts_with('{') && splitter_.is_in_object()) DropUnfinished();
     while (!text.empty()) {
+      const int64_t stray_lines = splitter_.stray_lines();
       const StatusOr<bool> has_object = splitter_.Take(text);
+      if (chosen_ != nullptr && splitter_.stray_lines() > stray_lines) log_.Skip(kSkippedStrayText);
       if (!has_object.ok()) {
         if (chosen_ != nullptr) log_.Skip(kSkippedGarbled);
         splitter_ = {};

@@ -11,11 +11,6 @@
 namespace noma {
 namespace {
 
-// Such as #DIV/0! and #NAME?.
-bool IsSpreadsheetError(std::string_view text) {
-  return text.starts_with('#') && (text.ends_with('!') || text.ends_with('?'));
-}
-
 // 20240131134500 is a date; as an epoch time it would be centuries away in any unit.
 // 20240131 could be seconds, so it needs a column that says "date".
 bool IsCompactDate(std::string_view text, std::string_view column) {
@@ -137,6 +132,20 @@ std::string ChannelScale::Describe() const {
   if (unit_ == ChannelUnit::kDbm) return fmt::format("in dBm, over noise of {} dBm", noise_dbm_);
   if (unit_ == ChannelUnit::kLinear) return "on a linear scale";
   return unit_ == ChannelUnit::kDb ? "in dB" : "in tenths of a dB";
+}
+
+bool IsSpreadsheetError(std::string_view text) {
+  return text.starts_with('#') && (text.ends_with('!') || text.ends_with('?'));
+}
+
+bool IsMostlyNumbers(std::span<const std::string_view> cells) {
+  int lead = 0;
+  for (const std::string_view cell : cells) {
+    if (IsMissing(cell) || IsSpreadsheetError(cell)) continue;
+    double value = 0;
+    lead += ParseNumber(cell, {.point = true, .comma = true}, value).ok() ? 1 : -1;
+  }
+  return lead > 0;
 }
 
 std::optional<uint32_t> RntiOf(std::string_view text, bool is_hex) {

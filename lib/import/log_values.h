@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -58,6 +59,12 @@ class ChannelScale {
   std::vector<double> missing_values_;
   DecimalMarks marks_;
 };
+
+// Such as #DIV/0! and #NAME?.
+bool IsSpreadsheetError(std::string_view text);
+
+// Of those that have a value, more than half are numbers.
+bool IsMostlyNumbers(std::span<const std::string_view> cells);
 
 // Hexadecimal if it starts with 0x, or if `is_hex`.
 std::optional<uint32_t> RntiOf(std::string_view text, bool is_hex);

@@ -50,6 +50,9 @@ std::string Measurements::NameInCell(std::string_view rnti, std::string_view cel
 }
 
 std::string Measurements::NameOfRnti(const Reading& reading) {
+  // Releases hold on into the next file of a rotated log, but not into another view of one time.
+  const bool starts_file = !unfinished_.has_rntis && !sources_.empty();
+  if (starts_file && reading.seconds < sources_.back().last_seconds) rnti_uses_.clear();
   std::string name = NameInCell(reading.device, reading.cell);
   RntiUse& use = rnti_uses_[name];
   use.user += std::exchange(use.is_released, false);

@@ -70,8 +70,8 @@ class LayoutChooser {
       return i != layout_.time && i != layout_.date && i != layout_.buffer && !keys_[i].empty() &&
              std::none_of(layout_.channels.begin(), layout_.channels.end(), is_channel);
     };
-    const std::vector<int> others =
-        Best([&](int i) { return is_unused(i) && i != layout_.device; });
+    const std::vector<int> others = Best(
+        [&](int i) { return is_unused(i) && i != layout_.device && channel_names_[i].rank == 0; });
     if (layout_.time < 0 && !others.empty()) {
       layout_.doubts.push_back(fmt::format(
           "found no column of times; if any of {} is one, give --time-column", Listing(others)));
@@ -81,7 +81,8 @@ class LayoutChooser {
       const bool is_ratio =
           keys_[i].find("snr") != std::string::npos || keys_[i].find("sinr") != std::string::npos;
       const bool is_channel = is_ratio && options_.snr_columns.empty();
-      return is_unused(i) && (!is_wide || is_channel || DeviceRankOf(columns_[i].name) > 0);
+      return is_unused(i) && !channel_names_[i].is_power &&
+             (!is_wide || is_channel || DeviceRankOf(columns_[i].name) > 0);
     });
     if (suspects.empty()) return;
     layout_.doubts.push_back(fmt::format(

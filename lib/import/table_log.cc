@@ -18,19 +18,29 @@ bool IsAllDigits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), IsDigit);
 }
 
-// A line of a text log splits into words too, and prose has commas. But the rows of a table are as
-// wide as its header, and have numbers in them.
-bool HasRowsOfNumbers(TableReader& table) {
-  const auto is_number = [&table](std::string_view cell) {
-    double value = 0;
-    return ParseNumber(cell, table.decimal_marks(), value).ok();
+// A line of a text log splits into cells too, and so does prose. But a header has no values in it,
+// and the rows below it are as wide and have numbers. `is_telling` names a time and a channel.
+bool IsTable(TableReader& table, bool is_telling) {
+  const auto is_number = [](std::string_view cell) { return IsMostlyNumbers({&cell, 1}); };
+  std::vector<std::string_view> names;
+  for (const Column& column : table.columns()) names.emplace_back(column.name);
+  const auto is_value = [&](std::string_view name) {
+    return name.find('=') != std::string_view::npos ||
+           (table.separator() == ' ' && is_number(name));
   };
-  const auto is_numeric_name = [&](const Column& column) { return is_number(column.name); };
-  return std::ranges::count_if(table.columns(), is_numeric_name) <
-             std::ssize(table.columns()) / 2 + 1 &&
-         table.Next().value_or(false) && table.cells().size() + 1 >= table.columns().size() &&
-         !table.is_too_long() && std::ranges::any_of(table.cells(), is_number) &&
-         table.Rewind().ok();
+  if (std::ranges::count_if(names, is_value) > (table.separator() == ' ' ? 0 : 1)) return false;
+  if (!is_telling && IsMostlyNumbers(names)) return false;
+
+  constexpr int kRowsToTry = 10;
+  int row = 0;
+  for (; row < kRowsToTry && table.Next().value_or(false); ++row) {
+    const bool fits = table.cells().size() + 1 >= names.size() && !table.is_too_long();
+    if (!is_telling && !fits) return false;
+    for (const std::string_view cell : table.cells()) {
+      if (is_telling ? std::ranges::any_of(cell, IsDigit) : is_number(cell)) return true;
+    }
+  }
+  return is_telling && row == 0 && table.columns().front().unit.empty();
 }
 
 // Settles for a poorer header where there is no good one, so that the error can list its columns.
@@ -41,12 +51,9 @@ StatusOr<std::unique_ptr<TableReader>> OpenLogTable(TextFile& file, const LogOpt
       return HeaderScore(names, options) >= least_score;
     });
     if (!table.ok()) return Status(StatusCode::kNotFound, table.status().message());
-    if (!*table) continue;
-    const auto is_pair = [](const Column& column) {
-      return column.name.find('=') != std::string::npos;
-    };
-    if (std::ranges::count_if((*table)->columns(), is_pair) > 1) continue;  // A line of a text log.
-    if (least_score == 3 || HasRowsOfNumbers(**table)) return table;
+    if (!*table || !IsTable(**table, least_score == 3)) continue;
+    NOMA_RETURN_IF_ERROR((*table)->Rewind());
+    return table;
   }
   return nullptr;
 }
@@ -123,12 +130,24 @@ class TableLog {
     absl::flat_hash_set<DeviceId> values;
     absl::flat_hash_set<DeviceId> times;
     int64_t rows = 0;
+    int64_t rises = 0;
+    DeviceId previous = 0;
     Survey(kMoreThanAnyCellHolds, [&] {
+      const DeviceId value = DeviceIdOf(table_->cell(layout_.device));
       ++rows;
-      values.insert(DeviceIdOf(table_->cell(layout_.device)));
+      rises += value == std::exchange(previous, value) + 1;
+      values.insert(value);
       times.insert(layout_.time < 0 ? rows : DeviceIdOf(TimeText()));
     });
-    return rows >= 4 && 10 * std::ssize(values) > 8 * rows && 4 * std::ssize(times) > rows;
+    if (rows < 4 || 4 * std::ssize(times) <= rows) return false;
+    if (10 * std::ssize(values) > 8 * rows) return true;
+    if (10 * rises > 8 * rows) {
+      log_.Warn(
+          fmt::format("{} was taken for the device, but it counts up and starts again; if it "
+                      "counts packets, rename it",
+                      Quoted(NameOf(layout_.device))));
+    }
+    return false;
   }
 
   // Modems such as u-blox's give all levels in tenths. No receiver hears -300 dBm.
@@ -306,7 +325,11 @@ class TableLog {
     if (layout_.device_is_rnti && RntiOf(table_->cell(layout_.device), /*is_hex=*/false) == 0) {
       return std::string(kSkippedRntiZero);
     }
-    return layout_.time >= 0 && IsMissing(TimeText()) ? "no time" : "";
+    if (layout_.time >= 0) return IsMissing(TimeText()) ? "no time" : "";
+    const std::string label = KeyOf(table_->cell(0));
+    const bool is_summary =
+        label == "total" || label == "sum" || label == "mean" || label == "average";
+    return is_summary ? "a row of totals" : "";
   }
 
   // Some logs add cells at the end of a row, which is harmless. A decimal comma that splits a

@@ -19,8 +19,7 @@ std::string PlainestName(std::string_view name) {
       utf8proc_NFKC_Casefold(reinterpret_cast<const utf8proc_uint8_t*>(plain.c_str())), std::free);
   if (folded) plain = reinterpret_cast<const char*>(folded.get());  // Null if it is not UTF-8.
   const size_t mark = plain.find_last_not_of('0');
-  if (mark != std::string::npos && mark + 1 < plain.size() &&
-      (plain[mark] == '.' || plain[mark] == ',')) {
+  if (mark != std::string::npos && (plain[mark] == '.' || plain[mark] == ',')) {
     plain.resize(mark);
   }
   if (!plain.starts_with("0x")) return plain;

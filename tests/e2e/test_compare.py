@@ -35,6 +35,18 @@ def test_a_scenario_is_the_trace_that_generate_writes(sim, tmp_path):
     )
 
 
+def test_finer_resampling_does_not_narrow_the_interval(sim, tmp_path):
+    log, trace = tmp_path / "log.csv", tmp_path / "trace.csv"
+    rows = (f"{t},{ue},{(7 * t + 11 * ue) % 29}\n" for t in range(30) for ue in range(8))
+    log.write_text("time,ue,snr\n" + "".join(rows))
+
+    def ci95(step_seconds):
+        sim("import", log, "--out", trace, "--step-seconds", step_seconds)
+        return results(sim, trace, "--policies", "bms")["bms"]["ci95"]
+
+    assert ci95("0.002") == pytest.approx(ci95("0.1"), rel=0.3)
+
+
 def test_the_thread_count_changes_nothing(sim):
     args = ("--max-group", "10", "--policies", "ath,opt", "--runs", "40")
     assert results(sim, *args, "--threads", "1") == results(sim, *args, "--threads", "5")

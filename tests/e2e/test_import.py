@@ -38,6 +38,7 @@ def rows_of(path):
 def test_a_log_replays_and_serves_packets(sim, log, out, tmp_path):
     imported = summary(sim, log, "--out", out)
     assert (imported["devices"], imported["samples"], imported["mean_snr_db"]) == (2, 40, 22)
+    assert imported["seconds"] == 19
     grants = tmp_path / "grants.csv"
     replayed = json.loads(sim("replay", out, "--grants", grants, "--json").stdout)
     assert (replayed["frames"], replayed["packets"]) == (imported["frames"], imported["packets"])

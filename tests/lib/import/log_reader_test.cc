@@ -1,38 +1,10 @@
 #include "lib/import/log_reader.h"
 
 #include "lib/import/json_splitter.h"
-#include "tests/support/scratch_dir.h"
-#include "tests/support/status_matchers.h"
+#include "tests/lib/import/log_digest.h"
 
 namespace noma {
 namespace {
-
-using ::testing::Contains;
-using ::testing::ElementsAre;
-using ::testing::HasSubstr;
-using ::testing::IsEmpty;
-using ::testing::Pair;
-
-StatusOr<Measurements> ReadLogText(std::string_view text, const LogOptions& options = {}) {
-  const ScratchDir dir;
-  return ReadLogs({{dir.Write("ue7.csv", text)}}, options);
-}
-
-// "seconds device snr_db" for each sample, with time from the first; or the error.
-std::string Digest(const StatusOr<Measurements>& log) {
-  if (!log.ok()) return MessageOf(log.status());
-  std::string text;
-  for (const Sample& sample : log->samples()) {
-    text += fmt::format("{}{:g} {} {:g}", text.empty() ? "" : "; ",
-                        sample.seconds - log->samples().front().seconds,
-                        log->names().NameOf(sample.device), sample.snr_db);
-  }
-  return text;
-}
-
-std::string DigestOf(std::string_view text, const LogOptions& options = {}) {
-  return Digest(ReadLogText(text, options));
-}
 
 std::vector<std::string> WarningsOfValues(std::initializer_list<double> values) {
   std::string text = "time,snr\n";

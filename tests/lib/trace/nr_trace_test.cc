@@ -18,6 +18,16 @@ StatusOr<std::vector<NrReport>> ReadNrTrace(std::string_view text,
   }
 }
 
+TEST(NrTrace, ACrcResultReachesBackAcrossAWrap) {
+  const std::vector<NrReport> reports =
+      Must(ReadNrTrace("frame,slot,device,snr_db,packet_bytes,crc_ok,crc_frame,crc_slot\n"
+                       "1023,8,4,10,32,,,\n0,1,4,,,1,1023,9\n0,5,4,,,0,0,2\n"));
+  ASSERT_EQ(reports.size(), 3);
+  EXPECT_EQ(reports[1].time, (SlotTime{1024, 1}));
+  EXPECT_EQ(reports[1].feedback, (decltype(NrReport::feedback){{4, {1023, 9}, true}}));
+  EXPECT_EQ(reports[2].feedback, (decltype(NrReport::feedback){{4, {1024, 2}, false}}));
+}
+
 TEST(NrTrace, ReadsBackWhatWasWritten) {
   NrSetup setup;
   ASSERT_THAT(ApplySettings(

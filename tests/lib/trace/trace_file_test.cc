@@ -18,6 +18,7 @@ struct WholeTrace {
   CellConfig config;
   std::vector<SlotReport> reports;
   DeviceNames names;
+  std::vector<std::string> warnings;
 };
 
 StatusOr<WholeTrace> ReadWholeTrace(std::string_view text, const SettingValues& overrides = {}) {
@@ -30,6 +31,7 @@ StatusOr<WholeTrace> ReadWholeTrace(std::string_view text, const SettingValues& 
     trace.reports.push_back(report);
   }
   trace.names = reader->names();
+  trace.warnings = reader->warnings();
   return trace;
 }
 
@@ -50,6 +52,43 @@ TEST(TraceFile, GroupsRowsIntoReports) {
                           SlotReport{.time = {5, 1},
                                      .packets = {{7, 200, 2}, {8, 300, 2, kSilentDbm}},
                                      .ends_frame = true}));
+}
+
+std::vector<FrameNumber> FramesOf(const WholeTrace& trace) {
+  std::vector<FrameNumber> frames;
+  for (const SlotReport& report : trace.reports) frames.push_back(report.time.frame);
+  return frames;
+}
+
+TEST(TraceFile, FramesThatWrapAreCountedOn) {
+  const WholeTrace trace = Must(ReadTraceRows(
+      "0,0,a,1,,,\n512,0,a,2,,,\n1023,0,a,3,,,\n0,0,a,4,,,\n1020,0,a,5,,,\n1,0,a,6,,,\n"));
+  EXPECT_THAT(FramesOf(trace), ElementsAre(0, 512, 1023, 1024, 2044, 2049));
+  EXPECT_THAT(trace.warnings, ElementsAre(testing::HasSubstr("t.csv:5: the frames wrap at 1024")));
+}
+
+TEST(TraceFile, RowsSortedByDeviceAreNoWrap) {
+  const WholeTrace trace =
+      Must(ReadTraceRows("0,0,a,1,,,\n1023,0,a,2,,,\n0,0,b,3,,,\n1023,0,b,4,,,\n"));
+  EXPECT_THAT(FramesOf(trace), ElementsAre(0, 1023));
+  EXPECT_THAT(trace.warnings, ElementsAre(testing::HasSubstr("the rows were sorted")));
+  EXPECT_THAT(Must(ReadTraceRows("9,0,a,1,,,\n0,0,a,2,,,\n")).warnings, testing::IsEmpty());
+}
+
+TEST(TraceFile, NamesThatLookAlikeKeepTheirIdsAndGetAWarning) {
+  for (const auto& [one, other] : {std::pair("Roof", "roof"),
+                                   {"7", "7.0"},
+                                   {"0x4601", "17921"},
+                                   {"caf\u00e9", "cafe\u0301"},
+                                   {"\u00c9", "\u00e9"}}) {
+    const WholeTrace trace =
+        Must(ReadTraceRows(fmt::format("0,0,{},1,,,\n0,0,{},2,,,\n", one, other)));
+    EXPECT_THAT(trace.reports[0].channels[0].devices,
+                ElementsAre(DeviceIdOf(one), DeviceIdOf(other)));
+    EXPECT_THAT(trace.warnings, ElementsAre(testing::HasSubstr("differ only in spelling"))) << one;
+  }
+  EXPECT_THAT(Must(ReadTraceRows("0,0,7,1,,,\n0,0,70,1,,,\n0,0,07,1,,,\n")).warnings,
+              testing::IsEmpty());
 }
 
 TEST(TraceFile, ReadsBackWhatWasWritten) {
