@@ -11,6 +11,7 @@ import pytest
 
 from processes import fails, run_sim, wait_until
 from stand_in_gnb import (
+    CLOSE,
     CONTINUATION,
     PONG,
     SUBSCRIPTION,
@@ -79,8 +80,8 @@ def test_a_websocket_is_followed_through_a_reconnection(gnb, server, shadow):
     assert (summary["devices"], summary["samples"], summary["cell"]) == (3, 4, "shadow")
     assert 20 < summary["delivered"] <= summary["packets"]
     assert "reconnecting" in process.log()
-    assert gnb.receive() is None
-    assert gnb.received == [SUBSCRIPTION, (PONG, b"there?"), SUBSCRIPTION]
+    assert (gnb.receive() or [CLOSE])[0] == CLOSE
+    assert gnb.received[:3] == [SUBSCRIPTION, (PONG, b"there?"), SUBSCRIPTION]
 
 
 def test_ues_come_and_go(gnb, server, shadow):

@@ -1,8 +1,10 @@
 #include "client/sim/gain/recording.h"
 
 #include <algorithm>
+#include <csignal>
 #include <filesystem>
 
+#include <absl/cleanup/cleanup.h>
 #include <spdlog/spdlog.h>
 
 #include "client/sim/live/follower.h"
@@ -74,6 +76,10 @@ StatusOr<TestbedRecording> RecordLive(const LiveFlags& flags, PeriodCutter& cutt
   if (IsNetworkSource(flags.source)) seconds = seconds.value_or(kDefaultListeningSeconds);
   NOMA_ASSIGN_OR_RETURN(const auto follower, Follower::Open(flags.source, seconds));
   if (seconds) spdlog::info("following the source for {:g} s, or until interrupted", *seconds);
+  // StopSignal leaves its signals blocked, and the search that follows should end on Ctrl-C.
+  sigset_t mask;
+  pthread_sigmask(SIG_SETMASK, nullptr, &mask);
+  const absl::Cleanup unblock = [&mask] { pthread_sigmask(SIG_SETMASK, &mask, nullptr); };
   const StopSignal stop;
   std::vector<UeReport> reports;
   for (bool has_more = true; has_more && !stop.requested();) {

@@ -81,7 +81,8 @@ void Follower::WatchForSilence() {
 
 std::string Follower::WhyNoSamples() const {
   if (std::string trouble = feed_->trouble(); !trouble.empty()) return trouble;
-  if (!has_input_) return "nothing arrives; " + feed_->hint();
+  if (!has_input_)
+    return samples_ > 0 ? "nothing more arrives" : "nothing arrives; " + feed_->hint();
   if (samples_ == 0) return stream_.WhyNothingIsUsable();
   return "what arrives has no uplink SNR; the UEs may be idle or gone";
 }

@@ -117,6 +117,7 @@ class WebSocketFeed final : public Feed {
     if (message.size() > kMaxWebSocketMessageBytes) {
       trouble_ = fmt::format("a message had more than {} bytes", kMaxWebSocketMessageBytes);
     } else if (!TakeReply(message)) {
+      trouble_.clear();
       messages_.push_back(std::move(message));
     }
   }

@@ -43,6 +43,7 @@ class NrLink {
 
   // From a report to its decision.
   const Latencies& latencies() const { return latencies_; }
+  void ForgetLatencies() { latencies_ = {}; }
 
  protected:
   Latencies latencies_;

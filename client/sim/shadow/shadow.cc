@@ -122,6 +122,7 @@ class Shadow final : public NrSource {
           span_seconds);
     }
     NOMA_RETURN_IF_ERROR(run_.Remove(period.left));
+    link_.ForgetLatencies();  // They would grow by a value in each slot.
     player_.Set(period.ues);
     devices_present_ = std::ssize(period.ues);
     if (now - last_status_ >= kStatusInterval) LogStatus(period, now);
