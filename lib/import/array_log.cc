@@ -305,6 +305,8 @@ FileResult ReadNumpyLog(const LogFormat& format, const LogFile& file, const LogO
 
 FileResult ReadVectorLog(const LogFormat& format, const LogFile& file, const LogOptions& options,
                          Measurements& log) {
+  constexpr size_t kMaxVectorBytes = 64 << 20;  // A whole vector is one line.
+  file.text.set_max_line_bytes(kMaxVectorBytes);
   const auto table = TableReader::Open(file.text, [&](std::span<const std::string_view> names) {
     return std::ranges::any_of(names, [&](auto name) { return KeyOf(name) == format.time; });
   });

@@ -1,7 +1,6 @@
 #include "lib/import/line_log.h"
 
 #include <algorithm>
-#include <deque>
 #include <map>
 #include <vector>
 
@@ -61,10 +60,10 @@ class PatternLog final : public LineLog {
  public:
   explicit PatternLog(RecordDecoder& decoder)
       : decoder_(decoder),
-        records_(decoder.format().records, RE2::Latin1),
-        release_(decoder.format().release, RE2::Latin1) {
+        records_(CompiledPattern(decoder.format().records)),
+        release_(CompiledPattern(decoder.format().release)) {
     for (const std::string_view note : decoder.format().notes)
-      notes_.emplace_back(note, RE2::Latin1);
+      notes_.push_back(&CompiledPattern(note));
   }
 
   Status Take(std::string_view line, bool is_whole) override {
@@ -73,9 +72,9 @@ class PatternLog final : public LineLog {
       RE2::GlobalReplace(&plain_line_.assign(line), kOddSpace, " ");
       line = plain_line_;
     }
-    for (const RE2& note : notes_) {
+    for (const RE2* const note : notes_) {
       values_.clear();
-      if (std::string_view rest = line; TakeMatch(note, rest, values_)) Remember();
+      if (std::string_view rest = line; TakeMatch(*note, rest, values_)) Remember();
     }
     values_.clear();
     for (std::string_view rest = line; TakeMatch(release_, rest, values_);) {
@@ -144,9 +143,9 @@ class PatternLog final : public LineLog {
   }
 
   RecordDecoder& decoder_;
-  const RE2 records_;
-  const RE2 release_;
-  std::deque<RE2> notes_;
+  const RE2& records_;
+  const RE2& release_;
+  std::vector<const RE2*> notes_;
   WordGroups header_;
   absl::flat_hash_map<std::string, KeyValues> noted_;  // By RNTI, or by # and the UE's index.
   KeyValues values_;                                   // Of the line.
@@ -166,7 +165,7 @@ FileResult ReadLineLog(const LogFormat& format, const LogFile& file, const LogOp
   PatternLog reader(*decoder);
   if (format.syntax == Syntax::kConsole) {
     // A capture may start below a header, so the first header holds for the rows above it too.
-    const RE2 header(format.records, RE2::Latin1);
+    const RE2& header = CompiledPattern(format.records);
     LineReader lines(file.text);
     while (lines.Next().value_or(false)) {
       if (!RE2::PartialMatch(lines.line(), header)) continue;

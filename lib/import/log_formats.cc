@@ -1,6 +1,6 @@
 #include "lib/import/log_formats.h"
 
-#include <deque>
+#include <map>
 
 #include <re2/re2.h>
 
@@ -184,14 +184,21 @@ constexpr auto kLogFormats = std::to_array<LogFormat>({
 
 std::span<const LogFormat> LogFormats() { return kLogFormats; }
 
-bool HasSign(const LogFormat& format, std::string_view text) {
-  static const std::deque<RE2> kSigns = [] {
-    std::deque<RE2> signs;
-    for (const LogFormat& row : kLogFormats) signs.emplace_back(row.sign, RE2::Latin1);
-    return signs;
+const RE2& CompiledPattern(std::string_view pattern) {
+  static const std::map<std::string_view, RE2> kPatterns = [] {
+    std::map<std::string_view, RE2> patterns;
+    for (const LogFormat& row : kLogFormats) {
+      for (const auto text : {row.sign, row.records, row.release})
+        patterns.try_emplace(text, text, RE2::Latin1);
+      for (const auto text : row.notes) patterns.try_emplace(text, text, RE2::Latin1);
+    }
+    return patterns;
   }();
-  return format.syntax != Syntax::kTable &&
-         RE2::PartialMatch(text, kSigns[&format - kLogFormats.data()]);
+  return kPatterns.at(pattern);
+}
+
+bool HasSign(const LogFormat& format, std::string_view text) {
+  return format.syntax != Syntax::kTable && RE2::PartialMatch(text, CompiledPattern(format.sign));
 }
 
 std::string DescribeLack(const LogFormat& format) {

@@ -10,6 +10,10 @@
 
 #include "lib/import/log_options.h"
 
+namespace re2 {
+class RE2;
+}
+
 namespace noma {
 
 enum class Syntax {
@@ -73,6 +77,9 @@ struct LogFormat {
 
 // In order of preference. The last is the plain table, whose sign is empty.
 std::span<const LogFormat> LogFormats();
+
+// For a pattern of a row of LogFormats. They are compiled once, to match bytes.
+const re2::RE2& CompiledPattern(std::string_view pattern);
 
 // Whether `text` has the sign of a row of LogFormats. False for kTable.
 bool HasSign(const LogFormat& format, std::string_view text);

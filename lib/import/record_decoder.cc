@@ -155,7 +155,7 @@ Status RecordDecoder::Take(const LogRecord& record) {
     log_->Skip("no time");
     return OkStatus();
   }
-  const Status status = ReadFields(record, history, report);
+  Status status = ReadFields(record, history, report);
   if (status.ok()) return Emit(report);
   // The threads of a program write into each other's lines, but JSON is written whole.
   if (format_->syntax == Syntax::kJson) return status;

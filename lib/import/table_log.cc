@@ -131,15 +131,19 @@ class TableLog {
     absl::flat_hash_set<DeviceId> times;
     int64_t rows = 0;
     int64_t rises = 0;
+    int64_t names = 0;
     DeviceId previous = 0;
     Survey(kMoreThanAnyCellHolds, [&] {
-      const DeviceId value = DeviceIdOf(table_->cell(layout_.device));
+      constexpr size_t kShortestRecordKey = 24;  // Such as a UUID, which stands for a counter.
+      const std::string_view text = table_->cell(layout_.device);
+      const DeviceId value = DeviceIdOf(text);
+      names += text.size() < kShortestRecordKey && !IsMostlyNumbers({&text, 1});
       ++rows;
       rises += value == std::exchange(previous, value) + 1;
       values.insert(value);
       times.insert(layout_.time < 0 ? rows : DeviceIdOf(TimeText()));
     });
-    if (rows < 4 || 4 * std::ssize(times) <= rows) return false;
+    if (rows < 4 || 2 * names > rows || 4 * std::ssize(times) <= rows) return false;
     if (10 * std::ssize(values) > 8 * rows) return true;
     if (10 * rises > 8 * rows) {
       log_.Warn(

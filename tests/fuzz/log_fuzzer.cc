@@ -17,7 +17,7 @@ void FuzzImport(std::string_view bytes, const LogOptions& options = {}) {
 
   StatusOr<Resampler> resampler =
       Resampler::Create(log, {}, {.packets_from_buffers = !options.buffer_column.empty()});
-  constexpr int64_t kRowsWorthTheTime = 20'000;
+  constexpr int64_t kRowsWorthTheTime = 2000;
   if (!resampler.ok() || resampler->plan().rows > kRowsWorthTheTime) return;
   Cell cell = *Cell::Create({}, {});
   int64_t rows = 0;

@@ -73,8 +73,8 @@ StatusOr<bool> LineReader::Next() {
     const size_t available = buffer_.size() - start_;
     // Stops at control bytes, at bytes beyond ASCII, and so at the string's own final NUL.
     while (static_cast<signed char>(line[length]) >= ' ') ++length;
-    if (length > kMaxLineBytes) {
-      return Invalid("{}: the line is longer than {} bytes", place(), kMaxLineBytes);
+    if (length > file_->max_line_bytes()) {
+      return Invalid("{}: the line is longer than {} bytes", place(), file_->max_line_bytes());
     }
     const char stop = line[length];
     if (length + (stop == '\r') == available && !is_drained_) {

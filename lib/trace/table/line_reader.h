@@ -9,8 +9,6 @@
 
 namespace noma {
 
-inline constexpr size_t kMaxLineBytes = 1 << 20;
-
 // For text that comes from no file.
 std::string WithoutColours(std::string_view text);
 

@@ -18,6 +18,8 @@ namespace noma {
 // A pipe is copied to a temporary file, since readers make more than one pass.
 inline constexpr int64_t kMaxPipeBytes = int64_t{4} << 30;
 
+inline constexpr size_t kMaxLineBytes = 1 << 20;
+
 class TextFile {
  public:
   // `encoding` is a name that iconv knows. A byte-order mark wins over it. With neither, the bytes
@@ -36,6 +38,9 @@ class TextFile {
   const std::string& name() const { return name_; }
   std::string Place(int64_t line) const { return fmt::format("{}:{}", name_, line); }
 
+  size_t max_line_bytes() const { return max_line_bytes_; }
+  void set_max_line_bytes(size_t bytes) { max_line_bytes_ = bytes; }
+
   // Called after each block, with the position in the file from 0 to 1.
   void OnProgress(std::function<void(double)> listener) { on_progress_ = std::move(listener); }
 
@@ -45,6 +50,7 @@ class TextFile {
   StatusOr<bool> ReadBytes(std::string& bytes);
 
   std::string name_;
+  size_t max_line_bytes_ = kMaxLineBytes;
   int64_t size_bytes_ = 0;
   gzFile_s* file_ = nullptr;
   std::string encoding_;  // Empty if nothing is converted.

@@ -145,6 +145,8 @@ TEST(OmnetVectors, AModuleGivesItsBestUplinkVector) {
             "0 a 1; 0.5 a 2; 1 b 3");
   EXPECT_THAT(DigestOf(header + "r,vector,a,rcvdSinrUl,,,0 1,9\n"),
               HasSubstr("2 times and 1 values"));
+  const std::string long_row = "r,vector,a,rcvdSinrUl,,,0 1,1" + std::string(2 << 20, ' ') + "2\n";
+  EXPECT_EQ(DigestOf(header + long_row), "0 a 1; 1 a 2");
   EXPECT_THAT(DigestOf(header + "r,vector,a,delay,,,0,9\n"), HasSubstr("no vector rcvdSinrUl"));
 }
 
@@ -179,6 +181,7 @@ TEST(Matrix, FromNumpy) {
 }
 
 TEST(TableLog, ACounterIsNoDevice) {
+  EXPECT_EQ(DigestOf("id,time,snr\na,0,1\nb,1,2\nc,2,3\nd,3,4\n"), "0 a 1; 1 b 2; 2 c 3; 3 d 4");
   EXPECT_EQ(DigestOf("id,time,snr\n5,0,1\n6,1,2\n8,2,3\n9,3,4\n"),
             "0 ue7 1; 1 ue7 2; 2 ue7 3; 3 ue7 4");
   EXPECT_EQ(DigestOf("id,time,snr\n5,0,1\n6,0,2\n8,0,3\n9,0,4\n"), "0 5 1; 0 6 2; 0 8 3; 0 9 4");
