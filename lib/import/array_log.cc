@@ -146,7 +146,7 @@ StatusOr<SnrMatrix> ParseNumpy(std::string_view bytes) {
   re2::StringPiece shape;
   re2::StringPiece data(bytes);
   if (!RE2::FindAndConsume(&data, kHeader, &order, &type, &is_fortran, &shape)) {
-    return Invalid("its values are not plain real numbers; save SNRs with astype(float)");
+    return Invalid("its values are not integers, float32 or float64; save SNRs with astype(float)");
   }
   std::vector<size_t> lengths;
   for (std::string digits; RE2::FindAndConsume(&shape, kLength, &digits);) {

@@ -18,17 +18,16 @@ bool IsAllDigits(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), IsDigit);
 }
 
-// A line of a text log splits into cells too, and so does prose. But a header has no values in it,
-// and the rows below it are as wide and have numbers. `is_telling` names a time and a channel.
+// A line of a text log splits into cells too, and so does prose. But a header has no key=value in
+// it, and the rows below it are as wide and have numbers. `is_telling` names a time and a channel.
 bool IsTable(TableReader& table, bool is_telling) {
   const auto is_number = [](std::string_view cell) { return IsMostlyNumbers({&cell, 1}); };
   std::vector<std::string_view> names;
   for (const Column& column : table.columns()) names.emplace_back(column.name);
-  const auto is_value = [&](std::string_view name) {
-    return name.find('=') != std::string_view::npos ||
-           (table.separator() == ' ' && is_number(name));
+  const auto is_pair = [](std::string_view name) {
+    return name.find('=') != std::string_view::npos;
   };
-  if (std::ranges::count_if(names, is_value) > (table.separator() == ' ' ? 0 : 1)) return false;
+  if (std::ranges::count_if(names, is_pair) > 1) return false;
   if (!is_telling && IsMostlyNumbers(names)) return false;
 
   constexpr int kRowsToTry = 10;
@@ -40,7 +39,9 @@ bool IsTable(TableReader& table, bool is_telling) {
       if (is_telling ? std::ranges::any_of(cell, IsDigit) : is_number(cell)) return true;
     }
   }
-  return is_telling && row == 0 && table.columns().front().unit.empty();
+  // With no row to go by, reading will say what is wrong below a header that is only words.
+  return is_telling && row == 0 && table.columns().front().unit.empty() &&
+         std::ranges::none_of(names, is_number);
 }
 
 // Settles for a poorer header where there is no good one, so that the error can list its columns.

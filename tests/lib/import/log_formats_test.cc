@@ -176,7 +176,7 @@ TEST(Matrix, FromNumpy) {
   EXPECT_EQ(DigestOf(npy("|i1", true, "3, 1, 2", "\1\2\3\xfc\5\6")), kMatrixDigest);
   EXPECT_EQ(DigestOf(npy(">f4", false, "1,", "\xbf\xc0\0\0"sv)), "0 ue7 -1.5");
   EXPECT_THAT(DigestOf(npy("<f8", false, "3, 2", "\1")), HasSubstr("cut short"));
-  EXPECT_THAT(DigestOf(npy("<c16", false, "1,", "")), HasSubstr("not plain real numbers"));
+  EXPECT_THAT(DigestOf(npy("<c16", false, "1,", "")), HasSubstr("not integers, float32"));
   EXPECT_THAT(DigestOf(npy("|u1", false, "2, 2, 2", "")), HasSubstr("3 axes"));
 }
 
@@ -228,6 +228,8 @@ TEST(LogFolder, TakesFilesWithNoClockOnlyIfThereIsNothingElse) {
 }
 
 TEST(UnknownFile, IsDescribedAndNotQuoted) {
+  EXPECT_THAT(DigestOf("12:00:01 time sync ok snr 12.5\n12:00:02 bye\n"),
+              HasSubstr("is text, but"));
   EXPECT_THAT(DigestOf("Started at some time, with snr unknown\nBye\n"), HasSubstr("is text, but"));
   EXPECT_THAT(DigestOf("time,a,b,c,d,e,f,g,h,i\n0,1,2,3,4,5,6,7,8,9\n"),
               HasSubstr("\"g\" and 2 more"));

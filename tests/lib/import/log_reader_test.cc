@@ -50,6 +50,7 @@ TEST(TableLog, AColumnPerDevice) {
       "id;timestamp;temp;RSSI_01;RSSI_02;SNR_01;SNR_02\n1;0;9,5;-60;-70;8,5;\n2;60;9;-61;;n/a;7\n";
   EXPECT_EQ(DigestOf(text), "0 SNR_01 8.5; 60 SNR_02 7");
   EXPECT_EQ(DigestOf(text, {.noise_dbm = -100}), "0 RSSI_01 40; 0 RSSI_02 30; 60 RSSI_01 39");
+  EXPECT_EQ(DigestOf("t 1 2\n0 5 6\n", {.snr_columns = {"*"}}), "0 1 5; 0 2 6");
   EXPECT_EQ(DigestOf("t,roof,cellar\n0,1,2\n", {.snr_columns = {"*"}}), "0 roof 1; 0 cellar 2");
 }
 
