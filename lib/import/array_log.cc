@@ -146,7 +146,7 @@ StatusOr<SnrMatrix> ParseNumpy(std::string_view bytes) {
   re2::StringPiece shape;
   re2::StringPiece data(bytes);
   if (!RE2::FindAndConsume(&data, kHeader, &order, &type, &is_fortran, &shape)) {
-    return Invalid("its values are not plain real numbers; save SNRs with astype(float)");
+    return Invalid("its values are not integers, float32 or float64; save SNRs with astype(float)");
   }
   std::vector<size_t> lengths;
   for (std::string digits; RE2::FindAndConsume(&shape, kLength, &digits);) {
@@ -305,6 +305,8 @@ FileResult ReadNumpyLog(const LogFormat& format, const LogFile& file, const LogO
 
 FileResult ReadVectorLog(const LogFormat& format, const LogFile& file, const LogOptions& options,
                          Measurements& log) {
+  constexpr size_t kMaxVectorBytes = 64 << 20;  // A whole vector is one line.
+  file.text.set_max_line_bytes(kMaxVectorBytes);
   const auto table = TableReader::Open(file.text, [&](std::span<const std::string_view> names) {
     return std::ranges::any_of(names, [&](auto name) { return KeyOf(name) == format.time; });
   });

@@ -145,6 +145,8 @@ TEST(OmnetVectors, AModuleGivesItsBestUplinkVector) {
             "0 a 1; 0.5 a 2; 1 b 3");
   EXPECT_THAT(DigestOf(header + "r,vector,a,rcvdSinrUl,,,0 1,9\n"),
               HasSubstr("2 times and 1 values"));
+  const std::string long_row = "r,vector,a,rcvdSinrUl,,,0 1,1" + std::string(2 << 20, ' ') + "2\n";
+  EXPECT_EQ(DigestOf(header + long_row), "0 a 1; 1 a 2");
   EXPECT_THAT(DigestOf(header + "r,vector,a,delay,,,0,9\n"), HasSubstr("no vector rcvdSinrUl"));
 }
 
@@ -174,11 +176,12 @@ TEST(Matrix, FromNumpy) {
   EXPECT_EQ(DigestOf(npy("|i1", true, "3, 1, 2", "\1\2\3\xfc\5\6")), kMatrixDigest);
   EXPECT_EQ(DigestOf(npy(">f4", false, "1,", "\xbf\xc0\0\0"sv)), "0 ue7 -1.5");
   EXPECT_THAT(DigestOf(npy("<f8", false, "3, 2", "\1")), HasSubstr("cut short"));
-  EXPECT_THAT(DigestOf(npy("<c16", false, "1,", "")), HasSubstr("not plain real numbers"));
+  EXPECT_THAT(DigestOf(npy("<c16", false, "1,", "")), HasSubstr("not integers, float32"));
   EXPECT_THAT(DigestOf(npy("|u1", false, "2, 2, 2", "")), HasSubstr("3 axes"));
 }
 
 TEST(TableLog, ACounterIsNoDevice) {
+  EXPECT_EQ(DigestOf("id,time,snr\na,0,1\nb,1,2\nc,2,3\nd,3,4\n"), "0 a 1; 1 b 2; 2 c 3; 3 d 4");
   EXPECT_EQ(DigestOf("id,time,snr\n5,0,1\n6,1,2\n8,2,3\n9,3,4\n"),
             "0 ue7 1; 1 ue7 2; 2 ue7 3; 3 ue7 4");
   EXPECT_EQ(DigestOf("id,time,snr\n5,0,1\n6,0,2\n8,0,3\n9,0,4\n"), "0 5 1; 0 6 2; 0 8 3; 0 9 4");
@@ -225,6 +228,8 @@ TEST(LogFolder, TakesFilesWithNoClockOnlyIfThereIsNothingElse) {
 }
 
 TEST(UnknownFile, IsDescribedAndNotQuoted) {
+  EXPECT_THAT(DigestOf("12:00:01 time sync ok snr 12.5\n12:00:02 bye\n"),
+              HasSubstr("is text, but"));
   EXPECT_THAT(DigestOf("Started at some time, with snr unknown\nBye\n"), HasSubstr("is text, but"));
   EXPECT_THAT(DigestOf("time,a,b,c,d,e,f,g,h,i\n0,1,2,3,4,5,6,7,8,9\n"),
               HasSubstr("\"g\" and 2 more"));
