@@ -1,7 +1,7 @@
-find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 
-noma_sources(sources . table import)
+noma_sources(sources . table)
 add_library(noma_trace STATIC ${sources})
-target_link_libraries(noma_trace PUBLIC noma::core
-                      PRIVATE absl::time nlohmann_json::nlohmann_json ZLIB::ZLIB)
+target_link_libraries(noma_trace PUBLIC noma::core PRIVATE absl::time PkgConfig::utf8proc ZLIB::ZLIB)

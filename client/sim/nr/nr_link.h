@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,9 @@ class NrLink {
 
   virtual Status Schedule(const NrReport& report, NrDecision& decision) = 0;
 
+  // Makes the cell forget devices that have left.
+  virtual Status Remove(std::span<const DeviceId> /*devices*/) { return OkStatus(); }
+
   // Whether the cell may have restarted, and so lost its queues, since the last call of this.
   virtual bool TakeOutage() { return false; }
 
@@ -39,6 +43,7 @@ class NrLink {
 
   // From a report to its decision.
   const Latencies& latencies() const { return latencies_; }
+  void ForgetLatencies() { latencies_ = {}; }
 
  protected:
   Latencies latencies_;

@@ -55,6 +55,15 @@ size_t EscapeLength(std::string_view text) {
 
 }  // namespace
 
+std::string WithoutColours(std::string_view text) {
+  std::string plain;
+  for (size_t escape = 0; (escape = text.find('\033')) != std::string_view::npos;) {
+    plain += text.substr(0, escape);
+    text.remove_prefix(escape + EscapeLength(text.substr(escape)));
+  }
+  return plain.append(text);
+}
+
 StatusOr<bool> LineReader::Next() {
   ++number_;
   is_clean_ = true;
@@ -64,8 +73,8 @@ StatusOr<bool> LineReader::Next() {
     const size_t available = buffer_.size() - start_;
     // Stops at control bytes, at bytes beyond ASCII, and so at the string's own final NUL.
     while (static_cast<signed char>(line[length]) >= ' ') ++length;
-    if (length > kMaxLineBytes) {
-      return Invalid("{}: the line is longer than {} bytes", place(), kMaxLineBytes);
+    if (length > file_->max_line_bytes()) {
+      return Invalid("{}: the line is longer than {} bytes", place(), file_->max_line_bytes());
     }
     const char stop = line[length];
     if (length + (stop == '\r') == available && !is_drained_) {
