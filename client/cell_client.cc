@@ -342,6 +342,12 @@ Status CellClient::UpdateDevices(const v1::NrDeviceSettings& settings) {
   return transport_->Unary(&Stub::UpdateDevices, request).status();
 }
 
+Status CellClient::RemoveDevices(std::span<const DeviceId> devices) {
+  v1::RemoveDevicesRequest request;
+  request.mutable_device_ids()->Assign(devices.begin(), devices.end());
+  return transport_->Unary(&Stub::RemoveDevices, request).status();
+}
+
 Status CellClient::Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
                          const std::function<Status(const FrameResult&)>& on_result) {
   v1::WatchFramesRequest request;

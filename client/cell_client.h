@@ -52,6 +52,7 @@ class CellClient {
   Status Exchange(v1::NrSlotReport& report, v1::NrSlotDecision& decision);
 
   Status UpdateDevices(const v1::NrDeviceSettings& settings);
+  Status RemoveDevices(std::span<const DeviceId> devices);
 
   // Runs until the watch or `on_result` fails. Another thread may make other calls meanwhile.
   Status Watch(FrameNumber from_frame, std::span<const DeviceId> devices,

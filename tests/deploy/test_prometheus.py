@@ -70,9 +70,10 @@ def shown(prometheus, title, cell):
     (panel,) = (panel for panel in PANELS if panel["title"] == title)
     values = []
     for target in panel["targets"]:
-        ((labels, value),) = prometheus.await_series(as_grafana_sends(target["expr"], cell))
-        assert labels["cell"] == cell
-        values.append(value)
+        series = prometheus.await_series(as_grafana_sends(target["expr"], cell))
+        assert {labels["cell"] for labels, _ in series} == {cell}
+        assert len(series) == 1 or "{{reason}}" in target["legendFormat"]
+        values.append(sum(value for _, value in series))
     return values
 
 

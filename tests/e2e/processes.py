@@ -75,6 +75,11 @@ class Process:
         self.popen.send_signal(how)
         return self.wait(20)
 
+    def freeze(self):
+        """Returns once every thread has stopped, which is a while after the signal."""
+        self.popen.send_signal(signal.SIGSTOP)
+        os.waitid(os.P_PID, self.popen.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+
     def kill(self):
         self.stop(signal.SIGKILL)
 

@@ -73,7 +73,7 @@ def test_an_agent_has_a_whole_round_to_choose_in_and_so_misses_no_frame(processe
         end_of_next_round = first + 2 * FRAMES_PER_ROUND - 1
         wait = {"frame": end_of_next_round, "min_devices": 4, "timeout_seconds": 30}
         assert api.call("AwaitChoices", cell_id="n", **wait).ready
-        agent.popen.send_signal(signal.SIGSTOP)
+        agent.freeze()
         for frame in range(first, first + FRAMES_PER_ROUND):
             schedule_nr(api, nr_report(frame, LAST_SLOT, {0: 32}, {0: 20}))
         agent.popen.send_signal(signal.SIGCONT)

@@ -90,7 +90,7 @@ def test_the_simulator_gives_up_on_a_frozen_server(processes, server, trace):
     where = ["--server", server.address, "--cell", "lab"]
     driver = processes.start("noma-sim", "replay", trace, *where, *patience, "--loop")
     wait_until(lambda: frames_done(server))
-    server.popen.send_signal(signal.SIGSTOP)
+    server.freeze()
     assert driver.wait(15) == 1, driver.log()  # Keepalives alone would take 20 s.
 
 
@@ -98,7 +98,7 @@ def test_the_simulator_goes_on_when_a_frozen_server_thaws(processes, server, tra
     processes.agent(server, "lab", "0-29", *LEARNER)
     driver = drive(processes, server, trace, "--timeout-seconds", 0.5)
     await_more_frames(server, 20)
-    server.popen.send_signal(signal.SIGSTOP)
+    server.freeze()
     time.sleep(1.5)  # Longer than a slot or a call may take.
     server.popen.send_signal(signal.SIGCONT)
     await_more_frames(server, 80)
@@ -110,7 +110,7 @@ def test_the_simulator_sends_nothing_to_a_cell_that_was_created_again(processes,
     driver = processes.start("noma-sim", "replay", trace, *where, "--loop")
     wait_until(lambda: frames_done(server))
     config = Api(server.address).cell("lab").config
-    driver.popen.send_signal(signal.SIGSTOP)
+    driver.freeze()
     server.kill()
     api = Api(processes.server(listen=server.address, state="empty").address)
     api.call("CreateCell", cell_id="lab", config=config)
@@ -137,7 +137,7 @@ def test_an_agent_that_stalls_delays_no_slot_and_rejoins(processes, trace):
     api.create()
     agent = processes.agent(server, "a", "0-4999")
     wait_until(lambda: "5000 devices learn" in agent.log())
-    agent.popen.send_signal(signal.SIGSTOP)
+    agent.freeze()
     for frame in range(400):
         assert api.schedule(report(frame, 1, [1], {1: 20})).frame == frame
     agent.popen.send_signal(signal.SIGCONT)

@@ -90,6 +90,7 @@ def test_ues_come_and_go(gnb, server, shadow):
     gnb.send(metrics(0, ue(0x4601), ue(0x4602)))
     await_devices(server, 2)
     gnb.send(metrics(1, ue(0x4601), removed=[0x4602]))
+    await_devices(server, 1)
     gnb.send(metrics(2, ue(0x4601), ue(0x4602, 9.5), ue(0x4603)))
     await_devices(server, 3)
     summary = finish(process)

@@ -29,6 +29,10 @@ class NrRemoteLink final : public NrLink {
     return OkStatus();
   }
 
+  Status Remove(std::span<const DeviceId> devices) override {
+    return ThroughOutages([&] { return remote_.client->RemoveDevices(devices); });
+  }
+
   bool TakeOutage() override { return std::exchange(had_outage_, false); }
 
   Status Drain() override {
@@ -65,7 +69,7 @@ class NrRemoteLink final : public NrLink {
       had_outage_ = true;
       known_to_agents_ = remote_.watcher->next_frame();  // Later results may be lost.
       if (absl::IsUnavailable(status) && !std::exchange(has_warned, true)) {
-        spdlog::warn("{}; reconnecting", MessageOf(status));
+        spdlog::warn("the scheduler: {}; reconnecting", MessageOf(status));
       }
       return status;
     });

@@ -180,7 +180,7 @@ def test_a_stalled_server_costs_a_deadline_and_nothing_else(connect, processes):
     first, second, third = reports_of(0)
     ran = client.drive("a")
     ran.schedule(first)
-    server.popen.send_signal(signal.SIGSTOP)
+    server.freeze()
     with in_background(client, client.get_cell, "a") as unary_call:
         with pytest.raises(noma.DeadlineExceededError):
             ran.schedule(second)

@@ -74,7 +74,7 @@ def test_sending_a_report_again_after_a_timeout_does_not_warn(connect, processes
     patient, client = connect(server.address), connect(server.address, timeout=0.5)
     patient.create_cell("a")
     client.get_cell("a")
-    server.popen.send_signal(signal.SIGSTOP)
+    server.freeze()
     with pytest.raises(noma.DeadlineExceededError):
         client.schedule_slot("a", paper_report(1))
     server.popen.send_signal(signal.SIGCONT)
