@@ -130,18 +130,20 @@ ChannelName ReadChannelName(std::string_view name) {
                      "margin", "required", "tx", "noise"}) &&
       !KeyOf(name).starts_with("signaltonoise");
   if (is_statistic || (!is_ratio && !channel.is_power)) return channel;
-  const bool is_at_gateway = std::any_of(words.begin(), words.end(), [](std::string_view word) {
+  channel.is_at_gateway = std::any_of(words.begin(), words.end(), [](std::string_view word) {
     return IsOneOf(word.substr(0, word.find_last_not_of("0123456789") + 1),
-                   {"gw", "gtw", "gateway", "bs", "base", "basestation", "enb", "gnb", "up"});
+                   {"gw", "gtw", "gateway", "bs", "base", "basestation", "enb", "gnb", "up", "sink",
+                    "concentrator", "coordinator", "hub", "ap"});
   });
-  channel.is_link_end = is_at_gateway || HasAny(words, {"local", "remote", "master", "slave",
-                                                        "sender", "receiver", "client", "server"});
+  channel.is_link_end =
+      channel.is_at_gateway || HasAny(words, {"local", "remote", "master", "slave", "sender",
+                                              "receiver", "client", "server"});
   if (channel.is_downlink) {
     channel.rank = 1;
   } else if (HasAny(words, {"pucch", "srs", "prach"})) {
     channel.rank = 2;
   } else {
-    channel.rank = is_at_gateway || HasAny(words, {"ul", "uplink", "pusch"}) ? 4 : 3;
+    channel.rank = HasAny(words, {"ul", "uplink", "pusch"}) ? 4 : 3;
   }
   return channel;
 }

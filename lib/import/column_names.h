@@ -26,6 +26,7 @@ struct ChannelName {
   bool is_power = false;  // RSSI or the like, not a ratio.
   bool is_downlink = false;
   bool is_link_end = false;  // Names where a link was measured, and so no device.
+  bool is_at_gateway = false;
   std::optional<ChannelUnit> unit;
   std::string other_words;  // "01" in SNR_01, which may name a device.
 };

@@ -19,11 +19,15 @@ std::string TextOfJson(const Json& value) {
   return value.is_null() ? "" : value.dump();
 }
 
+bool IsWrapperKey(std::string_view key) {
+  return key.ends_with("_container") || key == "cell_events";
+}
+
 // Adds what `path` leads to. Where only its last key is absent, adds `fallback` if there is one.
 void FollowPath(const Json& node, std::string_view path, const Json* fallback, JsonValues& found) {
   if (node.is_array()) {
     for (const Json& element : node) FollowPath(element, path, fallback, found);
-  } else if (node.is_object() && node.size() == 1 && node.begin().key().ends_with("_container")) {
+  } else if (node.is_object() && node.size() == 1 && IsWrapperKey(node.begin().key())) {
     FollowPath(node.front(), path, fallback, found);
   } else if (path.empty()) {
     found.push_back(&node);
@@ -111,7 +115,7 @@ class JsonWalk {
     if (format_.is_lorawan && path == decoder_.snr_keys()) return BestReception(path);
     for (size_t depth = scopes_.size(); depth > 0; --depth) {
       for (const Json* const value : ValuesAt(*scopes_[depth - 1], path)) {
-        if (!value->is_null()) return TextOfJson(*value);
+        if (!value->is_null() && *value != kUnsetTime) return TextOfJson(*value);
       }
     }
     return path.starts_with(kCellMetrics) ? "" : Field(std::string(kCellMetrics).append(path));
@@ -128,6 +132,7 @@ class JsonWalk {
     return best == nullptr ? "" : TextOfJson(*best);
   }
 
+  static constexpr const char* kUnsetTime = "0001-01-01T00:00:00Z";  // As Go writes it.
   // srsRAN keeps a cell's own fields beside its list of UEs.
   static constexpr std::string_view kCellMetrics = "cell_metrics.";
 

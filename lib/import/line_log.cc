@@ -56,6 +56,16 @@ WordGroups WordGroupsOf(std::string_view line) {
   return groups;
 }
 
+// Cuts a row whose values are aligned right with the words of `header`.
+std::vector<std::string> WordsUnder(std::string_view header, std::string_view row) {
+  std::vector<std::string> words;
+  for (size_t start = 0, end = 0; end < header.size(); start = end) {
+    end = std::min(header.find(' ', header.find_first_not_of(' ', start)), header.size());
+    words.emplace_back(Trim(row.substr(start, end - start)));
+  }
+  return words;
+}
+
 class PatternLog final : public LineLog {
  public:
   explicit PatternLog(RecordDecoder& decoder)
@@ -84,7 +94,7 @@ class PatternLog final : public LineLog {
     std::string_view rest = line;
     const bool is_match = TakeMatch(records_, rest, values_);
     if (decoder_.format().syntax == Syntax::kConsole) {
-      if (is_match) header_ = WordGroupsOf(line);
+      if (is_match) header_ = WordGroupsOf(header_line_ = line);
       return !is_match && ReadRow(line) ? TakeRecord(line, is_whole) : OkStatus();
     }
     return is_match ? TakeRecord(line, is_whole) : OkStatus();
@@ -104,11 +114,20 @@ class PatternLog final : public LineLog {
     return decoder_.Release([this](std::string_view key) { return values_[std::string(key)]; });
   }
 
-  // Of two columns with one name, the later is the uplink's. Where wide numbers have run together,
-  // only the first words of that group can be trusted.
+  // Of two columns with one name, the later is the uplink's. Where wide numbers have run together
+  // between bars, only the first words of that group can be trusted.
   bool ReadRow(std::string_view line) {
-    const WordGroups row = WordGroupsOf(line);
+    WordGroups row = WordGroupsOf(line);
     if (row.size() != header_.size()) return false;
+    std::vector<std::string>& start = row.front();
+    // The console echoes the key t, and UHD prints U, O and L for its troubles.
+    if (!start.empty() && start.front().find_first_not_of("tUOL") == std::string::npos) {
+      start.erase(start.begin());
+    }
+    if (row.size() == 1 && start.size() < header_.front().size() &&
+        line.size() == header_line_.size()) {
+      start = WordsUnder(header_line_, line);
+    }
     for (size_t group = 0; group < row.size(); ++group) {
       const std::vector<std::string>& keys = header_[group];
       const bool fits = row[group].size() == keys.size();
@@ -118,6 +137,10 @@ class PatternLog final : public LineLog {
       for (size_t i = 0; i < keys.size(); ++i) {
         values_[keys[i]] = i < std::min(trusted, row[group].size()) ? row[group][i] : "";
       }
+    }
+    // srsENB's older console, which has no bars, prints 0 for an idle UE.
+    if (double snr_db = 0; row.size() == 1 && Parse(values_["snr"], snr_db).ok() && snr_db == 0) {
+      values_["snr"] = "n/a";
     }
     return RntiOf(values_["rnti"], /*is_hex=*/true).has_value();
   }
@@ -146,6 +169,7 @@ class PatternLog final : public LineLog {
   const RE2& records_;
   const RE2& release_;
   std::vector<const RE2*> notes_;
+  std::string header_line_;
   WordGroups header_;
   absl::flat_hash_map<std::string, KeyValues> noted_;  // By RNTI, or by # and the UE's index.
   KeyValues values_;                                   // Of the line.

@@ -18,6 +18,14 @@ constexpr std::string_view kSrsranUeDeleted =
     R"(rnti=(?P<rnti>\w+)[^{}]* type=ue_rem)";
 constexpr std::string_view kNotLora = "not LoRa, so there is no SNR";
 
+constexpr LogFormat GNetTrackLog(std::string_view sign) {
+  return {.name = "G-NetTrack log",
+          .sign = sign,
+          .snr = "snr",
+          .not_device = "node",
+          .is_downlink = true};
+}
+
 constexpr auto kLogFormats = std::to_array<LogFormat>({
     {.name = "srsENB JSON report",
      .syntax = Syntax::kJson,
@@ -125,7 +133,7 @@ constexpr auto kLogFormats = std::to_array<LogFormat>({
      .cell = "pci",
      .headroom = "last_phr",
      .buffer = "bsr",
-     .bit_rate = "ul_brate",
+     .bit_rate = "ul_brate|ul_brate_kbps",  // Both are in bit/s.
      .prbs = "ul_nof_prbs",
      .spelling = DeviceSpelling::kHexRnti},
     {.name = "srsRAN console table",
@@ -171,12 +179,13 @@ constexpr auto kLogFormats = std::to_array<LogFormat>({
      .zero_is_missing = true},
     {.name = "FlexRIC MAC_UE table", .sign = "tstamp nbid rnti puschsnr", .cell = "nbid"},
     // The releases with no column cc count seconds.
-    {.name = "srsUE metrics", .sign = "time cc rsrp pl cfo dlsnr", .time_unit_seconds = 1e-3},
-    {.name = "G-NetTrack log",
-     .sign = "timestamp operatorname snr",
-     .snr = "snr",
-     .is_one_device = true,  // Its Node is the base station.
-     .is_downlink = true},
+    {.name = "srsUE metrics",
+     .sign = "time cc dlsnr",
+     .snr = "dlsnr",
+     .time_unit_seconds = 1e-3,
+     .zero_is_missing = true},
+    GNetTrackLog("timestamp operatorname snr"),
+    GNetTrackLog("timestamp networktech snr"),
     {.name = "table"},
 });
 

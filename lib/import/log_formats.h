@@ -17,7 +17,7 @@ class RE2;
 namespace noma {
 
 enum class Syntax {
-  kJson,     // A key is a path with dots. It passes through arrays and `*_container` wrappers.
+  kJson,     // A key is a path with dots. It passes through arrays and srsRAN's wrappers.
   kLines,    // A key is a named group of a pattern, or stands on the line as key=value.
   kConsole,  // A key is a word of the last header line.
   kTable,    // A key is the KeyOf a column's name. Columns with no key here go by their names.
@@ -54,7 +54,8 @@ struct LogFormat {
   std::string_view device;
   std::string_view snr;
   std::string_view cell;
-  std::string_view receiver;  // Of a mesh, in which one node must be chosen.
+  std::string_view receiver;    // Of a mesh, in which one node must be chosen.
+  std::string_view not_device;  // A column that is named like one, such as a base station's.
   std::string_view headroom;
   std::string_view buffer;  // A buffer status report, in bytes.
   std::string_view bit_rate;
@@ -68,7 +69,6 @@ struct LogFormat {
   std::optional<double> noise_dbm;
   std::optional<double> time_unit_seconds;
   int period_frames = 0;  // Radio frames between reports, where no clock says.
-  bool is_one_device = false;
   bool is_downlink = false;
   bool zero_is_missing = false;
   // The list holds receptions of one uplink, and the best counts. Protobuf's JSON omits a 0.

@@ -97,7 +97,7 @@ class LogStream::Readers {
         if (chosen_ == nullptr && !HasSign(reader.decoder.format(), splitter_.object())) continue;
         signed_ = &reader.decoder.format();
         Note(TakeJsonObject(splitter_, reader.decoder), reader);
-        break;
+        if (chosen_ != nullptr) break;
       }
     }
   }

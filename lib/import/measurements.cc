@@ -38,8 +38,14 @@ Status Measurements::Add(const Reading& reading) {
   snr_sum_db_ += reading.snr_db;
   unfinished_.first_seconds = std::min(unfinished_.first_seconds, reading.seconds);
   unfinished_.last_seconds = std::max(unfinished_.last_seconds, reading.seconds);
+  CoverTime(reading.seconds);
   unfinished_.has_rntis = unfinished_.has_rntis || reading.is_rnti;
   return OkStatus();
+}
+
+void Measurements::CoverTime(double seconds) {
+  unfinished_.first_record_seconds = std::min(unfinished_.first_record_seconds, seconds);
+  unfinished_.last_record_seconds = std::max(unfinished_.last_record_seconds, seconds);
 }
 
 std::string Measurements::NameInCell(std::string_view rnti, std::string_view cell) {
@@ -94,9 +100,9 @@ Status Measurements::FinishFile(std::string file, Recognition recognition,
 int Measurements::ChooseStation(const LogSource& source) {
   std::vector<bool> is_busy(station_names_.size() + 1);
   for (const LogSource& other : sources_) {
-    const bool overlaps =
-        other.first_seconds == source.first_seconds ||
-        (other.first_seconds < source.last_seconds && source.first_seconds < other.last_seconds);
+    const bool overlaps = other.first_record_seconds == source.first_record_seconds ||
+                          (other.first_record_seconds < source.last_record_seconds &&
+                           source.first_record_seconds < other.last_record_seconds);
     if (!other.has_rntis || !overlaps) continue;
     if (other.recognition.layout == source.recognition.layout &&
         other.recognition.channel == source.recognition.channel) {

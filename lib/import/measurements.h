@@ -44,6 +44,9 @@ struct LogSource {
   size_t samples = 0;
   double first_seconds = HUGE_VAL;
   double last_seconds = -HUGE_VAL;
+  // Of its records, those of idle UEs included.
+  double first_record_seconds = HUGE_VAL;
+  double last_record_seconds = -HUGE_VAL;
   bool has_rntis = false;
   int station = 0;  // Files of one kind that overlap in time are from different base stations.
 };
@@ -61,6 +64,8 @@ class Measurements {
 
   // Skips a reading that has no device or an impossible SNR.
   Status Add(const Reading& reading);
+  // The file has a record of this time, with or without a sample.
+  void CoverTime(double seconds);
   // The next reading with this RNTI is of another device.
   void Release(std::string_view rnti, std::string_view cell);
   void Skip(std::string_view reason, int64_t count = 1);

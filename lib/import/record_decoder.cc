@@ -99,7 +99,10 @@ RecordDecoder::RecordDecoder(const LogFormat& format, const LogOptions& options,
 void RecordDecoder::SetFrame(FrameNumber system_frame_number) {
   // Another thread's output can garble the line; the next block then makes up for it.
   if (system_frame_number >= kSystemFrames) return;
-  frames_ += (system_frame_number - frames_ % kSystemFrames + kSystemFrames) % kSystemFrames;
+  if (!has_frame_ && !histories_.empty()) {  // The capture began inside the block before.
+    first_frame_ = (system_frame_number - frames_ - format_->period_frames) % kSystemFrames;
+  }
+  frames_ += (system_frame_number - first_frame_ - frames_) % kSystemFrames;
   ++block_;
   has_frame_ = true;
 }
@@ -120,7 +123,8 @@ std::string_view RecordDecoder::Identify(const LogRecord& record, UeReport& repo
 }
 
 Status RecordDecoder::Take(const LogRecord& record) {
-  has_snr_field_ = has_snr_field_ || !FirstValue(record, snr_keys_).empty();
+  has_snr_field_ = has_snr_field_ || (!FirstValue(record, snr_keys_).empty() &&
+                                      !FirstValue(record, device_keys_).empty());
   UeReport report;
   if (const std::string_view reason = Identify(record, report); !reason.empty()) {
     log_->Skip(reason);
@@ -220,6 +224,7 @@ Status RecordDecoder::Emit(const UeReport& report) {
   if (sink_) return sink_(report);
   const bool is_rnti = spelling_ != DeviceSpelling::kText && options_.device_column.empty();
   if (report.is_removed && is_rnti) log_->Release(report.name, report.cell);
+  if (!report.is_removed) log_->CoverTime(report.seconds);
   if (!report.snr_db) return OkStatus();
   const double buffer_bytes = options_.buffer_column.empty() ? 0 : report.buffer_bytes.value_or(0);
   return log_->Add(

@@ -76,8 +76,9 @@ class RecordDecoder {
   absl::flat_hash_map<std::pair<DeviceId, std::string>, UeHistory> histories_;  // By id and cell.
   absl::flat_hash_map<DeviceId, std::string> last_cells_;
   double seconds_ = 0;
-  FrameNumber frames_ = 0;  // Unwrapped.
-  int64_t block_ = 0;       // Counts the reports of a log whose records have no time.
+  FrameNumber frames_ = 0;       // Unwrapped.
+  FrameNumber first_frame_ = 0;  // The system frame number at which frames_ was 0.
+  int64_t block_ = 0;            // Counts the reports of a log whose records have no time.
   bool has_frame_ = false;
   bool has_snr_field_ = false;
 };

@@ -181,8 +181,10 @@ class LayoutChooser {
   Status ChooseDevice() {
     if (!options_.device_column.empty()) {
       NOMA_ASSIGN_OR_RETURN(layout_.device, Require("--device-column", options_.device_column));
-    } else if (!layout_.format->is_one_device) {
-      const std::vector<int> best = Best([this](int i) { return DeviceRankOf(columns_[i].name); });
+    } else {
+      const std::vector<int> best = Best([this](int i) {
+        return keys_[i] == layout_.format->not_device ? 0 : DeviceRankOf(columns_[i].name);
+      });
       if (!best.empty()) layout_.device = best.front();
     }
     layout_.device_is_rnti = layout_.device >= 0 && keys_[layout_.device].ends_with("rnti");
@@ -198,6 +200,12 @@ class LayoutChooser {
       }
       layout_.device = -1;
       layout_.device_is_rnti = false;
+    }
+    if (chosen.size() == 2 && options_.snr_columns.empty() && !IsSeries(chosen)) {
+      layout_.doubts.push_back(
+          fmt::format("{} were taken for two devices; if they are the ends of one link, choose the "
+                      "uplink's with --snr-column",
+                      Listing(chosen)));
     }
     layout_.has_usual_channel = chosen.front() == Find({layout_.format->snr});
     for (const int i : chosen) {
@@ -218,6 +226,15 @@ class LayoutChooser {
     }
     if (chosen.size() > 1) chosen.erase(layout_.time);
     return std::vector<int>(chosen.begin(), chosen.end());
+  }
+
+  // Two names that differ only in a number or a last letter.
+  bool IsSeries(const std::vector<int>& pair) const {
+    const auto stem = [this](int i) {
+      const std::string& words = channel_names_[i].other_words;
+      return words.substr(0, std::min(words.find_last_not_of("0123456789") + 1, words.size() - 1));
+    };
+    return stem(pair[0]) == stem(pair[1]);
   }
 
   StatusOr<std::vector<int>> GuessChannels() const {
@@ -243,9 +260,14 @@ class LayoutChooser {
     const bool has_device =
         !options_.device_column.empty() ||
         (layout_.device >= 0 && DeviceRankOf(columns_[layout_.device].name) > kVagueDeviceRank);
-    const bool has_link_end =
+    const bool is_link =
+        best.size() == 2 && !IsSeries(best) &&
         std::ranges::any_of(best, [this](int i) { return channel_names_[i].is_link_end; });
-    if (!has_device && !has_link_end && distinct.size() == best.size()) return best;
+    std::vector<int> at_gateway = best;
+    std::erase_if(at_gateway, [this](int i) { return !channel_names_[i].is_at_gateway; });
+    if ((is_link || has_device) && at_gateway.size() == 1) return at_gateway;
+    const bool are_devices = !has_device && !is_link && at_gateway.size() < best.size();
+    if (are_devices && distinct.size() == best.size()) return best;
     return Invalid("the channel may be any of {}; choose with --snr-column", Listing(best));
   }
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <filesystem>
 #include <map>
 #include <set>
@@ -25,7 +26,7 @@ bool IsTable(TableReader& table, bool is_telling) {
   std::vector<std::string_view> names;
   for (const Column& column : table.columns()) names.emplace_back(column.name);
   const auto is_pair = [](std::string_view name) {
-    return name.find('=') != std::string_view::npos;
+    return name.find('=') < name.find_first_of("([");
   };
   if (std::ranges::count_if(names, is_pair) > 1) return false;
   if (!is_telling && IsMostlyNumbers(names)) return false;
@@ -131,6 +132,7 @@ class TableLog {
     absl::flat_hash_set<DeviceId> values;
     absl::flat_hash_set<DeviceId> times;
     int64_t rows = 0;
+    absl::flat_hash_set<std::pair<DeviceId, DeviceId>> values_at_times;
     int64_t rises = 0;
     int64_t names = 0;
     DeviceId previous = 0;
@@ -142,10 +144,13 @@ class TableLog {
       ++rows;
       rises += value == std::exchange(previous, value) + 1;
       values.insert(value);
-      times.insert(layout_.time < 0 ? rows : DeviceIdOf(TimeText()));
+      const DeviceId time = layout_.time < 0 ? rows : DeviceIdOf(TimeText());
+      times.insert(time);
+      values_at_times.emplace(value, time);
     });
     if (rows < 4 || 2 * names > rows || 4 * std::ssize(times) <= rows) return false;
-    if (10 * std::ssize(values) > 8 * rows) return true;
+    // A packet that several gateways heard has several rows.
+    if (values.size() >= 3 && 10 * values.size() > 8 * values_at_times.size()) return true;
     if (10 * rises > 8 * rows) {
       log_.Warn(
           fmt::format("{} was taken for the device, but it counts up and starts again; if it "
@@ -157,10 +162,16 @@ class TableLog {
 
   // Modems such as u-blox's give all levels in tenths. No receiver hears -300 dBm.
   bool HasPowersInTenths() {
+    constexpr std::array kModemPowers = {"signalp", "totalp", "rxp", "txp", "power"};
     std::vector<int> powers;
+    bool has_modem_names = false;
     for (int i = 0; i < std::ssize(table_->columns()); ++i) {
       const std::string& name = NameOf(i);
-      if (ReadChannelName(name).is_power || KeyOf(name).ends_with("power")) powers.push_back(i);
+      const std::string key = KeyOf(name);
+      const bool is_modems =
+          std::ranges::any_of(kModemPowers, [&](auto start) { return key.starts_with(start); });
+      if (ReadChannelName(name).is_power || is_modems) powers.push_back(i);
+      has_modem_names = has_modem_names || is_modems;
     }
     std::set<double> in_tenths;
     bool has_whole_dbm = false;
@@ -172,13 +183,14 @@ class TableLog {
       }
       for (const int column : powers) {
         if (!table_->Read(column, value).ok() || !value) continue;
-        if (*value < -300 && *value > -1600) in_tenths.insert(*value);
+        const bool is_marker = *value == -999 || *value == -1000;
+        if (*value < -300 && *value > -1600 && !is_marker) in_tenths.insert(*value);
         const bool is_received = KeyOf(NameOf(column)).find("tx") == std::string::npos;
         has_whole_dbm = has_whole_dbm || (is_received && *value < -30 && *value > -160);
       }
     });
     // A single such value may stand for no measurement.
-    return in_tenths.size() > 1 && !has_whole_dbm && !has_fraction;
+    return std::ssize(in_tenths) > (has_modem_names ? 0 : 1) && !has_whole_dbm && !has_fraction;
   }
 
   Status ApplyFormat() {
@@ -419,7 +431,8 @@ class TableLog {
 
   std::string_view DeviceOf(int channel_column) {
     const std::string_view name = table_->cell(layout_.device);
-    if (layout_.device_is_rnti && LowerCase(name).starts_with("0x")) {
+    if (layout_.device_is_rnti && options_.device_column.empty() &&
+        LowerCase(name).starts_with("0x")) {
       if (const auto rnti = RntiOf(name, /*is_hex=*/true)) return rnti_name_ = ToText(*rnti);
     }
     if (layout_.device >= 0) return name;

@@ -66,7 +66,7 @@ def test_a_table_of_snrs_gets_assumed_traffic(tmp_path):
     report = gain(path, "--periods", 1)
     assert (report["traffic_is_assumed"], report["gnb_prbs_per_second"]) == (True, None)
     assert "present load" not in report["answer"]
-    assert any("gives no traffic" in line for line in report["assumptions"])
+    assert any("No traffic was read" in line for line in report["assumptions"])
 
 
 def test_a_live_source_gives_the_answer_of_its_log(processes):

@@ -200,7 +200,7 @@ std::vector<std::string> UeTracker::Assumptions() const {
   }
   if (!has_traffic_) {
     lines.push_back(fmt::format(
-        "The source gives no traffic, so each UE sends {:g} packets a second of {} bytes "
+        "No traffic was read from the source, so each UE sends {:g} packets a second of {} bytes "
         "(--packets-per-second, --packet-bytes).",
         options_.packets_per_second, options_.packet_bytes));
   } else if (lacks_blocks_) {
