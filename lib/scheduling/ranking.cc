@@ -9,9 +9,9 @@ namespace {
 // A scenario may share the seed, and its draws must not come back as ranks.
 constexpr uint64_t kRankingStream = UINT64_MAX - 1;
 
-class Ranking final : public Policy {
+class RankingPolicy final : public Policy {
  public:
-  explicit Ranking(uint64_t seed) : random_(Random(seed).Fork(kRankingStream)) {}
+  explicit RankingPolicy(uint64_t seed) : random_(Random(seed).Fork(kRankingStream)) {}
 
   void Choose(const Contenders& contenders, Group& group) override {
     const Random frame_random = random_.Fork(contenders.frame);
@@ -34,7 +34,7 @@ class Ranking final : public Policy {
 }  // namespace
 
 std::unique_ptr<Policy> MakeRanking(const PolicySettings& settings) {
-  return std::make_unique<Ranking>(settings.seed);
+  return std::make_unique<RankingPolicy>(settings.seed);
 }
 
 }  // namespace noma
