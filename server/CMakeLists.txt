@@ -9,6 +9,7 @@ find_library(GRPC_REFLECTION grpc++_reflection REQUIRED)
 noma_sources(sources cells storage)
 add_library(noma_server STATIC ${sources})
 target_link_libraries(noma_server PUBLIC noma_wire noma_trace PkgConfig::prometheus SQLite::SQLite3)
+target_compile_options(noma_server PRIVATE -Wno-psabi) # A note on sorting aligned structs.
 
 set(health ${PROJECT_BINARY_DIR}/generated/server/rpc/health.pb.cc)
 add_custom_command(
