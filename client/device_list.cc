@@ -8,16 +8,6 @@
 
 namespace noma {
 
-std::optional<DeviceId> ParseDeviceId(std::string_view text) {
-  DeviceId id = 0;
-  if (!text.starts_with("0x") && !text.starts_with("0X")) {
-    return Parse(text, id).ok() ? std::optional(id) : std::nullopt;
-  }
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data() + 2, end, id, 16);
-  return error == std::errc() && stop == end ? std::optional(id) : std::nullopt;
-}
-
 StatusOr<std::vector<DeviceId>> ParseDeviceList(std::string_view text) {
   constexpr size_t kMaxDevices = 10'000'000;
   std::vector<DeviceId> ids;

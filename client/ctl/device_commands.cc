@@ -3,7 +3,6 @@
 
 #include "client/ctl/commands.h"
 #include "client/ctl/json.h"
-#include "client/device_list.h"
 #include "client/table.h"
 
 namespace noma {

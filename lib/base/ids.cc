@@ -2,6 +2,8 @@
 
 #include <charconv>
 
+#include "lib/base/text.h"
+
 namespace noma {
 
 DeviceId DeviceIdOf(std::string_view name) {
@@ -14,6 +16,16 @@ DeviceId DeviceIdOf(std::string_view name) {
   id = 0xcbf29ce484222325;
   for (const char byte : name) id = (id ^ static_cast<unsigned char>(byte)) * 0x100000001b3;
   return id | (DeviceId{1} << 63);
+}
+
+std::optional<DeviceId> ParseDeviceId(std::string_view text) {
+  DeviceId id = 0;
+  if (!text.starts_with("0x") && !text.starts_with("0X")) {
+    return Parse(text, id).ok() ? std::optional(id) : std::nullopt;
+  }
+  const char* const end = text.data() + text.size();
+  const auto [stop, error] = std::from_chars(text.data() + 2, end, id, 16);
+  return error == std::errc() && stop == end ? std::optional(id) : std::nullopt;
 }
 
 }  // namespace noma

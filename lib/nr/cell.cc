@@ -143,8 +143,7 @@ DeviceStory NrCell::StoryOf(uint32_t row) const {
   }
   if (device.state.snr_db) story.snr = {*device.state.snr_db};
   if (device.snr_slot > 0) story.snr->age_slots = now_ - device.snr_slot;
-  story.delay_budget_slots =
-      device.state.settings.delay_budget_slots.value_or(config_.nr->delay_budget_slots);
+  story.delay_budget_slots = device.DelayBudgetSlots(*config_.nr);
   return story;
 }
 
@@ -318,9 +317,7 @@ Uplink& NrCell::StartUplink(uint32_t row, DeviceId device) {
 }
 
 void NrCell::SetDelayBudget(Uplink& uplink) const {
-  const DeviceSettings& settings = table_[uplink.row].state.settings;
-  uplink.queue.set_delay_budget_slots(
-      settings.delay_budget_slots.value_or(config_.nr->delay_budget_slots));
+  uplink.queue.set_delay_budget_slots(table_[uplink.row].DelayBudgetSlots(*config_.nr));
 }
 
 void NrCell::Decide(SlotTime report_time) {

@@ -41,6 +41,9 @@ struct NrDeviceRecord {
   uint8_t failures_in_a_row = 0;  // Not counting those behind another member's failure.
   bool has_unsaved_link = false;  // Its SNR or its offset has changed since it was last stored.
 
+  int DelayBudgetSlots(const NrConfig& nr) const {
+    return state.settings.delay_budget_slots.value_or(nr.delay_budget_slots);
+  }
   bool is_failing() const { return failures_in_a_row >= kFailuresOfFailingDevice; }
 };
 

@@ -24,8 +24,7 @@ float NeededSnrDb(const RateTable& rates, int bits, float enough_db) {
 
 int CountUsableSlots(const LossDiagnosis& cell, const NrDeviceRecord& device, int64_t arrival) {
   const int lead = cell.config.grant_lead_slots;
-  const int budget =
-      device.state.settings.delay_budget_slots.value_or(cell.config.nr->delay_budget_slots);
+  const int budget = device.DelayBudgetSlots(*cell.config.nr);
   const int length = cell.pattern.length();
   if (length == 1) return budget - lead;
   const int64_t phase = (cell.pattern.PhaseOf(cell.time) + arrival + lead - cell.now) % length;

@@ -22,11 +22,8 @@ std::string PlainestName(std::string_view name) {
   if (mark != std::string::npos && (plain[mark] == '.' || plain[mark] == ',')) {
     plain.resize(mark);
   }
-  if (!plain.starts_with("0x")) return plain;
-  uint64_t number = 0;
-  const char* const end = plain.data() + plain.size();
-  const auto [stop, error] = std::from_chars(plain.data() + 2, end, number, 16);
-  return error == std::errc() && stop == end ? ToText(number) : plain;
+  const std::optional<DeviceId> id = plain.starts_with("0x") ? ParseDeviceId(plain) : std::nullopt;
+  return id ? ToText(*id) : plain;
 }
 
 }  // namespace

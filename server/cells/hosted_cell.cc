@@ -4,7 +4,6 @@
 #include <spdlog/spdlog.h>
 
 #include "lib/base/text.h"
-#include "lib/cell/explanation.h"
 #include "lib/cell/settings.h"
 #include "proto/cpp/convert_nr.h"
 #include "server/cells/nr_kind.h"
@@ -304,8 +303,8 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
     metrics_->ObserveFrame(cell.config(), result);
     metrics_->ObserveShape(cell.config(), cell.devices());
     PostResult(result);
-    if (result.failed_grants + result.late_failed_grants > 0) WarnOfFailedGrants();
-    WarnIfNoneIsServed(result);
+    PostWarning(warnings_.OfFailedGrants(*cell_, result));
+    PostWarning(warnings_.OfNoService(*cell_, id_, result));
     metrics_->ObserveLosses(cell.counts().cell_losses());
   }
   decisions_.Add(cell);
@@ -324,40 +323,11 @@ Status HostedCell::CheckDriver(Driver driver, Clock::time_point now) const {
 }
 
 // From the journal's thread, since a slot must not wait for the log.
-void HostedCell::PostWarning(std::function<std::string()> text) {
+void HostedCell::PostWarning(CellWarnings::Text text) {
+  if (!text) return;
   Post({.write = [](Store::Writer& /*store*/) { return OkStatus(); },
         .on_commit = [id = id_,
                       text = std::move(text)] { spdlog::warn("cell {}: {}", id, text()); }});
-}
-
-void HostedCell::WarnOfFailedGrants() {
-  if (std::exchange(warnings_.has_warned_of_failures, true)) return;
-  if (std::optional<std::string> warning = ExplainFailedGrants(cell_->config())) {
-    PostWarning([text = *warning] { return text; });
-  }
-}
-
-void HostedCell::WarnIfNoneIsServed(const FrameResult& result) {
-  constexpr int kLosingFrames = 5;
-  const bool has_delivered = (result.nr ? result.nr->packets_delivered : result.nsd) > 0;
-  if (has_delivered) {
-    warnings_.has_served = true;
-    warnings_.losing_frames = 0;
-  }
-  if (has_delivered || result.packets_expired() == 0 || warnings_.has_warned_of_no_service) return;
-  // A cell that works may still serve nobody late in a round, when the batteries are empty.
-  const int patience =
-      kLosingFrames + (warnings_.has_served ? cell_->config().frames_per_round : 0);
-  const std::optional<uint32_t> row = cell_->counts().last_losing_row();
-  if (++warnings_.losing_frames < patience || !row) return;
-  warnings_.has_warned_of_no_service = true;
-  PostWarning([id = id_, frames = warnings_.losing_frames, story = cell_->StoryOf(*row),
-               config = cell_->config()] {
-    return fmt::format(
-        "{} frames have lost packets and delivered none. {} `noma-ctl devices {}` has the "
-        "others.",
-        frames, Explain(story, config), id);
-  });
 }
 
 void HostedCell::StartRecording() {

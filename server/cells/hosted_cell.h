@@ -14,6 +14,7 @@
 
 #include "noma/v1/scheduler.pb.h"
 #include "server/cells/cell_kind.h"
+#include "server/cells/cell_warnings.h"
 #include "server/cells/decision_log.h"
 #include "server/cells/frame_feed.h"
 #include "server/cells/metrics.h"
@@ -99,9 +100,7 @@ class HostedCell {
   void Post(Change change);
   void PostDevices(std::span<const DeviceId> ids);
   void PostResult(const FrameResult& result);
-  void WarnOfFailedGrants();
-  void WarnIfNoneIsServed(const FrameResult& result);
-  void PostWarning(std::function<std::string()> text);
+  void PostWarning(CellWarnings::Text text);
   void StartRecording();
 
   const std::string id_;
@@ -124,15 +123,7 @@ class HostedCell {
   bool is_new_recording_ = false;
   std::optional<Change> unposted_progress_;  // Only while a call changes the cell.
   DecisionLog decisions_;
-
-  // Under the present configuration.
-  struct Warnings {
-    bool has_warned_of_failures = false;
-    bool has_warned_of_no_service = false;
-    bool has_served = false;
-    int losing_frames = 0;  // Since the last that delivered a packet.
-  };
-  Warnings warnings_;
+  CellWarnings warnings_;  // Under the present configuration.
 };
 
 }  // namespace noma

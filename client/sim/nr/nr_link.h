@@ -27,7 +27,7 @@ class NrLink {
   virtual Status Schedule(const NrReport& report, NrDecision& decision) = 0;
 
   // Makes the cell forget devices that have left.
-  virtual Status Remove(std::span<const DeviceId> /*devices*/) { return OkStatus(); }
+  virtual Status Remove(std::span<const DeviceId> devices) = 0;
 
   // Whether the cell may have restarted, and so lost its queues, since the last call of this.
   virtual bool TakeOutage() { return false; }
