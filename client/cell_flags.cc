@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "lib/simulation/radio.h"
+#include "lib/simulation/nr_radio.h"
 
 namespace noma {
 

@@ -18,21 +18,27 @@ void AddCellFlags(Command& command, SettingValues& values,
 // The settings that only an NR cell has.
 void AddNrCellFlags(Command& command, SettingValues& values);
 
-// The flag of a Setting or a RadioSetting, which puts its text into `values`.
-template <typename Row, typename Target>
-void AddSettingFlag(Command& command, const Row& setting, const Target& defaults,
-                    SettingValues& values) {
+// The flag of one setting: a switch if its default is false, and otherwise an option with a value.
+template <typename Target>
+void AddSettingFlag(Command& command, const SettingOf<Target>& setting, const Target& defaults,
+                    const Command::Parser& parser) {
   const std::string flag = fmt::format("--{}", setting.name);
-  const Command::Parser parser = [&values, &setting](std::string_view text) {
-    values[std::string(setting.name)] = text;
-    Target trial;
-    return setting.set(trial, text);
-  };
   if (setting.get(defaults) == "false") {
     command.AddSwitch(flag, std::string(setting.help), parser);
   } else {
     command.Add(flag, setting.get(defaults), std::string(setting.help), parser);
   }
+}
+
+// The same, but it only checks the text and puts it into `values`.
+template <typename Target>
+void AddSettingFlag(Command& command, const SettingOf<Target>& setting, const Target& defaults,
+                    SettingValues& values) {
+  AddSettingFlag(command, setting, defaults, [&values, &setting](std::string_view text) {
+    values[std::string(setting.name)] = text;
+    Target trial;
+    return setting.set(trial, text);
+  });
 }
 
 }  // namespace noma

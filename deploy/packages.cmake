@@ -6,8 +6,11 @@ set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/noma)
 set_target_properties(noma_core PROPERTIES EXPORT_NAME core)
 install(TARGETS noma_core EXPORT noma-targets COMPONENT library
         INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/noma)
-install(DIRECTORY lib/base lib/cell lib/learning lib/nr lib/radio lib/scheduling
+install(DIRECTORY lib/base lib/cell lib/learning lib/nr lib/paper lib/radio lib/scheduling
+                  lib/simulation
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/noma/lib COMPONENT library FILES_MATCHING PATTERN *.h)
+install(DIRECTORY ${NOMA_RELEASED_HEADERS_DIR}/ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/noma
+        COMPONENT library)
 install(EXPORT noma-targets NAMESPACE noma:: DESTINATION ${config_dir} COMPONENT library)
 write_basic_package_version_file(noma-config-version.cmake COMPATIBILITY SameMajorVersion)
 install(FILES lib/noma-config.cmake ${PROJECT_BINARY_DIR}/noma-config-version.cmake

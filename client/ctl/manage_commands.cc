@@ -5,7 +5,7 @@
 #include "client/ctl/commands.h"
 #include "client/ctl/json.h"
 #include "client/table.h"
-#include "lib/simulation/radio.h"
+#include "lib/simulation/nr_radio.h"
 
 namespace noma {
 namespace {

@@ -5,22 +5,13 @@
 #include <absl/strings/ascii.h>
 #include <absl/strings/str_split.h>
 
-#include "lib/simulation/radio.h"
+#include "lib/experiment/parallel.h"
+#include "lib/simulation/nr_radio.h"
 
 namespace noma {
 
 void AddScenarioFlags(Command& command, Scenario& scenario) {
-  command.Section(kScenarioSection)
-      .Add("--devices", scenario.devices, "Devices in the cell")
-      .Add("--slots", scenario.slots, "Slots in a frame")
-      .Add("--max-group", scenario.max_group, "Most devices in one resource block")
-      .Add("--frames", scenario.frames, "Frames")
-      .Add("--max-packet-kbits", scenario.max_packet_kbits, "Packet sizes are uniform up to this")
-      .Add("--power-dbm", scenario.power_dbm, "Power of every device")
-      .Add("--seed", scenario.seed, "The same seed gives the same result on any machine")
-      .Add("--side-m", scenario.side_m, "Side of the square that holds the devices")
-      .Add("--bandwidth-hz", scenario.bandwidth_hz, "Split evenly among the slots of a frame")
-      .Add("--noise-bandwidth-hz", scenario.noise_bandwidth_hz, "Bandwidth of the noise");
+  AddFlags(command.Section(kScenarioSection), ScenarioSettings(), scenario);
 }
 
 void AddRadioFlags(Command& command, SettingValues& values) {
@@ -48,6 +39,15 @@ void AddCellFlagsBesideScenario(Command& command, SettingValues& values,
   AddCellFlags(command, values,
                {"slots", "max-group", "frames-per-round", "rb-bandwidth-hz", "reference-power-dbm"},
                defaults);
+}
+
+void AddThreadsFlag(Command& command, int& threads) {
+  threads = AllCores();
+  command.Add("--threads", "all cores", "Threads to use; results do not depend on it",
+              [&threads](std::string_view text) {
+                NOMA_RETURN_IF_ERROR(Parse(text, threads));
+                return CheckRange("threads", threads, 1, kMaxThreads);
+              });
 }
 
 void AddJsonFlag(Command& command, bool& json) {

@@ -4,11 +4,22 @@
 #include <string_view>
 
 #include "client/cell_flags.h"
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 
 inline constexpr const char* kScenarioSection = "Scenario";
+
+// A flag for each setting of the table, which sets it in `target`. The present values are the
+// defaults.
+template <typename Target>
+void AddFlags(Command& command, SettingTable<Target> table, Target& target) {
+  for (const SettingOf<Target>& setting : table) {
+    AddSettingFlag(command, setting, target, [&setting, &target](std::string_view text) {
+      return setting.set(target, text);
+    });
+  }
+}
 
 // The scenario's present values are the defaults.
 void AddScenarioFlags(Command& command, Scenario& scenario);
@@ -22,6 +33,9 @@ void AddRadioFlags(Command& command, SettingValues& values);
 
 // Names with commas between.
 Status ParsePolicyList(std::string_view text, std::vector<std::string>& policies);
+
+// Adds --threads, and sets `threads` to its default: all cores.
+void AddThreadsFlag(Command& command, int& threads);
 
 void AddJsonFlag(Command& command, bool& json);
 

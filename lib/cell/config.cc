@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "lib/base/text.h"
-#include "lib/scheduling/policies.h"
+#include "lib/paper/policies.h"
 
 namespace noma {
 namespace {

@@ -6,8 +6,8 @@
 #include <string>
 
 #include "lib/base/status.h"
+#include "lib/paper/policy.h"
 #include "lib/radio/sinr.h"
-#include "lib/scheduling/policy.h"
 
 namespace noma {
 

@@ -9,14 +9,8 @@
 namespace noma {
 namespace {
 
-// A setting for the field reached through `kPath`, a chain of member pointers.
 template <auto... kPath>
-constexpr Setting Field(std::string_view name, std::string_view help) {
-  return {
-      name, help,
-      [](CellConfig& config, std::string_view text) { return Parse(text, (config.*....*kPath)); },
-      [](const CellConfig& config) { return ToText((config.*....*kPath)); }};
-}
+constexpr auto Field = FieldSetting<CellConfig, kPath...>;
 
 template <auto kField>
 constexpr Setting NrField(std::string_view name, std::string_view help) {
@@ -128,10 +122,7 @@ std::span<const Setting> SettingsOf(const CellConfig& config) {
 }
 
 const Setting* FindSetting(std::string_view name, std::span<const Setting> table) {
-  for (const Setting& setting : table) {
-    if (setting.name == name) return &setting;
-  }
-  return nullptr;
+  return FindByName(table, name);
 }
 
 Status ApplySettings(const SettingValues& values, CellConfig& config) {

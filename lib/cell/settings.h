@@ -2,26 +2,16 @@
 // a trace are both this one table.
 #pragma once
 
-#include <map>
 #include <span>
 #include <string>
 #include <string_view>
 
+#include "lib/base/setting.h"
 #include "lib/cell/config.h"
 
 namespace noma {
 
-struct Setting {
-  std::string_view name;
-  std::string_view help;
-  Status (*set)(CellConfig& config, std::string_view text);
-  std::string (*get)(const CellConfig& config);
-
-  // For people, to whom empty text would look like a gap.
-  std::string Show(const CellConfig& config) const {
-    return get(config).empty() ? "none" : get(config);
-  }
-};
+using Setting = SettingOf<CellConfig>;
 
 // Of the paper's cell, of an NR cell, and of the kind that `config` is for.
 std::span<const Setting> CellSettings();
@@ -30,8 +20,6 @@ std::span<const Setting> SettingsOf(const CellConfig& config);
 
 // Null for an unknown name.
 const Setting* FindSetting(std::string_view name, std::span<const Setting> table = CellSettings());
-
-using SettingValues = std::map<std::string, std::string, std::less<>>;
 
 Status ApplySettings(const SettingValues& values, CellConfig& config);
 

@@ -5,7 +5,7 @@
 #include <initializer_list>
 #include <vector>
 
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 
 namespace noma {
 namespace {

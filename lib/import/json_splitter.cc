@@ -3,7 +3,7 @@
 #include <string_view>
 #include <utility>
 
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 
 namespace noma {
 

@@ -7,7 +7,7 @@
 #include <re2/re2.h>
 
 #include "lib/base/text.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 #include "lib/trace/table/line_reader.h"
 
 namespace noma {

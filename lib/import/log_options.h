@@ -7,17 +7,12 @@
 #include <string_view>
 #include <vector>
 
+#include "lib/base/setting.h"
 #include "lib/trace/table/dates.h"
 
 namespace noma {
 
 enum class ChannelUnit { kDb, kDeciDb, kLinear, kDbm };
-
-template <typename T>
-struct Named {
-  std::string_view name;
-  T value;
-};
 
 inline constexpr std::array<Named<ChannelUnit>, 4> kChannelUnits = {
     {{"db", ChannelUnit::kDb},

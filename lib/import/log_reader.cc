@@ -9,7 +9,7 @@
 
 #include "lib/import/file_readers.h"
 #include "lib/import/plausibility.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 
 namespace noma {
 namespace {

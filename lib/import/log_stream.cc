@@ -6,7 +6,7 @@
 #include "lib/base/text.h"
 #include "lib/import/json_log.h"
 #include "lib/import/line_log.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 #include "lib/trace/table/line_reader.h"
 
 namespace noma {

@@ -6,7 +6,7 @@
 #include "lib/base/text.h"
 #include "lib/import/column_names.h"
 #include "lib/radio/units.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 
 namespace noma {
 namespace {

@@ -9,7 +9,7 @@
 #include "lib/base/text.h"
 #include "lib/import/column_names.h"
 #include "lib/trace/slot_table.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 
 namespace noma {
 namespace {

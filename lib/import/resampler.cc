@@ -8,12 +8,10 @@
 #include "lib/base/random.h"
 #include "lib/base/text.h"
 #include "lib/radio/units.h"
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 namespace {
-
-constexpr double kLargestPacketKbits = 4e6;
 
 bool IsEarlierSample(const Sample& a, const Sample& b) {
   return std::tie(a.seconds, a.snr_db, a.device) < std::tie(b.seconds, b.snr_db, b.device);

@@ -19,6 +19,7 @@ namespace noma {
 
 inline constexpr int64_t kMaxImportedSlots = 10'000'000;
 inline constexpr int64_t kMaxImportedRows = 200'000'000;
+inline constexpr double kLargestPacketKbits = 4e6;
 
 // What is absent is chosen to suit the log.
 struct ResampleOptions {

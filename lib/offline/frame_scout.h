@@ -5,8 +5,8 @@
 
 #include <span>
 
-#include "lib/cell/cell.h"
 #include "lib/offline/frame_problem.h"
+#include "lib/paper/cell.h"
 
 namespace noma {
 

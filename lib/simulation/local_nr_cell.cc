@@ -26,6 +26,23 @@ Status LocalNrCell::Schedule(const NrReport& report) {
   return OkStatus();
 }
 
+Status LocalNrCell::Schedule(const NrReport& report, NrDecision& decision) {
+  NOMA_RETURN_IF_ERROR(Schedule(report));
+  decision = cell_->decision();
+  for (const FrameResult& result : cell_->closed_frames()) results_.push_back(result);
+  return OkStatus();
+}
+
+Status LocalNrCell::Remove(std::span<const DeviceId> devices) {
+  cell_->Remove(devices);
+  return OkStatus();
+}
+
+void LocalNrCell::TakeResults(std::vector<FrameResult>& results) {
+  std::move(results_.begin(), results_.end(), std::back_inserter(results));
+  results_.clear();
+}
+
 Status LocalNrCell::SendNewPlans() {
   for (const PowerPlan* plan : fleet_->new_plans()) {
     NOMA_RETURN_IF_ERROR(cell_->Choose(*plan).status());

@@ -18,8 +18,8 @@
 
 #include "lib/nr/config.h"
 #include "lib/nr/messages.h"
+#include "lib/simulation/nr_radio.h"
 #include "lib/simulation/nr_receiver.h"
-#include "lib/simulation/radio.h"
 
 namespace noma {
 

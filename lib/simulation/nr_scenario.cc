@@ -1,6 +1,7 @@
 #include "lib/simulation/nr_scenario.h"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
 #include "lib/base/text.h"
@@ -26,7 +27,29 @@ float DrawSnrDb(const NrScenario& scenario, Random& random) {
   }
 }
 
+constexpr std::array<Named<TrafficModel>, 3> kTrafficModels = {
+    {{"poisson", TrafficModel::kPoisson},
+     {"periodic", TrafficModel::kPeriodic},
+     {"full-buffer", TrafficModel::kFullBuffer}}};
+
+constexpr std::array kTrafficSettings = {
+    ChoiceSetting<NrTraffic, kTrafficModels, &NrTraffic::model>("traffic",
+                                                                "poisson, periodic or full-buffer"),
+    FieldSetting<NrTraffic, &NrTraffic::packet_bytes>("packet-bytes",
+                                                      "With headers; 0 for a mix of 49 to 229"),
+};
+
+constexpr std::array kNrChannelSettings = {
+    FieldSetting<NrScenario, &NrScenario::snr_db>(
+        "snr-db", "Mean over the devices, on one PRB at full power"),
+    FieldSetting<NrScenario, &NrScenario::spread_db>(
+        "spread-db", "Its deviation; draws outside 0 to 50 dB are redrawn"),
+};
+
 }  // namespace
+
+SettingTable<NrTraffic> TrafficSettings() { return kTrafficSettings; }
+SettingTable<NrScenario> NrChannelSettings() { return kNrChannelSettings; }
 
 Status Validate(const NrTraffic& traffic) {
   return FirstError({CheckRange("--load", traffic.load, 1e-6, 100),

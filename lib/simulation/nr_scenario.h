@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lib/base/random.h"
+#include "lib/base/setting.h"
 #include "lib/cell/config.h"
 #include "lib/simulation/nr_source.h"
 
@@ -33,6 +34,11 @@ struct NrScenario {
 
 Status Validate(const NrTraffic& traffic);
 Status Validate(const NrScenario& scenario);
+
+// The traffic's model and packet size. Its load is apart, since some commands search for that.
+SettingTable<NrTraffic> TrafficSettings();
+// The mean and the spread of the SNRs.
+SettingTable<NrScenario> NrChannelSettings();
 
 // Draws the packets of a fixed set of devices, slot after slot.
 class TrafficGenerator {

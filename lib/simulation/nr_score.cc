@@ -17,6 +17,12 @@ double NrScore::mean_group() const { return ShareOf(air.grants, air.groups); }
 
 double NrScore::PrbUse(int prbs) const { return ShareOf(air.used_area, air.uplink_slots * prbs); }
 
+double ThroughputMbps(const NrScore& score, const CellConfig& cell) {
+  const double seconds = static_cast<double>(score.air.uplink_slots) /
+                         TddPattern(cell).uplink_share() * cell.slot_seconds;
+  return seconds == 0 ? 0 : 8e-6 * static_cast<double>(score.decoded_bytes) / seconds;
+}
+
 void NrScorer::Add(const PacketFate& packet) {
   PacketCounts& counts = counts_[packet.device];
   ++counts.offered;

@@ -29,6 +29,8 @@ struct NrScore {
   double PrbUse(int prbs) const;
 };
 
+double ThroughputMbps(const NrScore& score, const CellConfig& cell);
+
 class NrScorer {
  public:
   void Add(const PacketFate& packet);

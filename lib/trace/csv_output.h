@@ -7,7 +7,7 @@
 #include <string>
 
 #include "lib/trace/device_names.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 
 namespace noma {
 

@@ -6,8 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "lib/simulation/nr_radio.h"
 #include "lib/simulation/nr_source.h"
-#include "lib/simulation/radio.h"
 #include "lib/trace/device_names.h"
 #include "lib/trace/table/text_file.h"
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "lib/base/text.h"
-#include "lib/simulation/radio.h"
-#include "lib/trace/table/cells.h"
+#include "lib/simulation/nr_radio.h"
+#include "lib/trace/table/fields.h"
 #include "lib/trace/table/numbers.h"
 
 namespace noma {

@@ -4,8 +4,8 @@
 #include <array>
 #include <vector>
 
-#include "lib/cell/cell.h"
 #include "lib/nr/cell.h"
+#include "lib/paper/cell.h"
 #include "noma/v1/diagnosis.pb.h"
 
 namespace noma {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "lib/cell/cell.h"
+#include "lib/paper/cell.h"
 #include "server/cells/cell_series.h"
 #include "server/cells/nr_metrics.h"
 

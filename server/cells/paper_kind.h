@@ -1,7 +1,7 @@
 // The paper's cell in the server.
 #pragma once
 
-#include "lib/cell/cell.h"
+#include "lib/paper/cell.h"
 #include "server/cells/cell_kind.h"
 #include "server/cells/resend_filter.h"
 

@@ -13,10 +13,10 @@
 #include <benchmark/benchmark.h>
 #include <hwy/targets.h>
 
-#include "lib/cell/cell.h"
-#include "lib/scheduling/bms.h"
-#include "lib/scheduling/policies.h"
-#include "lib/trace/scenario.h"
+#include "lib/paper/cell.h"
+#include "lib/paper/policies.h"
+#include "lib/paper/policies/bms.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 namespace {

@@ -7,11 +7,11 @@
 
 #include <benchmark/benchmark.h>
 
-#include "lib/cell/cell.h"
 #include "lib/nr/cell.h"
+#include "lib/paper/cell.h"
 #include "lib/simulation/nr_network.h"
 #include "lib/simulation/nr_scenario.h"
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 namespace {

@@ -9,8 +9,8 @@
 #include <benchmark/benchmark.h>
 
 #include "lib/base/file.h"
-#include "lib/cell/cell.h"
-#include "lib/trace/scenario.h"
+#include "lib/paper/cell.h"
+#include "lib/simulation/paper_scenario.h"
 #include "lib/trace/table/text_file.h"
 #include "lib/trace/trace_reader.h"
 #include "lib/trace/trace_writer.h"

@@ -21,6 +21,26 @@ def test_the_installed_programs_run_the_demo(tmp_path, trace):
     )
 
 
+RELEASED_HEADERS = {
+    "cell": "cell channel_table chosen_levels columns config devices ledger messages packet_table "
+    "receiver report_check roster settings",
+    "scheduling": "ath bid bid_search bms bms_deadline bms_power bucket_sorter candidates "
+    "largest_group outlook policies policy ranking selfish shortlist urgent_group",
+}
+
+
+def test_the_include_paths_of_release_1_0_still_compile(tmp_path):
+    shell("cmake", "--install", BIN.parent, "--component", "library", "--prefix", tmp_path)
+    source = "".join(
+        f'#include "lib/{folder}/{name}.h"\n'
+        for folder, names in RELEASED_HEADERS.items()
+        for name in names.split()
+    )
+    source += "noma::Cell* cell; noma::Receiver* receiver; auto* make = noma::MakeBms;\n"
+    include = f"-I{tmp_path}/include/noma"
+    shell("g++", "-std=c++20", "-fsyntax-only", include, "-xc++", "-", input=source, cwd=tmp_path)
+
+
 def test_another_project_schedules_both_kinds_of_cell_without_grpc(tmp_path):
     shell("cmake", "--install", BIN.parent, "--component", "library", "--prefix", tmp_path / "usr")
     source, build = REPO / "tests" / "e2e" / "consumer", tmp_path / "build"

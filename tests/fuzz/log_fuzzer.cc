@@ -1,7 +1,7 @@
 // Every reader of `noma-sim import`. The seeds have a file for each.
-#include "lib/cell/cell.h"
 #include "lib/import/log_reader.h"
 #include "lib/import/resampler.h"
+#include "lib/paper/cell.h"
 #include "tests/fuzz/fuzzing.h"
 
 namespace noma {

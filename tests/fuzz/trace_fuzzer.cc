@@ -1,5 +1,5 @@
 // A cell must accept every report that the reader gives, and writing them must lose nothing.
-#include "lib/cell/cell.h"
+#include "lib/paper/cell.h"
 #include "lib/trace/trace_reader.h"
 #include "lib/trace/trace_writer.h"
 #include "tests/fuzz/fuzzing.h"

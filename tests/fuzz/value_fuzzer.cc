@@ -4,8 +4,8 @@
 #include "lib/base/text.h"
 #include "lib/import/column_names.h"
 #include "lib/trace/setting_line.h"
-#include "lib/trace/table/cells.h"
 #include "lib/trace/table/dates.h"
+#include "lib/trace/table/fields.h"
 #include "lib/trace/table/numbers.h"
 #include "tests/fuzz/fuzzing.h"
 

@@ -1,7 +1,7 @@
 // Every kind of caller at once. ThreadSanitizer runs this too.
 #include <thread>
 
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 #include "lib/trace/trace_reader.h"
 #include "tests/server/test_server.h"
 #include "tests/support/scratch_dir.h"

@@ -1,5 +1,5 @@
-#include "lib/scheduling/policies.h"
-#include "lib/trace/scenario.h"
+#include "lib/paper/policies.h"
+#include "lib/simulation/paper_scenario.h"
 #include "tests/server/test_server.h"
 #include "tests/support/scratch_dir.h"
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <span>
 
-#include "lib/cell/cell.h"
-#include "lib/scheduling/policies.h"
+#include "lib/paper/cell.h"
+#include "lib/paper/policies.h"
 
 namespace noma {
 

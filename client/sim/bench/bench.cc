@@ -6,9 +6,9 @@
 #include "client/sim/bench/agent_round.h"
 #include "client/sim/bench/turns.h"
 #include "client/sim/bench/workload.h"
-#include "lib/cell/cell.h"
-#include "lib/scheduling/bms.h"
-#include "lib/scheduling/policies.h"
+#include "lib/paper/cell.h"
+#include "lib/paper/policies.h"
+#include "lib/paper/policies/bms.h"
 
 namespace noma {
 namespace {

@@ -7,7 +7,7 @@
 #include "client/sim/bench/bench_times.h"
 #include "client/sim/bench/round_trip_timer.h"
 #include "lib/cell/config.h"
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 

@@ -7,7 +7,7 @@
 #include "client/connection.h"
 #include "client/sim/bench/bench_times.h"
 #include "client/sim/bench/round_trip_timer.h"
-#include "client/sim/nr/nr_flags.h"
+#include "client/sim/nr_flags.h"
 
 namespace noma {
 

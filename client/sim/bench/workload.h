@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 

@@ -6,9 +6,9 @@
 
 #include <absl/container/flat_hash_map.h>
 
-#include "client/sim/compare/comparison_player.h"
-#include "client/sim/parallel.h"
 #include "lib/base/text.h"
+#include "lib/experiment/frame_player.h"
+#include "lib/experiment/parallel.h"
 
 namespace noma {
 namespace {
@@ -24,7 +24,7 @@ StatusOr<Players> CreatePlayers(CellConfig cell, const ComparisonSettings& setti
   Players players;
   for (const std::string& policy : settings.policies) {
     cell.policy = policy;
-    NOMA_ASSIGN_OR_RETURN(players.emplace_back(), Player::Create(cell, settings.offline));
+    NOMA_ASSIGN_OR_RETURN(players.emplace_back(), Player::Create(cell, settings.player));
   }
   return players;
 }

@@ -7,17 +7,17 @@
 #include <string>
 #include <vector>
 
-#include "client/sim/device_shares.h"
 #include "client/sim/statistics.h"
-#include "lib/offline/offline_policies.h"
-#include "lib/trace/scenario.h"
+#include "lib/experiment/frame_player.h"
+#include "lib/simulation/device_shares.h"
+#include "lib/simulation/paper_scenario.h"
 #include "lib/trace/trace_reader.h"
 
 namespace noma {
 
 struct ComparisonSettings {
   std::vector<std::string> policies;
-  OfflineSettings offline;
+  PlayerSettings player;
   int threads = 1;
   std::function<void(double fraction_done)> on_progress = [](double) {};  // Called by any thread.
 };

@@ -3,7 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "client/sim/console.h"
-#include "lib/scheduling/policies.h"
+#include "lib/paper/policies.h"
 
 namespace noma {
 namespace {

@@ -4,7 +4,7 @@
 #include <atomic>
 
 #include "client/sim/console.h"
-#include "client/sim/parallel.h"
+#include "lib/experiment/parallel.h"
 #include "lib/simulation/ue_trial.h"
 
 namespace noma {

@@ -4,8 +4,8 @@
 
 #include "client/sim/commands.h"
 #include "client/sim/console.h"
+#include "client/sim/flags.h"
 #include "client/sim/gain/answer.h"
-#include "client/sim/parallel.h"
 #include "proto/cpp/runtime.h"
 
 namespace noma {

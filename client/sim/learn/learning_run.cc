@@ -5,10 +5,10 @@
 #include <numeric>
 #include <utility>
 
-#include "client/sim/parallel.h"
 #include "lib/base/text.h"
-#include "lib/cell/cell.h"
+#include "lib/experiment/parallel.h"
 #include "lib/learning/fleet.h"
+#include "lib/paper/cell.h"
 
 namespace noma {
 namespace {

@@ -9,7 +9,7 @@
 
 #include "client/sim/learn/structure.h"
 #include "lib/cell/settings.h"
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 

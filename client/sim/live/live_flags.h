@@ -8,7 +8,7 @@
 
 #include "client/sim/live/ue_tracker.h"
 #include "lib/program/command_line.h"
-#include "lib/simulation/radio.h"
+#include "lib/simulation/nr_radio.h"
 
 namespace noma {
 

@@ -2,7 +2,7 @@
 
 #include "client/sim/learn/learning_run.h"
 #include "client/sim/paper/experiments.h"
-#include "client/sim/parallel.h"
+#include "lib/experiment/parallel.h"
 #include "lib/learning/learners.h"
 #include "lib/offline/full_program.h"
 

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 

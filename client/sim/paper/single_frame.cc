@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "client/sim/compare/comparison.h"
-#include "client/sim/compare/comparison_player.h"
 #include "client/sim/paper/experiments.h"
+#include "lib/experiment/frame_player.h"
 #include "lib/offline/time_budget.h"
 
 namespace noma {

@@ -1,6 +1,6 @@
 #include "client/sim/replay/cell_link.h"
-#include "lib/cell/cell.h"
 #include "lib/offline/offline_policies.h"
+#include "lib/paper/cell.h"
 
 namespace noma {
 namespace {

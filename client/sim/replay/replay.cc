@@ -75,13 +75,7 @@ Status Replay::BridgeToRoundOf(FrameNumber frame) {
 Status Replay::Play(SlotReport& report, const DeviceNames& names) {
   for (const Packet& packet : report.packets) shares_.AddOffered(packet.device);
   CountFailures(report.feedback);  // The trace's own.
-
-  // With a grant lead, a grant's slot may not have come yet.
-  const auto is_future =
-      std::partition_point(feedback_.begin(), feedback_.end(),
-                           [&](const Feedback& f) { return f.granted_for < report.time; });
-  report.feedback.insert(report.feedback.end(), feedback_.begin(), is_future);
-  feedback_.erase(feedback_.begin(), is_future);
+  MoveDueFeedback(feedback_, report);
 
   decisions_.clear();
   NOMA_RETURN_IF_ERROR(link_.Schedule(report, decisions_));

@@ -8,13 +8,13 @@
 #include <vector>
 
 #include "client/sim/console.h"
-#include "client/sim/device_shares.h"
 #include "client/sim/replay/cell_link.h"
 #include "client/sim/replay/pacer.h"
 #include "client/sim/trace_source.h"
 #include "lib/base/file.h"
-#include "lib/cell/receiver.h"
 #include "lib/program/stop_signal.h"
+#include "lib/simulation/device_shares.h"
+#include "lib/simulation/paper_receiver.h"
 
 namespace noma {
 

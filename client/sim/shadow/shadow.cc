@@ -6,9 +6,9 @@
 
 #include <spdlog/spdlog.h>
 
-#include "client/sim/nr/nr_output.h"
-#include "client/sim/nr/nr_run.h"
+#include "client/sim/nr_output.h"
 #include "client/sim/replay/pacer.h"
+#include "lib/simulation/nr_run.h"
 
 namespace noma {
 namespace {
@@ -19,7 +19,7 @@ constexpr std::chrono::seconds kClosingTime(5);
 
 class Shadow final : public NrSource {
  public:
-  Shadow(const LiveFlags& flags, const NrSetup& setup, Follower& follower, NrLink& link,
+  Shadow(const LiveFlags& flags, const NrSetup& setup, Follower& follower, TimedNrLink& link,
          StopSignal& stop)
       : cell_(setup.cell),
         period_(flags.tracking.period_seconds),
@@ -150,7 +150,7 @@ class Shadow final : public NrSource {
   const Seconds duration_;
   const Clock::time_point start_ = Clock::now();
   Follower& follower_;
-  NrLink& link_;
+  TimedNrLink& link_;
   StopSignal& stop_;
 
   std::mutex mutex_;  // For this block.
@@ -177,7 +177,7 @@ class Shadow final : public NrSource {
 }  // namespace
 
 StatusOr<ShadowResult> RunShadow(const LiveFlags& flags, const NrSetup& setup, Follower& follower,
-                                 NrLink& link, StopSignal& stop) {
+                                 TimedNrLink& link, StopSignal& stop) {
   return Shadow(flags, setup, follower, link, stop).Run();
 }
 

@@ -9,7 +9,7 @@
 
 #include "client/sim/live/follower.h"
 #include "client/sim/live/live_flags.h"
-#include "client/sim/nr/nr_link.h"
+#include "client/sim/replay/timed_nr_link.h"
 #include "lib/program/stop_signal.h"
 #include "lib/simulation/nr_score.h"
 
@@ -26,6 +26,6 @@ struct ShadowResult {
 
 // Runs until the source ends, or `stop` is requested. Fails if the source gave no sample.
 StatusOr<ShadowResult> RunShadow(const LiveFlags& flags, const NrSetup& setup, Follower& follower,
-                                 NrLink& link, StopSignal& stop);
+                                 TimedNrLink& link, StopSignal& stop);
 
 }  // namespace noma

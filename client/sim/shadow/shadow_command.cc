@@ -1,7 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "client/sim/commands.h"
-#include "client/sim/nr/nr_output.h"
+#include "client/sim/nr_output.h"
 #include "client/sim/replay/summary_lines.h"
 #include "client/sim/shadow/shadow.h"
 #include "lib/nr/policies.h"
@@ -17,7 +17,7 @@ struct ShadowFlags {
 };
 
 void PrintShadowJson(const ShadowResult& result, const LogStream& stream, const CellConfig& cell,
-                     const NrLink& link) {
+                     const TimedNrLink& link) {
   nlohmann::ordered_json out = {{"devices", result.devices},
                                 {"samples", result.samples},
                                 {"devices_present", result.devices_present},
@@ -31,7 +31,7 @@ void PrintShadowJson(const ShadowResult& result, const LogStream& stream, const 
 }
 
 void PrintShadowSummary(const ShadowResult& result, const LogStream& stream, const CellConfig& cell,
-                        const NrLink& link) {
+                        const TimedNrLink& link) {
   const NrScore& score = result.score;
   PrintSummaryLine("read",
                    fmt::format("{} samples of {} UEs, of which {} remain, from {}", result.samples,

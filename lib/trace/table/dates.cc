@@ -6,7 +6,7 @@
 #include <absl/time/time.h>
 
 #include "lib/base/text.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 
 namespace noma {
 namespace {

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "lib/base/text.h"
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 
 namespace noma {
 namespace {

@@ -14,7 +14,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/trace/table/cells.h"
+#include "lib/trace/table/fields.h"
 #include "lib/trace/table/line_reader.h"
 #include "lib/trace/table/numbers.h"
 

@@ -1,4 +1,4 @@
-#include "client/sim/parallel.h"
+#include "lib/experiment/parallel.h"
 
 #include <atomic>
 #include <thread>

@@ -5,7 +5,7 @@
 
 #include <gmock/gmock.h>
 
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 
 namespace noma {
 namespace {

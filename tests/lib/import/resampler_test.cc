@@ -1,7 +1,7 @@
 #include "lib/import/resampler.h"
 
 #include "lib/base/random.h"
-#include "lib/cell/cell.h"
+#include "lib/paper/cell.h"
 #include "lib/radio/units.h"
 #include "tests/support/status_matchers.h"
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 #include "tests/lib/offline/small_frames.h"
 
 namespace noma {

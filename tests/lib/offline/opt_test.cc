@@ -6,7 +6,7 @@
 #include <set>
 
 #include "lib/radio/group_checker.h"
-#include "lib/trace/scenario.h"
+#include "lib/simulation/paper_scenario.h"
 #include "tests/lib/offline/small_frames.h"
 
 namespace noma {

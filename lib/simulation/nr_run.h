@@ -1,0 +1,92 @@
+// Plays traffic through an NR cell in closed loop, as a base station would, and keeps the score.
+//
+// It reports every slot while any packet is open, and skips ahead over the rest. When the traffic
+// ends it goes on until each packet's fate is known.
+#pragma once
+
+#include <functional>
+#include <optional>
+
+#include "lib/simulation/nr_link.h"
+#include "lib/simulation/nr_score.h"
+#include "lib/simulation/nr_source.h"
+
+namespace noma {
+
+// Each may be empty. Frames are numbered as in the source.
+struct NrRunHooks {
+  std::function<bool(SlotTime)> before_slot;  // Returns false to stop the run.
+  std::function<void(const NrDecision&)> on_decision;
+  std::function<void(const PacketFate&)> on_fate;
+  std::function<void(const FrameResult&)> on_result;
+};
+
+struct NrRunResult {
+  NrScore score;
+  // The cell's own results, summed.
+  int64_t frames = 0;
+  int64_t served = 0;
+  int64_t devices_without_choice = 0;
+  double charged_j = 0;
+  // The same without the frames after the end of the traffic.
+  int64_t frames_with_traffic = 0;
+  int64_t served_with_traffic = 0;
+
+  double mean_nsd() const {
+    return frames_with_traffic == 0 ? 0
+                                    : static_cast<double>(served_with_traffic) /
+                                          static_cast<double>(frames_with_traffic);
+  }
+};
+
+class NrRun {
+ public:
+  // With `replays_feedback` the sources are recordings, and only their own slots are reported.
+  NrRun(const NrSetup& setup, uint64_t seed, bool replays_feedback, NrLink& link, NrRunHooks hooks);
+
+  // Each source carries on in the frame after the last. CANCELLED if a hook stopped the run.
+  Status Play(NrSource& source);
+
+  // Takes out devices that have left. A source may call it between two slots.
+  Status Remove(std::span<const DeviceId> devices);
+
+  // Plays on until no packet is open, and waits for the cell's results.
+  Status Drain();
+
+  // Packets that are still open count as lost only after Drain.
+  NrRunResult Result();
+
+  const NrNetwork& network() const { return network_; }
+
+ private:
+  Status MoveInTime(NrReport& input);
+  Status PlayUntil(SlotTime end);
+  Status PlaySlot(const NrReport& input);
+  void TakeResults();
+
+  const CellConfig cell_;
+  const bool replays_feedback_;
+  NrLink& link_;
+  const NrRunHooks hooks_;
+  NrScorer scorer_;
+  NrNetwork network_;
+
+  // A frame of a source plus source_shift_ is the frame in our output; plus cell_shift_, the
+  // cell's.
+  std::optional<FrameNumber> source_shift_;
+  FrameNumber cell_shift_ = 0;
+  FrameNumber last_traffic_frame_ = 0;
+  std::optional<SlotTime> next_slot_;  // In the cell's frames.
+
+  NrReport empty_input_;
+  NrReport report_;
+  NrDecision decision_;
+  std::vector<FrameResult> results_;
+  NrRunResult result_;
+};
+
+// One run of `source` through a cell in this process.
+StatusOr<NrRunResult> RunNrInProcess(const NrSetup& setup, uint64_t seed, NrSource& source,
+                                     NrRunHooks hooks = {});
+
+}  // namespace noma
