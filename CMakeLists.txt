@@ -24,6 +24,8 @@ find_package(Threads REQUIRED)
 # A fused multiply-add rounds differently, and a seed must give one result on every machine.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -ffp-contract=off
                     -fno-trapping-math -fno-math-errno)
+# Checks the annotations of lib/base/mutex.h. GCC has no such analysis.
+add_compile_options($<$<CXX_COMPILER_ID:Clang>:-Werror=thread-safety>)
 
 # Sets `variable` to every source file in the given folders, so that a new file needs no listing.
 function(noma_sources variable)
