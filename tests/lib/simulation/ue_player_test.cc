@@ -55,7 +55,7 @@ TEST(NrNetwork, ForgetsDevicesThatLeaveInMidTransmission) {
     if (slot % 25 == 24 && slot < 2000) {
       DeviceId& device = ues[slot / 25 % 4].device;
       scorer.Remove(network.Remove(device).value());
-      cell.Remove({&device, 1});
+      ASSERT_TRUE(cell.Remove({&device, 1}).ok());
       device += 4;
     }
     player.Set(ues);
