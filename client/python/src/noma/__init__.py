@@ -20,6 +20,7 @@ from noma.errors import (
     UnavailableError,
     UnimplementedError,
 )
+from noma.local import LocalServer, local_server
 from noma.nr.clock import NrClock
 from noma.nr.decisions import NrDecision, NrGrant, NrGroup
 from noma.nr.driver import AsyncNrDriver
@@ -66,6 +67,7 @@ __all__ = [
     "Group",
     "InvalidArgumentError",
     "Learner",
+    "LocalServer",
     "MissingDevicesWarning",
     "NomaError",
     "NotFoundError",
@@ -99,6 +101,7 @@ __all__ = [
     "UnavailableError",
     "UnimplementedError",
     "Watch",
+    "local_server",
     "power_from_headroom_dbm",
     "snr_at_reference_db",
     "snr_on_one_prb_db",
