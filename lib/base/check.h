@@ -1,5 +1,5 @@
-// Preconditions. They are checked in builds with the standard library's assertions on, which the
-// sanitizer presets are, and cost nothing elsewhere.
+// Debug checks for preconditions. They run when _GLIBCXX_ASSERTIONS is defined, as it is in the
+// sanitizer presets, and compile to nothing otherwise.
 #pragma once
 
 #include <cstdio>

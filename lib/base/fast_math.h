@@ -1,7 +1,8 @@
 // Exponentials and logarithms in single precision, for the work that is done for every grant.
 //
-// Like those of portable_math.h they give the same bits on every machine, and vectorise. FastExp2
-// is within 4e-6 of the true value, relatively, and FastLog2 within 4e-6 before its last rounding.
+// Like those of portable_math.h, they give the same bits on every machine and can be vectorised.
+// FastExp2 has a relative error under 4e-6, and FastLog2 an absolute error under 4e-6 before its
+// final rounding.
 #pragma once
 
 #include <bit>
@@ -10,11 +11,11 @@
 
 namespace noma {
 
-// By value, unlike std::min and std::max, whose references keep GCC from vectorising some loops.
+// std::min and std::max return references, which stops GCC from vectorising some loops.
 inline float Least(float a, float b) { return a < b ? a : b; }
 inline float Most(float a, float b) { return a > b ? a : b; }
 
-// 2^x, for x held within ±100.
+// 2^x, with x clamped to ±100.
 inline float FastExp2(float x) {
   constexpr float kRoundingShift =
       0x1.8p23F;  // Adding it leaves the nearest integer in the low bits.

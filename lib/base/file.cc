@@ -32,7 +32,7 @@ StatusOr<std::unique_ptr<OutputFile>> OutputFile::Create(const std::filesystem::
     if (error) return FileError("write", path, error.value());
     const mode_t mode = exists ? existing.st_mode & ACCESSPERMS : DEFFILEMODE;
     output->draft_path_ = fmt::format("{}.{}.partial", output->path_.string(), getpid());
-    // A draft with no name leaves nothing behind after a kill, where the file system offers it.
+    // Prefer an unnamed temporary file, which leaves nothing behind if the process is killed.
     const auto folder = output->path_.parent_path() / ".";
     descriptor = open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, mode);
     if (descriptor < 0 || access("/proc/self/fd", X_OK) != 0) {

@@ -10,8 +10,8 @@
 
 namespace noma {
 
-// A file that appears whole or not at all. Until Commit, whatever is at the path stays untouched,
-// even if the process is killed. A path that is a pipe or a device is written directly.
+// Writes a file atomically: until Commit, any existing file at the path is unchanged, even if the
+// process is killed. A path that is a pipe or a device is written directly.
 class OutputFile {
  public:
   static StatusOr<std::unique_ptr<OutputFile>> Create(const std::filesystem::path& path);

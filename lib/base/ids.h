@@ -9,7 +9,7 @@ namespace noma {
 using DeviceId = uint64_t;
 using FrameNumber = uint64_t;
 
-// Leaves room to count rounds ahead without overflow.
+// The largest frame number accepted. The margin lets code add some rounds to it without overflow.
 inline constexpr FrameNumber kMaxFrame = UINT64_MAX - UINT32_MAX;
 
 // The id of a device that a trace or a flag names with text. A plain decimal number is its own id;

@@ -1,8 +1,8 @@
 // Exponentials and logarithms that give the same bits on every machine.
 //
-// The C library's versions differ in the last place between releases and processors, which is
-// enough to flip a tie. These use only IEEE arithmetic, have no branches, so loops over them
-// vectorise, and are within 2e-14 of the true value, relatively.
+// The C library's results differ in the last bit between releases and processors, which is enough
+// to change how a tie is broken. These functions use only IEEE arithmetic, and have no branches so
+// that loops over them vectorise. Their relative error is under 2e-14.
 #pragma once
 
 #include <algorithm>
@@ -21,7 +21,8 @@ inline double Exp2(double x) {
   const double power_of_two =
       std::bit_cast<double>((std::bit_cast<uint64_t>(shifted) + 1023) << 52);
 
-  // The Taylor series of e^t for |t| <= ln(2)/2, grouped so that its terms overlap in the pipeline.
+  // The Taylor series of e^t for |t| <= ln(2)/2, grouped so that the terms are computed in
+  // parallel.
   const double t = (x - (shifted - kRoundingShift)) * std::numbers::ln2;
   const double t2 = t * t;
   const double t4 = t2 * t2;

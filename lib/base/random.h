@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstdint>
 
+#include "lib/base/check.h"
 #include "lib/base/portable_math.h"
 
 namespace noma {
@@ -14,7 +15,7 @@ class Random {
   explicit Random(uint64_t seed) : state_(seed) {}
 
   // An independent stream for one frame, device or run: `Random(seed).Fork(frame).Fork(device)`.
-  // Results then do not depend on the order in which those are visited.
+  // Results then do not depend on the order in which frames and devices are processed.
   [[nodiscard]] Random Fork(uint64_t key) const { return Random(Mix(Mix(state_ + kGamma) ^ key)); }
 
   uint64_t Bits() { return Mix(state_ += kGamma); }
@@ -25,6 +26,7 @@ class Random {
 
   // From `low` to `high`, both included.
   int64_t Between(int64_t low, int64_t high) {
+    NOMA_DCHECK(low <= high);
     const auto count = static_cast<uint64_t>(high - low) + 1;
     return low + static_cast<int64_t>((static_cast<__uint128_t>(Bits()) * count) >> 64);
   }

@@ -54,7 +54,7 @@ struct Named {
   T value;
 };
 
-// The setting for a field that takes one of `kChoices`, a table of Named values, in either case.
+// The setting for a field that takes one of `kChoices`, a table of Named values. Case is ignored.
 template <typename Target, const auto& kChoices, auto... kPath>
 constexpr SettingOf<Target> ChoiceSetting(std::string_view name, std::string_view help) {
   return {name, help,

@@ -1,4 +1,4 @@
-// Expected failures travel as absl::Status. These are the shorthands for making and passing one.
+// Expected failures are returned as absl::Status. These helpers create and propagate one.
 #pragma once
 
 #include <initializer_list>

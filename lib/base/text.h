@@ -1,4 +1,4 @@
-// Values to and from text, strictly and whatever the locale.
+// Strict conversion of values to and from text, independent of the locale.
 #pragma once
 
 #include <charconv>
@@ -15,7 +15,7 @@
 
 namespace noma {
 
-// `text` in quotes, fit for a message or a log line: shortened, with control bytes escaped.
+// `text` in quotes, safe for a message or a log line: truncated, with control bytes escaped.
 std::string Quoted(std::string_view text);
 
 template <typename T>
@@ -68,7 +68,7 @@ std::string ToText(const std::optional<T>& value) {
   return value ? ToText(*value) : "none";
 }
 
-// Refuses a value outside [low, high], and NaN.
+// Returns an error for a value outside [low, high], and for NaN.
 template <Number T>
 Status CheckRange(std::string_view field, T value, std::type_identity_t<T> low,
                   std::type_identity_t<T> high) {

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/base/ids.h"
 
 namespace noma {
@@ -28,8 +29,8 @@ struct ChosenLevels {
     first_frame = frame;
   }
 
-  // `frame` is not before first_frame.
   void Set(FrameNumber frame, std::span<const uint8_t> chosen) {
+    NOMA_DCHECK(frame >= first_frame);
     const size_t offset = frame - first_frame;
     levels.resize(std::max(levels.size(), offset + chosen.size()), kNoChoice);
     std::copy(chosen.begin(), chosen.end(), levels.begin() + offset);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 #include "lib/paper/policies.h"
 
@@ -112,6 +113,7 @@ int64_t PlacesPerFrame(const CellConfig& config) {
 }
 
 double LevelPowerDbm(const CellConfig& config, const DeviceConfig& device, int level) {
+  NOMA_DCHECK(level >= 0 && level <= device.power_levels);
   if (level == 0) return kSilentDbm;
   const double top_dbm = device.battery_j
                              ? WattsToDbm(*device.battery_j / config.slot_seconds)
@@ -120,7 +122,7 @@ double LevelPowerDbm(const CellConfig& config, const DeviceConfig& device, int l
 }
 
 double DefaultPowerDbm(const CellConfig& config, const DeviceConfig& device) {
-  // One level, so that a late agent does not cost its device the whole battery.
+  // The lowest level, so that an agent that answers late does not drain its device's battery.
   const int level = device.battery_j ? 1 : device.power_levels;
   return config.default_power_dbm ? *config.default_power_dbm
                                   : LevelPowerDbm(config, device, level);

@@ -6,12 +6,12 @@
 #include <string>
 
 #include "lib/base/status.h"
-#include "lib/paper/policy.h"
+#include "lib/paper/policy.h"  // For PolicySettings, which release 1.0 exposed through this header.
 #include "lib/radio/sinr.h"
 
 namespace noma {
 
-// When a battery pays.
+// When energy is deducted from a device's battery.
 enum class Charge {
   kChoice,  // For the power chosen, whether or not the device is served. The paper's rule.
   kGrant,   // For the power transmitted.
@@ -36,7 +36,7 @@ struct NrConfig {
   int max_transmissions = 4;
   int delay_budget_slots = 60;
   std::optional<int> max_grants_per_slot;
-  double sic_residual = 0.01;  // A first guess; the cell learns the true one.
+  double sic_residual = 0.01;  // The initial estimate; the cell learns the true value.
   std::optional<double> power_range_db;
   int min_mcs = 0;
   int feedback_timeout_slots = 80;
@@ -82,7 +82,7 @@ struct CellLimits {
   int power_levels = 32;
 };
 
-// A level travels as one byte, and one value stands for "no choice".
+// A level is sent as one byte, and one value is reserved for "no choice".
 inline constexpr int kMaxPowerLevels = 254;
 
 Status Validate(const DeviceConfig& config, const CellLimits& limits);
@@ -93,10 +93,10 @@ Status Validate(const CellConfig& config, const CellLimits& limits);
 // rb_bandwidth_hz. Returns `config` with those filled in, or unchanged for the paper's cell.
 CellConfig WithCarrierFields(CellConfig config);
 
-// Refuses the changes that no cell can make while it runs.
+// Returns an error if `wanted` changes a field that cannot change while a cell is running.
 Status CheckUpdate(const CellConfig& present, const CellConfig& wanted);
 
-// What to tell the user when grants of this cell fail, if its configuration is the likely cause.
+// Advice for the user when grants fail, if this configuration is the likely cause.
 std::optional<std::string> ExplainFailedGrants(const CellConfig& config);
 
 PolicySettings PolicySettingsOf(const CellConfig& config);
@@ -104,13 +104,14 @@ PolicySettings PolicySettingsOf(const CellConfig& config);
 // The most devices that one frame can serve.
 int64_t PlacesPerFrame(const CellConfig& config);
 
-// The SINR that the scheduler demands for a packet, with the cell's margin.
+// The SINR that the scheduler requires for a packet, including the cell's margin.
 inline double RequiredSinrDb(const CellConfig& config, uint32_t bits) {
   return MinSinrDb(bits, config.rb_bandwidth_hz * config.slot_seconds) + config.sinr_margin_db;
 }
 
-// The power of `level`, from 0 (silent) to device.power_levels. One level spends that share of the
-// battery in a slot or, with no battery limit, is that share of the device's top power.
+// The power of `level`, from 0 (silent) to device.power_levels. Level k uses k / power_levels of
+// the full battery in one slot. With no battery limit, it is that fraction of the device's maximum
+// power.
 double LevelPowerDbm(const CellConfig& config, const DeviceConfig& device, int level);
 
 // The power of a device that made no choice.

@@ -2,17 +2,18 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 
 namespace noma {
 
-DeviceState Devices::StateOf(uint32_t row) const {
+DeviceState Devices::StateOf(DeviceRow row) const {
   if (!HasAgent(row)) return {roster_.ids()[row]};
   const Agent& agent = agents_[agent_of_[row]];
   return {roster_.ids()[row], agent.config, agent.choices};
 }
 
-DeviceStory Devices::StoryOf(uint32_t row, const CountTable& counts) const {
+DeviceStory Devices::StoryOf(DeviceRow row, const CountTable& counts) const {
   return {.counts = counts[row],
           .device = roster_.ids()[row],
           .offered = counts[row].delivered + counts[row].lost,
@@ -21,8 +22,8 @@ DeviceStory Devices::StoryOf(uint32_t row, const CountTable& counts) const {
           .has_agent = HasAgent(row)};
 }
 
-Loss Devices::Blame(uint32_t row, float power_dbm, float needed_dbm, uint32_t bits,
-                    float battery_limit_dbm) const {
+Loss Devices::DiagnoseShortfall(DeviceRow row, float power_dbm, float needed_dbm, uint32_t bits,
+                                float battery_limit_dbm) const {
   const auto full_dbm = static_cast<float>(
       std::max(config_.reference_power_dbm, ConfigOf(row).max_power_dbm.value_or(kSilentDbm)));
   if (needed_dbm > full_dbm) {
@@ -37,7 +38,7 @@ Loss Devices::Blame(uint32_t row, float power_dbm, float needed_dbm, uint32_t bi
 }
 
 bool Devices::Follow(DeviceId id) {
-  const std::optional<uint32_t> row = roster_.Find(id);
+  const std::optional<DeviceRow> row = roster_.Find(id);
   if (row && HasAgent(*row)) return false;
   if (followers_.size() >= kMaxFollowedDevices && !followers_.contains(id)) return false;
   ++followers_[id];
@@ -58,46 +59,50 @@ void Devices::Configure(const CellConfig& config) {
   config_ = config;
   grid_ = PolicySettingsOf(config).power_grid;
   default_power_dbm_ = DefaultPowerDbm(config, config.device_defaults);
-  for (uint32_t row = 0; row < size(); ++row) FitBattery(row, battery_j(row));
+  for (DeviceRow row{}; row < size(); ++row) SetBattery(row, battery_j(row));
 }
 
-void Devices::FitBattery(uint32_t row, double balance_j) {
-  // The operator can lift a limit in mid-round. An agent, by registering again, cannot.
-  const bool is_lifted = !HasAgent(row) && !config_.device_defaults.battery_j;
-  ledger_.Fit(row, ConfigOf(row), is_lifted ? kInfinity : balance_j);
+void Devices::SetBattery(DeviceRow row, double balance_j) {
+  // Removing the cell's battery limit takes effect in mid-round. An agent that registers again with
+  // no limit keeps its present balance.
+  const bool is_limit_removed = !HasAgent(row) && !config_.device_defaults.battery_j;
+  ledger_.SetBalance(row, ConfigOf(row), is_limit_removed ? kInfinity : balance_j);
 }
 
-void Devices::AdoptNewcomers() {
+void Devices::InitNewDevices() {
   agent_of_.resize(roster_.size(), kNoAgent);
   ledger_.Grow(roster_.size(), config_.device_defaults);
 }
 
 Status Devices::Register(std::span<const DeviceId> ids, const DeviceConfig& config) {
   const uint32_t known = size();
-  std::vector<uint32_t> rows;
-  if (const Status status = roster_.Enrol(ids, rows); !status.ok()) {
+  std::vector<DeviceRow> rows;
+  if (const Status status = roster_.FindOrAdd(ids, rows); !status.ok()) {
     roster_.Truncate(known);
     return At("device_ids", status);
   }
-  AdoptNewcomers();
-  for (const uint32_t row : rows) {
+  InitNewDevices();
+  for (const DeviceRow row : rows) {
     if (!HasAgent(row)) {
       agent_of_[row] = agents_.size();
       agents_.push_back({.row = row});
     }
     agents_[agent_of_[row]].config = config;
-    ledger_.Fit(row, config, row < known ? battery_j(row) : kInfinity);
+    ledger_.SetBalance(row, config, row < known ? battery_j(row) : kInfinity);
   }
   return OkStatus();
 }
 
-void Devices::Remove(const RowMask& is_leaving) {
-  std::erase_if(agents_, [&](const Agent& agent) { return is_leaving[agent.row]; });
-  std::vector<uint32_t> new_rows(size());
-  for (uint32_t row = 0, kept = 0; row < size(); kept += is_leaving[row++] ? 0 : 1)
-    new_rows[row] = kept;
-  roster_.Remove(is_leaving);
-  ledger_.Remove(is_leaving);
+void Devices::Remove(const RowMask& is_removed) {
+  NOMA_DCHECK(is_removed.size() == size());
+  std::erase_if(agents_, [&](const Agent& agent) { return is_removed[agent.row]; });
+  std::vector<DeviceRow> new_rows(size());
+  for (DeviceRow row{}, next{}; row < size(); ++row) {
+    new_rows[row] = next;
+    if (!is_removed[row]) ++next;
+  }
+  roster_.Remove(is_removed);
+  ledger_.Remove(is_removed);
   agent_of_.assign(roster_.size(), kNoAgent);
   for (uint32_t i = 0; i < agents_.size(); ++i) {
     agents_[i].row = new_rows[agents_[i].row];
@@ -121,7 +126,7 @@ Status Devices::CheckPlan(const PowerPlan& plan, FrameNumber first_unfinished_fr
                    plan.devices.size(), frames, plan.devices.size() * frames);
   }
   for (size_t i = 0; i < plan.devices.size(); ++i) {
-    const std::optional<uint32_t> row = roster_.Find(plan.devices[i]);
+    const std::optional<DeviceRow> row = roster_.Find(plan.devices[i]);
     if (!row || !HasAgent(*row)) {
       return Error(StatusCode::kFailedPrecondition, "device_ids: device {} is not registered",
                    plan.devices[i]);
@@ -139,8 +144,8 @@ Status Devices::CheckPlan(const PowerPlan& plan, FrameNumber first_unfinished_fr
 StatusOr<int> Devices::Choose(const PowerPlan& plan, FrameNumber first_unfinished_frame,
                               FrameNumber next_frame) {
   NOMA_RETURN_IF_ERROR(CheckPlan(plan, first_unfinished_frame));
-  std::vector<uint32_t> rows;
-  NOMA_RETURN_IF_ERROR(At("device_ids", roster_.Enrol(plan.devices, rows)));
+  std::vector<DeviceRow> rows;
+  NOMA_RETURN_IF_ERROR(At("device_ids", roster_.FindOrAdd(plan.devices, rows)));
 
   const size_t frames = plan.frames;
   if (plan.first_frame + frames <= next_frame) return plan.frames;
@@ -173,9 +178,9 @@ Status Devices::Restore(std::span<const DeviceState> states,
 Status Devices::RestoreDevice(const DeviceState& state, FrameNumber next_frame) {
   if (roster_.Find(state.id)) return Invalid("it is listed twice");
   if (!state.registration) {
-    std::vector<uint32_t> rows;
-    NOMA_RETURN_IF_ERROR(roster_.Enrol({&state.id, 1}, rows));
-    AdoptNewcomers();
+    std::vector<DeviceRow> rows;
+    NOMA_RETURN_IF_ERROR(roster_.FindOrAdd({&state.id, 1}, rows));
+    InitNewDevices();
     return OkStatus();
   }
   NOMA_RETURN_IF_ERROR(Register({&state.id, 1}, *state.registration));
@@ -191,16 +196,16 @@ Status Devices::RestoreDevice(const DeviceState& state, FrameNumber next_frame) 
 }
 
 Status Devices::RestoreBattery(const DeviceResult& result) {
-  const std::optional<uint32_t> row = roster_.Find(result.device);
+  const std::optional<DeviceRow> row = roster_.Find(result.device);
   if (!row) return OkStatus();  // It was removed after that frame.
   NOMA_RETURN_IF_ERROR(CheckRange("battery_j", result.battery_j, 0, kInfinity));
-  FitBattery(*row, result.battery_j);
+  SetBattery(*row, result.battery_j);
   return OkStatus();
 }
 
 void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
   if (opens_round)
-    ForEachAccountedRow([this](uint32_t row) { ledger_.Refill(row, ConfigOf(row)); });
+    ForEachWithAgentOrBattery([this](DeviceRow row) { ledger_.Refill(row, ConfigOf(row)); });
   for (Agent& agent : agents_) {
     const int level = agent.choices.At(tally.frame);
     agent.power_dbm.reset();
@@ -209,7 +214,8 @@ void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
     if (level != kNoChoice) {
       // A device may have been registered again, with fewer levels, since it chose.
       const int capped = std::min(level, agent.config.power_levels);
-      agent.power_dbm = Commit(agent.row, LevelPowerDbm(config_, agent.config, capped), tally);
+      agent.power_dbm =
+          LimitAndCharge(agent.row, LevelPowerDbm(config_, agent.config, capped), tally);
       if (!config_.nr) continue;
       if (config_.charge == Charge::kChoice) {
         agent.prepaid_j = DbmToWatts(*agent.power_dbm) * config_.slot_seconds;
@@ -224,27 +230,28 @@ void Devices::OpenFrame(bool opens_round, FrameResult& tally) {
   }
 }
 
-float Devices::PowerOnArrival(uint32_t row, std::optional<float> ran_choice_dbm,
+float Devices::PowerOnArrival(DeviceRow row, std::optional<float> ran_choice_dbm,
                               FrameResult& tally) {
   if (HasAgent(row)) {
     if (const auto& chosen_dbm = agents_[agent_of_[row]].power_dbm) return *chosen_dbm;
   } else if (ran_choice_dbm) {
-    return Commit(row, *ran_choice_dbm, tally);
+    return LimitAndCharge(row, *ran_choice_dbm, tally);
   } else {
     ++tally.devices_without_choice;
   }
-  return Commit(row, DefaultPowerDbm(config_, ConfigOf(row)), tally);
+  return LimitAndCharge(row, DefaultPowerDbm(config_, ConfigOf(row)), tally);
 }
 
-void Devices::Transmit(uint32_t row, float power_dbm, FrameResult& tally) {
+void Devices::Transmit(DeviceRow row, float power_dbm, FrameResult& tally) {
+  NOMA_DCHECK(!config_.nr);
   if (config_.charge != Charge::kGrant) return;
   tally.energy_j += ledger_.Spend(row, power_dbm, config_.slot_seconds);
 }
 
-float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm,
+float Devices::PowerForGrant(DeviceRow row, std::optional<float> ran_choice_dbm,
                              bool is_new_data) const {
   double wanted_dbm = ran_choice_dbm.value_or(default_power_dbm_);
-  if (!IsAccounted(row)) {  // Spares the look-ups, which miss the cache.
+  if (!HasAgentOrBattery(row)) {  // Avoids look-ups that would miss the cache.
     const double max_dbm = config_.device_defaults.max_power_dbm.value_or(kMaxPowerDbm);
     return static_cast<float>(grid_.AtMost(std::min(wanted_dbm, max_dbm)));
   }
@@ -262,9 +269,10 @@ float Devices::PowerForGrant(uint32_t row, std::optional<float> ran_choice_dbm,
       grid_.AtMost(ledger_.Affordable(row, wanted_dbm, config_.slot_seconds, prepaid_j)));
 }
 
-void Devices::ChargeGrant(uint32_t row, float power_dbm, double seconds, bool is_new_data,
+void Devices::ChargeGrant(DeviceRow row, float power_dbm, double seconds, bool is_new_data,
                           FrameResult& tally) {
-  if (!IsAccounted(row)) {
+  NOMA_DCHECK(config_.nr && seconds > 0);
+  if (!HasAgentOrBattery(row)) {
     tally.energy_j += DbmToWatts(power_dbm) * seconds;
     return;
   }
@@ -279,7 +287,7 @@ void Devices::ChargeGrant(uint32_t row, float power_dbm, double seconds, bool is
   tally.energy_j += ledger_.Spend(row, power_dbm, seconds);
 }
 
-float Devices::Commit(uint32_t row, double wanted_dbm, FrameResult& tally) {
+float Devices::LimitAndCharge(DeviceRow row, double wanted_dbm, FrameResult& tally) {
   wanted_dbm = std::min(wanted_dbm, ConfigOf(row).max_power_dbm.value_or(kMaxPowerDbm));
   const auto power_dbm =
       static_cast<float>(grid_.AtMost(ledger_.Affordable(row, wanted_dbm, config_.slot_seconds)));

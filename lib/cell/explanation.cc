@@ -7,7 +7,7 @@
 namespace noma {
 namespace {
 
-// No receiver measures so low an SNR, and received powers in dBm all are that low.
+// Lower than any measured SNR, and higher than a typical received power in dBm.
 constexpr float kLeastPlausibleSnrDb = -50;
 constexpr double kLeastPlausibleBandwidthHz = 100;
 

@@ -7,7 +7,8 @@
 
 namespace noma {
 
-// How the device has fared and why, with the numbers and what to change, in a few sentences.
+// A few sentences on the device's deliveries and losses: the main cause, the numbers, and what to
+// change.
 std::string Explain(const DeviceStory& story, const CellConfig& config);
 
 }  // namespace noma

@@ -1,4 +1,4 @@
-// What goes into a cell and what comes out. proto/noma/v1 describes each field.
+// A cell's reports, decisions and results. proto/noma/v1 describes each field.
 #pragma once
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/base/ids.h"
 
 namespace noma {
@@ -19,11 +20,12 @@ struct SlotTime {
   auto operator<=>(const SlotTime&) const = default;
 };
 
-// Beyond any hold time, delay budget or timeout.
+// Longer than any hold time, delay budget or timeout.
 inline constexpr int kLongAgoSlots = 1 << 30;
 
 // Saturates at kLongAgoSlots. `to` is not in an earlier frame than `from`.
 inline int SlotsBetween(SlotTime from, SlotTime to, int slots_per_frame) {
+  NOMA_DCHECK(to.frame >= from.frame);
   const auto frames =
       static_cast<int64_t>(std::min<uint64_t>(to.frame - from.frame, kLongAgoSlots));
   return static_cast<int>(
@@ -31,18 +33,19 @@ inline int SlotsBetween(SlotTime from, SlotTime to, int slots_per_frame) {
 }
 
 inline SlotTime SlotsAfter(SlotTime time, int64_t slots, int slots_per_frame) {
+  NOMA_DCHECK(time.slot + slots >= 0 && slots_per_frame > 0);
   const int64_t slot = time.slot + slots;
   return {time.frame + slot / slots_per_frame, static_cast<int>(slot % slots_per_frame)};
 }
 
-// Where a cell was in time when it was last changed. Its results do not say, since the frame in
-// progress has none, and that frame may be reported again after a restart.
+// A cell's position in time when it was last modified. It is stored apart from the frame results,
+// because the frame in progress has no result and may be reported again after a restart.
 struct ResumePoint {
   FrameNumber first_unfinished_frame = 0;
-  FrameNumber first_unopened_frame = 0;  // An update waits for this one.
+  FrameNumber first_unopened_frame = 0;  // A pending update takes effect in this frame.
 };
 
-// Servable from the slot of its report up to, but not in, deadline_slot.
+// It can be served from the slot of its report until the slot before deadline_slot.
 struct Packet {
   DeviceId device = 0;
   uint32_t bits = 0;
@@ -53,7 +56,7 @@ struct Packet {
 };
 
 struct ChannelReport {
-  std::optional<int> rb;  // Absent for all of them.
+  std::optional<int> rb;  // If absent, the SNRs apply to every resource block.
   std::vector<DeviceId> devices;
   std::vector<float> snr_db;
 
@@ -118,7 +121,7 @@ struct DeviceResult {
   bool operator==(const DeviceResult&) const = default;
 };
 
-// What an NR cell learned during a frame.
+// An NR cell's counters for one frame.
 struct NrFrameTotals {
   int packets_delivered = 0;
   int packets_lost = 0;

@@ -2,12 +2,15 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
-Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows, Repeats repeats) {
+Status Roster::FindOrAdd(std::span<const DeviceId> ids, std::vector<DeviceRow>& rows,
+                         Repeats repeats) {
   Status status;
   rows.clear();
-  // One allocation for a first report, in place of a trail of outgrown ones.
+  // Reserve for the first report, to avoid repeated reallocation.
   const size_t at_least = std::min<size_t>(ids.size(), max_devices_);
   rows.reserve(at_least);
   if (ids_.empty()) {
@@ -18,7 +21,7 @@ Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows,
     constexpr size_t kLookAhead = 8;
     if (i + kLookAhead < ids.size()) rows_.prefetch(ids[i + kLookAhead]);
     const DeviceId id = ids[i];
-    const auto [entry, is_new] = rows_.try_emplace(id, size());
+    const auto [entry, is_new] = rows_.try_emplace(id, DeviceRow{size()});
     if (is_new) {
       ids_.push_back(id);
       is_listed_.push_back(false);
@@ -35,11 +38,12 @@ Status Roster::Enrol(std::span<const DeviceId> ids, std::vector<uint32_t>& rows,
     is_listed_[entry->second] = true;
     rows.push_back(entry->second);
   }
-  for (const uint32_t row : rows) is_listed_[row] = false;
+  for (const DeviceRow row : rows) is_listed_[row] = false;
   return status;
 }
 
 void Roster::Truncate(uint32_t size) {
+  NOMA_DCHECK(size <= ids_.size());
   for (const DeviceId id : ids().subspan(size)) rows_.erase(id);
   ids_.resize(size);
   is_listed_.resize(size);
@@ -48,16 +52,17 @@ void Roster::Truncate(uint32_t size) {
 RowMask Roster::MaskOf(std::span<const DeviceId> ids) const {
   RowMask mask(size());
   for (const DeviceId id : ids) {
-    if (const std::optional<uint32_t> row = Find(id)) mask[*row] = true;
+    if (const std::optional<DeviceRow> row = Find(id)) mask[*row] = true;
   }
   return mask;
 }
 
-void Roster::Remove(const RowMask& is_leaving) {
-  EraseRows(is_leaving, ids_);
+void Roster::Remove(const RowMask& is_removed) {
+  NOMA_DCHECK(is_removed.size() == size());
+  EraseRows(is_removed, ids_);
   is_listed_.resize(size());
   rows_.clear();
-  for (uint32_t row = 0; row < size(); ++row) rows_[ids_[row]] = row;
+  for (DeviceRow row{}; row < size(); ++row) rows_[ids_[row]] = row;
 }
 
 }  // namespace noma

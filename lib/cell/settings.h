@@ -13,7 +13,7 @@ namespace noma {
 
 using Setting = SettingOf<CellConfig>;
 
-// Of the paper's cell, of an NR cell, and of the kind that `config` is for.
+// The settings of the paper's cell, of an NR cell, and of the kind of cell that `config` describes.
 std::span<const Setting> CellSettings();
 std::span<const Setting> NrCellSettings();
 std::span<const Setting> SettingsOf(const CellConfig& config);

@@ -2,22 +2,22 @@
 
 namespace noma {
 
-void CountTable::AddPlace(uint32_t row) {
-  if (free_places_.empty()) {
-    if (next_place_ % kBlockPlaces == 0) blocks_.push_back(std::make_unique<Block>());
-    place_of_[row] = next_place_++;
+void CountTable::AddEntry(DeviceRow row) {
+  if (free_entries_.empty()) {
+    if (next_entry_ % kEntriesPerBlock == 0) blocks_.push_back(std::make_unique<Block>());
+    entry_of_[row] = next_entry_++;
     return;
   }
-  place_of_[row] = free_places_.back();
-  free_places_.pop_back();
-  At(place_of_[row]) = {};
+  entry_of_[row] = free_entries_.back();
+  free_entries_.pop_back();
+  At(entry_of_[row]) = {};
 }
 
-void CountTable::Remove(const RowMask& is_leaving) {
-  for (uint32_t row = 0; row < place_of_.size(); ++row) {
-    if (is_leaving[row] && place_of_[row] != kNoPlace) free_places_.push_back(place_of_[row]);
+void CountTable::Remove(const RowMask& is_removed) {
+  for (DeviceRow row{}; row < entry_of_.size(); ++row) {
+    if (is_removed[row] && entry_of_[row] != kNoEntry) free_entries_.push_back(entry_of_[row]);
   }
-  EraseRows(is_leaving, place_of_);
+  EraseRows(is_removed, entry_of_);
   last_losing_row_.reset();
 }
 

@@ -1,5 +1,5 @@
-// How each device has fared, and why it lost packets. proto/noma/v1/diagnosis.proto describes the
-// reasons and the fields.
+// Statistics for each device: what it delivered, what it lost and why. A device's statistics are
+// called its story. proto/noma/v1/diagnosis.proto describes the reasons and the fields.
 #pragma once
 
 #include <algorithm>
@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/cell/columns.h"
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
@@ -39,20 +40,20 @@ inline constexpr std::array<std::string_view, 10> kLossReasonNames = {
 template <typename Count>
 using ByLossReason = std::array<Count, kLossReasonNames.size()>;
 
-// What a device lacked when it lost a packet.
+// How far a device's SNR was below what a lost packet needed.
 struct Shortfall {
-  float power_dbm = kSilentDbm;  // Its own or, if it was silent on a weak channel, full power.
-  float snr_db = 0;              // Missing at that power. Infinite if that is silence.
+  float power_dbm = kSilentDbm;  // Its power, or full power if it was silent on a weak channel.
+  float snr_db = 0;              // The SNR missing at that power; infinite for kSilentDbm.
   uint32_t bits = 0;             // What it had to send.
 };
 
 struct Loss {
   LossReason reason = LossReason::kNone;
   std::optional<Shortfall> shortfall;
-  float power_dbm = kSilentDbm;  // What it could use, if it fell short.
+  float power_dbm = kSilentDbm;  // The power available to it. Set along with `shortfall`.
 };
 
-// Which frames are in a set, among the 16 up to the last one added.
+// A set of frame numbers, limited to the 16 frames that end with the last one added.
 class RecentFrames {
  public:
   static constexpr int kFrames = 16;
@@ -72,7 +73,7 @@ class RecentFrames {
   }
 
  private:
-  uint16_t last_ = 0;  // Its low bits.
+  uint16_t last_ = 0;  // The low bits of the last frame added.
   uint16_t bits_ = 0;
 };
 
@@ -82,7 +83,7 @@ struct RecentGrants {
 
   float power_dbm = kSilentDbm;  // Of the last one.
   int8_t mcs = kNoMcs;
-  // Both are halved when the first is full.
+  // Both are halved when `transmissions` would overflow.
   uint8_t transmissions = 0;
   uint8_t failures = 0;
 
@@ -110,10 +111,11 @@ struct alignas(64) DeviceCounts {
   RecentGrants grants;
   Shortfall shortfall;                         // At the last loss for the main reason.
   RecentFrames served_frames;                  // In the paper's cell.
-  ByLossReason<uint8_t> recent_losses{};       // All are halved when one is full.
-  LossReason main_reason = LossReason::kNone;  // The commonest of those.
+  ByLossReason<uint8_t> recent_losses{};       // All are halved when one would overflow.
+  LossReason main_reason = LossReason::kNone;  // The most frequent in recent_losses.
 
   void AddDelivery(int delay_slots, int packets = 1) {
+    NOMA_DCHECK(packets > 0);
     delivered += packets;
     const auto averaged = static_cast<int>(std::min<uint64_t>(delivered, UINT8_MAX));
     mean_delay_slots +=
@@ -125,10 +127,10 @@ static_assert(sizeof(DeviceCounts) == 64);
 
 struct LastSnr {
   float snr_db = 0;
-  std::optional<int64_t> age_slots;  // Absent if it was restored.
+  std::optional<int64_t> age_slots;  // Absent if the SNR dates from before a restart.
 };
 
-// All that a cell can tell of one device.
+// Everything that a cell reports about one device.
 struct DeviceStory {
   DeviceCounts counts;
   DeviceId device = 0;
@@ -145,21 +147,22 @@ class CountTable {
  public:
   CountTable() { blocks_.push_back(std::make_unique<Block>()); }
 
-  void Grow(uint32_t devices) { place_of_.resize(devices, kNoPlace); }
-  void Remove(const RowMask& is_leaving);
+  void Grow(uint32_t devices) { entry_of_.resize(devices, kNoEntry); }
+  void Remove(const RowMask& is_removed);
 
-  const DeviceCounts& operator[](uint32_t row) const { return At(place_of_[row]); }
+  const DeviceCounts& operator[](DeviceRow row) const { return At(entry_of_[row]); }
 
-  DeviceCounts& Edit(uint32_t row) {
-    if (place_of_[row] == kNoPlace) [[unlikely]] {
-      AddPlace(row);
+  DeviceCounts& Edit(DeviceRow row) {
+    if (entry_of_[row] == kNoEntry) [[unlikely]] {
+      AddEntry(row);
     }
-    return At(place_of_[row]);
+    return At(entry_of_[row]);
   }
 
-  void Prefetch(uint32_t row) const { __builtin_prefetch(&(*this)[row]); }
+  void Prefetch(DeviceRow row) const { __builtin_prefetch(&(*this)[row]); }
 
-  void AddLoss(uint32_t row, const Loss& loss, int64_t packets = 1) {
+  void AddLoss(DeviceRow row, const Loss& loss, int64_t packets = 1) {
+    NOMA_DCHECK(loss.reason != LossReason::kNone);
     DeviceCounts& counts = Edit(row);
     counts.lost += packets;
     const auto reason = static_cast<size_t>(loss.reason);
@@ -179,27 +182,28 @@ class CountTable {
   }
 
   const ByLossReason<uint64_t>& cell_losses() const { return cell_losses_; }
-  // Absent after a removal.
-  std::optional<uint32_t> last_losing_row() const { return last_losing_row_; }
+  // The device with the latest loss. Absent after a removal, which changes the rows.
+  std::optional<DeviceRow> last_losing_row() const { return last_losing_row_; }
 
  private:
-  static constexpr uint32_t kNoPlace = 0;  // It stays empty, and stands for all such devices.
+  // A zeroed entry, shared by all devices that have had no packet.
+  static constexpr uint32_t kNoEntry = 0;
 
-  // In blocks, so that growing copies nothing within a slot.
-  static constexpr uint32_t kBlockPlaces = 64;
-  using Block = std::array<DeviceCounts, kBlockPlaces>;
+  // Entries are allocated in blocks, so that growth never copies them while a slot is decided.
+  static constexpr uint32_t kEntriesPerBlock = 64;
+  using Block = std::array<DeviceCounts, kEntriesPerBlock>;
 
-  DeviceCounts& At(uint32_t place) const {
-    return (*blocks_[place / kBlockPlaces])[place % kBlockPlaces];
+  DeviceCounts& At(uint32_t entry) const {
+    return (*blocks_[entry / kEntriesPerBlock])[entry % kEntriesPerBlock];
   }
-  void AddPlace(uint32_t row);
+  void AddEntry(DeviceRow row);
 
-  std::vector<uint32_t> place_of_;
+  std::vector<uint32_t> entry_of_;
   std::vector<std::unique_ptr<Block>> blocks_;
-  uint32_t next_place_ = kNoPlace + 1;
-  std::vector<uint32_t> free_places_;
+  uint32_t next_entry_ = kNoEntry + 1;
+  std::vector<uint32_t> free_entries_;
   ByLossReason<uint64_t> cell_losses_{};
-  std::optional<uint32_t> last_losing_row_;
+  std::optional<DeviceRow> last_losing_row_;
 };
 
 }  // namespace noma

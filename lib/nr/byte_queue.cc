@@ -2,9 +2,13 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
-void ByteQueue::Add(int64_t now, int64_t bytes) {
+void ByteQueue::Add(AbsoluteSlot now, int64_t bytes) {
+  NOMA_DCHECK(bytes > 0);
+  NOMA_DCHECK(packets_.empty() || packets_.back().arrival <= now);
   if (packets_.size() < kMaxQueuedPackets) {
     packets_.push_back({.arrival = now, .serial = next_serial_++});
   } else {
@@ -20,7 +24,7 @@ int64_t ByteQueue::UngrantedBytes() const {
   return bytes;
 }
 
-ByteQueue::Backlog ByteQueue::BacklogAt(int64_t slot) const {
+ByteQueue::Backlog ByteQueue::BacklogAt(AbsoluteSlot slot) const {
   Backlog backlog;
   for (const QueuedPacket& packet : packets_) {
     if (packet.ungranted_bytes == 0 || DeadlineOf(packet) <= slot) continue;
@@ -34,18 +38,21 @@ ByteQueue::Backlog ByteQueue::BacklogAt(int64_t slot) const {
 }
 
 void ByteQueue::Withdraw(int64_t bytes) {
+  NOMA_DCHECK(bytes >= 0);
   for (auto packet = packets_.rbegin(); packet != packets_.rend() && bytes > 0; ++packet) {
     const int64_t taken = std::min(bytes, packet->ungranted_bytes);
     packet->ungranted_bytes -= taken;
     bytes -= taken;
-    // A coarse level overstates a packet, so one that was partly granted is merely shorter.
+    // A quantised buffer level overstates a packet's size, so a partly granted packet is only
+    // shortened, and not counted as lost.
     if (packet->ungranted_bytes == 0 && packet->granted_bytes == 0) {
       packet->Lose(LossReason::kCrowdedOut);
     }
   }
 }
 
-int ByteQueue::Fill(int harq_id, int64_t slot, int bytes) {
+int ByteQueue::Fill(int harq_id, AbsoluteSlot slot, int bytes) {
+  NOMA_DCHECK(bytes >= 0);
   int room = bytes;
   for (auto packet = packets_.begin(); packet != packets_.end() && room > 0; ++packet) {
     if (packet->ungranted_bytes == 0 || DeadlineOf(*packet) <= slot) continue;
@@ -65,8 +72,8 @@ size_t ByteQueue::IndexOf(const Segment& segment) const {
   return index;
 }
 
-int64_t ByteQueue::DeadlineOf(int harq_id) const {
-  int64_t deadline = INT64_MIN;
+AbsoluteSlot ByteQueue::DeadlineOf(int harq_id) const {
+  AbsoluteSlot deadline = kDistantPast;
   for (const Segment& segment : segments_) {
     if (segment.harq_id != harq_id) continue;
     const QueuedPacket& packet = packets_[IndexOf(segment)];
@@ -90,10 +97,10 @@ void ByteQueue::EndBlock(int harq_id, Visit visit) {
   Truncate(segments_, kept);
 }
 
-int64_t ByteQueue::Decode(int harq_id, int64_t slot) {
+int64_t ByteQueue::Decode(int harq_id, AbsoluteSlot slot) {
   int64_t decoded_bytes = 0;
   EndBlock(harq_id, [&](QueuedPacket& packet, int bytes) {
-    // It was in time for the first transmission.
+    // Only a retransmission can be late, so the cause is the earlier failures.
     if (slot >= DeadlineOf(packet)) packet.Lose(LossReason::kDecodeFailures);
     packet.delay_slots = std::max(packet.delay_slots, static_cast<int>(slot - packet.arrival));
     decoded_bytes += bytes;
@@ -105,14 +112,14 @@ void ByteQueue::Drop(int harq_id, LossReason reason) {
   EndBlock(harq_id, [reason](QueuedPacket& packet, int /*bytes*/) { packet.Lose(reason); });
 }
 
-int64_t ByteQueue::FirstOpenDeadline() const {
+AbsoluteSlot ByteQueue::FirstOpenDeadline() const {
   for (const QueuedPacket& packet : packets_) {
     if (packet.ungranted_bytes > 0) return DeadlineOf(packet);
   }
-  return INT64_MAX;
+  return kNever;
 }
 
-int64_t ByteQueue::DiscardOverdue(int64_t now) {
+int64_t ByteQueue::DiscardOverdue(AbsoluteSlot now) {
   int64_t bytes = 0;
   for (QueuedPacket& packet : packets_) {
     if (DeadlineOf(packet) > now) break;
@@ -123,14 +130,14 @@ int64_t ByteQueue::DiscardOverdue(int64_t now) {
   return bytes;
 }
 
-void ByteQueue::Settle(std::vector<SettledPacket>& settled) {
-  settled.clear();
+void ByteQueue::PopFinished(std::vector<FinishedPacket>& finished) {
+  finished.clear();
   size_t kept = 0;
   for (const QueuedPacket& packet : packets_) {
     if (packet.ungranted_bytes > 0 || packet.harq_bytes > 0) {
       packets_[kept++] = packet;
     } else {
-      settled.push_back(
+      finished.push_back(
           {packet.arrival, packet.bytes, packet.count, packet.delay_slots, packet.loss});
     }
   }

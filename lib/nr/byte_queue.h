@@ -1,10 +1,10 @@
 // The cell's copy of one device's buffer: which bytes of which packet are in which HARQ process.
 //
-// A device fills a block when it sends, oldest packet first, and discards what is overdue. So a
-// block that was granted with room to spare also takes what arrives before its slot.
+// A device fills a transport block at the time of transmission, oldest packet first, and discards
+// overdue data. So a granted block with spare room also carries data that arrives before its slot.
 //
-// Times are counts of slots. A packet that arrives in slot s can be sent in slots after the report
-// of s, and before s plus the delay budget.
+// A packet that arrives in slot s can be granted from the report of s on, and must be sent before
+// slot s plus the delay budget.
 #pragma once
 
 #include <algorithm>
@@ -13,20 +13,22 @@
 
 #include "lib/cell/messages.h"
 #include "lib/cell/story.h"
+#include "lib/nr/absolute_slot.h"
 #include "lib/nr/pooled_vector.h"
 
 namespace noma {
 
-// Beyond this many packets, an arrival is joined to the one before and shares its fate.
+// Beyond this many packets, an arrival is merged into the previous packet, and the two are
+// delivered or lost together.
 inline constexpr size_t kMaxQueuedPackets = 256;
 
 inline void AddSaturating(int& total, int64_t count) {
   total = static_cast<int>(std::min<int64_t>(total + count, INT32_MAX));
 }
 
-// A packet that has left the queue.
-struct SettledPacket {
-  int64_t arrival = 0;
+// A packet that has been delivered or lost.
+struct FinishedPacket {
+  AbsoluteSlot arrival{};
   int bytes = 0;
   int count = 1;  // More if arrivals were joined.
   int delay_slots = 0;
@@ -36,14 +38,14 @@ struct SettledPacket {
 
 class ByteQueue {
  public:
-  // What can still be sent in some slot.
+  // The data that is not yet granted and would be on time in a given slot.
   struct Backlog {
     int64_t bytes = 0;
     // Of the oldest packet.
     int64_t head_bytes = 0;
     int64_t head_granted_bytes = 0;
-    int64_t head_deadline = 0;
-    int64_t tail_deadline = 0;  // Of the newest.
+    AbsoluteSlot head_deadline{};
+    AbsoluteSlot tail_deadline{};  // Of the newest.
   };
 
   explicit ByteQueue(std::pmr::memory_resource* pool) : packets_(pool), segments_(pool) {}
@@ -51,33 +53,34 @@ class ByteQueue {
   bool empty() const { return packets_.empty(); }
   void set_delay_budget_slots(int slots) { delay_budget_slots_ = slots; }
 
-  void Add(int64_t now, int64_t bytes);
+  void Add(AbsoluteSlot now, int64_t bytes);
 
   // The bytes that no block holds yet.
   int64_t UngrantedBytes() const;
-  Backlog BacklogAt(int64_t slot) const;
+  Backlog BacklogAt(AbsoluteSlot slot) const;
 
-  // Takes back bytes that the device turns out not to have, newest first.
+  // Removes ungranted bytes, newest first, when a buffer report shows that the device has fewer.
   void Withdraw(int64_t bytes);
 
   // Puts up to `bytes` into the process's block, which is sent in `slot`. Returns how many.
-  int Fill(int harq_id, int64_t slot, int bytes);
+  int Fill(int harq_id, AbsoluteSlot slot, int bytes);
 
-  // The latest deadline that the process's block can still meet, or else the lowest int64_t.
-  int64_t DeadlineOf(int harq_id) const;
+  // The latest deadline among the packets in the process's block that are not lost, or
+  // kDistantPast.
+  AbsoluteSlot DeadlineOf(int harq_id) const;
 
-  // The two ends of a block. Decode returns the bytes that it held.
-  int64_t Decode(int harq_id, int64_t slot);
+  // A block ends with one of these two. Decode returns the bytes that it held.
+  int64_t Decode(int harq_id, AbsoluteSlot slot);
   void Drop(int harq_id, LossReason reason);
 
-  // The earliest deadline of bytes that no block holds yet, or else the highest int64_t.
-  int64_t FirstOpenDeadline() const;
+  // The earliest deadline of the ungranted bytes, or kNever.
+  AbsoluteSlot FirstOpenDeadline() const;
 
   // Drops the ungranted bytes of overdue packets, and returns how many.
-  int64_t DiscardOverdue(int64_t now);
+  int64_t DiscardOverdue(AbsoluteSlot now);
 
-  // Moves the packets that have no bytes left to send or to hear of into `settled`.
-  void Settle(std::vector<SettledPacket>& settled);
+  // Moves into `finished` the packets that have no bytes ungranted or in a HARQ process.
+  void PopFinished(std::vector<FinishedPacket>& finished);
 
   int64_t CountPackets() const;
 
@@ -86,14 +89,14 @@ class ByteQueue {
 
  private:
   struct QueuedPacket {
-    int64_t arrival = 0;
+    AbsoluteSlot arrival{};
     int64_t ungranted_bytes = 0;
-    int bytes = 0;          // It saturates.
-    int granted_bytes = 0;  // Ever. It saturates too.
+    int bytes = 0;          // Saturates at INT32_MAX.
+    int granted_bytes = 0;  // In total. Also saturates.
     int harq_bytes = 0;     // In blocks that have not ended.
     int delay_slots = 0;    // To its last decoded block.
     int count = 1;          // More if arrivals were joined.
-    uint32_t serial = 0;    // It wraps.
+    uint32_t serial = 0;    // Identifies the packet; wraps around.
     LossReason loss = LossReason::kNone;
 
     bool is_lost() const { return loss != LossReason::kNone; }
@@ -107,7 +110,7 @@ class ByteQueue {
     int harq_id = 0;
   };
 
-  int64_t DeadlineOf(const QueuedPacket& packet) const {
+  AbsoluteSlot DeadlineOf(const QueuedPacket& packet) const {
     return packet.arrival + delay_budget_slots_;
   }
   size_t IndexOf(const Segment& segment) const;

@@ -8,13 +8,13 @@
 namespace noma {
 namespace {
 
-// A device this far under the lowest threshold can still get through by retransmissions.
-constexpr float kHarqReachDb = 3;
+// With HARQ combining, a device can be decoded this far below the threshold of the lowest MCS.
+constexpr float kHarqGainDb = 3;
 
 // 90 dB, which keeps sums and squares of powers within a float.
 constexpr float kMaxPlannedSnr = 1e9F;
 
-int IdleSlots(int64_t last_grant_slot, int64_t slot) {
+int IdleSlots(AbsoluteSlot last_grant_slot, AbsoluteSlot slot) {
   return static_cast<int>(std::min<int64_t>(slot - last_grant_slot, kLongAgoSlots));
 }
 
@@ -26,11 +26,12 @@ void CandidateList::Configure(const CellConfig& config, const RateTable& rates) 
   config_ = config;
   pattern_ = TddPattern(config);
   phase_ = 0;
-  least_snr_db_ = FastLinearToDb(rates.At({}, rates.min_mcs()).threshold) - kHarqReachDb;
+  least_snr_db_ = FastLinearToDb(rates.At({}, rates.min_mcs()).threshold) - kHarqGainDb;
 }
 
-void CandidateList::Update(int64_t slot, SlotTime time) {
-  // A longer jump has outlasted every deadline, and the clock goes back only with a new lead.
+void CandidateList::Update(AbsoluteSlot slot, SlotTime time) {
+  // Clamped, since every deadline has passed after a longer gap, and the slot goes backwards when
+  // an update shortens the grant lead.
   const auto elapsed = static_cast<int>(std::clamp<int64_t>(slot - slot_, 0, kLongAgoSlots));
   uplink_clock_ += pattern_.CountUplink(phase_, elapsed);
   slot_ = slot;
@@ -38,7 +39,7 @@ void CandidateList::Update(int64_t slot, SlotTime time) {
   phase_ = pattern_.PhaseOf(time);
 
   powers_used_.clear();
-  table_.agenda().TakeChanged(changed_);
+  table_.events().TakeCandidateChanges(changed_);
   const int lead = config_.grant_lead_slots;
   table_.VisitUplinks(changed_, [&](UplinkIndex index) {
     Uplink& uplink = table_.uplink(index);
@@ -47,48 +48,49 @@ void CandidateList::Update(int64_t slot, SlotTime time) {
       table_.ReleaseUplink(index);
       return;
     }
-    const int64_t next_listing = Relist(index) - lead;
-    table_.agenda().SetTimer(
+    const AbsoluteSlot next_listing = UpdateEntry(index) - lead;
+    table_.events().SetTimer(
         index, std::min(next_listing, uplink.NextExpiry(config_.nr->feedback_timeout_slots, lead)));
   });
 }
 
-int64_t CandidateList::Relist(UplinkIndex index) {
+AbsoluteSlot CandidateList::UpdateEntry(UplinkIndex index) {
   Uplink& uplink = table_.uplink(index);
   const HarqProcess* const failed = uplink.FindFailed();
   const ByteQueue::Backlog backlog = uplink.queue.BacklogAt(slot_);
   if (failed == nullptr && (backlog.bytes == 0 || !uplink.has_free_process())) {
     Unlist(uplink);
-    return UplinkAgenda::kNever;
+    return kNever;
   }
 
   const NrDeviceRecord& device = table_[uplink.row];
-  int64_t valid_until = backlog.bytes > 0 ? backlog.head_deadline : UplinkAgenda::kNever;
-  const int64_t end_of_pause = device.backed_off_until + config_.grant_lead_slots;
-  if (slot_ < end_of_pause) valid_until = std::min(valid_until, end_of_pause);
-  if (devices_.IsAccounted(uplink.row)) valid_until = std::min(valid_until, next_frame_slot_);
+  AbsoluteSlot valid_until = backlog.bytes > 0 ? backlog.head_deadline : kNever;
+  const AbsoluteSlot end_of_back_off = device.backed_off_until + config_.grant_lead_slots;
+  if (slot_ < end_of_back_off) valid_until = std::min(valid_until, end_of_back_off);
+  if (devices_.HasAgentOrBattery(uplink.row)) valid_until = std::min(valid_until, next_frame_slot_);
 
-  // A failing device has one probe at a time.
+  // A failing device may have only one transmission in flight, called a probe.
   const bool is_probing = device.is_failing() && uplink.is_awaiting_feedback();
-  uplink.is_competing = false;
-  if (device.state.snr_db && slot_ >= end_of_pause && !is_probing) {
+  uplink.is_schedulable = false;
+  if (device.state.snr_db && slot_ >= end_of_back_off && !is_probing) {
     const float power_dbm = devices_.PowerForGrant(uplink.row, device.state.settings.power_dbm,
                                                    /*is_new_data=*/failed == nullptr);
     powers_used_.push_back({uplink.device, power_dbm});
-    // Learned offsets do not count here: a device that they barred could never correct them.
+    // Ignore the learned offsets here. A device excluded by a wrong offset would get no feedback to
+    // correct it.
     const auto snr_db =
         static_cast<float>(*device.state.snr_db + power_dbm - config_.reference_power_dbm);
-    uplink.is_competing = snr_db >= least_snr_db_;
-    if (uplink.is_competing) List(index, power_dbm, snr_db, failed, backlog);
+    uplink.is_schedulable = snr_db >= least_snr_db_;
+    if (uplink.is_schedulable) List(index, power_dbm, snr_db, failed, backlog);
   }
-  if (!uplink.is_competing) Unlist(uplink);
+  if (!uplink.is_schedulable) Unlist(uplink);
   return valid_until;
 }
 
 void CandidateList::List(UplinkIndex index, float power_dbm, float snr_db,
                          const HarqProcess* failed, const ByteQueue::Backlog& backlog) {
   Uplink& uplink = table_.uplink(index);
-  if (uplink.candidate == Uplink::kNone) {
+  if (uplink.candidate == Uplink::kNoCandidate) {
     uplink.candidate = candidates_.size();
     candidates_.emplace_back();
     sources_.emplace_back();
@@ -122,17 +124,17 @@ void CandidateList::List(UplinkIndex index, float power_dbm, float snr_db,
 }
 
 void CandidateList::Unlist(Uplink& uplink) {
-  if (uplink.candidate == Uplink::kNone) return;
+  if (uplink.candidate == Uplink::kNoCandidate) return;
   const uint32_t place = uplink.candidate;
   table_.uplink(sources_.back().uplink).candidate = place;
-  uplink.candidate = Uplink::kNone;
+  uplink.candidate = Uplink::kNoCandidate;
   candidates_[place] = candidates_.back();
   sources_[place] = sources_.back();
   candidates_.pop_back();
   sources_.pop_back();
 }
 
-uint32_t CandidateList::OnUplinkClock(int64_t deadline) const {
+uint32_t CandidateList::OnUplinkClock(AbsoluteSlot deadline) const {
   NOMA_DCHECK(deadline > slot_);
   return uplink_clock_ + pattern_.CountUplink(phase_, static_cast<int>(deadline - slot_));
 }
@@ -141,7 +143,7 @@ std::span<const NrCandidate> CandidateList::Current(double cell_snr_offset_db,
                                                     int harq_round_trip_slots) {
   const auto gain = static_cast<float>(DbToLinear(cell_snr_offset_db));
   const int slots_to_repeat = pattern_.CountUplink(phase_, harq_round_trip_slots);
-  const int64_t slot = slot_;
+  const AbsoluteSlot slot = slot_;
   const uint32_t clock = uplink_clock_;
   const Source* source = sources_.data();
   for (NrCandidate& candidate : candidates_) {

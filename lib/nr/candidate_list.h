@@ -1,5 +1,5 @@
-// The devices that can be granted. The list lasts from slot to slot, and an entry is rebuilt only
-// when its uplink has changed.
+// The devices that can be granted. The list persists from slot to slot, and an entry is rebuilt
+// only when its uplink has changed.
 #pragma once
 
 #include <span>
@@ -24,42 +24,43 @@ class CandidateList {
   // Every uplink must be marked as changed before the next Update.
   void Configure(const CellConfig& config, const RateTable& rates);
 
-  // Call once for each report, with the slot that it decides: as a count, and as a time. It visits
-  // the changed uplinks, sets their timers, and releases those that are idle.
-  void Update(int64_t slot, SlotTime time);
+  // Call once for each report, with the slot that it decides in both forms. It rebuilds the entries
+  // of the changed uplinks, sets their timers, and releases those that are idle.
+  void Update(AbsoluteSlot slot, SlotTime time);
 
   const TddPattern& pattern() const { return pattern_; }
 
   // Whether the slot of the last Update is uplink.
   bool is_uplink_slot() const { return pattern_.IsUplink(phase_); }
 
-  // The list as it stands in that slot. `harq_round_trip_slots` is from a transmission to the
-  // earliest repeat of it.
+  // The candidates for that slot. `harq_round_trip_slots` is the time from a transmission to its
+  // earliest retransmission.
   std::span<const NrCandidate> Current(double cell_snr_offset_db, int harq_round_trip_slots);
 
   UplinkIndex UplinkOf(int candidate) const { return sources_[candidate].uplink; }
   void Unlist(Uplink& uplink);
 
-  // The devices that the last Update looked at, with the power that each could use.
+  // The devices whose entries the last Update rebuilt, with the power available to each.
   std::span<const DevicePower> powers_used() const { return powers_used_; }
 
  private:
-  // What a candidate's fields that change with time are derived from.
+  // The values from which Current computes a candidate's time-dependent fields.
   struct Source {
-    int64_t last_grant_slot = 0;
-    UplinkIndex uplink = 0;
+    AbsoluteSlot last_grant_slot{};
+    UplinkIndex uplink = kNoUplink;
     float snr = 0;  // Without the cell's offset.
-    // On uplink_clock_.
+    // In the units of uplink_clock_.
     uint32_t head_deadline = 0;
     uint32_t tail_deadline = 0;
     bool has_transmission_left = false;
   };
 
-  // Returns the first later slot for which the outcome could differ with no event in between.
-  int64_t Relist(UplinkIndex index);
+  // Adds, rebuilds or removes the uplink's entry. Returns the next slot in which that must be done
+  // again even if no event occurs.
+  AbsoluteSlot UpdateEntry(UplinkIndex index);
   void List(UplinkIndex index, float power_dbm, float snr_db, const HarqProcess* failed,
             const ByteQueue::Backlog& backlog);
-  uint32_t OnUplinkClock(int64_t deadline) const;
+  uint32_t OnUplinkClock(AbsoluteSlot deadline) const;
 
   const Devices& devices_;
   NrDeviceTable& table_;
@@ -68,10 +69,10 @@ class CandidateList {
   TddPattern pattern_;
   float least_snr_db_ = 0;
 
-  int64_t slot_ = 0;
-  int64_t next_frame_slot_ = 0;
+  AbsoluteSlot slot_{};
+  AbsoluteSlot next_frame_slot_{};
   int phase_ = 0;
-  uint32_t uplink_clock_ = 0;  // The uplink slots before slot_. It wraps.
+  uint32_t uplink_clock_ = 0;  // The uplink slots before slot_. Wraps around.
 
   std::vector<NrCandidate> candidates_;
   std::vector<Source> sources_;  // In the same order.

@@ -59,7 +59,7 @@ StatusOr<std::unique_ptr<NrCell>> NrCell::Restore(const NrCellState& state,
   NOMA_RETURN_IF_ERROR(
       cell->devices_.Restore(state.devices, state.last_result, cell->next_frame(), limits));
   cell->table_.Grow(cell->devices_.size());
-  for (uint32_t row = 0; row < std::min(state.devices.size(), state.nr_devices.size()); ++row) {
+  for (DeviceRow row{}; row < std::min(state.devices.size(), state.nr_devices.size()); ++row) {
     const Status status = CheckDeviceState(state.nr_devices[row]);
     if (!status.ok()) return At(fmt::format("device {}", state.devices[row].id), status);
     cell->table_[row].state = state.nr_devices[row];
@@ -71,7 +71,7 @@ Status NrCell::Update(const CellConfig& config) {
   const CellConfig complete = WithCarrierFields(config);
   NOMA_RETURN_IF_ERROR(CheckUpdate(config_, complete));
   NOMA_RETURN_IF_ERROR(ValidateNrCell(complete, limits_));
-  for (uint32_t row = 0; row < table_.size(); ++row) {
+  for (DeviceRow row{}; row < table_.size(); ++row) {
     const Status status =
         CheckDeviceSettings(table_[row].state.settings, complete.grant_lead_slots);
     if (!status.ok())
@@ -95,46 +95,46 @@ void NrCell::Configure(const CellConfig& config) {
 Status NrCell::Register(std::span<const DeviceId> ids, const DeviceConfig& config) {
   NOMA_RETURN_IF_ERROR(Validate(config, limits_));
   NOMA_RETURN_IF_ERROR(devices_.Register(ids, config));
-  AdoptNewcomers();
+  InitNewDevices();
   for (const DeviceId id : ids) {
     const UplinkIndex index = table_[*devices_.roster().Find(id)].uplink;
-    if (index != kNoUplink) table_.agenda().MarkChanged(index);
+    if (index != kNoUplink) table_.events().MarkCandidateChanged(index);
   }
   return OkStatus();
 }
 
 Status NrCell::UpdateDevices(std::span<const DeviceUpdate> updates) {
   NOMA_RETURN_IF_ERROR(CheckDeviceUpdates(updates, next_config().grant_lead_slots));
-  if (Status status = EnrolUpdated(updates); !status.ok()) {
+  if (Status status = ResolveUpdatedRows(updates); !status.ok()) {
     devices_.roster().Truncate(devices_.size());
     return status;
   }
-  AdoptNewcomers();
+  InitNewDevices();
   ApplyUpdates(updates);
   return OkStatus();
 }
 
 int NrCell::Remove(std::span<const DeviceId> ids) {
-  const RowMask is_leaving = devices_.roster().MaskOf(ids);
-  const auto count = static_cast<int>(std::count(is_leaving.begin(), is_leaving.end(), true));
+  const RowMask is_removed = devices_.roster().MaskOf(ids);
+  const auto count = static_cast<int>(std::count(is_removed.begin(), is_removed.end(), true));
   if (count == 0) return 0;
-  devices_.Remove(is_leaving);
+  devices_.Remove(is_removed);
   table_.ForEachUplink([&](UplinkIndex index) {
     Uplink& uplink = table_.uplink(index);
-    if (!is_leaving[uplink.row]) return;
+    if (!is_removed[uplink.row]) return;
     const int64_t packets = uplink.queue.CountPackets();
     AddSaturating(frames_.totals().packets_lost, packets);
     if (counts_) counts_->AddLoss(uplink.row, {LossReason::kRemoved}, packets);
     planner_.candidates().Unlist(uplink);
     table_.ReleaseUplink(index);
   });
-  table_.Remove(is_leaving);
-  if (counts_) counts_->Remove(is_leaving);
+  table_.Remove(is_removed);
+  if (counts_) counts_->Remove(is_removed);
   frames_.ForgetRemovedDevices();
   return count;
 }
 
-DeviceStory NrCell::StoryOf(uint32_t row) const {
+DeviceStory NrCell::StoryOf(DeviceRow row) const {
   DeviceStory story = devices_.StoryOf(row, counts());
   const NrDeviceRecord& device = table_[row];
   if (device.uplink != kNoUplink) {
@@ -142,7 +142,7 @@ DeviceStory NrCell::StoryOf(uint32_t row) const {
     story.counts.grants.Add(table_.uplink(device.uplink).grants);
   }
   if (device.state.snr_db) story.snr = {*device.state.snr_db};
-  if (device.snr_slot > 0) story.snr->age_slots = now_ - device.snr_slot;
+  if (device.snr_slot != AbsoluteSlot{}) story.snr->age_slots = now_ - device.snr_slot;
   story.delay_budget_slots = device.DelayBudgetSlots(*config_.nr);
   return story;
 }
@@ -156,33 +156,37 @@ Status NrCell::Schedule(const NrReport& report) {
   const bool is_repeat = time == last_report_;
   const bool opens_frame = frames_.WouldOpen(time.frame);
   const bool is_update_due = next_config_ && time.frame >= resume_point().first_unopened_frame;
-  NOMA_RETURN_IF_ERROR(is_repeat ? CheckReport(report, config_)
-                                 : Admit(report, is_update_due ? *next_config_ : config_));
+  NOMA_RETURN_IF_ERROR(is_repeat
+                           ? CheckReport(report, config_)
+                           : CheckAndResolveRows(report, is_update_due ? *next_config_ : config_));
   was_repeat_ = is_repeat;
   frames_.ForgetClosed();
   delay_slots_.clear();
   if (is_repeat) return OkStatus();
 
   if (opens_frame && frames_.is_open()) frames_.Close();
-  AdoptNewcomers();
+  InitNewDevices();
   if (is_update_due) Configure(*std::exchange(next_config_, std::nullopt));
   if (opens_frame) frames_.Open(time.frame, config_);
   --frames_.tally().skipped_slots;
-  now_ += last_report_ ? SlotsBetween(*last_report_, time, config_.slots_per_frame) : kLongAgoSlots;
+  const int elapsed_slots =
+      last_report_ ? SlotsBetween(*last_report_, time, config_.slots_per_frame) : kLongAgoSlots;
+  now_ = now_ + elapsed_slots;
   last_report_ = time;
 
   ApplyUpdates(report.updates);
-  TakeChannels(report.channels);
+  ApplyChannels(report.channels);
   feedback_.Apply(report, now_, config_, planner_.rates());
-  SettleUplinks();
-  TakeTraffic(report);
+  UpdateQueues();
+  ApplyTraffic(report);
   Decide(time);
   if (report.ends_frame || time.slot == config_.slots_per_frame - 1) frames_.Close();
   return OkStatus();
 }
 
-// Everything that can refuse a report. Its only lasting effect, on success, is on the roster.
-Status NrCell::Admit(const NrReport& report, const CellConfig& config) {
+// All the checks of a report. On success it has only added the new devices to the roster; on
+// failure it has changed nothing.
+Status NrCell::CheckAndResolveRows(const NrReport& report, const CellConfig& config) {
   NOMA_RETURN_IF_ERROR(CheckReport(report, config));
   for (const auto& [field, size] : {std::pair("arrivals", std::ssize(report.arrivals.devices)),
                                     std::pair("feedback", std::ssize(report.feedback))}) {
@@ -191,28 +195,28 @@ Status NrCell::Admit(const NrReport& report, const CellConfig& config) {
                  size, kMaxReportEntries);
   }
   NOMA_RETURN_IF_ERROR(CheckReportOrder(report.time, last_report_, first_unfinished_frame()));
-  Status status = EnrolDevices(report);
+  Status status = ResolveRows(report);
   if (!status.ok()) devices_.roster().Truncate(devices_.size());
   return status;
 }
 
-Status NrCell::EnrolDevices(const NrReport& report) {
+Status NrCell::ResolveRows(const NrReport& report) {
   Roster& roster = devices_.roster();
-  NOMA_RETURN_IF_ERROR(EnrolUpdated(report.updates));
-  NOMA_RETURN_IF_ERROR(At("channels", roster.Enrol(report.channels.devices, channel_rows_)));
-  NOMA_RETURN_IF_ERROR(At(
-      "arrivals", roster.Enrol(report.arrivals.devices, arrival_rows_, Roster::Repeats::kAllowed)));
-  return At("buffers", roster.Enrol(report.buffers.devices, buffer_rows_));
+  NOMA_RETURN_IF_ERROR(ResolveUpdatedRows(report.updates));
+  NOMA_RETURN_IF_ERROR(At("channels", roster.FindOrAdd(report.channels.devices, channel_rows_)));
+  NOMA_RETURN_IF_ERROR(At("arrivals", roster.FindOrAdd(report.arrivals.devices, arrival_rows_,
+                                                       Roster::Repeats::kAllowed)));
+  return At("buffers", roster.FindOrAdd(report.buffers.devices, buffer_rows_));
 }
 
-Status NrCell::EnrolUpdated(std::span<const DeviceUpdate> updates) {
+Status NrCell::ResolveUpdatedRows(std::span<const DeviceUpdate> updates) {
   updated_ids_.clear();
   for (const DeviceUpdate& update : updates) updated_ids_.push_back(update.device);
-  return At("settings", devices_.roster().Enrol(updated_ids_, updated_rows_));
+  return At("settings", devices_.roster().FindOrAdd(updated_ids_, updated_rows_));
 }
 
-void NrCell::AdoptNewcomers() {
-  devices_.AdoptNewcomers();
+void NrCell::InitNewDevices() {
+  devices_.InitNewDevices();
   table_.Grow(devices_.size());
   if (counts_) counts_->Grow(devices_.size());
 }
@@ -223,11 +227,11 @@ void NrCell::ApplyUpdates(std::span<const DeviceUpdate> updates) {
     const UplinkIndex index = table_[updated_rows_[i]].uplink;
     if (index == kNoUplink) continue;
     SetDelayBudget(table_.uplink(index));
-    table_.agenda().MarkUnsettled(index);
+    table_.events().MarkQueueChanged(index);
   }
 }
 
-void NrCell::TakeChannels(const SnrColumns& channels) {
+void NrCell::ApplyChannels(const SnrColumns& channels) {
   rows_with_first_snr_.clear();
   for (size_t i = 0; i < channel_rows_.size(); ++i) {
     NrDeviceRecord& device = table_[channel_rows_[i]];
@@ -236,36 +240,37 @@ void NrCell::TakeChannels(const SnrColumns& channels) {
     if (device.state.snr_db == channels.snr_db[i]) continue;
     device.state.snr_db = channels.snr_db[i];
     device.has_unsaved_link = true;
-    if (device.uplink != kNoUplink) table_.agenda().MarkChanged(device.uplink);
+    if (device.uplink != kNoUplink) table_.events().MarkCandidateChanged(device.uplink);
   }
 }
 
-void NrCell::SettleUplinks() {
-  const int64_t timed_out_before = now_ - config_.nr->feedback_timeout_slots + 1;
+void NrCell::UpdateQueues() {
+  const AbsoluteSlot timed_out_before = now_ - config_.nr->feedback_timeout_slots + 1;
   int64_t discarded_bytes = 0;
-  table_.agenda().TakeUnsettled(now_, unsettled_);
-  table_.VisitUplinks(unsettled_, [&](UplinkIndex index) {
+  table_.events().TakeQueueChanges(now_, changed_queues_);
+  table_.VisitUplinks(changed_queues_, [&](UplinkIndex index) {
     Uplink& uplink = table_.uplink(index);
     if (!uplink.queue.empty()) frames_.MarkWaiting(table_[uplink.row]);
     const int64_t overdue_bytes = uplink.queue.DiscardOverdue(now_);
-    // More area would not have helped a device that was silent, paused or out of reach.
-    if (uplink.is_competing) discarded_bytes += overdue_bytes;
+    // Discards indicate overload only if the device could have been granted: not if it was silent,
+    // backed off or out of range.
+    if (uplink.is_schedulable) discarded_bytes += overdue_bytes;
     frames_.totals().feedback_timeouts +=
         uplink.DropStale(timed_out_before, now_ + config_.grant_lead_slots);
-    uplink.queue.Settle(settled_);
-    for (const SettledPacket& packet : settled_) CountSettled(uplink, packet);
+    uplink.queue.PopFinished(finished_);
+    for (const FinishedPacket& packet : finished_) CountFinished(uplink, packet);
   });
   planner_.CountDiscarded(discarded_bytes);
-  CountFates();
+  FlushCounts();
 }
 
-void NrCell::CountSettled(Uplink& uplink, const SettledPacket& packet) {
+void NrCell::CountFinished(Uplink& uplink, const FinishedPacket& packet) {
   const bool is_lost = packet.loss != LossReason::kNone;
   NrFrameTotals& totals = frames_.totals();
   AddSaturating(is_lost ? totals.packets_lost : totals.packets_delivered, packet.count);
   if (!is_lost) delay_slots_.push_back(packet.delay_slots);
   if (!counts_) return;
-  fates_.push_back(
+  pending_counts_.push_back(
       {uplink.row, packet.count, packet.delay_slots, std::exchange(uplink.grants, {})});
   if (!is_lost) return;
   const LossDiagnosis diagnosis{config_,
@@ -276,41 +281,42 @@ void NrCell::CountSettled(Uplink& uplink, const SettledPacket& packet) {
                                 link_.snr_offset_db(),
                                 now_,
                                 *last_report_,
-                                planner_.last_shared_slot()};
-  fates_.back().loss = diagnosis.Diagnose(uplink, packet);
+                                planner_.last_contended_slot()};
+  pending_counts_.back().loss = diagnosis.Diagnose(uplink, packet);
 }
 
-void NrCell::CountFates() {
-  for (const UncountedFate& fate : fates_) counts_->Prefetch(fate.row);
-  for (const UncountedFate& fate : fates_) {
-    DeviceCounts& counts = counts_->Edit(fate.row);
-    counts.grants.Add(fate.grants);
-    fate.loss.reason == LossReason::kNone ? counts.AddDelivery(fate.delay_slots, fate.packets)
-                                          : counts_->AddLoss(fate.row, fate.loss, fate.packets);
+void NrCell::FlushCounts() {
+  for (const PendingCount& pending : pending_counts_) counts_->Prefetch(pending.row);
+  for (const PendingCount& pending : pending_counts_) {
+    DeviceCounts& counts = counts_->Edit(pending.row);
+    counts.grants.Add(pending.grants);
+    pending.loss.reason == LossReason::kNone
+        ? counts.AddDelivery(pending.delay_slots, pending.packets)
+        : counts_->AddLoss(pending.row, pending.loss, pending.packets);
   }
-  fates_.clear();
+  pending_counts_.clear();
 }
 
-void NrCell::TakeTraffic(const NrReport& report) {
+void NrCell::ApplyTraffic(const NrReport& report) {
   int packets = static_cast<int>(arrival_rows_.size());
   for (size_t i = 0; i < arrival_rows_.size(); ++i) {
     StartUplink(arrival_rows_[i], report.arrivals.devices[i])
         .AddPacket(now_, report.arrivals.bytes[i]);
   }
   for (size_t i = 0; i < buffer_rows_.size(); ++i) {
-    const uint32_t row = buffer_rows_[i];
+    const DeviceRow row = buffer_rows_[i];
     if (report.buffers.bytes[i] == 0 && table_[row].uplink == kNoUplink) continue;
     Uplink& uplink = StartUplink(row, report.buffers.devices[i]);
     const int64_t growth_bytes = uplink.SetBufferLevel(now_, report.buffers.bytes[i]);
     packets += growth_bytes > 0 ? 1 : 0;
-    if (growth_bytes < 0) table_.agenda().MarkUnsettled(table_[row].uplink);
+    if (growth_bytes < 0) table_.events().MarkQueueChanged(table_[row].uplink);
   }
   frames_.tally().packets_offered += packets;
 }
 
-Uplink& NrCell::StartUplink(uint32_t row, DeviceId device) {
+Uplink& NrCell::StartUplink(DeviceRow row, DeviceId device) {
   const UplinkIndex index = table_.StartUplink(row, device);
-  table_.agenda().MarkChanged(index);
+  table_.events().MarkCandidateChanged(index);
   Uplink& uplink = table_.uplink(index);
   SetDelayBudget(uplink);
   return uplink;
@@ -321,12 +327,12 @@ void NrCell::SetDelayBudget(Uplink& uplink) const {
 }
 
 void NrCell::Decide(SlotTime report_time) {
-  const int64_t slot = now_ + config_.grant_lead_slots;
+  const AbsoluteSlot slot = now_ + config_.grant_lead_slots;
   decision_.time = SlotsAfter(report_time, config_.grant_lead_slots, config_.slots_per_frame);
   decision_.grants.clear();
   frames_.DecideIn(decision_.time.frame, config_);
   planner_.candidates().Update(slot, decision_.time);
-  // After an update has shortened the lead, some slots come round a second time.
+  // After an update has shortened the grant lead, some slots have already been decided.
   was_uplink_ = slot > last_decided_slot_ && planner_.candidates().is_uplink_slot();
   last_decided_slot_ = std::max(last_decided_slot_, slot);
   if (!was_uplink_) return;

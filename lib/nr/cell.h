@@ -11,6 +11,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/cell/devices.h"
 #include "lib/nr/frame_accounts.h"
 #include "lib/nr/harq_feedback.h"
@@ -18,13 +19,15 @@
 
 namespace noma {
 
-// What an NR cell needs to carry on between two frames. Queues and grants are not part of it.
+// The state from which an NR cell can be restored between two frames. It excludes queues and HARQ
+// processes.
 struct NrCellState {
   CellConfig config;
   std::vector<DeviceState> devices;
   std::vector<NrDeviceState> nr_devices;   // In the same order.
-  std::optional<FrameResult> last_result;  // Its `devices` are the ledger.
-  // The report that closed last_result's frame and its answer, so that it may still be repeated.
+  std::optional<FrameResult> last_result;  // Its `devices` hold the battery levels.
+  // The report that closed last_result's frame, and its decision. A client may send that report
+  // again after a restart, and must get the same decision.
   std::optional<SlotTime> last_report;
   NrDecision last_decision;
   std::optional<LinkEstimate> link;
@@ -44,19 +47,21 @@ class NrCell {
   // Takes effect when the next frame opens.
   Status Update(const CellConfig& config);
 
-  // Gives the devices an agent, and this configuration for good.
+  // Marks the devices as having an agent. They use `config` from now on, whatever the cell's
+  // defaults.
   Status Register(std::span<const DeviceId> ids, const DeviceConfig& config);
 
   // Takes effect at once. Adds the devices that are new.
   Status UpdateDevices(std::span<const DeviceUpdate> updates);
 
-  // Forgets the devices at once, and returns how many it knew. Their packets count as lost.
+  // Removes the devices immediately, and returns how many of them the cell had. Their packets count
+  // as lost.
   int Remove(std::span<const DeviceId> ids);
 
   // Returns how many of the plan's frames had already begun; their levels are ignored.
   StatusOr<int> Choose(const PowerPlan& plan);
 
-  // Decides one slot; read the answer from the functions below.
+  // Decides one slot; the functions below give the result.
   Status Schedule(const NrReport& report);
   const NrDecision& decision() const { return decision_; }
   bool was_repeat() const { return was_repeat_; }
@@ -71,7 +76,7 @@ class NrCell {
   const CellConfig& next_config() const { return next_config_ ? *next_config_ : config_; }
   bool has_pending_config() const { return next_config_.has_value(); }
   const Devices& devices() const { return devices_; }
-  const NrDeviceState& StateOf(uint32_t row) const { return table_[row].state; }
+  const NrDeviceState& StateOf(DeviceRow row) const { return table_[row].state; }
   LinkEstimate link_estimate() const { return link_.estimate(); }
   const std::optional<SlotTime>& last_report() const { return last_report_; }
 
@@ -81,23 +86,27 @@ class NrCell {
   ResumePoint resume_point() const { return frames_.resume_point(); }
 
   // Whether the device's SNR or its learned offset has changed since the last call for it.
-  bool TakeUnsavedLink(uint32_t row) { return std::exchange(table_[row].has_unsaved_link, false); }
+  bool TakeUnsavedLink(DeviceRow row) { return std::exchange(table_[row].has_unsaved_link, false); }
 
-  // The devices that the last report made the cell look at, with the power that each could use. A
-  // cell with no agents or batteries decides alike when it is told these.
+  // The devices whose power was recomputed for the last report, with the power available to each. A
+  // cell without agents or batteries makes the same decisions if it is given these powers.
   std::span<const DevicePower> powers_used() const { return planner_.candidates().powers_used(); }
 
   // The devices whose first SNR was in the last report.
-  std::span<const uint32_t> rows_with_first_snr() const { return rows_with_first_snr_; }
+  std::span<const DeviceRow> rows_with_first_snr() const { return rows_with_first_snr_; }
 
-  // For each grant of an uplink slot's decision: its expected power over the noise, linear.
+  // For each grant of an uplink slot's decision: its expected received power relative to the noise,
+  // linear.
   std::span<const float> received_snrs() const { return planner_.received_snrs(); }
 
-  // Starts to count how each device fares. Call it before the first report, if you want the next
-  // two.
+  // Enables statistics for each device. counts() and StoryOf need it to be called before the first
+  // report.
   void KeepStories() { counts_.emplace().Grow(table_.size()); }
-  const CountTable& counts() const { return *counts_; }
-  DeviceStory StoryOf(uint32_t row) const;
+  const CountTable& counts() const {
+    NOMA_DCHECK(counts_.has_value());
+    return *counts_;
+  }
+  DeviceStory StoryOf(DeviceRow row) const;
 
   // See Devices.
   bool Follow(DeviceId id) { return devices_.Follow(id); }
@@ -110,19 +119,19 @@ class NrCell {
   NrCell(const CellConfig& config, const CellLimits& limits);
 
   void Configure(const CellConfig& config);
-  Status Admit(const NrReport& report, const CellConfig& config);
-  Status EnrolDevices(const NrReport& report);
-  Status EnrolUpdated(std::span<const DeviceUpdate> updates);
-  void AdoptNewcomers();
+  Status CheckAndResolveRows(const NrReport& report, const CellConfig& config);
+  Status ResolveRows(const NrReport& report);
+  Status ResolveUpdatedRows(std::span<const DeviceUpdate> updates);
+  void InitNewDevices();
 
   void ApplyUpdates(std::span<const DeviceUpdate> updates);
-  void TakeChannels(const SnrColumns& channels);
-  void TakeTraffic(const NrReport& report);
-  Uplink& StartUplink(uint32_t row, DeviceId device);
+  void ApplyChannels(const SnrColumns& channels);
+  void ApplyTraffic(const NrReport& report);
+  Uplink& StartUplink(DeviceRow row, DeviceId device);
   void SetDelayBudget(Uplink& uplink) const;
-  void SettleUplinks();
-  void CountSettled(Uplink& uplink, const SettledPacket& packet);
-  void CountFates();
+  void UpdateQueues();
+  void CountFinished(Uplink& uplink, const FinishedPacket& packet);
+  void FlushCounts();
   void Decide(SlotTime report_time);
 
   CellLimits limits_;
@@ -137,35 +146,37 @@ class NrCell {
   SlotPlanner planner_;
   std::optional<CountTable> counts_;  // If stories are kept.
 
-  // Frame numbers can be too large to count in slots, so this clock shortens any huge jump.
-  int64_t now_ = 0;
-  int64_t last_decided_slot_ = 0;
+  // The slot of the last report. Frame numbers can be too large to convert to slots, so this
+  // advances by the gap between reports, at most kLongAgoSlots at a time.
+  AbsoluteSlot now_{};
+  AbsoluteSlot last_decided_slot_{};
   std::optional<SlotTime> last_report_;
 
   NrDecision decision_;
   bool was_repeat_ = false;
   bool was_uplink_ = false;
-  std::vector<uint32_t> rows_with_first_snr_;
+  std::vector<DeviceRow> rows_with_first_snr_;
   std::vector<int> delay_slots_;
 
-  // The rows of the report's columns. Kept between slots for their capacity.
+  // The rows of the report's columns. Reused to avoid allocation.
   std::vector<DeviceId> updated_ids_;
-  std::vector<uint32_t> updated_rows_;
-  std::vector<uint32_t> channel_rows_;
-  std::vector<uint32_t> arrival_rows_;
-  std::vector<uint32_t> buffer_rows_;
-  std::vector<UplinkIndex> unsettled_;
-  std::vector<SettledPacket> settled_;
+  std::vector<DeviceRow> updated_rows_;
+  std::vector<DeviceRow> channel_rows_;
+  std::vector<DeviceRow> arrival_rows_;
+  std::vector<DeviceRow> buffer_rows_;
+  std::vector<UplinkIndex> changed_queues_;
+  std::vector<FinishedPacket> finished_;
 
-  // The counts of most devices are not in the cache, so a report's are gathered and then added.
-  struct UncountedFate {
-    uint32_t row = 0;
+  // Most devices' counts are not in the cache, so the updates of one report are collected,
+  // prefetched and then applied.
+  struct PendingCount {
+    DeviceRow row{};
     int packets = 0;
     int delay_slots = 0;
     RecentGrants grants;
     Loss loss;
   };
-  std::vector<UncountedFate> fates_;
+  std::vector<PendingCount> pending_counts_;
 };
 
 }  // namespace noma

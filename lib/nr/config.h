@@ -1,7 +1,8 @@
-// The rules of an NR cell's configuration, and what follows from it. NrConfig itself is part of
+// Validation of an NR cell's configuration, and values derived from it. NrConfig itself is part of
 // CellConfig, and proto/noma/v1/cell.proto describes each field.
 #pragma once
 
+#include "lib/base/check.h"
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
 
@@ -16,7 +17,7 @@ inline constexpr int kMaxDelayBudgetSlots = 1'000'000;
 // An NR cell with the given carrier, and otherwise CellConfig's defaults.
 inline CellConfig NrCellConfig(const NrConfig& nr = {}) { return WithCarrierFields({.nr = nr}); }
 
-// `config` has been through WithCarrierFields.
+// `config` must be a result of WithCarrierFields.
 Status ValidateNrCell(const CellConfig& config, const CellLimits& limits);
 
 // The resource elements that carry data in one PRB. DMRS symbols carry none.
@@ -30,7 +31,7 @@ class TddPattern {
   int length() const { return static_cast<int>(uplink_before_.size()) - 1; }
   double uplink_share() const { return static_cast<double>(uplink_before_.back()) / length(); }
 
-  // The place of a slot in the pattern.
+  // The index of a slot within the pattern.
   int PhaseOf(SlotTime time) const {
     return static_cast<int>((time.frame % length() * slots_per_frame_ + time.slot) % length());
   }
@@ -39,6 +40,7 @@ class TddPattern {
 
   // The uplink slots among `slots` consecutive ones, of which the first is at `phase`.
   int CountUplink(int phase, int slots) const {
+    NOMA_DCHECK(phase >= 0 && phase < length() && slots >= 0);
     if (length() == 1) return slots;
     const int end = phase + slots;
     return end / length() * uplink_before_.back() + uplink_before_[end % length()] -
@@ -47,7 +49,7 @@ class TddPattern {
 
  private:
   int slots_per_frame_;
-  std::vector<int> uplink_before_;  // By phase, and then the total.
+  std::vector<int> uplink_before_;  // The uplink slots before each phase, followed by the total.
 };
 
 }  // namespace noma

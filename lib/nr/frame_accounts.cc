@@ -20,7 +20,7 @@ void FrameAccounts::Open(FrameNumber frame, const CellConfig& config) {
 void FrameAccounts::DecideIn(FrameNumber frame, const CellConfig& config) {
   if (frame < next_decided_) return;
   if (is_deciding_) {
-    NoteBatteries(decided_);
+    RecordBatteries(decided_);
     fully_decided_.push_back(std::move(decided_));
   }
   const FrameNumber round = config.frames_per_round;
@@ -34,7 +34,7 @@ void FrameAccounts::DecideIn(FrameNumber frame, const CellConfig& config) {
 void FrameAccounts::Close() {
   NOMA_DCHECK(is_open_);
   if (is_deciding_ && decided_.frame <= tally_.frame) {
-    NoteBatteries(decided_);
+    RecordBatteries(decided_);
     fully_decided_.push_back(std::move(decided_));
     is_deciding_ = false;
   }
@@ -51,7 +51,7 @@ void FrameAccounts::Close() {
   }
   std::erase_if(fully_decided_,
                 [&](const FrameResult& past) { return past.frame <= tally_.frame; });
-  if (!has_batteries) NoteBatteries(tally_);  // The deciding jumped over this frame.
+  if (!has_batteries) RecordBatteries(tally_);  // No slot of this frame was decided.
 
   for (DeviceResult& device : tally_.devices) device.outcome = OutcomeOf(device.device);
   tally_.nr = std::exchange(totals_, {});
@@ -67,10 +67,10 @@ void FrameAccounts::ForgetRemovedDevices() {
   }
 }
 
-void FrameAccounts::NoteBatteries(FrameResult& result) {
+void FrameAccounts::RecordBatteries(FrameResult& result) {
   result.devices = std::move(spare_devices_);
   result.devices.clear();
-  devices_.CloseFrame([](uint32_t /*row*/) { return Outcome::kNoPacket; }, result);
+  devices_.CloseFrame([](DeviceRow /*row*/) { return Outcome::kNoPacket; }, result);
 }
 
 Outcome FrameAccounts::OutcomeOf(DeviceId id) const {

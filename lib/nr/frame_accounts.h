@@ -1,9 +1,10 @@
-// The frames of an NR cell: when each opens and closes, and what its result says.
+// Opens and closes the frames of an NR cell, and builds their results.
 //
-// A frame's slots are decided, and so its power choices fixed and its energy
-// charged, a grant lead before they are reported. The batteries are noted when the deciding moves
-// on, and join the frame's result when its reports end. So a stored result holds the ledger as of
-// the end of its own frame.
+// Each slot is decided grant_lead_slots before it is reported, so two frames can be in progress:
+// the one being reported and the one being decided. Power choices and energy belong to the frame
+// being decided. When decisions move on to the next frame, the battery levels are recorded, and
+// they are added to the frame's result when its reports end. A stored result therefore has the
+// battery levels at the end of its own frame.
 #pragma once
 
 #include <algorithm>
@@ -22,7 +23,7 @@ class FrameAccounts {
  public:
   FrameAccounts(Devices& devices, NrDeviceTable& table) : devices_(devices), table_(table) {}
 
-  // Carries on after a stored frame.
+  // Resumes after a restore, with `frame` as the next frame.
   void ResumeAt(FrameNumber frame) { next_reported_ = next_decided_ = frame; }
   void SetResumePoint(const ResumePoint& resume) { resume_ = resume; }
   ResumePoint resume_point() const {
@@ -45,12 +46,13 @@ class FrameAccounts {
   FrameResult& decided_tally() { return decided_; }
 
   void Open(FrameNumber frame, const CellConfig& config);
-  // Does nothing if the deciding has reached `frame` already.
+  // Makes `frame` the frame being decided, unless it or a later one already is.
   void DecideIn(FrameNumber frame, const CellConfig& config);
   void Close();
   void ForgetRemovedDevices();
 
-  // A device whose queue is not empty when the frame closes needs no mark.
+  // Records that the device had data in this frame. Not needed for a device whose queue is still
+  // not empty when the frame closes.
   void MarkWaiting(NrDeviceRecord& device) const {
     if (std::exchange(device.outcome_frame, serial_) != serial_) device.outcome = Outcome::kExpired;
   }
@@ -64,7 +66,7 @@ class FrameAccounts {
   void ForgetClosed() { closed_count_ = 0; }
 
  private:
-  void NoteBatteries(FrameResult& result);
+  void RecordBatteries(FrameResult& result);
   Outcome OutcomeOf(DeviceId id) const;
 
   Devices& devices_;
@@ -80,11 +82,11 @@ class FrameAccounts {
   FrameNumber next_decided_ = 0;
   bool is_deciding_ = false;
   FrameResult decided_;
-  std::vector<FrameResult> fully_decided_;  // And not yet closed; oldest first.
+  std::vector<FrameResult> fully_decided_;  // Decided but not yet closed; oldest first.
 
   std::array<FrameResult, 2> closed_;
   size_t closed_count_ = 0;
-  std::vector<DeviceResult> spare_devices_;  // The memory of a result that has been read.
+  std::vector<DeviceResult> spare_devices_;  // The buffer of an old result, kept for reuse.
 };
 
 }  // namespace noma

@@ -7,56 +7,61 @@
 namespace noma {
 namespace {
 
-// A device's offset moves by this much for a wholly unexpected verdict, and by twice as much for
-// each failure in a row before it. It also fades, so that what all devices share goes to the cell.
+// Outer-loop link adaptation. A device's offset moves by this step times the error of the predicted
+// success probability, and the step doubles with each consecutive failure. The offset also decays,
+// so that an error common to all devices ends up in the cell's offset.
 constexpr float kOffsetStepDb = 0.25F;
 constexpr float kOffsetKept = 0.998F;
 constexpr float kMaxDeviceOffsetDb = 30;
 
-// The pause doubles with each further failure.
+// The back-off doubles with each further failure.
 constexpr int kFirstBackOffSlots = 8;
 constexpr int kMaxBackOffDoublings = 6;
 
-// That is ample for the link model's four numbers, and bounds its time on a wide carrier.
+// Enough to fit the link model's four parameters, and it bounds the time on a wide carrier.
 constexpr int kMaxSamplesPerReport = 16;
 
-void LearnForDevice(const HarqProcess& process, bool decoded, int64_t now, NrDeviceRecord& device) {
+void LearnForDevice(const HarqProcess& process, bool decoded, AbsoluteSlot now,
+                    NrDeviceRecord& device) {
   const float step_db = kOffsetStepDb * (1 << std::min<int>(device.failures_in_a_row, 4));
-  const float surprise = (decoded ? 1.0F : 0) - process.success_probability;
+  const float prediction_error = (decoded ? 1.0F : 0) - process.success_probability;
   device.state.snr_offset_db =
-      std::clamp(kOffsetKept * device.state.snr_offset_db + step_db * surprise, -kMaxDeviceOffsetDb,
-                 kMaxDeviceOffsetDb);
+      std::clamp(kOffsetKept * device.state.snr_offset_db + step_db * prediction_error,
+                 -kMaxDeviceOffsetDb, kMaxDeviceOffsetDb);
   device.has_unsaved_link = true;
 
-  // Blocks that were in flight together fail together, and must not each double the pause.
+  // Blocks that were in flight at the same time tend to fail together, so only a failed probe
+  // extends the back-off.
   if (!decoded && !process.is_probe && device.is_failing()) return;
   const int failures = decoded ? 0 : std::min(device.failures_in_a_row + 1, UINT8_MAX);
   device.failures_in_a_row = failures;
   const int doublings = std::min(failures - kFailuresOfFailingDevice - 1, kMaxBackOffDoublings);
-  device.backed_off_until = doublings < 0 ? 0 : now + (kFirstBackOffSlots << doublings);
+  device.backed_off_until =
+      doublings < 0 ? AbsoluteSlot{} : now + (kFirstBackOffSlots << doublings);
 }
 
 }  // namespace
 
-void HarqFeedback::Apply(const NrReport& report, int64_t now, const CellConfig& config,
+void HarqFeedback::Apply(const NrReport& report, AbsoluteSlot now, const CellConfig& config,
                          const RateTable& rates) {
   SortByDecodeOrder(report, now, config);
   sampling_period_ = static_cast<int>(report.feedback.size()) / kMaxSamplesPerReport + 1;
-  // In decoding order, so that each member knows whether those before it decoded.
-  for (const std::vector<Verdict>& verdicts : verdicts_) {
-    for (const auto& [slot, index, decoded] : verdicts) {
+  // In decoding order, since a result is interpreted according to whether the earlier members
+  // decoded.
+  for (const std::vector<CrcResult>& results : results_) {
+    for (const auto& [slot, index, decoded] : results) {
       Uplink& uplink = table_.uplink(index);
       HarqProcess* const process = uplink.FindSentIn(slot);
-      if (process == nullptr) {  // The report holds it twice.
+      if (process == nullptr) {  // A duplicate within this report.
         ++frames_.totals().ignored_feedback;
         continue;
       }
-      table_.agenda().MarkUnsettled(index);
+      table_.events().MarkQueueChanged(index);
       frames_.totals().first_transmissions += process->transmission == 0 ? 1 : 0;
       if (process->transmission == 0) uplink.grants.AddResults(1, decoded ? 0 : 1);
       NrDeviceRecord& device = table_[uplink.row];
       if (process->were_earlier_decoded && HasRate(*process, *config.nr, rates)) {
-        // A failing device says nothing about the others.
+        // A failing device is not representative of the cell.
         if (!device.is_failing()) LearnForCell(*process, decoded, rates);
         LearnForDevice(*process, decoded, now, device);
       } else if (decoded) {
@@ -67,20 +72,17 @@ void HarqFeedback::Apply(const NrReport& report, int64_t now, const CellConfig& 
   }
 }
 
-// Two short loops, so that the cache misses of many verdicts overlap.
-void HarqFeedback::SortByDecodeOrder(const NrReport& report, int64_t now,
+// Split into two short loops, so that the processor overlaps the cache misses.
+void HarqFeedback::SortByDecodeOrder(const NrReport& report, AbsoluteSlot now,
                                      const CellConfig& config) {
   uplinks_.clear();
   for (const Feedback& feedback : report.feedback) {
-    const std::optional<uint32_t> row = roster_.Find(feedback.device);
+    const std::optional<DeviceRow> row = roster_.Find(feedback.device);
     uplinks_.push_back(row ? table_[*row].uplink : kNoUplink);
   }
-  for (std::vector<Verdict>& verdicts : verdicts_) verdicts.clear();
+  for (std::vector<CrcResult>& results : results_) results.clear();
   for (size_t i = 0; i < uplinks_.size(); ++i) {
-    constexpr size_t kLookAhead = 6;
-    if (i + kLookAhead < uplinks_.size() && uplinks_[i + kLookAhead] != kNoUplink) {
-      table_.Prefetch(uplinks_[i + kLookAhead]);
-    }
+    table_.PrefetchAhead(uplinks_, i);
     const Feedback& feedback = report.feedback[i];
     const int age_slots = SlotsBetween(feedback.granted_for, report.time, config.slots_per_frame);
     const HarqProcess* const process =
@@ -89,7 +91,7 @@ void HarqFeedback::SortByDecodeOrder(const NrReport& report, int64_t now,
       ++frames_.totals().ignored_feedback;
       continue;
     }
-    verdicts_[process->decode_order].push_back({process->slot, uplinks_[i], feedback.decoded});
+    results_[process->decode_order].push_back({process->slot, uplinks_[i], feedback.decoded});
     delay_slots_ += 0.01F * (static_cast<float>(age_slots) - delay_slots_);
   }
 }
@@ -105,7 +107,7 @@ void HarqFeedback::LearnForCell(const HarqProcess& process, bool decoded, const 
 
 void HarqFeedback::OnDecoded(const HarqProcess& process, Uplink& uplink) {
   if (process.were_earlier_decoded && process.next_member != kNoUplink) {
-    // If another device has that index by now, all its transmissions are later.
+    // The index may have been reused by another device, but that has no transmission in this slot.
     HarqProcess* const next = table_.uplink(process.next_member).FindSentIn(process.slot);
     if (next != nullptr) next->were_earlier_decoded = true;
   }

@@ -1,4 +1,4 @@
-// Applies CRC results to HARQ processes, and learns from them.
+// Applies CRC results to HARQ processes, and updates link adaptation from them.
 #pragma once
 
 #include <array>
@@ -13,20 +13,21 @@ class HarqFeedback {
   HarqFeedback(const Roster& roster, NrDeviceTable& table, LinkModel& link, FrameAccounts& frames)
       : roster_(roster), table_(table), link_(link), frames_(frames) {}
 
-  // `now` is the count of slots at the report's time.
-  void Apply(const NrReport& report, int64_t now, const CellConfig& config, const RateTable& rates);
+  // `now` is the slot of the report.
+  void Apply(const NrReport& report, AbsoluteSlot now, const CellConfig& config,
+             const RateTable& rates);
 
-  // The slots that feedback has lately taken to come.
+  // A moving average of the slots from a transmission to its feedback.
   float delay_slots() const { return delay_slots_; }
 
  private:
-  struct Verdict {
-    int64_t slot = 0;
-    UplinkIndex uplink = 0;
+  struct CrcResult {
+    AbsoluteSlot slot{};
+    UplinkIndex uplink = kNoUplink;
     bool decoded = false;
   };
 
-  void SortByDecodeOrder(const NrReport& report, int64_t now, const CellConfig& config);
+  void SortByDecodeOrder(const NrReport& report, AbsoluteSlot now, const CellConfig& config);
   void LearnForCell(const HarqProcess& process, bool decoded, const RateTable& rates);
   void OnDecoded(const HarqProcess& process, Uplink& uplink);
   void OnFailed(HarqProcess& process, Uplink& uplink, const NrConfig& nr, const RateTable& rates);
@@ -36,13 +37,13 @@ class HarqFeedback {
   LinkModel& link_;
   FrameAccounts& frames_;
   float delay_slots_ = 4;
-  // The link model learns from one first transmission in so many.
+  // The link model is updated from every n-th first transmission.
   int sampling_period_ = 1;
   int since_last_sample_ = 0;
 
-  // Kept between slots for their capacity.
+  // Scratch space, reused to avoid allocation.
   std::vector<UplinkIndex> uplinks_;
-  std::array<std::vector<Verdict>, kMaxNrGroup> verdicts_;  // By decoding order.
+  std::array<std::vector<CrcResult>, kMaxNrGroup> results_;  // By decoding order.
 };
 
 }  // namespace noma

@@ -15,15 +15,16 @@ constexpr double kMaxSnrErrorDb = 10;
 constexpr double kMinResidual = 1e-6;
 constexpr double kMinFailureFloor = 0.001;
 constexpr double kMaxFailureFloor = 0.3;
-constexpr int kMaxVerdictsAveraged = 1000;
+constexpr int kMaxResultsAveraged = 1000;
 constexpr float kMaxCombiningGain = 1.1F;
 
-// By parameter: the variance at the start, and what a slot adds so that changes are followed.
+// By parameter: the initial variance, and the process noise added in each slot to track changes.
 constexpr std::array<double, 4> kPriorVariance = {2, 1, 0.25, 0.5};
 constexpr std::array<double, 4> kDriftVariance = {4e-5, 2e-5, 1e-5, 4e-5};
 
-// While groups are wanted and not formed, the residual's variance grows by this much a slot. The
-// plan then assumes less and less, down to a twentieth, until some groups are tried.
+// Exploration: while devices wait and no groups are formed, the variance of the log residual grows
+// by this much in each slot. That lowers the residual used for planning, to a twentieth of the
+// estimate at most, until some groups are tried.
 constexpr double kExplorationVariance = 0.02;
 constexpr double kMaxLogResidualVariance = 11;
 constexpr double kSettledLogResidualDeviation = 0.3;
@@ -43,7 +44,8 @@ Status Validate(const LinkEstimate& estimate) {
 }
 
 void CompleteReceptions(GroupShape shape, std::span<Reception> group) {
-  // Sums in both directions: a difference would lose a weak member beside a strong one.
+  // Sum in both directions. Subtracting from a total would round away a weak member beside a strong
+  // one.
   Reception sums;
   for (Reception& member : group) {
     member.noise = sums.noise;
@@ -103,7 +105,7 @@ void LinkModel::LearnFromFirstTransmission(Reception reception, double snr_offse
   const double deviation_db = std::sqrt(variance);
   const double margin_db =
       LinearToDb(reception.signal / (interference * rate.threshold)) - mean_[kDecoderLoss];
-  // Bounded, so that a block that fails for another cause moves the fit only so far.
+  // Clamped, to limit the effect of a block that fails for an unrelated reason.
   const double z = std::clamp(margin_db / deviation_db, -5.0, 5.0);
 
   const Vector gradient = {
@@ -113,11 +115,12 @@ void LinkModel::LearnFromFirstTransmission(Reception reception, double snr_offse
   const double expected = Logistic(z);
   const double by_floor =
       decoded ? 0 : failure_floor_ / (failure_floor_ + (1 - failure_floor_) * (1 - expected));
-  verdicts_averaged_ = std::min(verdicts_averaged_ + 1, kMaxVerdictsAveraged);
-  failure_floor_ = std::clamp(failure_floor_ + (by_floor - failure_floor_) / verdicts_averaged_,
+  results_averaged_ = std::min(results_averaged_ + 1, kMaxResultsAveraged);
+  failure_floor_ = std::clamp(failure_floor_ + (by_floor - failure_floor_) / results_averaged_,
                               kMinFailureFloor, kMaxFailureFloor);
   const double score = kLogisticSlope * (decoded ? 1 - expected : -expected * (1 - by_floor));
-  // The mean of Fisher's and the observed information, so that a surprise takes a bounded step.
+  // The mean of Fisher's and the observed information, which bounds the step after an unlikely
+  // result.
   const double fisher = kLogisticSlope * kLogisticSlope * expected * (1 - expected);
   Update(gradient, score, (fisher + score * score) / 2);
 }
@@ -152,11 +155,11 @@ void LinkModel::LearnFromRetransmission(float success_probability, bool decoded)
                  kMaxCombiningGain);
 }
 
-void LinkModel::StartSlot(bool wants_groups) {
+void LinkModel::StartSlot(bool needs_exploration) {
   for (const Parameter parameter : {kSnrOffset, kDecoderLoss, kLogSnrError, kLogResidual}) {
     AddVariance(parameter, kDriftVariance[parameter], kPriorVariance[parameter]);
   }
-  if (wants_groups) AddVariance(kLogResidual, kExplorationVariance, kMaxLogResidualVariance);
+  if (needs_exploration) AddVariance(kLogResidual, kExplorationVariance, kMaxLogResidualVariance);
   UpdateForecast();
 }
 

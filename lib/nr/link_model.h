@@ -1,16 +1,19 @@
-// Link adaptation: the chance that a transmission decodes, learned from CRC feedback.
+// Link adaptation: the probability that a transmission decodes, learned from CRC feedback.
 //
-// A block decodes with probability logistic(1.7 z), which is close to the normal distribution at z,
-// where z is its SINR's margin over the threshold in standard deviations. Four numbers of the whole
-// cell enter z: an offset of all reported SNRs, a loss of the decoder, the deviation of a
-// transmission's SNR, and the residual of cancellation. An extended Kalman filter fits them to the
-// verdicts on first transmissions, so ten thousand devices that each send rarely learn together.
-// Each device also has an SNR offset of its own, moved as in outer-loop link adaptation.
+// A block decodes with probability logistic(1.7 z), which approximates the normal distribution
+// function. z is the margin of its SINR over the threshold, in standard deviations. It depends on
+// four parameters of the whole cell: an offset of all reported SNRs, the decoder's implementation
+// loss, the standard deviation of a transmission's SNR, and the residual of cancellation. An
+// extended Kalman filter fits them to the CRC results of first transmissions from all devices, so
+// it works even if each device sends rarely. Each device also has its own SNR offset, adjusted as
+// in outer-loop link adaptation.
 //
-// Some blocks fail whatever their SINR, as when a device misses its grant. Their share is fitted
-// apart, by expectation maximisation, so that it does not pass for a wild channel.
+// Some blocks fail whatever their SINR, as when a device misses its grant. Their share, the failure
+// floor, is fitted separately by expectation maximisation, so that they do not inflate the estimate
+// of the SNR's deviation.
 //
-// Only a member whose predecessors all decoded is evidence: behind a failure anything fails.
+// A member's result is used only if all earlier members decoded, since an uncancelled signal makes
+// the later ones fail anyway.
 #pragma once
 
 #include <array>
@@ -23,7 +26,7 @@
 
 namespace noma {
 
-// What is stored. proto/noma/v1/snapshot.proto describes each field.
+// The learned parameters, as stored. proto/noma/v1/snapshot.proto describes each field.
 struct LinkEstimate {
   double snr_offset_db = 0;
   double decoder_loss_db = 0;
@@ -36,19 +39,20 @@ struct LinkEstimate {
 
 Status Validate(const LinkEstimate& estimate);
 
-// What the receiver is expected to see of one member. Powers are relative to the noise of the
-// group.
+// The expected signal and interference of one group member. Powers are linear, and relative to the
+// noise in the group's PRBs.
 struct Reception {
   float signal = 0;
-  float noise = 1;          // With what estimating the earlier members' channels adds.
-  float later = 0;          // The members decoded after it, together.
-  float earlier = 0;        // Those before it, prior to cancellation.
-  float later_squares = 0;  // The same two as sums of squares, since each member's SNR errs alone.
+  float noise = 1;    // Includes the channel estimation error of the earlier members.
+  float later = 0;    // The members decoded after it, together.
+  float earlier = 0;  // Those before it, prior to cancellation.
+  // `later` and `earlier` as sums of squares, since the members' SNR errors are independent.
+  float later_squares = 0;
   float earlier_squares = 0;
 
   float Interference(float residual) const { return noise + later + residual * earlier; }
 
-  // How many times the variance of one member's SNR enters that of the SINR.
+  // The variance of the SINR in dB, divided by that of one member's SNR.
   float ErrorTerms(float residual) const {
     const float interference = Interference(residual);
     return 1 +
@@ -66,17 +70,19 @@ void CompleteReceptions(GroupShape shape, std::span<Reception> group);
 
 inline constexpr float kLogisticSlope = 1.7F;
 
-// What plans assume of the links. It is fixed for a slot.
+// The link parameters that a policy plans with. They are constant during a slot.
 struct LinkForecast {
-  // It is below the estimate while that is uncertain, since only groups that are tried can correct
-  // an estimate that is too high.
+  // The share of a cancelled signal that remains. It is set below the estimate while that is
+  // uncertain: with too high a value no groups are formed, and without groups it cannot be
+  // corrected.
   float residual = 0;
   float decoder_loss = 1;  // Multiplies a Rate's threshold.
   float snr_variance_db2 = 1;
   float failure_floor = 0;
   float combining_gain = 0;
 
-  // What multiplies a threshold for the decoder's loss and a margin of `deviations`, typically.
+  // The factor on a threshold that covers the decoder's loss and `deviations` standard deviations
+  // of a typical transmission's SINR.
   float Margin(float deviations) const { return decoder_loss * Spread(deviations); }
 
   // The same without the loss.
@@ -96,7 +102,7 @@ struct LinkForecast {
            (1 + FastExp2(-kLogisticSlope * std::numbers::log2e_v<float> * deviations));
   }
 
-  // The SINR that a transmission probably had at least, given that it failed.
+  // A conservative estimate of the SINR of a transmission that failed.
   float SinrOfFailure(const Reception& reception, const Rate& rate,
                       bool were_earlier_decoded) const;
 };
@@ -112,12 +118,13 @@ class LinkModel {
   // `snr_offset_db` is the cell's when the transmission was planned.
   void LearnFromFirstTransmission(Reception reception, double snr_offset_db, const Rate& rate,
                                   bool decoded);
-  // For one that counted on the information of earlier transmissions.
+  // Adjusts the combining gain from the result of a retransmission.
   void LearnFromRetransmission(float success_probability, bool decoded);
 
-  // Call once for each uplink slot, before planning it. `wants_groups` says that the last one left
-  // devices waiting and stacked hardly any.
-  void StartSlot(bool wants_groups);
+  // Call once for each uplink slot, before planning it. `needs_exploration` says that the previous
+  // slot left devices waiting and yet formed almost no groups, so the residual may be
+  // overestimated.
+  void StartSlot(bool needs_exploration);
 
   void SetResidual(double residual);
 
@@ -133,7 +140,7 @@ class LinkModel {
   std::array<Vector, kParameters> covariance_{};
   float combining_gain_;
   double failure_floor_ = 0.002;
-  int verdicts_averaged_ = 100;  // In failure_floor_.
+  int results_averaged_ = 100;  // In failure_floor_.
   LinkForecast forecast_;
 };
 

@@ -22,19 +22,20 @@ float NeededSnrDb(const RateTable& rates, int bits, float enough_db) {
   }
 }
 
-int CountUsableSlots(const LossDiagnosis& cell, const NrDeviceRecord& device, int64_t arrival) {
+int CountUsableSlots(const LossDiagnosis& cell, const NrDeviceRecord& device,
+                     AbsoluteSlot arrival) {
   const int lead = cell.config.grant_lead_slots;
   const int budget = device.DelayBudgetSlots(*cell.config.nr);
   const int length = cell.pattern.length();
   if (length == 1) return budget - lead;
-  const int64_t phase = (cell.pattern.PhaseOf(cell.time) + arrival + lead - cell.now) % length;
+  const int64_t phase = (cell.pattern.PhaseOf(cell.time) + (arrival + lead - cell.now)) % length;
   return cell.pattern.CountUplink(static_cast<int>(phase + length) % length,
                                   std::max(budget - lead, 0));
 }
 
 }  // namespace
 
-Loss LossDiagnosis::Diagnose(const Uplink& uplink, const SettledPacket& packet) const {
+Loss LossDiagnosis::Diagnose(const Uplink& uplink, const FinishedPacket& packet) const {
   if (packet.loss == LossReason::kNoFeedback) return {packet.loss};
   const NrDeviceRecord& device = table[uplink.row];
   if (!device.state.snr_db) return {LossReason::kNoChannelReport};
@@ -44,12 +45,13 @@ Loss LossDiagnosis::Diagnose(const Uplink& uplink, const SettledPacket& packet) 
   const Loss too_few_slots{LossReason::kShortDeadline, Shortfall{power_dbm}, power_dbm};
   if (slots <= 0) return too_few_slots;
 
-  // With what is queued behind it, this is what the device has to send in one delay budget. But a
-  // buffer level also holds old data, which others may have kept waiting.
-  const bool had_rivals = last_shared_slot > packet.arrival;
+  // The packet and the data queued behind it are what the device must send within one delay budget.
+  // That does not hold for a device that reports buffer levels and had to compete: its backlog may
+  // have built up because of the other devices.
+  const bool had_contention = last_contended_slot > packet.arrival;
   const int64_t queued_bytes = packet.bytes + uplink.queue.UngrantedBytes();
   const auto bits = static_cast<int>(8 * std::min<int64_t>(queued_bytes, 1 << 27));
-  const bool is_backlog = uplink.has_buffer_levels && uplink.is_competing && had_rivals;
+  const bool is_backlog = uplink.has_buffer_levels && uplink.is_schedulable && had_contention;
   const auto snr_db =
       static_cast<float>(*device.state.snr_db + power_dbm - config.reference_power_dbm);
   const auto learned_snr_db =
@@ -58,7 +60,7 @@ Loss LossDiagnosis::Diagnose(const Uplink& uplink, const SettledPacket& packet) 
                                       std::min(snr_db, learned_snr_db));
 
   if (packet.loss == LossReason::kDecodeFailures || device.is_failing()) {
-    // Failures are the channel's only if the reported SNR made them likely.
+    // Attribute the failures to a weak channel only if the reported SNR made them likely.
     const bool were_likely = needed_db - snr_db > kReliableMarginDb && needed_db < kInfinity;
     if (!were_likely) return {LossReason::kDecodeFailures};
   } else if (needed_db == kInfinity) {
@@ -68,14 +70,14 @@ Loss LossDiagnosis::Diagnose(const Uplink& uplink, const SettledPacket& packet) 
   if (snr_db < needed_db) {
     const auto needed_dbm =
         static_cast<float>(config.reference_power_dbm + needed_db - *device.state.snr_db);
-    return devices.Blame(uplink.row, power_dbm, needed_dbm, bits, power_dbm);
+    return devices.DiagnoseShortfall(uplink.row, power_dbm, needed_dbm, bits, power_dbm);
   }
   if (learned_snr_db < needed_db - kReliableMarginDb) return {LossReason::kDecodeFailures};
   if (!uplink.has_free_process()) return {LossReason::kNoFeedback};
-  if (had_rivals) return {LossReason::kCrowdedOut};
+  if (had_contention) return {LossReason::kCrowdedOut};
 
-  // Alone, it was held back by something that has passed since.
-  if (devices.IsAccounted(uplink.row)) {
+  // No other device competed, so the cause was temporary and no longer applies.
+  if (devices.HasAgentOrBattery(uplink.row)) {
     const bool has_battery = devices.battery_j(uplink.row) < kInfinity;
     return {has_battery ? LossReason::kEmptyBattery : LossReason::kLowPower,
             Shortfall{kSilentDbm, kInfinity}, power_dbm};

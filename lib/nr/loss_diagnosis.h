@@ -1,7 +1,7 @@
 // Why an NR cell lost a packet, judged by the state of its device when the loss is counted.
 //
-// The test is whether the device could have sent its data in time with the carrier to itself, at
-// its reported SNR less a margin. If so, and nothing else held it back, it was crowded out.
+// The test is whether the device could have sent its data in time if it had been alone in the cell,
+// at its reported SNR less a margin. If so, and no other cause applies, it was crowded out.
 #pragma once
 
 #include "lib/cell/devices.h"
@@ -9,7 +9,7 @@
 
 namespace noma {
 
-// It refers to the parts of a cell, and is made anew for each report.
+// A temporary view of the parts of a cell that the diagnosis needs.
 struct LossDiagnosis {
   const CellConfig& config;
   const TddPattern& pattern;
@@ -17,11 +17,11 @@ struct LossDiagnosis {
   const Devices& devices;
   const NrDeviceTable& table;
   double cell_snr_offset_db = 0;
-  int64_t now = 0;  // The count of slots at `time`.
+  AbsoluteSlot now{};  // The same slot as `time`.
   SlotTime time;
-  int64_t last_shared_slot = 0;  // The last in which several devices could be granted.
+  AbsoluteSlot last_contended_slot{};  // The last slot with more than one candidate.
 
-  Loss Diagnose(const Uplink& uplink, const SettledPacket& packet) const;
+  Loss Diagnose(const Uplink& uplink, const FinishedPacket& packet) const;
 };
 
 }  // namespace noma

@@ -1,4 +1,4 @@
-// What goes into an NR cell and what comes out. proto/noma/v1/nr.proto describes each field.
+// An NR cell's reports and decisions. proto/noma/v1/nr.proto describes each field.
 #pragma once
 
 #include <cstdint>
@@ -37,7 +37,7 @@ struct SnrColumns {
   bool operator==(const SnrColumns&) const = default;
 };
 
-// What the RAN or an operator can set for one device. What is absent follows the cell.
+// What the RAN or an operator can set for one device. An absent field uses the cell's default.
 struct DeviceSettings {
   std::optional<int> delay_budget_slots;
   std::optional<float> weight;
@@ -48,7 +48,7 @@ struct DeviceSettings {
 
 struct DeviceUpdate {
   DeviceId device = 0;
-  DeviceSettings settings;  // What is absent stays as it is, unless `reset` is set.
+  DeviceSettings settings;  // An absent field is left unchanged, unless `reset` is set.
   bool reset = false;
 
   void ApplyTo(DeviceSettings& present) const {
@@ -117,7 +117,8 @@ struct NrDecision {
   bool operator==(const NrDecision&) const = default;
 };
 
-// Calls `visit` with the span of each group in `rows`, which are grants or the like.
+// Calls `visit` with the span of each group in `rows`, which may be of any type with a
+// decode_order.
 template <typename Row, typename Visit>
 void ForEachGroup(const std::vector<Row>& rows, Visit visit) {
   for (size_t first = 0, end = 1; first < rows.size(); first = end++) {

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "lib/base/setting.h"
 #include "lib/base/text.h"
 #include "lib/nr/policies/bms.h"
 #include "lib/nr/policies/bms_power.h"
@@ -27,9 +28,7 @@ constexpr std::array kNrPolicies = {
 std::span<const NrPolicyInfo> NrPolicies() { return kNrPolicies; }
 
 StatusOr<const NrPolicyInfo*> FindNrPolicy(std::string_view name) {
-  for (const NrPolicyInfo& policy : kNrPolicies) {
-    if (policy.name == name) return &policy;
-  }
+  if (const NrPolicyInfo* const policy = FindByName(kNrPolicies, name)) return policy;
   return Invalid("policy is {}; an NR cell has {}{}", Quoted(name), NamesIn(kNrPolicies),
                  DidYouMeanOneOf(name, kNrPolicies));
 }

@@ -1,5 +1,5 @@
-// What an NR policy is given, and what it returns. It is called once for each uplink slot in which
-// a device waits, and may keep state between the calls.
+// The interface of an NR policy. It is called once for each uplink slot that has a candidate, and
+// may keep state between calls.
 #pragma once
 
 #include <cstdint>
@@ -27,23 +27,23 @@ struct NrCandidate {
   float weight = 1;
   int idle_slots = 0;  // Since its last grant.
   float recent_bits_at_grant = 0;
-  bool can_repeat = true;   // After a failure there would be time and a transmission left.
-  bool is_failing = false;  // Its last transmissions failed, so others should not depend on it.
+  bool can_repeat = true;   // A failure would leave time and a HARQ attempt for a retransmission.
+  bool is_failing = false;  // Its last transmissions failed, so it should not share a group.
 
-  // Of a block that failed: the information that the decoder probably still lacks, and the last
-  // transmission's size. The device can send nothing else in this slot.
+  // For a retransmission: the estimated information that the decoder still lacks, and the size of
+  // the failed transmission. The device can send nothing else in this slot.
   float missing_bits = 0;
   GroupShape failed_shape;
 
   bool is_retransmission() const { return missing_bits > 0; }
-  // New data granted to it, fading over about a thousand slots.
+  // The new data granted to it, decayed with a half-life of kRecentBitsHalfLifeSlots.
   float recent_bits() const {
     return recent_bits_at_grant *
            FastExp2(static_cast<float>(idle_slots) * (-1 / kRecentBitsHalfLifeSlots));
   }
 };
 
-// For a retransmission, with the threshold for what is missing.
+// The candidate's Rate. For a retransmission, the threshold is that of the missing bits only.
 inline Rate RateFor(const NrCandidate& candidate, const RateTable& rates, GroupShape shape,
                     int mcs) {
   return candidate.is_retransmission() ? rates.ForMissingBits(shape, mcs, candidate.missing_bits)
@@ -54,7 +54,7 @@ struct NrSlot {
   std::span<const NrCandidate> candidates;
   const RateTable& rates;
   const LinkForecast& link;
-  bool has_harq = true;  // The cell allows a second transmission, and its delay budget has time.
+  bool has_harq = true;  // max_transmissions and the delay budget both allow a retransmission.
   bool is_overloaded = false;  // A large share of the recent data was discarded unsent.
 };
 

@@ -6,8 +6,9 @@
 
 namespace noma {
 
-// A short list. Past `kInlined` items it borrows from a pool that the whole cell shares, so a warm
-// cell does not allocate when the long lists move from one device to another.
+// A vector with room for `kInlined` items in place. Beyond that it allocates from a pool that the
+// whole cell shares, so in steady state the cell needs no heap allocation, whichever devices have
+// long queues.
 template <typename T, size_t kInlined>
 using PooledVector = absl::InlinedVector<T, kInlined, std::pmr::polymorphic_allocator<T>>;
 

@@ -7,7 +7,7 @@
 
 namespace noma {
 
-// 1.3, 1.8 and 2.3 dB fit Sionna's LDPC chain for QPSK, 16QAM and 64QAM. 256QAM continues the line.
+// 1.3, 1.8 and 2.3 dB fit Sionna's LDPC chain for QPSK, 16QAM and 64QAM. 256QAM is extrapolated.
 double GapToCapacity(int modulation_order) { return DbToLinear(0.8 + 0.25 * modulation_order); }
 
 RateTable::RateTable(const NrConfig& nr)

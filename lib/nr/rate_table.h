@@ -1,4 +1,4 @@
-// For each size of a group and each MCS: the block that it carries and the SINR that this needs.
+// For each group shape and MCS: the transport block size, and the SINR needed to decode it.
 //
 // The SINRs come from the normal approximation for short blocks (Polyanskiy, Poor and Verdú, 2010),
 // with a gap to capacity for each modulation. LinkModel corrects them from feedback.
@@ -7,18 +7,19 @@
 #include <array>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/base/fast_math.h"
 #include "lib/nr/config.h"
 
 namespace noma {
 
-// The size of a group's resource.
+// The size of a group's allocation: its width in PRBs, and a half or whole slot.
 struct GroupShape {
   int prbs = 1;
   bool is_half_slot = false;
 
   int symbols() const { return is_half_slot ? kSymbolsPerSlot / 2 : kSymbolsPerSlot; }
-  // In PRBs for a whole slot.
+  // In PRB-slots: one PRB for a whole slot is 1. The search uses "area" in this sense.
   float area() const { return static_cast<float>(prbs) * (is_half_slot ? 0.5F : 1); }
   // From 0 to twice the PRBs of the carrier.
   int index() const { return 2 * (prbs - 1) + (is_half_slot ? 1 : 0); }
@@ -30,7 +31,7 @@ inline constexpr int kNoMcs = -1;
 struct Rate {
   int tbs_bits = 0;
   float threshold = 0;     // The linear SINR at which half of the blocks decode.
-  float variance_db2 = 0;  // Of the SINR that one block needs, about that threshold.
+  float variance_db2 = 0;  // Of the SINR that one block needs, around that threshold.
 };
 
 // How far a modulation's codes stay from capacity, as a linear factor on the SINR.
@@ -48,7 +49,11 @@ class RateTable {
   float gap(int mcs) const { return gaps_[mcs]; }
   int elements(GroupShape shape) const { return shape.prbs * elements_[shape.is_half_slot]; }
 
-  const Rate& At(GroupShape shape, int mcs) const { return by_shape_[shape.index()].rates[mcs]; }
+  const Rate& At(GroupShape shape, int mcs) const {
+    NOMA_DCHECK(shape.prbs >= 1 && shape.prbs <= prbs());
+    NOMA_DCHECK(mcs >= 0 && mcs <= max_mcs_);
+    return by_shape_[shape.index()].rates[mcs];
+  }
 
   // The same for a block of which the decoder lacks only `missing_bits` of information.
   Rate ForMissingBits(GroupShape shape, int mcs, float missing_bits) const {
@@ -81,14 +86,15 @@ class RateTable {
   template <typename T>
   using ByMcs = std::array<T, 32>;  // A table has at most 29.
 
-  // Sizes and thresholds dip where the modulation changes, so the searches use bounds that do not.
+  // Sizes and thresholds are not monotonic in the MCS where the modulation changes, so the searches
+  // use a running maximum and minimum.
   struct ShapeRates {
     ByMcs<Rate> rates;
     ByMcs<int> most_bits;           // Of the allowed MCSs up to this one.
     ByMcs<float> least_thresholds;  // Of the allowed MCSs from this one on.
   };
 
-  // Counting vectorises, and a search would be mispredicted.
+  // Counting vectorises, whereas a binary search would cause branch mispredictions.
   template <typename T, typename Predicate>
   static int CountIf(const ByMcs<T>& values, Predicate holds) {
     int count = 0;

@@ -1,4 +1,4 @@
-// The rules of an NR report that need nothing but the cell's configuration.
+// Validation of an NR report, as far as it depends only on the configuration.
 #pragma once
 
 #include <span>
@@ -8,12 +8,13 @@
 
 namespace noma {
 
-// Each names the first field that is wrong, and its value.
+// Each error names the first invalid field and its value.
 Status CheckDeviceSettings(const DeviceSettings& settings, int grant_lead_slots);
 Status CheckDeviceUpdates(std::span<const DeviceUpdate> updates, int grant_lead_slots);
 Status CheckReport(const NrReport& report, const CellConfig& config);
 
-// By the limits of any carrier, since an update may have come after the decision.
+// Checks against the limits of any carrier, since the cell may have been updated after the
+// decision.
 Status CheckStoredDecision(const NrDecision& decision);
 
 }  // namespace noma

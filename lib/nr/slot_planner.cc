@@ -14,7 +14,8 @@ namespace {
 // subcarriers and stay orthogonal under delay spread (TS 38.211, table 6.4.1.1.3-1).
 constexpr std::array<int, kMaxNrGroup> kPortByDecodeOrder = {0, 2, 1, 3, 4, 6, 5, 7};
 
-// The cell is overloaded from one share of discarded data, until it is back under the other.
+// Hysteresis: overload starts when the discarded share of the data exceeds the first value, and
+// ends when it falls to the second.
 constexpr double kOverloadStartShare = 0.08;
 constexpr double kOverloadEndShare = 0.01;
 constexpr double kLoadKeptPerSlot = 0.99;
@@ -41,18 +42,19 @@ void SlotPlanner::Configure(const CellConfig& config) {
   table_.ForEachUplink([&](UplinkIndex index) {
     table_.uplink(index).DropFailedIf(
         [&](const HarqProcess& process) { return !CanRepeat(process, *config.nr, rates_); });
-    table_.agenda().MarkUnsettled(index);
+    table_.events().MarkQueueChanged(index);
   });
 }
 
-void SlotPlanner::Plan(int64_t slot, float harq_round_trip_slots, NrDecision& decision,
+void SlotPlanner::Plan(AbsoluteSlot slot, float harq_round_trip_slots, NrDecision& decision,
                        FrameResult& tally) {
-  link_.StartSlot(wants_groups_);
+  NOMA_DCHECK(decision.grants.empty());
+  link_.StartSlot(needs_exploration_);
   const int round_trip_slots = std::max(static_cast<int>(std::lround(harq_round_trip_slots)), 1);
   const std::span<const NrCandidate> candidates =
       candidates_.Current(link_.snr_offset_db(), round_trip_slots);
 
-  if (candidates.size() > 1) last_shared_slot_ = slot;
+  if (candidates.size() > 1) last_contended_slot_ = slot;
   assignments_.clear();
   received_snrs_.clear();
   if (!candidates.empty()) {
@@ -65,20 +67,18 @@ void SlotPlanner::Plan(int64_t slot, float harq_round_trip_slots, NrDecision& de
          .is_overloaded = is_overloaded_},
         assignments_);
   }
-  size_t prefetched = 0;
+  assigned_uplinks_.clear();
+  for (const NrAssignment& assignment : assignments_) {
+    assigned_uplinks_.push_back(candidates_.UplinkOf(assignment.candidate));
+  }
   ForEachGroup(assignments_, [&](std::span<const NrAssignment> group) {
-    constexpr size_t kLookAhead = 8;
-    for (; prefetched < std::min(decision.grants.size() + kLookAhead, assignments_.size());
-         ++prefetched) {
-      table_.Prefetch(candidates_.UplinkOf(assignments_[prefetched].candidate));
-    }
     GrantGroup(group, candidates, slot, decision, tally);
   });
   UpdateLoadState(decision, candidates.size());
 }
 
 void SlotPlanner::GrantGroup(std::span<const NrAssignment> group,
-                             std::span<const NrCandidate> candidates, int64_t slot,
+                             std::span<const NrCandidate> candidates, AbsoluteSlot slot,
                              NrDecision& decision, FrameResult& tally) {
   NOMA_DCHECK(std::ssize(group) <= config_.max_group);
   const NrResource& resource = group.front().resource;
@@ -98,11 +98,14 @@ void SlotPlanner::GrantGroup(std::span<const NrAssignment> group,
     const NrCandidate& candidate = candidates[member.candidate];
     const Reception& reception = receptions[order];
     const Rate rate = RateFor(candidate, rates_, shape, member.mcs);
-    const UplinkIndex index = candidates_.UplinkOf(member.candidate);
+    const size_t position = decision.grants.size();
+    table_.PrefetchAhead(assigned_uplinks_, position);
+    const UplinkIndex index = assigned_uplinks_[position];
     Uplink& uplink = table_.uplink(index);
-    table_.agenda().MarkChanged(index);
-    // The next report may come too late for a timer that only it would set.
-    table_.agenda().SetEarlierTimer(index, slot + config_.nr->feedback_timeout_slots);
+    table_.events().MarkCandidateChanged(index);
+    // Set the feedback timer now: if the next report comes after the timeout, CandidateList::Update
+    // would set it too late.
+    table_.events().SetEarlierTimer(index, slot + config_.nr->feedback_timeout_slots);
 
     HarqProcess& process = StartTransmission(uplink, candidate, slot, rate.tbs_bits);
     process.shape = shape;
@@ -113,9 +116,8 @@ void SlotPlanner::GrantGroup(std::span<const NrAssignment> group,
     process.decode_order = order;
     process.were_earlier_decoded = order == 0;
     process.is_probe = candidate.is_failing;
-    process.next_member = order + 1 < std::ssize(group)
-                              ? candidates_.UplinkOf(group[order + 1].candidate)
-                              : kNoUplink;
+    process.next_member =
+        order + 1 < std::ssize(group) ? assigned_uplinks_[position + 1] : kNoUplink;
     devices_.ChargeGrant(uplink.row, member.power_dbm, seconds,
                          /*is_new_data=*/process.transmission == 0, tally);
     uplink.grants.power_dbm = member.power_dbm;
@@ -137,7 +139,7 @@ void SlotPlanner::GrantGroup(std::span<const NrAssignment> group,
 }
 
 HarqProcess& SlotPlanner::StartTransmission(Uplink& uplink, const NrCandidate& candidate,
-                                            int64_t slot, int tbs_bits) {
+                                            AbsoluteSlot slot, int tbs_bits) {
   NrDeviceRecord& device = table_[uplink.row];
   device.recent_bits = candidate.recent_bits();
   device.last_grant_slot = slot;
@@ -159,13 +161,14 @@ void SlotPlanner::UpdateLoadState(const NrDecision& decision, size_t candidates)
   const double share =
       recent_discarded_bytes_ / (recent_discarded_bytes_ + recent_granted_bytes_ + 1);
   is_overloaded_ = share > (is_overloaded_ ? kOverloadEndShare : kOverloadStartShare);
-  // Never down to subnormal numbers, on which arithmetic is slow.
+  // The lower bound avoids subnormal numbers, on which arithmetic is slow.
   recent_discarded_bytes_ = std::max(kLoadKeptPerSlot * recent_discarded_bytes_, 1e-9);
   recent_granted_bytes_ = std::max(kLoadKeptPerSlot * recent_granted_bytes_, 1e-9);
 
   const auto stacked = std::ranges::count_if(
       decision.grants, [](const NrGrant& grant) { return grant.decode_order > 0; });
-  wants_groups_ = candidates > decision.grants.size() && 10 * stacked < std::ssize(decision.grants);
+  needs_exploration_ =
+      candidates > decision.grants.size() && 10 * stacked < std::ssize(decision.grants);
 }
 
 }  // namespace noma

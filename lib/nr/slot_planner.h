@@ -1,5 +1,5 @@
-// Between an NR cell and its policy: shows it the candidates, and turns its assignments into
-// grants, HARQ processes and charges.
+// Calls an NR cell's policy with the candidates, and turns its assignments into grants, HARQ
+// processes and battery charges.
 #pragma once
 
 #include <memory>
@@ -24,20 +24,21 @@ class SlotPlanner {
   // Data that became overdue before it was granted.
   void CountDiscarded(int64_t bytes) { recent_discarded_bytes_ += static_cast<double>(bytes); }
 
-  // Fills in the grants for `decision.time`, which is `slot` on the cell's clock, once the
-  // candidates are updated to it. Their energy is charged to `tally`.
-  void Plan(int64_t slot, float harq_round_trip_slots, NrDecision& decision, FrameResult& tally);
+  // Fills in the grants for `decision.time`, which is `slot` on the cell's clock, and adds their
+  // energy to `tally`. Update the candidates to that slot first.
+  void Plan(AbsoluteSlot slot, float harq_round_trip_slots, NrDecision& decision,
+            FrameResult& tally);
 
   // For each grant of the last plan: its expected power at the receiver over the noise, linear.
   std::span<const float> received_snrs() const { return received_snrs_; }
 
   // The last slot with more than one candidate.
-  int64_t last_shared_slot() const { return last_shared_slot_; }
+  AbsoluteSlot last_contended_slot() const { return last_contended_slot_; }
 
  private:
   void GrantGroup(std::span<const NrAssignment> group, std::span<const NrCandidate> candidates,
-                  int64_t slot, NrDecision& decision, FrameResult& tally);
-  HarqProcess& StartTransmission(Uplink& uplink, const NrCandidate& candidate, int64_t slot,
+                  AbsoluteSlot slot, NrDecision& decision, FrameResult& tally);
+  HarqProcess& StartTransmission(Uplink& uplink, const NrCandidate& candidate, AbsoluteSlot slot,
                                  int tbs_bits);
   void UpdateLoadState(const NrDecision& decision, size_t candidates);
 
@@ -53,10 +54,11 @@ class SlotPlanner {
   double recent_discarded_bytes_ = 0;
   double recent_granted_bytes_ = 0;
   bool is_overloaded_ = false;
-  bool wants_groups_ = false;
-  int64_t last_shared_slot_ = 0;
+  bool needs_exploration_ = false;
+  AbsoluteSlot last_contended_slot_{};
 
   std::vector<NrAssignment> assignments_;
+  std::vector<UplinkIndex> assigned_uplinks_;  // One for each assignment.
   std::vector<float> received_snrs_;
 };
 

@@ -5,6 +5,8 @@
 #include <bit>
 #include <cstdint>
 
+#include "lib/base/check.h"
+
 namespace noma {
 namespace {
 
@@ -64,12 +66,14 @@ int LargeBlockBits(int64_t information_units, bool is_low_rate) {
 }  // namespace
 
 std::span<const Mcs> McsTable(int table) {
+  NOMA_DCHECK(table >= 1 && table <= 3);
   if (table == 1) return kMcsTable1;
   if (table == 2) return kMcsTable2;
   return kMcsTable3;
 }
 
 int TransportBlockBits(Mcs mcs, int resource_elements) {
+  NOMA_DCHECK(resource_elements > 0);
   const int64_t information_units =
       static_cast<int64_t>(2 * mcs.code_rate_x1024) * mcs.modulation_order * resource_elements;
   return information_units <= kSmallBlockBits.back() * kUnitsPerBit

@@ -10,7 +10,7 @@ namespace noma {
 namespace {
 
 // The device has yet to fill this block.
-bool IsUnfilled(const HarqProcess& process, int64_t now) {
+bool IsUnfilled(const HarqProcess& process, AbsoluteSlot now) {
   return process.transmission == 0 && process.slot > now;
 }
 
@@ -30,7 +30,7 @@ void Uplink::Clear() {
   processes_.clear();
 }
 
-void Uplink::AddPacket(int64_t now, int64_t bytes) {
+void Uplink::AddPacket(AbsoluteSlot now, int64_t bytes) {
   queue.Add(now, bytes);
   for (HarqProcess& process : processes_) {
     if (!IsUnfilled(process, now)) continue;
@@ -39,7 +39,7 @@ void Uplink::AddPacket(int64_t now, int64_t bytes) {
   }
 }
 
-int64_t Uplink::SetBufferLevel(int64_t now, int64_t level_bytes) {
+int64_t Uplink::SetBufferLevel(AbsoluteSlot now, int64_t level_bytes) {
   has_buffer_levels = true;
   int64_t expected_bytes = queue.UngrantedBytes();
   for (const HarqProcess& process : processes_) {
@@ -54,7 +54,7 @@ bool Uplink::is_awaiting_feedback() const {
   return !std::ranges::all_of(processes_, &HarqProcess::has_failed);
 }
 
-HarqProcess& Uplink::StartBlock(int64_t slot, int tbs_bits) {
+HarqProcess& Uplink::StartBlock(AbsoluteSlot slot, int tbs_bits) {
   NOMA_DCHECK(has_free_process());
   uint32_t busy_ids = 0;
   for (const HarqProcess& process : processes_) busy_ids |= 1U << process.id;
@@ -79,13 +79,14 @@ void Uplink::Drop(const HarqProcess& process, LossReason reason) {
 }
 
 void Uplink::Free(const HarqProcess& process) {
+  NOMA_DCHECK(&process >= processes_.data() && &process < processes_.data() + processes_.size());
   for (size_t i = &process - processes_.data() + 1; i < processes_.size(); ++i) {
     processes_[i - 1] = processes_[i];
   }
   processes_.pop_back();
 }
 
-int Uplink::DropStale(int64_t timed_out_before, int64_t next_slot) {
+int Uplink::DropStale(AbsoluteSlot timed_out_before, AbsoluteSlot next_slot) {
   int timeouts = 0;
   for (size_t i = processes_.size(); i-- > 0;) {
     if (processes_[i].has_failed || processes_[i].slot >= timed_out_before) continue;
@@ -98,8 +99,8 @@ int Uplink::DropStale(int64_t timed_out_before, int64_t next_slot) {
   return timeouts;
 }
 
-int64_t Uplink::NextExpiry(int feedback_timeout_slots, int grant_lead_slots) const {
-  int64_t expiry = queue.FirstOpenDeadline();
+AbsoluteSlot Uplink::NextExpiry(int feedback_timeout_slots, int grant_lead_slots) const {
+  AbsoluteSlot expiry = queue.FirstOpenDeadline();
   for (const HarqProcess& process : processes_) {
     expiry = std::min(expiry, process.has_failed ? queue.DeadlineOf(process.id) - grant_lead_slots
                                                  : process.slot + feedback_timeout_slots);

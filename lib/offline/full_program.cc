@@ -4,8 +4,8 @@
 #include <map>
 #include <tuple>
 
-#include "lib/cell/report_check.h"
 #include "lib/offline/solver.h"
+#include "lib/paper/report_check.h"
 #include "lib/radio/sinr.h"
 
 namespace noma {

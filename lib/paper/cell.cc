@@ -4,17 +4,20 @@
 #include <tuple>
 #include <utility>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 #include "lib/cell/report_check.h"
 #include "lib/paper/policies.h"
+#include "lib/paper/report_check.h"
 #include "lib/paper/search/candidates.h"
 #include "lib/radio/sinr.h"
 
 namespace noma {
 namespace {
 
-// In a larger group a first retry leaves room for others.
-int FailuresToYield(const CellConfig& config) { return config.max_group == 1 ? 1 : 2; }
+// With groups, a retry does not take the whole resource block, so one is allowed at normal
+// priority.
+int FailuresToDeprioritize(const CellConfig& config) { return config.max_group == 1 ? 1 : 2; }
 
 }  // namespace
 
@@ -49,11 +52,11 @@ StatusOr<Cell> Cell::Restore(const CellState& state, const CellLimits& limits) {
 }
 
 void Cell::Configure(const CellConfig& config) {
-  const auto meaning_of_reports = [](const CellConfig& c) {
+  const auto report_settings = [](const CellConfig& c) {
     return std::tuple(c.resource_blocks, c.report_hold_slots, c.slots_per_frame,
                       c.reference_power_dbm);
   };
-  if (!policy_ || meaning_of_reports(config) != meaning_of_reports(config_)) {
+  if (!policy_ || report_settings(config) != report_settings(config_)) {
     channels_.Reset(config.resource_blocks, config.report_hold_slots);
   }
   config_ = config;
@@ -77,7 +80,7 @@ void Cell::KeepStories() {
   channels_.KeepLastSnrs();
 }
 
-DeviceStory Cell::StoryOf(uint32_t row) const {
+DeviceStory Cell::StoryOf(DeviceRow row) const {
   DeviceStory story = devices_.StoryOf(row, counts());
   story.snr = channels_.LastSnrOf(row);
   return story;
@@ -98,14 +101,14 @@ Status Cell::Register(std::span<const DeviceId> ids, const DeviceConfig& config)
 }
 
 int Cell::Remove(std::span<const DeviceId> ids) {
-  const RowMask is_leaving = devices_.roster().MaskOf(ids);
-  const auto count = static_cast<int>(std::count(is_leaving.begin(), is_leaving.end(), true));
+  const RowMask is_removed = devices_.roster().MaskOf(ids);
+  const auto count = static_cast<int>(std::count(is_removed.begin(), is_removed.end(), true));
   if (count == 0) return 0;
-  if (diagnosis_) diagnosis_->Remove(is_leaving, packets_, frame_is_open_);
-  devices_.Remove(is_leaving);
-  channels_.Remove(is_leaving);
-  packets_.Remove(is_leaving);
-  StartPolicy();  // What it remembers is by row.
+  if (diagnosis_) diagnosis_->Remove(is_removed, packets_, frame_is_open_);
+  devices_.Remove(is_removed);
+  channels_.Remove(is_removed);
+  packets_.Remove(is_removed);
+  StartPolicy();  // The policy's state is indexed by row, and the rows have changed.
   return count;
 }
 
@@ -122,7 +125,7 @@ Status Cell::Schedule(const SlotReport& report) {
     return OkStatus();
   }
   const bool opens_frame = time.frame >= next_frame_;
-  NOMA_RETURN_IF_ERROR(Admit(report, opens_frame));
+  NOMA_RETURN_IF_ERROR(CheckAndResolveRows(report, opens_frame));
 
   was_repeat_ = false;
   closed_count_ = 0;
@@ -130,22 +133,23 @@ Status Cell::Schedule(const SlotReport& report) {
       last_report_ ? std::max(SlotsBetween(*last_report_, time, config_.slots_per_frame), 1)
                    : kLongAgoSlots;
   if (opens_frame && frame_is_open_) CloseFrame();
-  devices_.AdoptNewcomers();
+  devices_.InitNewDevices();
   GrowColumns();
   if (opens_frame) OpenFrame(time.frame);
   last_report_ = time;
   --tally_.skipped_slots;
 
-  for (const Feedback& feedback : report.feedback) TakeFeedback(feedback);
-  TakePackets(report.packets);
+  for (const Feedback& feedback : report.feedback) ApplyFeedback(feedback);
+  AddPackets(report.packets);
   channels_.Update(report.channels, devices_.size(), elapsed_slots);
   Decide(time);
   if (report.ends_frame || time.slot == config_.slots_per_frame - 1) CloseFrame();
   return OkStatus();
 }
 
-// Everything that can refuse a report. Its only lasting effect, on success, is on the roster.
-Status Cell::Admit(const SlotReport& report, bool opens_frame) {
+// All the checks of a report. On success it has only added the new devices to the roster; on
+// failure it has changed nothing.
+Status Cell::CheckAndResolveRows(const SlotReport& report, bool opens_frame) {
   const SlotTime time = report.time;
   NOMA_RETURN_IF_ERROR(
       CheckReport(report, opens_frame && IsUpdateDue(time.frame) ? *next_config_ : config_));
@@ -166,7 +170,7 @@ Status Cell::ResolveRows(const SlotReport& report, bool opens_frame) {
   NOMA_RETURN_IF_ERROR(channels_.ResolveRows(report.channels, devices_.roster()));
   arrival_ids_.clear();
   for (const Packet& packet : report.packets) arrival_ids_.push_back(packet.device);
-  NOMA_RETURN_IF_ERROR(At("packets", devices_.roster().Enrol(arrival_ids_, arrival_rows_)));
+  NOMA_RETURN_IF_ERROR(At("packets", devices_.roster().FindOrAdd(arrival_ids_, arrival_rows_)));
   if (opens_frame) return OkStatus();
   for (size_t i = 0; i < arrival_rows_.size(); ++i) {
     if (arrival_rows_[i] < devices_.size() && packets_.bits[arrival_rows_[i]] != 0) {
@@ -178,6 +182,7 @@ Status Cell::ResolveRows(const SlotReport& report, bool opens_frame) {
 }
 
 void Cell::OpenFrame(FrameNumber frame) {
+  NOMA_DCHECK(!frame_is_open_ && frame >= next_frame_);
   if (IsUpdateDue(frame)) Configure(*std::exchange(next_config_, std::nullopt));
   const bool is_first = next_frame_ == 0;
   const FrameNumber round = config_.frames_per_round;
@@ -191,13 +196,13 @@ void Cell::OpenFrame(FrameNumber frame) {
   next_frame_ = frame + 1;
   frame_is_open_ = true;
   packets_.Clear();
-  has_yielding_packets_ = false;
+  has_deprioritized_packets_ = false;
   devices_.OpenFrame(opens_round, tally_);
 }
 
-void Cell::TakeFeedback(const Feedback& feedback) {
+void Cell::ApplyFeedback(const Feedback& feedback) {
   if (feedback.decoded) return;
-  const std::optional<uint32_t> row = devices_.roster().Find(feedback.device);
+  const std::optional<DeviceRow> row = devices_.roster().Find(feedback.device);
   if (feedback.granted_for.frame != tally_.frame) {
     ++tally_.late_failed_grants;
     const FrameNumber frame = feedback.granted_for.frame;
@@ -206,7 +211,8 @@ void Cell::TakeFeedback(const Feedback& feedback) {
     }
     return;
   }
-  // A grant can be unknown for good reasons: it was lost in a restart, or another policy made it.
+  // Ignore feedback on an unknown grant. It may date from before a restart, or come from a trace
+  // recorded with another policy.
   if (!row || packets_.bits[*row] == 0 ||
       packets_.granted_slot[*row] != feedback.granted_for.slot) {
     return;
@@ -214,20 +220,22 @@ void Cell::TakeFeedback(const Feedback& feedback) {
   ++tally_.failed_grants;
   --tally_.nsd;
   const int failures = ++packets_.failures[*row];
-  has_yielding_packets_ |= failures >= FailuresToYield(config_);
+  has_deprioritized_packets_ |= failures >= FailuresToDeprioritize(config_);
   const bool may_retry =
       failures < kMaxTransmissionsOfPacket &&
       last_report_->slot + config_.grant_lead_slots < packets_.deadline_slot[*row];
   const float wanted_dbm =
       std::min(packets_.power_dbm[*row], feedback.retry_power_dbm.value_or(kInfinity));
-  packets_.power_dbm[*row] = may_retry ? devices_.Commit(*row, wanted_dbm, tally_) : kSilentDbm;
-  packets_.Wait(*row, config_.reference_power_dbm);
+  packets_.power_dbm[*row] =
+      may_retry ? devices_.LimitAndCharge(*row, wanted_dbm, tally_) : kSilentDbm;
+  packets_.MarkWaiting(*row, config_.reference_power_dbm);
 }
 
-// Short loops, so that the cache misses and the logarithms of many packets overlap.
-void Cell::TakePackets(std::span<const Packet> packets) {
+// Split into short loops, so that the processor overlaps the cache misses and the logarithms.
+void Cell::AddPackets(std::span<const Packet> packets) {
+  NOMA_DCHECK(packets.size() == arrival_rows_.size());
   for (size_t i = 0; i < packets.size(); ++i) {
-    const uint32_t row = arrival_rows_[i];
+    const DeviceRow row = arrival_rows_[i];
     devices_.Prefetch(row);
     packets_.bits[row] = packets[i].bits;
     packets_.deadline_slot[row] = packets[i].deadline_slot;
@@ -237,10 +245,10 @@ void Cell::TakePackets(std::span<const Packet> packets) {
     arrival_sinrs_db_[i] = static_cast<float>(RequiredSinrDb(config_, packets[i].bits));
   }
   for (size_t i = 0; i < packets.size(); ++i) {
-    const uint32_t row = arrival_rows_[i];
+    const DeviceRow row = arrival_rows_[i];
     packets_.min_sinr_db[row] = arrival_sinrs_db_[i];
     packets_.power_dbm[row] = devices_.PowerOnArrival(row, packets[i].power_dbm, tally_);
-    packets_.Wait(row, config_.reference_power_dbm);
+    packets_.MarkWaiting(row, config_.reference_power_dbm);
   }
   if (diagnosis_) diagnosis_->OnArrivals(arrival_rows_, last_report_->slot);
   tally_.packets_offered += static_cast<int>(packets.size());
@@ -248,7 +256,7 @@ void Cell::TakePackets(std::span<const Packet> packets) {
 
 SlotReport Cell::WithPowersUsed(SlotReport last_report) const {
   const auto power_of = [this](DeviceId device) -> std::optional<float> {
-    const std::optional<uint32_t> row = devices_.roster().Find(device);
+    const std::optional<DeviceRow> row = devices_.roster().Find(device);
     if (!row || packets_.bits[*row] == 0) return std::nullopt;
     return packets_.power_dbm[*row];
   };
@@ -261,7 +269,7 @@ SlotReport Cell::WithPowersUsed(SlotReport last_report) const {
 void Cell::Decide(SlotTime report_time) {
   const int slot = report_time.slot + config_.grant_lead_slots;
   decision_.grants.clear();
-  if (slot >= config_.slots_per_frame) {  // No packet outlives its frame.
+  if (slot >= config_.slots_per_frame) {  // Packets expire at the end of their frame.
     decision_.time = {report_time.frame + 1, slot - config_.slots_per_frame};
     return;
   }
@@ -278,7 +286,7 @@ void Cell::Decide(SlotTime report_time) {
         .min_sinr_db = packets_.min_sinr_db,
         .power_dbm = packets_.power_dbm,
         .deadline_slot = packets_.deadline_slot,
-        .continues_last_block = rb > 0 && channels_.is_flat() && !has_yielding_packets_};
+        .continues_last_block = rb > 0 && channels_.is_flat() && !has_deprioritized_packets_};
     if (diagnosis_ && (rb == 0 || !channels_.is_flat())) {
       diagnosis_->OnBlock(slot, contenders.snr_db, packets_);
     }
@@ -289,48 +297,53 @@ void Cell::Decide(SlotTime report_time) {
 
 // Hides the packets that have failed too often from the policy, if any other could be served.
 void Cell::ChooseGroup(const Contenders& contenders) {
-  held_back_.clear();
+  hidden_packets_.clear();
   bool has_other_candidates = false;
-  for (uint32_t row = 0; has_yielding_packets_ && row < contenders.size(); ++row) {
+  for (DeviceRow row{}; has_deprioritized_packets_ && row < contenders.size(); ++row) {
     if (!Fits(contenders, row, Interference())) continue;
-    if (packets_.failures[row] >= FailuresToYield(config_)) {
-      held_back_.emplace_back(row, packets_.needed_snr_db[row]);
+    if (packets_.failures[row] >= FailuresToDeprioritize(config_)) {
+      hidden_packets_.emplace_back(row, packets_.needed_snr_db[row]);
     } else {
       has_other_candidates = true;
     }
   }
-  if (!has_other_candidates) held_back_.clear();
-  for (const auto& [row, needed_snr_db] : held_back_) packets_.needed_snr_db[row] = kInfinity;
+  if (!has_other_candidates) hidden_packets_.clear();
+  for (const auto& [row, needed_snr_db] : hidden_packets_) packets_.needed_snr_db[row] = kInfinity;
   group_.clear();
   policy_->Choose(contenders, group_);
-  for (const auto& [row, needed_snr_db] : held_back_) packets_.needed_snr_db[row] = needed_snr_db;
+  for (const auto& [row, needed_snr_db] : hidden_packets_)
+    packets_.needed_snr_db[row] = needed_snr_db;
 }
 
 void Cell::GrantGroup(const Contenders& contenders) {
+  NOMA_DCHECK(std::ssize(group_) <= config_.max_group);
   const size_t first = decision_.grants.size();
   decision_.grants.resize(first + group_.size());
   Interference interference;
   for (int order = static_cast<int>(group_.size()) - 1; order >= 0; --order) {
     const Member& member = group_[order];
+    const DeviceRow row{member.row};
+    NOMA_DCHECK(row < contenders.size() && contenders.needed_snr_db[row] < kInfinity);
     const double received_db = ReceivedDb(contenders, member, config_.reference_power_dbm);
     decision_.grants[first + order] = {
         .rb = contenders.rb,
         .decode_order = order,
-        .device = contenders.ids[member.row],
+        .device = contenders.ids[row],
         .power_dbm = member.power_dbm,
         .sinr_db = static_cast<float>(received_db - interference.rise_db()),
-        .bits = packets_.bits[member.row]};
+        .bits = packets_.bits[row]};
     interference.Add(received_db);
-    packets_.MarkGranted(member.row, contenders.slot);
-    devices_.Transmit(member.row, member.power_dbm, tally_);
-    if (diagnosis_) diagnosis_->OnGrant(member.row, member.power_dbm);
+    packets_.MarkGranted(row, contenders.slot);
+    devices_.Transmit(row, member.power_dbm, tally_);
+    if (diagnosis_) diagnosis_->OnGrant(row, member.power_dbm);
   }
   tally_.nsd += static_cast<int>(group_.size());
 }
 
 void Cell::CloseFrame() {
+  NOMA_DCHECK(frame_is_open_ && closed_count_ < closed_.size());
   if (diagnosis_) diagnosis_->CloseFrame(tally_.frame, packets_, devices_, config_);
-  devices_.CloseFrame([this](uint32_t row) { return packets_.OutcomeOf(row); }, tally_);
+  devices_.CloseFrame([this](DeviceRow row) { return packets_.OutcomeOf(row); }, tally_);
   std::swap(closed_[closed_count_++], tally_);
   frame_is_open_ = false;
 }

@@ -1,4 +1,4 @@
-// One base station's state machine: frames, packets, choices and batteries.
+// The scheduler of the paper's cell: frames, packets, power choices and batteries.
 //
 // A frame opens with its first report. It closes after its last slot, after a report that says so,
 // or when a later frame is reported. Every call either succeeds or changes nothing. The same class
@@ -11,6 +11,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/cell/config.h"
 #include "lib/cell/devices.h"
 #include "lib/cell/messages.h"
@@ -21,19 +22,20 @@
 
 namespace noma {
 
-// What a cell needs to carry on between two frames.
+// The state from which a cell can be restored between two frames.
 struct CellState {
   CellConfig config;
   std::vector<DeviceState> devices;
-  std::optional<FrameResult> last_result;  // Its `devices` are the ledger.
-  // The report that closed last_result's frame and its answer, so that it may still be repeated.
+  std::optional<FrameResult> last_result;  // Its `devices` hold the battery levels.
+  // The report that closed last_result's frame, and its decision. A client may send that report
+  // again after a restart, and must get the same decision.
   std::optional<SlotTime> last_report;
   Decision last_decision;
   ResumePoint resume;
 };
 
-// A packet is sent at most this often. From its second failure on, or from its first in a cell with
-// groups of 1, it gets only the blocks that no other packet could use.
+// The most transmissions of one packet. After two failures (one, if max_group is 1) a packet is
+// deprioritised: it gets only the resource blocks that no other packet could use.
 inline constexpr int kMaxTransmissionsOfPacket = 4;
 
 class Cell {
@@ -44,16 +46,18 @@ class Cell {
   // Takes effect when the next frame opens. The length of a round cannot change.
   Status Update(const CellConfig& config);
 
-  // Gives the devices an agent, and this configuration for good.
+  // Marks the devices as having an agent. They use `config` from now on, whatever the cell's
+  // defaults.
   Status Register(std::span<const DeviceId> ids, const DeviceConfig& config);
 
-  // Forgets the devices at once, with their packets, and returns how many it knew.
+  // Removes the devices and their packets immediately. Returns how many of them the cell had.
   int Remove(std::span<const DeviceId> ids);
 
   // Returns how many of the plan's frames had already begun; their levels are ignored.
   StatusOr<int> Choose(const PowerPlan& plan);
 
-  // Decides one slot; read the answer from the three functions below. Allocates nothing once warm.
+  // Decides one slot; the three functions below give the result. It allocates only while its
+  // buffers are still growing.
   Status Schedule(const SlotReport& report);
   const Decision& decision() const { return decision_; }
   bool was_repeat() const { return was_repeat_; }
@@ -73,15 +77,19 @@ class Cell {
     return {first_unfinished_frame(), std::max(next_frame(), resume_.first_unopened_frame)};
   }
 
-  // The last report, with the powers that agents, radios and batteries led to written in. A cell
-  // that has none of those decides alike when given such reports.
+  // Returns the last report with each power replaced by the one used, after agents' choices and the
+  // limits of radios and batteries. Replaying such reports in a cell without agents or limits gives
+  // the same decisions.
   SlotReport WithPowersUsed(SlotReport last_report) const;
 
-  // Starts to count how each device fares. Call it before the first report, if you want the next
-  // two.
+  // Enables statistics for each device. counts() and StoryOf need it to be called before the first
+  // report.
   void KeepStories();
-  const CountTable& counts() const { return diagnosis_->counts(); }
-  DeviceStory StoryOf(uint32_t row) const;
+  const CountTable& counts() const {
+    NOMA_DCHECK(diagnosis_ != nullptr);
+    return diagnosis_->counts();
+  }
+  DeviceStory StoryOf(DeviceRow row) const;
 
   // See Devices.
   bool Follow(DeviceId id) { return devices_.Follow(id); }
@@ -99,12 +107,12 @@ class Cell {
   }
   void StartPolicy();
   void GrowColumns();
-  Status Admit(const SlotReport& report, bool opens_frame);
+  Status CheckAndResolveRows(const SlotReport& report, bool opens_frame);
   Status ResolveRows(const SlotReport& report, bool opens_frame);
 
   void OpenFrame(FrameNumber frame);
-  void TakeFeedback(const Feedback& feedback);
-  void TakePackets(std::span<const Packet> packets);
+  void ApplyFeedback(const Feedback& feedback);
+  void AddPackets(std::span<const Packet> packets);
   void Decide(SlotTime report_time);
   void ChooseGroup(const Contenders& contenders);
   void GrantGroup(const Contenders& contenders);
@@ -125,19 +133,19 @@ class Cell {
   FrameNumber next_frame_ = 0;  // After the last one opened.
   bool frame_is_open_ = false;
   FrameResult tally_;  // Of the open frame.
-  bool has_yielding_packets_ = false;
+  bool has_deprioritized_packets_ = false;
 
   Decision decision_;
   bool was_repeat_ = false;
   std::array<FrameResult, 2> closed_;  // A report can close the frame before its own, and its own.
   size_t closed_count_ = 0;
 
-  // Kept between slots for their capacity.
+  // Scratch space, reused to avoid allocation.
   std::vector<DeviceId> arrival_ids_;
-  std::vector<uint32_t> arrival_rows_;
+  std::vector<DeviceRow> arrival_rows_;
   std::vector<float> arrival_sinrs_db_;
 
-  std::vector<std::pair<uint32_t, float>> held_back_;  // A row, and its needed_snr_db.
+  std::vector<std::pair<DeviceRow, float>> hidden_packets_;  // A row, and its needed_snr_db.
   Group group_;
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "lib/base/check.h"
 #include "lib/radio/units.h"
 
 namespace noma {
@@ -15,41 +16,41 @@ void ChannelTable::Reset(int resource_blocks, int hold_slots) {
 }
 
 Status ChannelTable::ResolveRows(std::span<const ChannelReport> reports, Roster& roster) {
-  if (listings_.size() < reports.size()) listings_.resize(reports.size());
+  if (lists_.size() < reports.size()) lists_.resize(reports.size());
   for (size_t i = 0; i < reports.size(); ++i) {
-    Listing& listing = listings_[i];
-    if (listing.devices == reports[i].devices) continue;
-    if (const Status status = roster.Enrol(reports[i].devices, listing.rows); !status.ok()) {
+    DeviceList& list = lists_[i];
+    if (list.devices == reports[i].devices) continue;
+    if (const Status status = roster.FindOrAdd(reports[i].devices, list.rows); !status.ok()) {
       return At(fmt::format("channels[{}].device_ids", i), status);
     }
-    listing.devices = reports[i].devices;
+    list.devices = reports[i].devices;
     // The rows are distinct, so sorted ones that end at size - 1 have no gap.
-    listing.is_identity =
-        listing.rows.empty() || (listing.rows.back() == listing.rows.size() - 1 &&
-                                 std::is_sorted(listing.rows.begin(), listing.rows.end()));
+    list.is_identity = list.rows.empty() || (list.rows.back() == list.rows.size() - 1 &&
+                                             std::is_sorted(list.rows.begin(), list.rows.end()));
   }
   return OkStatus();
 }
 
-void ChannelTable::Remove(const RowMask& is_leaving) {
+void ChannelTable::Remove(const RowMask& is_removed) {
   ForgetRows();
-  EraseRows(is_leaving, last_snr_db_);
-  EraseRows(is_leaving, last_snr_slot_);
+  EraseRows(is_removed, last_snr_db_);
+  EraseRows(is_removed, last_snr_slot_);
   for (Block& block : blocks_) {
-    EraseRows(is_leaving, block.snr_db);
-    EraseRows(is_leaving, block.slots_left);
+    EraseRows(is_removed, block.snr_db);
+    EraseRows(is_removed, block.slots_left);
   }
 }
 
 void ChannelTable::Update(std::span<const ChannelReport> reports, uint32_t devices,
                           int elapsed_slots) {
+  NOMA_DCHECK(reports.size() <= lists_.size() && elapsed_slots > 0);
   const auto names_a_block = [](const ChannelReport& report) { return report.rb.has_value(); };
   if (is_flat_ && std::any_of(reports.begin(), reports.end(), names_a_block)) {
     is_flat_ = false;
     std::fill(blocks_.begin() + 1, blocks_.end(), blocks_.front());
   }
   const std::span<Block> blocks = std::span(blocks_).first(is_flat_ ? 1 : blocks_.size());
-  const bool lists_all = !reports.empty() && !reports[0].rb && listings_[0].rows.size() == devices;
+  const bool lists_all = !reports.empty() && !reports[0].rb && lists_[0].rows.size() == devices;
   const bool is_full_report = lists_all && reports.size() == 1;
   if (!is_full_report) RememberFullReport();
   now_ += elapsed_slots;
@@ -58,19 +59,19 @@ void ChannelTable::Update(std::span<const ChannelReport> reports, uint32_t devic
 
   const bool replaces_all = hold_slots_ == 0 && lists_all;
   for (Block& block : blocks)
-    replaces_all ? block.snr_db.resize(devices) : Age(block, devices, elapsed_slots);
+    replaces_all ? block.snr_db.resize(devices) : ExpireOldSnrs(block, devices, elapsed_slots);
 
-  // A report for one block overrides a report for all, wherever it stands.
+  // A report for one block overrides a report for all blocks, whichever comes first in the list.
   for (size_t i = 0; i < reports.size(); ++i) {
     if (reports[i].rb) continue;
-    for (Block& block : blocks) Take(block, listings_[i], reports[i].snr_db);
+    for (Block& block : blocks) Store(block, lists_[i], reports[i].snr_db);
   }
   for (size_t i = 0; i < reports.size(); ++i) {
-    if (reports[i].rb) Take(blocks[*reports[i].rb], listings_[i], reports[i].snr_db);
+    if (reports[i].rb) Store(blocks[*reports[i].rb], lists_[i], reports[i].snr_db);
   }
 }
 
-void ChannelTable::Age(Block& block, uint32_t devices, int elapsed_slots) const {
+void ChannelTable::ExpireOldSnrs(Block& block, uint32_t devices, int elapsed_slots) const {
   if (hold_slots_ == 0) {
     block.snr_db.assign(devices, -kInfinity);
     return;
@@ -83,14 +84,16 @@ void ChannelTable::Age(Block& block, uint32_t devices, int elapsed_slots) const 
   }
 }
 
-void ChannelTable::Take(Block& block, const Listing& listing, std::span<const float> snr_db) const {
-  if (listing.is_identity) {
+void ChannelTable::Store(Block& block, const DeviceList& list,
+                         std::span<const float> snr_db) const {
+  NOMA_DCHECK(snr_db.size() == list.rows.size());
+  if (list.is_identity) {
     std::copy(snr_db.begin(), snr_db.end(), block.snr_db.begin());
   } else {
-    for (size_t i = 0; i < snr_db.size(); ++i) block.snr_db[listing.rows[i]] = snr_db[i];
+    for (size_t i = 0; i < snr_db.size(); ++i) block.snr_db[list.rows[i]] = snr_db[i];
   }
   if (hold_slots_ == 0) return;
-  for (const uint32_t row : listing.rows) block.slots_left[row] = hold_slots_;
+  for (const DeviceRow row : list.rows) block.slots_left[row] = hold_slots_;
 }
 
 void ChannelTable::RememberFullReport() {
@@ -103,10 +106,10 @@ void ChannelTable::RememberSnrs(std::span<const ChannelReport> reports, uint32_t
   last_snr_db_.resize(devices);
   last_snr_slot_.resize(devices, 0);
   for (size_t index = 0; index < reports.size(); ++index) {
-    const std::vector<uint32_t>& rows = listings_[index].rows;
+    const std::vector<DeviceRow>& rows = lists_[index].rows;
     const std::vector<float>& snr_db = reports[index].snr_db;
-    const bool repeats_rows = index > 0 && listings_[index].is_identity &&
-                              listings_[0].is_identity && rows.size() <= listings_[0].rows.size();
+    const bool repeats_rows = index > 0 && lists_[index].is_identity && lists_[0].is_identity &&
+                              rows.size() <= lists_[0].rows.size();
     if (repeats_rows) {  // The usual form of reports for each block; this loop vectorises.
       for (size_t row = 0; row < rows.size(); ++row) {
         last_snr_db_[row] = std::max(last_snr_db_[row], snr_db[row]);
@@ -120,7 +123,7 @@ void ChannelTable::RememberSnrs(std::span<const ChannelReport> reports, uint32_t
   }
 }
 
-std::optional<LastSnr> ChannelTable::LastSnrOf(uint32_t row) const {
+std::optional<LastSnr> ChannelTable::LastSnrOf(DeviceRow row) const {
   if (was_full_report_ && row < blocks_[0].snr_db.size()) return {{blocks_[0].snr_db[row], 0}};
   if (row >= last_snr_slot_.size() || last_snr_slot_[row] == 0) return std::nullopt;
   return {{last_snr_db_[row], now_ - last_snr_slot_[row]}};

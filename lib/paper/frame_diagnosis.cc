@@ -10,23 +10,23 @@ void FrameDiagnosis::Grow(uint32_t devices) {
   best_snr_db_.resize(devices);
 }
 
-void FrameDiagnosis::Remove(const RowMask& is_leaving, const PacketTable& packets,
+void FrameDiagnosis::Remove(const RowMask& is_removed, const PacketTable& packets,
                             bool is_frame_open) {
-  for (uint32_t row = 0; is_frame_open && row < is_leaving.size(); ++row) {
-    if (is_leaving[row] && packets.OutcomeOf(row) == Outcome::kExpired) {
+  for (DeviceRow row{}; is_frame_open && row < is_removed.size(); ++row) {
+    if (is_removed[row] && packets.OutcomeOf(row) == Outcome::kExpired) {
       counts_.AddLoss(row, {LossReason::kRemoved});
     }
   }
-  counts_.Remove(is_leaving);
-  EraseRows(is_leaving, arrival_slot_);
-  EraseRows(is_leaving, best_snr_db_);
+  counts_.Remove(is_removed);
+  EraseRows(is_removed, arrival_slot_);
+  EraseRows(is_removed, best_snr_db_);
 }
 
 void FrameDiagnosis::OnBlock(int slot, std::span<const float> snr_db, const PacketTable& packets) {
   RaiseBeforeDeadline(snr_db, packets.deadline_slot, slot, best_snr_db_);
 }
 
-void FrameDiagnosis::OnLateFailure(uint32_t row, FrameNumber frame) {
+void FrameDiagnosis::OnLateFailure(DeviceRow row, FrameNumber frame) {
   if (counts_[row].delivered == 0) return;
   DeviceCounts& counts = counts_.Edit(row);
   if (!counts.served_frames.Erase(frame)) return;
@@ -37,7 +37,7 @@ void FrameDiagnosis::OnLateFailure(uint32_t row, FrameNumber frame) {
 
 void FrameDiagnosis::CloseFrame(FrameNumber frame, const PacketTable& packets,
                                 const Devices& devices, const CellConfig& config) {
-  for (uint32_t row = 0; row < packets.bits.size(); ++row) {
+  for (DeviceRow row{}; row < packets.bits.size(); ++row) {
     if (packets.bits[row] == 0) continue;
     DeviceCounts& counts = counts_.Edit(row);
     const bool is_served = packets.granted_slot[row] != PacketTable::kNotGranted;
@@ -51,7 +51,7 @@ void FrameDiagnosis::CloseFrame(FrameNumber frame, const PacketTable& packets,
   }
 }
 
-Loss FrameDiagnosis::Diagnose(uint32_t row, const PacketTable& packets, const Devices& devices,
+Loss FrameDiagnosis::Diagnose(DeviceRow row, const PacketTable& packets, const Devices& devices,
                               const CellConfig& config) const {
   if (packets.failures[row] > 0) return {LossReason::kDecodeFailures};
   if (arrival_slot_[row] + config.grant_lead_slots >= packets.deadline_slot[row]) {
@@ -62,9 +62,10 @@ Loss FrameDiagnosis::Diagnose(uint32_t row, const PacketTable& packets, const De
   const auto needed_dbm =
       static_cast<float>(config.reference_power_dbm + packets.min_sinr_db[row] - best_snr_db_[row]);
   if (power_dbm >= needed_dbm - kSinrToleranceDb) return {LossReason::kCrowdedOut};
-  // If the choice has been paid for, a battery that cut it has nothing left.
-  return devices.Blame(row, power_dbm, needed_dbm, packets.bits[row],
-                       config.charge == Charge::kChoice ? kSilentDbm : power_dbm);
+  // With Charge::kChoice the energy is already deducted, so a battery that limited the power is now
+  // empty.
+  return devices.DiagnoseShortfall(row, power_dbm, needed_dbm, packets.bits[row],
+                                   config.charge == Charge::kChoice ? kSilentDbm : power_dbm);
 }
 
 }  // namespace noma

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/cell/columns.h"
 #include "lib/cell/messages.h"
 #include "lib/radio/units.h"
@@ -32,11 +33,11 @@ struct PacketTable {
     failures.resize(devices);
   }
 
-  void Remove(const RowMask& is_leaving) {
-    EraseRows(is_leaving, bits);
-    EraseRows(is_leaving, failures);
-    for (auto* column : {&needed_snr_db, &min_sinr_db, &power_dbm}) EraseRows(is_leaving, *column);
-    for (auto* column : {&deadline_slot, &granted_slot}) EraseRows(is_leaving, *column);
+  void Remove(const RowMask& is_removed) {
+    EraseRows(is_removed, bits);
+    EraseRows(is_removed, failures);
+    for (auto* column : {&needed_snr_db, &min_sinr_db, &power_dbm}) EraseRows(is_removed, *column);
+    for (auto* column : {&deadline_slot, &granted_slot}) EraseRows(is_removed, *column);
   }
 
   void Clear() {
@@ -46,18 +47,20 @@ struct PacketTable {
   }
 
   // Marks the packet as waiting, so that policies can grant it, unless its power is kSilentDbm.
-  void Wait(uint32_t row, double reference_power_dbm) {
+  void MarkWaiting(DeviceRow row, double reference_power_dbm) {
+    NOMA_DCHECK(bits[row] > 0);
     needed_snr_db[row] =
         static_cast<float>(min_sinr_db[row] - (power_dbm[row] - reference_power_dbm));
     granted_slot[row] = kNotGranted;
   }
 
-  void MarkGranted(uint32_t row, int slot) {
+  void MarkGranted(DeviceRow row, int slot) {
+    NOMA_DCHECK(bits[row] > 0 && slot < deadline_slot[row]);
     needed_snr_db[row] = kInfinity;
     granted_slot[row] = slot;
   }
 
-  // Takes out the packets that are too late for `slot`.
+  // Hides from policies the packets whose deadline is at or before `slot`.
   void Expire(int slot) {
     for (size_t row = 0; row < bits.size(); ++row) {
       const float needed = needed_snr_db[row];
@@ -65,7 +68,7 @@ struct PacketTable {
     }
   }
 
-  Outcome OutcomeOf(uint32_t row) const {
+  Outcome OutcomeOf(DeviceRow row) const {
     if (bits[row] == 0) return Outcome::kNoPacket;
     return granted_slot[row] == kNotGranted ? Outcome::kExpired : Outcome::kServed;
   }

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "lib/base/setting.h"
 #include "lib/base/text.h"
 #include "lib/paper/policies/ath.h"
 #include "lib/paper/policies/bms.h"
@@ -39,13 +40,12 @@ constexpr std::array kPolicies = {
 std::span<const PolicyInfo> Policies() { return kPolicies; }
 
 StatusOr<const PolicyInfo*> FindPolicy(std::string_view name, int max_group) {
-  for (const PolicyInfo& policy : kPolicies) {
-    if (policy.name != name) continue;
-    if (policy.only_max_group != 0 && policy.only_max_group != max_group) {
+  if (const PolicyInfo* const policy = FindByName(kPolicies, name)) {
+    if (policy->only_max_group != 0 && policy->only_max_group != max_group) {
       return Invalid("policy {} is defined only for max_group = {}, and max_group is {}", name,
-                     policy.only_max_group, max_group);
+                     policy->only_max_group, max_group);
     }
-    return &policy;
+    return policy;
   }
   if (name == "opt" || name == "zz") {
     return Invalid(

@@ -14,9 +14,9 @@ struct PolicyInfo {
   std::string_view name;
   std::string_view summary;
   std::unique_ptr<Policy> (*make)(const PolicySettings&);
-  int only_max_group = 0;         // The one group size that it is defined for; 0 for any.
+  int only_max_group = 0;         // The only max_group that it supports; 0 for any.
   bool sets_powers = false;       // Otherwise it keeps the chosen powers and decodes in gain order.
-  bool remembers_frames = false;  // So it decides differently for a while after a restart.
+  bool remembers_frames = false;  // If so, its decisions differ for a while after a restart.
 };
 
 std::span<const PolicyInfo> Policies();

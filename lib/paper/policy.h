@@ -10,7 +10,7 @@
 
 namespace noma {
 
-// What stays the same for as long as a policy lives.
+// Settings that are constant for the lifetime of a policy.
 struct PolicySettings {
   int max_group = 2;  // M in the paper.
   int slots_per_frame = 10;
@@ -20,8 +20,8 @@ struct PolicySettings {
   uint64_t seed = 0;
 };
 
-// The cell's devices as one resource block sees them: columns of equal length, a row per device.
-// A device keeps its row for as long as the policy lives, and new devices are appended.
+// The input for one resource block: columns of equal length, with a row for each device. A device
+// keeps its row for the lifetime of the policy, and new devices are appended.
 struct Contenders {
   FrameNumber frame = 0;
   int slot = 0;
@@ -38,8 +38,9 @@ struct Contenders {
   std::span<const float> power_dbm;    // The device's choice, already on the power grid.
   std::span<const int32_t> deadline_slot;
 
-  // The columns are those of the last call, in the same slot, but that its group has been granted.
-  // A policy may then reuse its work. It must decide alike if it does not, but for rounding.
+  // True if the slot and the columns are those of the previous call, except that the group chosen
+  // then is no longer waiting. A policy may use this to save work, but apart from rounding the
+  // decision must not depend on it.
   bool continues_last_block = false;
 
   uint32_t size() const { return static_cast<uint32_t>(ids.size()); }
@@ -55,20 +56,21 @@ struct Member {
   bool operator==(const Member&) const = default;
 };
 
-// In decoding order: the first member suffers all the others.
+// In decoding order: all the other members interfere with the first.
 using Group = std::vector<Member>;
 
 class Policy {
  public:
   virtual ~Policy() = default;
 
-  // Fills `group`, which arrives empty. Called once for each resource block of each reported slot,
-  // in order, and allocates nothing once warm. Unless its table row says otherwise, a policy
-  // forgets all when the frame changes, so that a restarted server decides alike.
+  // Fills `group`, which is empty on entry. Called once for each resource block of each reported
+  // slot, in order. It should not allocate in steady state. Unless PolicyInfo::remembers_frames is
+  // set, a policy keeps no state from one frame to the next, so that a restarted server makes the
+  // same decisions.
   virtual void Choose(const Contenders& contenders, Group& group) = 0;
 };
 
-// The member's received power over noise.
+// The member's received power relative to the noise.
 inline double ReceivedDb(const Contenders& contenders, const Member& member,
                          double reference_power_dbm) {
   return contenders.snr_db[member.row] + (member.power_dbm - reference_power_dbm);

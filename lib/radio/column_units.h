@@ -1,5 +1,5 @@
-// The conversions of units.h over a whole column, in place, with the processor's widest vectors.
-// The results have the same bits as one at a time.
+// The conversions of units.h applied to a whole array, in place, with SIMD. The results are
+// bit-identical to those of the scalar functions.
 #pragma once
 
 #include <cstdint>
@@ -11,7 +11,7 @@ void ColumnDbToLinear(std::span<double> values);
 void ColumnLinearToDb(std::span<double> values);
 void ColumnExp(std::span<double> values);
 
-// Raises each of `best_db` to `snr_db`, where that is more and `slot` is before the deadline.
+// Sets best_db[i] to the maximum of itself and snr_db[i], for each i with slot < deadline_slot[i].
 void RaiseBeforeDeadline(std::span<const float> snr_db, std::span<const int32_t> deadline_slot,
                          int slot, std::span<float> best_db);
 

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "lib/base/check.h"
 #include "lib/radio/column_units.h"
 #include "lib/radio/units.h"
 
@@ -51,6 +52,7 @@ void ColumnExp(std::span<double> values) { HWY_DYNAMIC_DISPATCH(ToExp)(values); 
 
 void RaiseBeforeDeadline(std::span<const float> snr_db, std::span<const int32_t> deadline_slot,
                          int slot, std::span<float> best_db) {
+  NOMA_DCHECK(snr_db.size() >= best_db.size() && deadline_slot.size() >= best_db.size());
   HWY_DYNAMIC_DISPATCH(Raise)(snr_db, deadline_slot, slot, best_db);
 }
 

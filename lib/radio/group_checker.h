@@ -1,5 +1,5 @@
-// Checks a group against the SINR rule, in linear units and with the C library's arithmetic, so
-// that it shares no code with the policies that it judges.
+// Checks a group against the SINR rule. It uses linear units and the C library's arithmetic, so
+// that it shares no code with the policies that it checks.
 #pragma once
 
 #include <span>
@@ -11,11 +11,11 @@ namespace noma {
 
 struct Transmission {
   DeviceId device = 0;
-  double received_db = 0;  // Over noise.
+  double received_db = 0;  // Relative to the noise.
   double min_sinr_db = 0;
 };
 
-// `group` is in decoding order. Names the first rule that it breaks.
+// `group` is in decoding order. The error describes the first violation.
 Status CheckGroup(std::span<const Transmission> group, int max_group);
 
 }  // namespace noma

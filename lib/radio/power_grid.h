@@ -24,7 +24,7 @@ struct PowerGrid {
     return step_db > 0 ? std::ceil((dbm - kSlackDb) / step_db) * step_db : dbm;
   }
 
-  // Keeps a power that is on the grid there after a trip through a float.
+  // Tolerance, so that a power on the grid stays on it after being rounded to a float.
   static constexpr double kSlackDb = 1e-5;
 };
 

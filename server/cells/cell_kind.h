@@ -38,15 +38,15 @@ class CellKind {
   virtual StatusOr<int> Choose(const PowerPlan& plan) = 0;
   virtual int Remove(std::span<const DeviceId> ids) = 0;
   virtual const CountTable& counts() const = 0;
-  virtual DeviceStory StoryOf(uint32_t row) const = 0;
+  virtual DeviceStory StoryOf(DeviceRow row) const = 0;
   virtual bool Follow(DeviceId id) = 0;
   virtual void Unfollow(DeviceId id) = 0;
 
-  virtual DeviceToStore StateOf(uint32_t row) const = 0;
+  virtual DeviceToStore StateOf(DeviceRow row) const = 0;
 
   // What is stored when a frame ends: each device that reports brought, the cell's own state, and
   // the devices that reports have changed.
-  virtual void AddNewcomer(uint32_t row, FinishedFrame& frame) = 0;
+  virtual void AddNewcomer(DeviceRow row, FinishedFrame& frame) = 0;
   virtual void AddEndOfFrame(FinishedFrame& frame) const = 0;
   virtual std::vector<DeviceId> TakeChangedDevices() { return {}; }
 };
@@ -76,7 +76,7 @@ class KindOf : public CellKind {
   StatusOr<int> Choose(const PowerPlan& plan) final { return cell_->Choose(plan); }
   int Remove(std::span<const DeviceId> ids) override { return cell_->Remove(ids); }
   const CountTable& counts() const final { return cell_->counts(); }
-  DeviceStory StoryOf(uint32_t row) const final { return cell_->StoryOf(row); }
+  DeviceStory StoryOf(DeviceRow row) const final { return cell_->StoryOf(row); }
   bool Follow(DeviceId id) final { return cell_->Follow(id); }
   void Unfollow(DeviceId id) final { cell_->Unfollow(id); }
 

@@ -25,7 +25,7 @@ CellWarnings::Text CellWarnings::OfNoService(const CellKind& cell, const std::st
   if (result.packets_expired() == 0 || has_warned_of_no_service_) return nullptr;
   // A cell that works may still serve nobody late in a round, when the batteries are empty.
   const int patience = kLosingFrames + (has_served_ ? cell.config().frames_per_round : 0);
-  const std::optional<uint32_t> row = cell.counts().last_losing_row();
+  const std::optional<DeviceRow> row = cell.counts().last_losing_row();
   if (++losing_frames_ < patience || !row) return nullptr;
   has_warned_of_no_service_ = true;
   return [cell_id, frames = losing_frames_, story = cell.StoryOf(*row), config = cell.config()] {

@@ -339,8 +339,9 @@ void HostedCell::StartRecording() {
 void HostedCell::PostResult(const FrameResult& result) {
   auto frame = std::make_shared<FinishedFrame>(id_, result);
   for (; journalled_devices_ < cell_->devices().size(); ++journalled_devices_) {
-    if (cell_->devices().HasAgent(journalled_devices_)) continue;  // Posted when it was registered.
-    cell_->AddNewcomer(journalled_devices_, *frame);
+    const DeviceRow row{journalled_devices_};
+    if (cell_->devices().HasAgent(row)) continue;  // Posted when it was registered.
+    cell_->AddNewcomer(row, *frame);
   }
   cell_->AddEndOfFrame(*frame);
   PostDevices(cell_->TakeChangedDevices());

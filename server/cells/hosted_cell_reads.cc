@@ -52,14 +52,15 @@ Status HostedCell::ListDevices(const AgentName& agent, const v1::ListDevicesRequ
   const Roster& roster = cell_->devices().roster();
   const CountTable& counts = cell_->counts();
   std::vector<DeviceKey> keys;
-  const auto add_key = [&](uint32_t row) {
+  const auto add_key = [&](DeviceRow row) {
     keys.push_back(page.KeyOf(roster.ids()[row], counts[row].lost));
   };
   if (request.device_ids().empty()) {
     keys.reserve(rows);
     // Last row first: a removal moves rows to lower numbers, and none must be missed.
     NOMA_RETURN_IF_ERROR(BetweenSlots(rows, kKeysPerTurn, [&](size_t step) {
-      if (const size_t row = rows - 1 - step; row < roster.size()) add_key(row);
+      if (const size_t row = rows - 1 - step; row < roster.size())
+        add_key(static_cast<DeviceRow>(row));
     }));
   } else {
     std::vector<DeviceId> named(request.device_ids().begin(), request.device_ids().end());
@@ -69,7 +70,7 @@ Status HostedCell::ListDevices(const AgentName& agent, const v1::ListDevicesRequ
     Status allowed;
     NOMA_RETURN_IF_ERROR(BetweenSlots(named.size(), kLookupsPerTurn, [&](size_t i) {
       if (allowed.ok()) allowed = owners_.Check(agent, {&named[i], 1}, Owners::Unowned::kRefused);
-      if (const std::optional<uint32_t> row = roster.Find(named[i])) add_key(*row);
+      if (const std::optional<DeviceRow> row = roster.Find(named[i])) add_key(*row);
     }));
     NOMA_RETURN_IF_ERROR(allowed);
   }
@@ -79,7 +80,7 @@ Status HostedCell::ListDevices(const AgentName& agent, const v1::ListDevicesRequ
   std::vector<DeviceStory> stories;
   stories.reserve(ids.size());
   NOMA_RETURN_IF_ERROR(BetweenSlots(ids.size(), kLookupsPerTurn, [&](size_t i) {
-    if (const std::optional<uint32_t> row = roster.Find(ids[i])) {
+    if (const std::optional<DeviceRow> row = roster.Find(ids[i])) {
       stories.push_back(cell_->StoryOf(*row));
     }
   }));

@@ -9,7 +9,7 @@ Status NrKind::Schedule(const v1::NrSlotReport& report, v1::NrSlotDecision& deci
   const uint32_t known_devices = devices().size();
   NOMA_RETURN_IF_ERROR(Answer(FromProto(report, report_), report_, decision));
   if (cell_->was_repeat()) return OkStatus();
-  for (const uint32_t row : cell_->rows_with_first_snr()) {
+  for (const DeviceRow row : cell_->rows_with_first_snr()) {
     // A newcomer is stored whole in any case.
     if (row < known_devices) unstored_devices_.insert(devices().roster().ids()[row]);
   }
@@ -35,7 +35,7 @@ int NrKind::Remove(std::span<const DeviceId> ids) {
 void NrKind::AddKnownDevices(NrReport& report) {
   recorded_power_dbm_.clear();
   report.channels = {};
-  for (uint32_t row = 0; row < devices().size(); ++row) {
+  for (DeviceRow row{}; row < devices().size(); ++row) {
     const DeviceId id = devices().roster().ids()[row];
     const NrDeviceState& state = cell_->StateOf(row);
     if (state.snr_db) report.channels.Add(id, *state.snr_db);
@@ -68,7 +68,7 @@ NrReport NrKind::ReportToRecord(bool starts_recording) {
   return report;
 }
 
-void NrKind::AddNewcomer(uint32_t row, FinishedFrame& frame) {
+void NrKind::AddNewcomer(DeviceRow row, FinishedFrame& frame) {
   cell_->TakeUnsavedLink(row);
   frame.AddNewcomer(devices().roster().ids()[row], cell_->StateOf(row));
 }
@@ -86,7 +86,7 @@ std::vector<DeviceId> NrKind::TakeChangedDevices() {
   const uint32_t rows = devices().size();
   for (uint32_t i = 0; i < std::min(rows, kRowsVisited) && ids.size() < kLinksStored; ++i) {
     next_row_to_store_ = (next_row_to_store_ + 1) % rows;
-    if (cell_->TakeUnsavedLink(next_row_to_store_)) {
+    if (cell_->TakeUnsavedLink(DeviceRow{next_row_to_store_})) {
       ids.push_back(devices().roster().ids()[next_row_to_store_]);
     }
   }

@@ -23,10 +23,10 @@ class NrKind final : public KindOf<NrCell> {
   // agents and batteries led to. The first of a recording also has every SNR and setting.
   NrReport ReportToRecord(bool starts_recording);
 
-  DeviceToStore StateOf(uint32_t row) const override {
+  DeviceToStore StateOf(DeviceRow row) const override {
     return {devices().StateOf(row), cell_->StateOf(row)};
   }
-  void AddNewcomer(uint32_t row, FinishedFrame& frame) override;
+  void AddNewcomer(DeviceRow row, FinishedFrame& frame) override;
   void AddEndOfFrame(FinishedFrame& frame) const override;
   std::vector<DeviceId> TakeChangedDevices() override;
 

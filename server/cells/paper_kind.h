@@ -29,8 +29,8 @@ class PaperKind final : public KindOf<Cell> {
     return cell_->WithPowersUsed(report_);
   }
 
-  DeviceToStore StateOf(uint32_t row) const override { return {devices().StateOf(row)}; }
-  void AddNewcomer(uint32_t row, FinishedFrame& frame) override {
+  DeviceToStore StateOf(DeviceRow row) const override { return {devices().StateOf(row)}; }
+  void AddNewcomer(DeviceRow row, FinishedFrame& frame) override {
     frame.AddNewcomer(devices().roster().ids()[row]);
   }
   void AddEndOfFrame(FinishedFrame& frame) const override { AddClosingSlot(frame); }

@@ -1,6 +1,6 @@
-// As bms, and it also lowers each member's power to the least that reaches its SINR under the
-// residual, by power_range_db at most. So devices with equal channels can share a resource, and a
-// strong device leaves no more behind than it must.
+// As bms, but it also lowers each member's power, by power_range_db at most, to the least that
+// reaches its target SINR. Devices with equal channels can then share PRBs, and a strong device
+// leaves as little residual interference as possible.
 #pragma once
 
 #include <memory>

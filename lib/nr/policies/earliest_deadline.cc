@@ -5,7 +5,9 @@
 namespace noma {
 namespace {
 
-// A weak device goes cheapest in thin pieces under stronger ones, and some of those are repeated.
+// The slots allowed for each slot that a device needs at its highest rate. A weak device is served
+// most efficiently in small segments that share PRBs with stronger devices, and some of those need
+// retransmission.
 constexpr float kSlotsPerLeastSlot = 16;
 
 }  // namespace
@@ -16,14 +18,14 @@ void RankByDeadline(const NrSlot& slot, std::span<Priority> priorities) {
   for (size_t i = 0; i < priorities.size(); ++i) {
     const NrCandidate& candidate = slot.candidates[i];
     const auto slots_left = static_cast<float>(candidate.slots_left);
-    // However wide its grant, a device sends at most about its SNR in bits on each element of a
-    // PRB.
+    // The low-SNR limit: however many PRBs it spreads its power over, a device sends at most about
+    // snr × elements_per_prb bits in a slot.
     const float least_slots =
         static_cast<float>(candidate.bits) / (elements_per_prb * candidate.snr);
-    const bool is_hopeless = least_slots > slots_left && candidate.bits == candidate.head_bits &&
-                             !candidate.is_retransmission();
+    const bool cannot_finish = least_slots > slots_left && candidate.bits == candidate.head_bits &&
+                               !candidate.is_retransmission();
     const float slack_slots = slots_left - kSlotsPerLeastSlot * least_slots;
-    priorities[i] = {.rank = -(is_hopeless ? kLongAgoSlots : slack_slots)};
+    priorities[i] = {.rank = -(cannot_finish ? kLongAgoSlots : slack_slots)};
   }
 }
 

@@ -1,8 +1,9 @@
-// One device a group, the most urgent first. A weak device needs several slots, so it starts that
-// much earlier, and one that can no longer finish goes last.
+// One device in each group, the most urgent first. A weak device needs several slots, so it is
+// ranked as if its deadline were that much earlier. A device that can no longer meet its deadline
+// is last.
 //
-// In overload deadlines would give each device a share in proportion to what it offers. So there
-// the order is that of proportional-fair, and shares follow the weights.
+// In overload, ranking by deadline would give each device a share in proportion to its offered
+// load. So it then ranks as proportional-fair does, and the shares follow the weights.
 #pragma once
 
 #include <memory>

@@ -9,13 +9,14 @@ namespace noma {
 void RankProportionalFair(const NrSlot& slot, std::span<Priority> priorities) {
   const RateTable& rates = slot.rates;
   const float top_sinr = rates.At({}, rates.max_mcs()).threshold;
-  // A few devices each get many PRBs, and spread their power over them.
+  // With few devices, each gets many PRBs and spreads its power over them.
   const float share_per_prb = std::min(static_cast<float>(priorities.size()) / rates.prbs(), 1.0F);
   for (size_t i = 0; i < priorities.size(); ++i) {
     const NrCandidate& candidate = slot.candidates[i];
     constexpr float kGap = 1.5F;
     const float rate = FastLog2(1 + Least(candidate.snr * share_per_prb, top_sinr) * (1 / kGap));
-    // The pieces of a short packet count once it is complete, or it might never be.
+    // Do not count the segments of a short packet until it is complete. They would lower its rank,
+    // and it might never finish.
     constexpr int kShortPacketBits = 2048;
     const int granted_bits = candidate.head_granted_bits;
     const int unfinished_bits =

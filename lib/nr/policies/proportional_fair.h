@@ -1,5 +1,5 @@
-// One device a group. First is the device with the highest weight times rate, over the data that it
-// was lately granted. Devices that always have data so get air time in proportion to their weights.
+// One device in each group, ranked by weight × achievable rate / recently granted data. Devices
+// that always have data then get air time in proportion to their weights.
 #pragma once
 
 #include <memory>

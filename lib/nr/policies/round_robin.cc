@@ -6,7 +6,8 @@ namespace noma {
 namespace {
 
 void RankByTimeUnserved(const NrSlot& slot, std::span<Priority> priorities) {
-  RankProportionalFair(slot, priorities);  // For the widths, when all get a turn in every slot.
+  // Sets each shortfall, which shares out the PRBs when all devices are served in every slot.
+  RankProportionalFair(slot, priorities);
   for (size_t i = 0; i < priorities.size(); ++i) {
     const NrCandidate& candidate = slot.candidates[i];
     priorities[i].rank = candidate.weight * static_cast<float>(candidate.idle_slots);

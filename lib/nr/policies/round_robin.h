@@ -1,5 +1,5 @@
-// One device a group. The device that has gone longest without a grant is first, and a weight of 2
-// counts that time double.
+// One device in each group. The device that has gone longest without a grant is first, and a weight
+// of 2 counts that time double.
 #pragma once
 
 #include <memory>

@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "lib/base/check.h"
 #include "lib/nr/search/group_batch.h"
 
 // Highway compiles the rest of this file once for each instruction set; the compiler vectorises it.
@@ -16,7 +17,7 @@ namespace {
 
 using Place = GroupBatch::Place;
 
-// In what follows a loop over `lane` is one vector operation for each line.
+// Each statement in a loop over `lane` compiles to SIMD instructions.
 
 template <int kLanes>
 void SetLeastSignals(GroupBatch& batch, int max_size, float residual) {
@@ -36,7 +37,7 @@ void SetLeastSignals(GroupBatch& batch, int max_size, float residual) {
   std::copy_n(least_total, kLanes, guess);
   for (int pass = 1;; ++pass) {
     float total[kLanes] = {};
-    float slope[kLanes] = {};  // Of `total`, by `guess`.
+    float slope[kLanes] = {};  // The derivative of `total` with respect to `guess`.
     for (int order = max_size - 1; order >= 0; --order) {
       Place& place = batch.places[order];
       for (int lane = 0; lane < kLanes; ++lane) {
@@ -64,7 +65,8 @@ void SetLeastSignals(GroupBatch& batch, int max_size, float residual) {
 
 template <int kLanes>
 void SetExpectedValues(GroupBatch& batch, int max_size, const LinkForecast link) {
-  // Sums in both directions: a difference would lose a weak member beside a strong one.
+  // Sum in both directions. Subtracting from a total would round away a weak member beside a strong
+  // one.
   float later[kMaxNrGroup][kLanes];
   float later_squares[kMaxNrGroup][kLanes];
   std::fill_n(later[max_size - 1], kLanes, 0);
@@ -107,7 +109,7 @@ void SetExpectedValues(GroupBatch& batch, int max_size, const LinkForecast link)
 
 template <int kLanes>
 void EvaluateLanes(GroupBatch& batch, int max_size, const LinkForecast& link, bool sets_powers) {
-  // A place past a group's end is a member with no signal and no value.
+  // Pad the shorter groups with members that have no signal and no value.
   for (int order = 0; order < max_size; ++order) {
     Place& place = batch.places[order];
     for (int lane = 0; lane < kLanes; ++lane) {
@@ -133,7 +135,8 @@ void Evaluate(GroupBatch& batch, int lanes, int max_size, const LinkForecast& li
 constexpr int kTuningLanes = 8;
 using Steps = std::array<float, kTuningLanes>;
 
-// Tries each lane's steps of the members' targets, and keeps the best. Returns its expected value.
+// Each lane shifts the members' targets by different steps. Keeps the best lane, and returns its
+// expected value.
 template <typename StepsOf>
 float TrySteps(NomaGroup& group, const LinkForecast& link, GroupBatch& batch, StepsOf steps_of) {
   constexpr float kStepDeviations = 0.3F;
@@ -173,14 +176,15 @@ float Tune(NomaGroup& group, const LinkForecast& link, GroupBatch& batch) {
     fill(place.value, member.value);
     fill(place.failure_value, member.failure_value);
   }
-  // All members together, or with the last one behind: its failure harms nobody else.
+  // First shift all targets together, or the last member's by less, since its failure affects no
+  // other member.
   static constexpr Steps kOfLast = {0, 1, 2, 3, 5, -1, 1, 3};
   static constexpr Steps kOfOthers = {0, 1, 2, 3, 5, 1, 3, 6};
   const float value = TrySteps(group, link, batch, [&](int order) -> const Steps& {
     return order == group.size - 1 ? kOfLast : kOfOthers;
   });
   if (group.size < 3) return value;
-  // Then one at a time, counted from the last.
+  // Then shift one member at a time. The table starts from the last member.
   static constexpr std::array<Steps, 4> kOfOne = {{{0, 1, -1.5F, 0, 0, 0, 0, 0},
                                                    {0, 0, 0, 1, -1, 0, 0, 0},
                                                    {0, 0, 0, 0, 0, 1.5F, -1, 0},
@@ -202,10 +206,12 @@ HWY_EXPORT(Tune);
 
 void EvaluateGroups(GroupBatch& batch, int lanes, int max_size, const LinkForecast& link,
                     bool sets_powers) {
+  NOMA_DCHECK(lanes <= GroupBatch::kLanes && max_size >= 1 && max_size <= kMaxNrGroup);
   HWY_DYNAMIC_DISPATCH(Evaluate)(batch, lanes, max_size, link, sets_powers);
 }
 
 float TunePowers(NomaGroup& group, const LinkForecast& link, GroupBatch& scratch) {
+  NOMA_DCHECK(group.size >= 1 && group.size <= kMaxNrGroup);
   return HWY_DYNAMIC_DISPATCH(Tune)(group, link, scratch);
 }
 

@@ -2,10 +2,12 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
+
 namespace noma {
 namespace {
 
-// No grant lowers a power further, whatever the cell allows.
+// A limit on power reduction, whatever power_range_db is.
 constexpr double kMaxPowerRangeDb = 100;
 
 float MinPowerShare(const NrConfig& nr, bool sets_powers) {
@@ -22,55 +24,58 @@ NrGroupSearch::NrGroupSearch(const CellConfig& config, RequestQueue& requests, b
       min_power_share_(MinPowerShare(*config.nr, sets_powers)),
       power_grid_(PolicySettingsOf(config).power_grid),
       pool_(has_partners ? config.nr->prbs : 0, requests),
-      memory_(has_partners) {}
+      cache_(has_partners) {}
 
 void NrGroupSearch::StartSlot(const NrSlot& slot) {
   slot_ = &slot;
   pool_.StartSlot(slot);
-  // In standard deviations. HARQ makes up a near miss cheaply, so even a negative one can pay.
+  // In standard deviations. A narrow failure needs only a small retransmission, so even a negative
+  // margin can be worthwhile.
   const LinkForecast& link = slot.link;
   least_margin_ = link.Margin(-0.5F);
   ample_margin_ = link.Margin(6);
-  bold_margins_ = {link.Margin(-0.2F), link.Margin(1.35F)};
+  aggressive_margins_ = {link.Margin(-0.2F), link.Margin(1.35F)};
   usual_margins_ = {link.Margin(1.25F), link.Margin(1.35F)};
-  safe_margins_ = {link.Margin(2.0F), link.Margin(2.1F)};
+  conservative_margins_ = {link.Margin(2.0F), link.Margin(2.1F)};
   if (slot.has_harq || slot.is_overloaded) return;
   usual_margins_ = {link.Margin(2.8F), link.Margin(2.8F)};
-  bold_margins_ = safe_margins_ = {link.Margin(3.6F), link.Margin(3.6F)};
+  aggressive_margins_ = conservative_margins_ = {link.Margin(3.6F), link.Margin(3.6F)};
 }
 
 const NomaGroup* NrGroupSearch::BestGroup(int anchor, const ResourceGrid& grid,
                                           const SearchLimits& limits) {
+  NOMA_DCHECK(slot_ != nullptr && !requests_[anchor].is_taken);
+  NOMA_DCHECK(limits.max_group >= 1 && limits.max_group <= kMaxNrGroup);
   const Request& request = requests_[anchor];
   anchor_ = anchor;
   limits_ = limits;
-  if (request.candidate->is_failing) limits_ = {};  // A probe, alone and as small as it can be.
-  if (request.is_pressed) limits_.max_group = 1;
+  if (request.candidate->is_failing) limits_ = {};  // A probe: alone, and as small as possible.
+  if (request.is_deadline_critical) limits_.max_group = 1;
   SetFailureShares();
   Take(anchor);
-  if (limits_.max_group > 1) pool_.OfferTo(request);
+  if (limits_.max_group > 1) pool_.PrepareFor(request);
 
   constexpr float kPriceOverMean = 1.03F;
-  contest_.Start(slot_->link, sets_powers() && limits_.max_group > 1,
-                 is_area_priced() ? kPriceOverMean * area_price_ : 0);
-  // A bulk request's widths follow its share, so what won before says little.
+  selector_.Start(slot_->link, sets_powers() && limits_.max_group > 1,
+                  is_area_priced() ? kPriceOverMean * area_price_ : 0);
+  // A bulk request's width depends on its quota, so the cache would not predict its best trial.
   TrialRecord* const record = limits_.max_group > 1 && !request.is_bulk
-                                  ? &memory_.RecordFor(*request.candidate, limits_.congestion)
+                                  ? &cache_.RecordFor(*request.candidate, limits_.congestion)
                                   : nullptr;
-  if (record != nullptr && !record->IsFullSearchDue()) TryFavourites(*record, grid);
-  if (!contest_.Decide()) {
+  if (record != nullptr && !record->IsFullSearchDue()) TryLikelyBest(*record, grid);
+  if (!selector_.Select()) {
     TryAll(grid);
-    if (!contest_.Decide()) return nullptr;
-    if (record != nullptr) record->Vote(contest_.winning_trial());
+    if (!selector_.Select()) return nullptr;
+    if (record != nullptr) record->RecordBest(selector_.best_trial());
   }
 
   if (sets_powers()) FinishPowers();
   if (is_area_priced()) LearnAreaPrice();
   if (!has_partners_ && limits_.congestion >= 1) LeaveRoomForArrivals();
-  for (const GroupMember& member : contest_.winner().span()) {
+  for (const GroupMember& member : selector_.best().span()) {
     if (member.request != anchor) Take(member.request);
   }
-  return &contest_.winner();
+  return &selector_.best();
 }
 
 void NrGroupSearch::Take(int request) {
@@ -78,9 +83,9 @@ void NrGroupSearch::Take(int request) {
   pool_.Remove(requests_[request]);
 }
 
-void NrGroupSearch::TryFavourites(const TrialRecord& record, const ResourceGrid& grid) {
+void NrGroupSearch::TryLikelyBest(const TrialRecord& record, const ResourceGrid& grid) {
   const Request& anchor = requests_[anchor_];
-  for (const Trial& trial : record.favourites()) {
+  for (const Trial& trial : record.likely_best()) {
     const GroupShape shape = trial.shape();
     if (shape.prbs > grid.FreePrbs(shape.is_half_slot)) continue;
     int mcs = 0;
@@ -109,44 +114,45 @@ void NrGroupSearch::TryAll(const ResourceGrid& grid) {
 }
 
 void NrGroupSearch::Try(Trial trial, int mcs, bool also_alone) {
-  constexpr float kBoldFromCongestion = 0.7F;
+  constexpr float kAggressiveFromCongestion = 0.7F;
   const Request& request = requests_[anchor_];
-  // A device that has a pace to keep over many slots cannot afford many repeats.
-  const bool is_bold =
-      limits_.congestion >= kBoldFromCongestion && !(request.is_bulk && request.timely_bits > 0);
+  // A device that must sustain a rate over many slots has little time for retransmissions.
+  const bool is_aggressive = limits_.congestion >= kAggressiveFromCongestion &&
+                             !(request.is_bulk && request.required_bits_per_slot > 0);
   const Margins margins = trial.has_usual_margins() ? usual_margins_
-                          : is_bold                 ? bold_margins_
-                                                    : safe_margins_;
+                          : is_aggressive           ? aggressive_margins_
+                                                    : conservative_margins_;
   const GroupShape shape = trial.shape();
-  GroupMember* first = contest_.NewRow(limits_.max_group);
+  GroupMember* first = selector_.NewRow(limits_.max_group);
   GroupMember& anchor = *first = MakeMember(anchor_, shape, mcs, margins.anchor);
   const float progress = ValueOfBlock(request, anchor.rate.tbs_bits);
-  float claims = request.claim;
-  anchor.target_sinr = anchor.max_signal;  // Alone, it is judged at its own power.
-  if (also_alone) contest_.Enter(trial, {first, 1}, CostOf(shape, claims), progress);
+  float quota_weights = request.quota_weight;
+  anchor.target_sinr = anchor.max_signal;  // When alone, it is evaluated at full power.
+  if (also_alone) selector_.Add(trial, {first, 1}, CostOf(shape, quota_weights), progress);
   anchor.target_sinr = anchor.rate.threshold * margins.anchor;
   if (limits_.max_group == 1 || anchor.max_signal < anchor.target_sinr) return;
 
   Headroom headroom(anchor.target_sinr, anchor.min_signal, anchor.max_signal);
   const float residual = slot_->link.residual;
   const float noise = EstimationNoise(shape);
-  const Coupling in_front = Coupling::DecodedFirst(residual, noise);
+  const Coupling as_first = Coupling::DecodedFirst(residual, noise);
   std::array<int, kMaxNrGroup> hidden_places;
   int size = 1;
   while (size < limits_.max_group) {
-    const Coupling behind = Coupling::DecodedLast(residual, noise, size);
+    const Coupling as_last = Coupling::DecodedLast(residual, noise, size);
     const std::optional<PartnerPool::Partner> partner =
-        pool_.Best({shape, margins.partners, min_power_share_, headroom.OpeningFor(in_front),
-                    headroom.OpeningFor(behind)});
+        pool_.Best({shape, margins.partners, min_power_share_, headroom.LimitsFor(as_first),
+                    headroom.LimitsFor(as_last)});
     if (!partner) break;
     pool_.Hide(hidden_places[size] = partner->place);
     first -= partner->goes_first ? 1 : 0;
     GroupMember& member = first[partner->goes_first ? 0 : size];
     member = MakeMember(partner->request, shape, partner->mcs, margins.partners);
-    headroom.Add(partner->goes_first ? in_front : behind, member.target_sinr, member.min_signal,
+    headroom.Add(partner->goes_first ? as_first : as_last, member.target_sinr, member.min_signal,
                  member.max_signal);
-    claims += requests_[partner->request].claim;
-    contest_.Enter(trial, {first, static_cast<size_t>(++size)}, CostOf(shape, claims), progress);
+    quota_weights += requests_[partner->request].quota_weight;
+    selector_.Add(trial, {first, static_cast<size_t>(++size)}, CostOf(shape, quota_weights),
+                  progress);
   }
   while (--size > 0) pool_.Show(hidden_places[size]);
 }
@@ -157,9 +163,10 @@ GroupMember NrGroupSearch::MakeMember(int index, GroupShape shape, int mcs, floa
   const Rate rate = RateFor(candidate, slot_->rates, shape, mcs);
   const float max_signal = candidate.snr / static_cast<float>(shape.prbs);
   float value = ValueOfBlock(request, rate.tbs_bits);
-  if (rate.tbs_bits < request.timely_bits) {  // That pace is too slow.
-    const float pace = static_cast<float>(rate.tbs_bits) / static_cast<float>(request.timely_bits);
-    value *= pace * pace;
+  if (rate.tbs_bits < request.required_bits_per_slot) {  // Too small to meet the deadlines.
+    const float rate_share =
+        static_cast<float>(rate.tbs_bits) / static_cast<float>(request.required_bits_per_slot);
+    value *= rate_share * rate_share;
   }
   return {.request = index,
           .mcs = mcs,
@@ -172,9 +179,9 @@ GroupMember NrGroupSearch::MakeMember(int index, GroupShape shape, int mcs, floa
           .failure_value = failure_shares_[candidate.can_repeat ? 1 : 0] * value};
 }
 
-// What a failed transmission is worth, as a share of a decoded one. In a congested cell it leaves
-// information that shortens the repeat, all the more if that can join a group. With area to spare
-// it is mostly a delay.
+// Sets the value of a failed transmission, as a fraction of a decoded one's. In a congested cell it
+// is positive: the soft bits make the retransmission smaller, especially if that can join a group.
+// With PRBs to spare it is negative, since a failure mainly adds delay.
 void NrGroupSearch::SetFailureShares() {
   constexpr float kInGroups = 0.5F;
   constexpr float kAlone = 0.35F;
@@ -190,26 +197,28 @@ void NrGroupSearch::SetFailureShares() {
       share((limits_.max_group > 1 ? kInGroups : kAlone) * slot_->link.combining_gain)};
 }
 
-// Within the quota area costs a little, so that of two equal groups the smaller wins.
-float NrGroupSearch::CostOf(GroupShape shape, float claims) const {
+// Area within the quota has a small cost, so that the smaller of two equal groups is chosen.
+float NrGroupSearch::CostOf(GroupShape shape, float quota_weights) const {
   constexpr float kCostWithinQuota = 0.02F;
-  return std::max(shape.area(), limits_.quota_per_claim * claims) + kCostWithinQuota * shape.area();
+  return std::max(shape.area(), limits_.area_per_quota_weight * quota_weights) +
+         kCostWithinQuota * shape.area();
 }
 
 void NrGroupSearch::FinishPowers() {
-  if (contest_.winner().size > 1) return contest_.TuneWinner();
-  GroupMember& alone =
-      contest_.winner().members[0];  // More than an ample margin only costs energy.
+  if (selector_.best().size > 1) return selector_.TuneBest();
+  // Power beyond an ample margin only wastes energy.
+  GroupMember& alone = selector_.best().members[0];
   alone.signal =
       std::clamp(alone.rate.threshold * ample_margin_, alone.min_signal, alone.max_signal);
 }
 
-// A device fills its block when it sends, a grant lead from now. So where no partner can use its
-// spare SINR, a larger block carries a packet that arrives meanwhile for nothing.
+// A device fills its block when it transmits, grant_lead_slots from now. If no partner can use its
+// spare SINR, a higher MCS lets the block carry a packet that arrives in the meantime, with no more
+// PRBs.
 void NrGroupSearch::LeaveRoomForArrivals() {
   constexpr float kSafeDeviations = 3;
-  const GroupShape shape = contest_.winner().shape;
-  GroupMember& member = contest_.winner().members[0];
+  const GroupShape shape = selector_.best().shape;
+  GroupMember& member = selector_.best().members[0];
   const NrCandidate& candidate = *requests_[anchor_].candidate;
   if (candidate.is_retransmission()) return;
   const int mcs = slot_->rates.LowestHolding(shape, candidate.bits + candidate.head_bits);
@@ -221,9 +230,9 @@ void NrGroupSearch::LeaveRoomForArrivals() {
 void NrGroupSearch::LearnAreaPrice() {
   constexpr float kStepPerPrb = 0.01F;
   constexpr float kMaxStep = 0.1F;
-  const float area = contest_.winner().shape.area();
+  const float area = selector_.best().shape.area();
   const float step = area_price_ > 0 ? std::min(kStepPerPrb * area, kMaxStep) : 1;
-  area_price_ += step * (contest_.winning_value() / area - area_price_);
+  area_price_ += step * (selector_.best_value() / area - area_price_);
 }
 
 float NrGroupSearch::PowerDbm(const GroupMember& member) const {

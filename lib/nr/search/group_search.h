@@ -1,25 +1,26 @@
-// The best group around one device, the anchor: its width, half or whole slot, members, decoding
-// order, MCSs and powers.
+// Finds the best group that contains a given device, called the anchor. It chooses the number of
+// PRBs, a half or whole slot, the other members (partners), the decoding order, the MCSs and the
+// powers.
 //
-// It tries a few shapes, a few MCSs for the anchor in each, and a few margins. For each it adds the
-// most valuable partner that still decodes, again and again; among equal packets that is the
-// weakest, as in Algorithm 1 of Mlika and Cherkaoui (2021). Every group on the way is scored by its
-// expected value over its area, so a member joins only if it brings more than the failures it
-// causes. TrialMemory spares most anchors most of these trials.
+// A trial is one shape, one MCS for the anchor and one set of margins. In each trial, the search
+// repeatedly adds the most valuable partner that can still be decoded. Among equal packets that is
+// the weakest, as in Algorithm 1 of Mlika and Cherkaoui (2021). Each intermediate group is scored
+// by its expected value per unit of area, so a partner is kept only if it adds more than the
+// failures that it causes. TrialCache lets most anchors skip most trials.
 //
-// Example, on one PRB with a residual of 0.01, where a packet needs an SINR of 6 with its margin.
-// The anchor can reach a signal of 12, and the pool has devices that can reach 50 and 200. Decoded
-// first, the one at 50 would need 6 × (1 + 6) = 42 if cancellation were perfect, but the residual
-// raises the anchor to 10 and the need to 67. So the one at 200 joins. A third finds no room, since
-// three such SINRs cannot be had above that residual.
+// Example: one PRB, a residual of 0.01, and packets that need an SINR of 6 including the margin.
+// The anchor A can be received at up to 12 times the noise, B at 50 and C at 200. With perfect
+// cancellation, a partner decoded first would need 6 × (1 + 6) = 42. With the residual, A needs 10
+// and the partner 66, so C joins and B cannot. No third member fits: at this residual no powers
+// give three SINRs of 6.
 #pragma once
 
 #include <array>
 
-#include "lib/nr/search/group_contest.h"
+#include "lib/nr/search/group_selector.h"
 #include "lib/nr/search/partner_pool.h"
 #include "lib/nr/search/resource_grid.h"
-#include "lib/nr/search/trial_memory.h"
+#include "lib/nr/search/trial_cache.h"
 #include "lib/radio/power_grid.h"
 
 namespace noma {
@@ -38,7 +39,7 @@ class NrGroupSearch {
   float PowerDbm(const GroupMember& member) const;
 
  private:
-  // Factors on the thresholds.
+  // Linear factors on the SINR thresholds.
   struct Margins {
     float anchor = 1;
     float partners = 1;
@@ -48,12 +49,12 @@ class NrGroupSearch {
   bool sets_powers() const { return min_power_share_ < 1; }
 
   void Take(int request);
-  void TryFavourites(const TrialRecord& record, const ResourceGrid& grid);
+  void TryLikelyBest(const TrialRecord& record, const ResourceGrid& grid);
   void TryAll(const ResourceGrid& grid);
   void Try(Trial trial, int mcs, bool also_alone);
   GroupMember MakeMember(int index, GroupShape shape, int mcs, float margin) const;
   void SetFailureShares();
-  float CostOf(GroupShape shape, float claims) const;
+  float CostOf(GroupShape shape, float quota_weights) const;
   void FinishPowers();
   void LeaveRoomForArrivals();
   void LearnAreaPrice();
@@ -63,20 +64,20 @@ class NrGroupSearch {
   const float min_power_share_;
   const PowerGrid power_grid_;
   PartnerPool pool_;
-  TrialMemory memory_;
-  float area_price_ = 0;  // The value that groups have lately delivered for a PRB, when congested.
+  TrialCache cache_;
+  float area_price_ = 0;  // A moving average of the value delivered per PRB under congestion.
 
   const NrSlot* slot_ = nullptr;
-  Margins bold_margins_;
+  Margins aggressive_margins_;
   Margins usual_margins_;
-  Margins safe_margins_;
+  Margins conservative_margins_;
   float least_margin_ = 1;
   float ample_margin_ = 1;
 
   int anchor_ = 0;
   SearchLimits limits_;
   std::array<float, 2> failure_shares_{};  // By whether the member can repeat.
-  GroupContest contest_;
+  GroupSelector selector_;
 };
 
 }  // namespace noma

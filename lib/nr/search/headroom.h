@@ -1,28 +1,31 @@
 // Tells in constant time whether one more member fits a group.
 //
-// Outside interference x makes the members raise their signals, until one of them is at its own
-// power. So three numbers describe a group: the total of its signals at x = 0, how fast that grows
-// with x, and the largest x that it can bear. They are exact if powers are all fixed or all free,
-// and on the safe side in between.
+// If interference x is added to a group, its members must raise their signals, until one reaches
+// its maximum. So three numbers summarise a group: the total of its signals at x = 0, the slope of
+// that total in x, and the largest x that it tolerates. The summary is exact if the powers are all
+// fixed or all adjustable, and conservative otherwise.
 //
-// A newcomer is decoded either first or last. If first, it suffers the whole group and leaves only
-// its residual to it. If last, it suffers the group's residual and is whole interference to it.
+// A new member is decoded either first or last. If first, the whole group interferes with it, and
+// only its residual interferes with the group. If last, it is the other way round.
 //
-// Example, with no residual and targets of 3: a member that can reach 10 has a total of 3 + 3 x,
-// up to x = 2.33. A device that can reach 12 fits in front of it, since it needs 3 × (1 + 3) = 12.
-// None fits behind it, since that would need 3, which is more than 2.33.
+// Example, with no residual and target SINRs of 3: A, B and C can be received at up to 10, 20 and
+// 50 times the noise. {A} has a total of 3 + 3 x, up to x = 2.33. B cannot be decoded last, since
+// it would add x = 3. It can be decoded first, at 3 × (1 + 3) = 12. {B, A} has a total of 15 + 15
+// x, up to x = 0.67, and C can be decoded before both at 3 × (1 + 15) = 48.
 #pragma once
 
 #include <algorithm>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
-// How a newcomer and a group disturb each other.
+// How a new member and a group interfere with each other.
 struct Coupling {
-  float into_newcomer = 0;  // The share of the group's total that the newcomer suffers.
-  float into_group = 0;     // The share of the newcomer's signal that the group suffers.
-  float newcomer_noise = 1;
-  float group_noise = 0;  // What the newcomer adds whatever its signal.
+  float into_new_member = 0;  // The share of the group's total that the new member receives.
+  float into_group = 0;       // The share of the new member's signal that the group receives.
+  float new_member_noise = 1;
+  float group_noise = 0;  // Channel estimation noise that the new member adds to the group.
 
   static Coupling DecodedFirst(float residual, float estimation_noise) {
     return {1, residual, 1, estimation_noise};
@@ -32,43 +35,46 @@ struct Coupling {
   }
 };
 
-// A newcomer at signal s has the SINR s / (floor + echo × s), and s may not exceed the ceiling.
-struct Opening {
-  float floor = 1;
-  float echo = 0;  // What comes back to it because the others raise their signals.
-  float ceiling = 0;
+// The conditions for joining a group. A new member with signal s has the SINR s /
+// (base_interference + feedback_gain × s), and s may not exceed signal_limit.
+struct JoinLimits {
+  float base_interference = 1;
+  // The others raise their signals in response to s, which interferes in turn.
+  float feedback_gain = 0;
+  float signal_limit = 0;
 
-  float SinrAt(float signal) const { return signal / (floor + echo * signal); }
+  float SinrAt(float signal) const { return signal / (base_interference + feedback_gain * signal); }
 };
 
 class Headroom {
  public:
   // Of a group of one. `max_signal` is at least `target_sinr`.
   Headroom(float target_sinr, float min_signal, float max_signal) {
+    NOMA_DCHECK(target_sinr > 0 && max_signal >= target_sinr);
     Fit(std::max(min_signal, target_sinr), max_signal, max_signal / target_sinr - 1);
   }
 
-  Opening OpeningFor(const Coupling& coupling) const {
-    return {
-        coupling.newcomer_noise + coupling.into_newcomer * (total_ + slope_ * coupling.group_noise),
-        coupling.into_newcomer * slope_ * coupling.into_group,
-        (max_interference_ - coupling.group_noise) / coupling.into_group};
+  JoinLimits LimitsFor(const Coupling& coupling) const {
+    return {coupling.new_member_noise +
+                coupling.into_new_member * (total_ + slope_ * coupling.group_noise),
+            coupling.into_new_member * slope_ * coupling.into_group,
+            (max_interference_ - coupling.group_noise) / coupling.into_group};
   }
 
-  // The newcomer fits OpeningFor(coupling).
+  // The new member must satisfy LimitsFor(coupling).
   void Add(const Coupling& coupling, float target_sinr, float min_signal, float max_signal) {
-    const Opening opening = OpeningFor(coupling);
-    // It needs at_rest + per_interference × x.
-    const float gain = target_sinr / std::max(1 - target_sinr * opening.echo, 1e-6F);
-    const float at_rest = gain * opening.floor;
-    const float per_interference = gain * (1 + coupling.into_newcomer * slope_);
-    const float bearable = max_interference_ - coupling.group_noise;
-    const float max_interference = std::min({(max_signal - at_rest) / per_interference,
-                                             bearable - coupling.into_group * min_signal,
-                                             (bearable - coupling.into_group * at_rest) /
+    const JoinLimits limits = LimitsFor(coupling);
+    // It needs base_signal + per_interference × x.
+    const float gain = target_sinr / std::max(1 - target_sinr * limits.feedback_gain, 1e-6F);
+    const float base_signal = gain * limits.base_interference;
+    const float per_interference = gain * (1 + coupling.into_new_member * slope_);
+    const float tolerable = max_interference_ - coupling.group_noise;
+    const float max_interference = std::min({(max_signal - base_signal) / per_interference,
+                                             tolerable - coupling.into_group * min_signal,
+                                             (tolerable - coupling.into_group * base_signal) /
                                                  (1 + coupling.into_group * per_interference)});
     const auto total_at = [&](float interference) {
-      const float signal = std::max(min_signal, at_rest + per_interference * interference);
+      const float signal = std::max(min_signal, base_signal + per_interference * interference);
       return signal + total_ +
              slope_ * (interference + coupling.group_noise + coupling.into_group * signal);
     };

@@ -7,9 +7,10 @@
 namespace noma {
 namespace {
 
-constexpr float kDiscountPerRank = 0.002F;  // Of two partners nearly alike, the more urgent wins.
+constexpr float kDiscountPerRank = 0.002F;  // Breaks near-ties in favour of the higher rank.
 
-// A refill outdates the rates of every shape, so it waits for this many free places.
+// A refill invalidates the cached rates of every shape, so it is done only when this many places
+// are free.
 constexpr int kPlacesPerRefill = 16;
 
 }  // namespace
@@ -27,7 +28,7 @@ void PartnerPool::Remove(const Request& request) {
   keys_[request.place] = columns_.keys[request.place] = 0;
 }
 
-void PartnerPool::OfferTo(const Request& anchor) {
+void PartnerPool::PrepareFor(const Request& anchor) {
   if (std::popcount(free_places_) >= kPlacesPerRefill && next_request_ < requests_.size()) Refill();
   if (std::exchange(hides_bulk_, anchor.is_bulk)) columns_.keys = keys_;
   if (!anchor.is_bulk) return;
@@ -43,13 +44,13 @@ void PartnerPool::Refill() {
   ++refills_;
   for (; free_places_ != 0 && next_request_ < requests_.size(); ++next_request_) {
     const Request& request = requests_[next_request_];
-    if (request.is_taken || request.is_pressed || request.candidate->is_failing) continue;
-    Seat(std::countr_zero(free_places_), next_request_);
+    if (request.is_taken || request.is_deadline_critical || request.candidate->is_failing) continue;
+    Insert(std::countr_zero(free_places_), next_request_);
     free_places_ &= free_places_ - 1;
   }
 }
 
-void PartnerPool::Seat(int place, int index) {
+void PartnerPool::Insert(int place, int index) {
   Request& request = requests_[index];
   const NrCandidate& candidate = *request.candidate;
   const float rank_discount = 1 / (1 + kDiscountPerRank * static_cast<float>(index));
@@ -69,34 +70,35 @@ std::optional<PartnerPool::Partner> PartnerPool::Best(const PartnerQuery& query)
   if (std::exchange(whole.refill, refills_) != refills_) {
     FindWholeRates(columns_, slot_->rates, query.shape, whole.rates);
   }
-  const auto [in_front, behind] = FindWholePartners(columns_, whole.rates, query);
-  if (const PartnerKey key = std::max(in_front, behind); key != 0) {
+  const auto [as_first, as_last] = FindWholePartners(columns_, whole.rates, query);
+  if (const PartnerKey key = std::max(as_first, as_last); key != 0) {
     const int place = PlaceOf(key);
-    return Partner{place, request_of_[place], whole.rates.mcs[place], in_front > behind};
+    return Partner{place, request_of_[place], whole.rates.mcs[place], as_first > as_last};
   }
-  const Piece first = BestPiece(query, /*goes_first=*/true);
-  const Piece last = BestPiece(query, /*goes_first=*/false);
+  const Segment first = BestSegment(query, /*goes_first=*/true);
+  const Segment last = BestSegment(query, /*goes_first=*/false);
   if (first.value == 0 && last.value == 0) return std::nullopt;
   return first.value > last.value ? first.partner : last.partner;
 }
 
-// With no value if there is none.
-PartnerPool::Piece PartnerPool::BestPiece(const PartnerQuery& query, bool goes_first) {
+// The value is 0 if no partner can send a segment.
+PartnerPool::Segment PartnerPool::BestSegment(const PartnerQuery& query, bool goes_first) {
   const RateTable& rates = slot_->rates;
-  const Opening& opening = goes_first ? query.in_front : query.behind;
+  const JoinLimits& limits = goes_first ? query.as_first : query.as_last;
   const Rate& lowest = rates.At(query.shape, rates.min_mcs());
-  if (opening.ceiling <= 0 || opening.SinrAt(opening.ceiling) < query.margin * lowest.threshold) {
+  if (limits.signal_limit <= 0 ||
+      limits.SinrAt(limits.signal_limit) < query.margin * lowest.threshold) {
     return {};
   }
-  const PartnerKey key = FindPiecePartner(columns_, rates.elements(query.shape), query, opening);
+  const PartnerKey key = FindSegmentPartner(columns_, rates.elements(query.shape), query, limits);
   if (key == 0) return {};
 
   const int place = PlaceOf(key);
   const float max_signal = columns_.snrs[place] / static_cast<float>(query.shape.prbs);
-  const float sinr = opening.SinrAt(std::min(max_signal, opening.ceiling));
+  const float sinr = limits.SinrAt(std::min(max_signal, limits.signal_limit));
   const int highest = rates.HighestAt(query.shape, sinr / query.margin);
   if (highest < rates.min_mcs()) return {};
-  const int mcs = McsOfEqualPieces(rates, query.shape, columns_.bits[place], highest);
+  const int mcs = McsOfEqualSegments(rates, query.shape, columns_.bits[place], highest);
   return {{place, request_of_[place], mcs, goes_first},
           ValueOfBlock(requests_[request_of_[place]], rates.At(query.shape, mcs).tbs_bits)};
 }

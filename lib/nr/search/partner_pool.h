@@ -1,5 +1,10 @@
-// The next requests in rank, from which a group's further members are chosen. They are kept as
-// columns of a fixed length, so that looking through all of them vectorises.
+// The 64 highest-ranked requests not yet served, from which an anchor's partners are chosen. They
+// are stored as fixed-length columns, so that scanning them vectorises. A "place" is an index into
+// those columns.
+//
+// Example: a partner decoded first needs a signal of 12 to send its whole packet. A, B and C have
+// equal packets, and can reach 8, 15 and 40. Best returns B, the weaker of the two that can. With B
+// and C hidden, it returns A with a lower MCS, to send a segment.
 #pragma once
 
 #include <cstdint>
@@ -27,11 +32,12 @@ class PartnerPool {
   // Call it for each request that is taken.
   void Remove(const Request& request);
 
-  // Call it before the searches for one anchor. A bulk request that is well ahead of a bulk anchor
-  // in its share is no partner for it.
-  void OfferTo(const Request& anchor);
+  // Call it before the trials of one anchor. If the anchor is a bulk request, this hides the bulk
+  // requests that have had clearly more of their fair share than the anchor.
+  void PrepareFor(const Request& anchor);
 
-  // The most valuable partner that can send all it has, or else the one with the best piece.
+  // The most valuable partner that can send all its data, or else the one with the most valuable
+  // segment.
   std::optional<Partner> Best(const PartnerQuery& query);
 
   // Hides a partner from Best, until it is shown again.
@@ -40,18 +46,18 @@ class PartnerPool {
 
  private:
   struct ShapeRates {
-    uint64_t refill = 0;  // The one that `rates` is of.
+    uint64_t refill = 0;  // The value of refills_ when `rates` was computed.
     WholeRates rates;
   };
 
-  struct Piece {
+  struct Segment {
     Partner partner;
     float value = 0;
   };
 
   void Refill();
-  void Seat(int place, int index);
-  Piece BestPiece(const PartnerQuery& query, bool goes_first);
+  void Insert(int place, int index);
+  Segment BestSegment(const PartnerQuery& query, bool goes_first);
 
   RequestQueue& requests_;
   const NrSlot* slot_ = nullptr;

@@ -15,8 +15,8 @@ inline constexpr int kPartnerPoolSize = 64;
 template <typename T>
 using PoolColumn = std::array<T, kPartnerPoolSize>;
 
-// A value with a place of the pool in its low bits. Positive floats are ordered as their bits are,
-// so the highest key names the best place. 0 is none.
+// A float value with a place of the pool in its low bits. Positive floats have the same order as
+// their bit patterns, so the highest key identifies the best place. 0 means none.
 using PartnerKey = int32_t;
 
 inline PartnerKey KeyOfValue(float value, int place) {
@@ -28,11 +28,11 @@ struct alignas(64) PoolColumns {
   PoolColumn<float> snrs{};
   PoolColumn<int32_t> bits{};
   PoolColumn<float> missing_bits{};    // 0 for new data.
-  PoolColumn<float> values_per_bit{};  // 0 for a retransmission, which cannot be cut.
-  PoolColumn<PartnerKey> keys{};       // Of sending all it has. 0 for a place that is not on offer.
+  PoolColumn<float> values_per_bit{};  // 0 for a retransmission, which cannot be segmented.
+  PoolColumn<PartnerKey> keys{};       // The value of sending all its data; 0 if empty or hidden.
 };
 
-// What each place needs to send all it has in one shape.
+// For one shape: the MCS and the SINR with which each request can send all its data.
 struct alignas(64) WholeRates {
   PoolColumn<float> thresholds{};  // Infinite if it cannot.
   PoolColumn<int32_t> mcs{};
@@ -44,23 +44,24 @@ void FindWholeRates(const PoolColumns& pool, const RateTable& rates, GroupShape 
 struct PartnerQuery {
   GroupShape shape;
   float margin = 1;           // Multiplies each threshold.
-  float min_power_share = 1;  // The lowest power that a grant may ask for, over a device's own.
-  Opening in_front;
-  Opening behind;
+  float min_power_share = 1;  // The lowest power of a grant, as a fraction of the device's own.
+  JoinLimits as_first;
+  JoinLimits as_last;
 };
 
-// The most valuable partner for each of the two openings.
+// The most valuable partner to decode first, and to decode last.
 struct BestPartners {
-  PartnerKey in_front = 0;
-  PartnerKey behind = 0;
+  PartnerKey as_first = 0;
+  PartnerKey as_last = 0;
 };
 
-// Among those that can send all they have. Among equal packets that is the weakest.
+// Considers only the requests that can send all their data. Among equal packets it picks the
+// weakest.
 BestPartners FindWholePartners(const PoolColumns& pool, const WholeRates& whole,
                                const PartnerQuery& query);
 
-// The one that can send the most valuable piece, by a rough rate.
-PartnerKey FindPiecePartner(const PoolColumns& pool, int elements, const PartnerQuery& query,
-                            const Opening& opening);
+// The request that can send the most valuable segment, using an approximate rate.
+PartnerKey FindSegmentPartner(const PoolColumns& pool, int elements, const PartnerQuery& query,
+                              const JoinLimits& limits);
 
 }  // namespace noma

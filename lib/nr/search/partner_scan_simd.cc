@@ -57,20 +57,20 @@ BestPartners WholePartners(const PoolColumns& pool, const WholeRates& whole,
   const float signal_per_snr = 1 / static_cast<float>(query.shape.prbs);
   const float margin = query.margin;
   const float min_power_share = query.min_power_share;
-  const Opening in_front = query.in_front;
-  const Opening behind = query.behind;
+  const JoinLimits as_first = query.as_first;
+  const JoinLimits as_last = query.as_last;
   BestPartners best;
   for (int place = 0; place < kPartnerPoolSize; ++place) {
     const float max_signal = pool.snrs[place] * signal_per_snr;
     const float sinr = whole.thresholds[place] * margin;
-    const auto key_for = [&](const Opening& opening) {
-      const float signal = Least(max_signal, opening.ceiling);
-      const float needed =
-          Most(sinr * (opening.floor + opening.echo * signal), max_signal * min_power_share);
+    const auto key_for = [&](const JoinLimits& limits) {
+      const float signal = Least(max_signal, limits.signal_limit);
+      const float needed = Most(sinr * (limits.base_interference + limits.feedback_gain * signal),
+                                max_signal * min_power_share);
       return pool.keys[place] & -static_cast<int32_t>(needed <= signal);
     };
-    best.in_front = std::max(best.in_front, key_for(in_front));
-    best.behind = std::max(best.behind, key_for(behind));
+    best.as_first = std::max(best.as_first, key_for(as_first));
+    best.as_last = std::max(best.as_last, key_for(as_last));
   }
   return best;
 }
@@ -82,20 +82,20 @@ HWY_INLINE float RoughLog2(float x) {
   return static_cast<float>(bits) * 0x1p-23F - 127 + 0.346F * fraction * (1 - fraction);
 }
 
-PartnerKey PiecePartner(const PoolColumns& pool, int elements, const PartnerQuery& query,
-                        const Opening& opening) {
+PartnerKey SegmentPartner(const PoolColumns& pool, int elements, const PartnerQuery& query,
+                          const JoinLimits& limits) {
   constexpr float kTypicalGap = 1.5F;
   const float signal_per_snr = 1 / static_cast<float>(query.shape.prbs);
-  const float floor = opening.floor * query.margin * kTypicalGap;
-  const float echo = opening.echo * query.margin * kTypicalGap;
-  const float ceiling = opening.ceiling;
+  const float base_interference = limits.base_interference * query.margin * kTypicalGap;
+  const float feedback_gain = limits.feedback_gain * query.margin * kTypicalGap;
+  const float signal_limit = limits.signal_limit;
   const float min_power_share = query.min_power_share;
   PartnerKey best = 0;
   for (int place = 0; place < kPartnerPoolSize; ++place) {
     const float max_signal = pool.snrs[place] * signal_per_snr;
-    const float signal = Least(max_signal, ceiling);
-    const float bits =
-        static_cast<float>(elements) * RoughLog2(1 + signal / (floor + echo * signal));
+    const float signal = Least(max_signal, signal_limit);
+    const float bits = static_cast<float>(elements) *
+                       RoughLog2(1 + signal / (base_interference + feedback_gain * signal));
     const int32_t fits = static_cast<int32_t>(max_signal * min_power_share <= signal) &
                          static_cast<int32_t>(pool.keys[place] != 0);
     const float value =
@@ -114,7 +114,7 @@ namespace noma {
 
 HWY_EXPORT(WholeRatesOf);
 HWY_EXPORT(WholePartners);
-HWY_EXPORT(PiecePartner);
+HWY_EXPORT(SegmentPartner);
 
 void FindWholeRates(const PoolColumns& pool, const RateTable& rates, GroupShape shape,
                     WholeRates& whole) {
@@ -126,9 +126,9 @@ BestPartners FindWholePartners(const PoolColumns& pool, const WholeRates& whole,
   return HWY_DYNAMIC_DISPATCH(WholePartners)(pool, whole, query);
 }
 
-PartnerKey FindPiecePartner(const PoolColumns& pool, int elements, const PartnerQuery& query,
-                            const Opening& opening) {
-  return HWY_DYNAMIC_DISPATCH(PiecePartner)(pool, elements, query, opening);
+PartnerKey FindSegmentPartner(const PoolColumns& pool, int elements, const PartnerQuery& query,
+                              const JoinLimits& limits) {
+  return HWY_DYNAMIC_DISPATCH(SegmentPartner)(pool, elements, query, limits);
 }
 
 }  // namespace noma

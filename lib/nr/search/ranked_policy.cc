@@ -35,8 +35,8 @@ class RankedPolicy final : public NrPolicy {
       const bool all_fit_alone = demand.area <= grid.free_area();
       const SearchLimits limits{
           .max_group = all_fit_alone ? 1 : std::min(max_group_, grants_left),
-          .quota_per_claim =
-              demand.is_cut_short ? 0 : static_cast<float>(grid.free_area() / demand.claims),
+          .area_per_quota_weight =
+              demand.is_truncated ? 0 : static_cast<float>(grid.free_area() / demand.quota_weights),
           .congestion = all_fit_alone ? 0 : congestion};
       const NomaGroup* const group = search_.BestGroup(next, grid, limits);
       if (group == nullptr) continue;
@@ -52,7 +52,7 @@ class RankedPolicy final : public NrPolicy {
   }
 
  private:
-  // 0 while the waiting devices fit one slot alone, and 1 from a few slots on.
+  // 0 if the waiting devices would fit one slot without grouping, rising to 1 at kCongestedSlots.
   float Congestion(const RequestQueue::Demand& demand) const {
     const auto slots = static_cast<float>(demand.area / nr_.prbs);
     return std::clamp((slots - 1) / (kCongestedSlots - 1), 0.0F, 1.0F);

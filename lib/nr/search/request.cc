@@ -12,15 +12,16 @@ namespace {
 // The gap to capacity and a usual margin, together.
 constexpr float kGapAndMargin = 2;
 
-// There is no pace to keep if even the widest grant is far too slow.
-void SetPace(const NrSlot& slot, const NrCandidate& candidate, Request& request) {
+// Sets required_bits_per_slot and is_deadline_critical. They stay unset if even the widest grant is
+// far too small to meet the deadlines.
+void SetRequiredRate(const NrSlot& slot, const NrCandidate& candidate, Request& request) {
   const int useful_prbs = request.useful_prbs;
   constexpr float kReserve = 2;  // For retransmissions, and for slots that go to others.
-  const auto pace = [](int bits, int slots) {
+  const auto per_slot = [](int bits, int slots) {
     return static_cast<float>(bits) / static_cast<float>(slots);
   };
-  const float least_bits = std::max(pace(candidate.head_bits, candidate.slots_left),
-                                    pace(candidate.bits, candidate.tail_slots_left));
+  const float least_bits = std::max(per_slot(candidate.head_bits, candidate.slots_left),
+                                    per_slot(candidate.bits, candidate.tail_slots_left));
   if (candidate.is_retransmission() || kReserve * least_bits < 24) return;  // Any block will do.
   const GroupShape widest{useful_prbs};
   const float sinr = candidate.snr / (slot.link.Margin(1) * useful_prbs);
@@ -29,13 +30,15 @@ void SetPace(const NrSlot& slot, const NrCandidate& candidate, Request& request)
           .tbs_bits;
   if (least_bits > kReserve * most_bits || (slot.is_overloaded && candidate.bits > most_bits))
     return;
-  request.is_pressed = candidate.bits > 3 * most_bits && 1.5F * kReserve * least_bits > most_bits;
-  request.timely_bits = static_cast<int>(std::min<float>(
+  request.is_deadline_critical =
+      candidate.bits > 3 * most_bits && 1.5F * kReserve * least_bits > most_bits;
+  request.required_bits_per_slot = static_cast<int>(std::min<float>(
       {kReserve * least_bits, static_cast<float>(most_bits), static_cast<float>(candidate.bits)}));
 }
 
-// 1 for a device that reaches the top MCS. A long packet is worth the area that it takes alone. A
-// short one takes a place in a group whatever its rate, so its worth depends less on its SNR.
+// About 1 for a device that reaches the highest MCS, and more for a weaker one. A long packet's
+// value is proportional to the area that it would take alone. A short packet takes one position in
+// a group whatever its rate, so its value depends less on the SNR.
 float ValuePerBit(const RateTable& rates, float snr, int bits) {
   constexpr float kRateWeightOfShort = 1.5F;
   constexpr float kLongPacketBits = 4000;
@@ -87,8 +90,8 @@ void MakeRequest(const NrSlot& slot, const NrCandidate& candidate, const NrConfi
   if (candidate.is_retransmission()) request.area_alone = candidate.failed_shape.area();
   request.is_bulk = !candidate.is_retransmission() && request.fitting_prbs[0] == 0 &&
                     candidate.bits > slot.rates.At({nr.prbs}, slot.rates.min_mcs()).tbs_bits;
-  SetPace(slot, candidate, request);
-  request.claim = request.area_alone;
+  SetRequiredRate(slot, candidate, request);
+  request.quota_weight = request.area_alone;
   request.value_per_bit = ValuePerBit(slot.rates, snr, candidate.bits);
 }
 

@@ -6,10 +6,12 @@
 
 #include <hwy/contrib/sort/vqsort.h>
 
+#include "lib/base/check.h"
+
 namespace noma {
 namespace {
 
-bool GoesBeforeRanks(const NrCandidate& candidate) {
+bool HasAbsolutePriority(const NrCandidate& candidate) {
   constexpr int kShortPacketBits = 4096;
   const bool is_remainder = candidate.head_granted_bits > 0 &&
                             candidate.bits == candidate.head_bits &&
@@ -17,23 +19,25 @@ bool GoesBeforeRanks(const NrCandidate& candidate) {
   return !candidate.is_failing && (candidate.is_retransmission() || is_remainder);
 }
 
-// Lower for a higher rank. A float's bits are ordered as it is, but for the sign.
+// A sort key that is lower for a higher rank. Apart from the sign, floats have the same order as
+// their bit patterns.
 uint32_t OrderOf(const NrCandidate& candidate, float rank) {
   const auto bits = std::bit_cast<uint32_t>(rank);
   const uint32_t falling = bits >> 31 != 0 ? bits : ~bits & INT32_MAX;
-  return uint32_t{!GoesBeforeRanks(candidate)} << 31 | falling >> 1;
+  return uint32_t{!HasAbsolutePriority(candidate)} << 31 | falling >> 1;
 }
 
-// Lower for less recent data over the weight. A float's bits are nearly its logarithm, so fading is
-// a subtraction.
+// A sort key that rises with recent bits / weight. A float's bit pattern is nearly linear in its
+// logarithm, so exponential decay becomes a subtraction.
 uint32_t ServedOrderOf(const NrCandidate& candidate) {
   constexpr auto kFadePerSlot = static_cast<int64_t>((1 << 23) / kRecentBitsHalfLifeSlots);
   const auto bits = std::bit_cast<int32_t>(candidate.recent_bits_at_grant / candidate.weight);
   return std::max<int64_t>(bits - kFadePerSlot * candidate.idle_slots, 0) << 1;
 }
 
-// Drops keys that are not among the `count` lowest, by a bound from a sample. It may drop none.
-void DropMostOfTheRest(std::vector<uint64_t>& keys, size_t count) {
+// Drops most of the keys that are not among the `count` lowest, using a bound estimated from a
+// sample. It may drop none.
+void Preselect(std::vector<uint64_t>& keys, size_t count) {
   constexpr size_t kSample = 64;
   const size_t place = 3 * count * kSample / (2 * keys.size()) + 4;
   if (keys.size() < 4 * kSample || place >= kSample / 2) return;
@@ -51,8 +55,9 @@ void DropMostOfTheRest(std::vector<uint64_t>& keys, size_t count) {
   if (kept >= count) keys.resize(kept);
 }
 
-// Bulk requests claim area by their weights, and steeply by their shortfalls.
-float BulkClaim(const Request& request, const Request& first) {
+// A bulk request's quota is proportional to its weight and to the eighth power of its shortfall,
+// both relative to the first bulk request.
+float BulkQuotaWeight(const Request& request, const Request& first) {
   const float ratio = std::clamp(request.shortfall / first.shortfall, 0.25F, 2.0F);
   const float squared = ratio * ratio;
   return request.area_alone * (request.candidate->weight / first.candidate->weight) *
@@ -85,7 +90,7 @@ void RequestQueue::SortBest() {
   for (size_t i = 0; i < keys_.size(); ++i) {
     keys_[i] = uint64_t{OrderOf(candidates[i], priorities_[i].rank)} << 32 | i;
   }
-  DropMostOfTheRest(keys_, size_);
+  Preselect(keys_, size_);
 
   // The bits between the order and the candidate break ties, so that no id or row is favoured.
   candidate_mask_ = std::bit_ceil(candidates.size()) - 1;
@@ -102,23 +107,24 @@ void RequestQueue::MakeNext() {
   request.shortfall = priorities_[candidate].shortfall;
   if (!request.is_bulk) return;
   if (first_bulk_ == nullptr) first_bulk_ = &request;
-  request.claim = BulkClaim(request, *first_bulk_);
+  request.quota_weight = BulkQuotaWeight(request, *first_bulk_);
 }
 
 void RequestQueue::Take(int index) {
+  NOMA_DCHECK(index < made_ && !requests_[index].is_taken);
   if (index < demand_end_) Count(requests_[index], -1);
   requests_[index].is_taken = true;
 }
 
 const RequestQueue::Demand& RequestQueue::DemandOf(int grants) {
-  // So many leave each a quota too small to matter.
+  // With this many requests the quotas are negligible, so the sum can stop.
   const int ample_count = 2 * nr_.prbs + 64;
-  demand_.is_cut_short = false;
+  demand_.is_truncated = false;
   while (demand_count_ > grants) Count(requests_[--demand_end_], -1);
   while (demand_count_ < grants && demand_end_ < size_) {
-    demand_.is_cut_short =
+    demand_.is_truncated =
         demand_count_ >= ample_count && demand_.area >= kCongestedSlots * nr_.prbs;
-    if (demand_.is_cut_short) break;
+    if (demand_.is_truncated) break;
     Count((*this)[demand_end_++], 1);
   }
   return demand_;
@@ -127,7 +133,7 @@ const RequestQueue::Demand& RequestQueue::DemandOf(int grants) {
 void RequestQueue::Count(const Request& request, int sign) {
   if (request.is_taken) return;
   demand_.area += sign * double{request.area_alone};
-  demand_.claims += sign * double{request.claim};
+  demand_.quota_weights += sign * double{request.quota_weight};
   demand_count_ += sign;
 }
 

@@ -1,7 +1,10 @@
-// A slot's requests in the order of their ranks, and what those that are not yet taken ask for.
+// A slot's requests in order of rank, and the total demand of those not yet served.
 //
-// Only the devices that could be served are sorted, and a request is made when the search first
-// comes near it. So a long backlog costs little more than its ranks.
+// Only as many candidates as could be served are sorted, and each Request is built on first use. So
+// a long backlog costs little more than computing its ranks.
+//
+// Example: A, B and C have the ranks 5, 9 and 1, and C is a retransmission. The order is C, B, A.
+// With a capacity of 2, A is left out.
 #pragma once
 
 #include <cstdint>
@@ -9,6 +12,7 @@
 #include <span>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/nr/search/request.h"
 
 namespace hwy {
@@ -18,9 +22,10 @@ class Sorter;
 namespace noma {
 
 struct Priority {
-  float rank = 0;  // The highest goes first, and among equals the least served.
-  // Its fair share over what it has had, on any common scale. Devices with more data than a slot
-  // can carry may all be served in every slot, so order cannot even them out; their widths do.
+  float rank = 0;  // The highest is served first. Ties go to the least recently granted data.
+  // The device's fair share divided by what it has received, on any scale common to all devices.
+  // Devices with more data than a slot can carry may all be served in every slot. The order then
+  // has no effect on fairness, so this value decides how many PRBs each gets.
   float shortfall = 1;
 };
 
@@ -43,6 +48,7 @@ class RequestQueue {
 
   // References stay valid for the slot.
   Request& operator[](int index) {
+    NOMA_DCHECK(index >= 0 && index < size_);
     while (index >= made_) MakeNext();
     return requests_[index];
   }
@@ -51,8 +57,8 @@ class RequestQueue {
 
   struct Demand {
     double area = 0;
-    double claims = 0;
-    bool is_cut_short = false;  // The sums leave out the end of a long, congested queue.
+    double quota_weights = 0;
+    bool is_truncated = false;  // The sums omit the end of a long, congested queue.
   };
 
   // Of the first `grants` requests that are not taken.

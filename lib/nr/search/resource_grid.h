@@ -2,6 +2,10 @@
 //
 // Groups for the whole slot are placed from PRB 0 up, and those for half of it from the last PRB
 // down, in whichever half is emptier. So the free PRBs of each half stay contiguous.
+//
+// Example, on 10 PRBs: A takes 4 for the whole slot and gets PRBs 0 to 3. B takes 3 for half a slot
+// and gets 7 to 9 in the first half. C takes 2 for half a slot and gets 8 and 9 in the second. That
+// leaves 3 PRBs for a whole slot, or 4 for a half.
 #pragma once
 
 #include <algorithm>

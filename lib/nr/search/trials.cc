@@ -19,7 +19,8 @@ Widths WidthsToTry(const NrSlot& slot, const Request& anchor, const SearchLimits
   for (const int prbs : {unit - 1, unit, unit + 1}) add(prbs);
   for (int members = 2; members <= std::min(limits.max_group, 4); ++members) add(members * unit);
 
-  const float quota_prbs = limits.quota_per_claim * anchor.claim * (is_half_slot ? 2.0F : 1);
+  const float quota_prbs =
+      limits.area_per_quota_weight * anchor.quota_weight * (is_half_slot ? 2.0F : 1);
   const int widest = fitting > 0 ? std::min(3 * fitting, anchor.useful_prbs) : anchor.useful_prbs;
   const auto quota = static_cast<int>(std::min<float>(quota_prbs + 0.5F, widest));
   add(quota);
@@ -30,9 +31,9 @@ Widths WidthsToTry(const NrSlot& slot, const Request& anchor, const SearchLimits
     add(last.is_half_slot == is_half_slot ? last.prbs
         : is_half_slot                    ? 2 * last.prbs
                                           : last.prbs / 2);
-  } else if (anchor.timely_bits > 0) {
-    const int prbs =
-        FittingPrbs(slot, candidate, is_half_slot, anchor.timely_bits, anchor.useful_prbs);
+  } else if (anchor.required_bits_per_slot > 0) {
+    const int prbs = FittingPrbs(slot, candidate, is_half_slot, anchor.required_bits_per_slot,
+                                 anchor.useful_prbs);
     add(prbs > 0 ? prbs : anchor.useful_prbs);
   }
   return widths;
@@ -44,7 +45,8 @@ int McsToTry(const RateTable& rates, const Request& anchor, GroupShape shape, fl
   if (candidate.is_retransmission()) {
     return rate_step == 0 ? rates.WithSize(shape, candidate.bits) : kNoMcs;
   }
-  // A device with much to send then takes long steps, which leave a margin or room for partners.
+  // After these steps a bulk request takes larger ones, which leave SINR for a margin or for
+  // partners.
   constexpr int kNearRates = 2;
   const int steps = kNearRates + (anchor.is_bulk ? 3 : 0);
   int mcs = rate_step <= kNearRates ? mcs_of_step_before - 1 : mcs_of_step_before * 2 / 3;
@@ -53,7 +55,7 @@ int McsToTry(const RateTable& rates, const Request& anchor, GroupShape shape, fl
     mcs = std::max(rates.HighestAt(shape, sinr), rates.min_mcs());
   }
   if (rate_step >= steps || mcs < rates.min_mcs()) return kNoMcs;
-  return McsOfEqualPieces(rates, shape, candidate.bits, mcs);
+  return McsOfEqualSegments(rates, shape, candidate.bits, mcs);
 }
 
 }  // namespace noma

@@ -10,15 +10,15 @@ namespace {
 class Ath final : public Policy {
  public:
   explicit Ath(const PolicySettings& settings) : settings_(settings) {
-    survivors_.reserve(settings.max_group);
+    decodable_.reserve(settings.max_group);
   }
 
   void Choose(const Contenders& contenders, Group& group) override {
     SortStrongestFirst(contenders);
     const int clusters = (std::ssize(by_gain_) + settings_.max_group - 1) / settings_.max_group;
     for (int cluster = 0; cluster < clusters; ++cluster) {
-      FindSurvivors(contenders, cluster, clusters);
-      if (survivors_.size() > group.size()) group.assign(survivors_.rbegin(), survivors_.rend());
+      FindDecodable(contenders, cluster, clusters);
+      if (decodable_.size() > group.size()) group.assign(decodable_.rbegin(), decodable_.rend());
     }
   }
 
@@ -33,22 +33,22 @@ class Ath final : public Policy {
   }
 
   // Weakest first.
-  void FindSurvivors(const Contenders& contenders, int cluster, int clusters) {
-    survivors_.clear();
+  void FindDecodable(const Contenders& contenders, int cluster, int clusters) {
+    decodable_.clear();
     Interference interference;
     for (int place = settings_.max_group - 1; place >= 0; --place) {
       const size_t rank = place * clusters + cluster;
       if (rank >= by_gain_.size()) continue;
       const uint32_t row = by_gain_[rank].row;
       if (!Fits(contenders, row, interference)) continue;
-      survivors_.push_back({row, contenders.power_dbm[row]});
-      interference.Add(ReceivedDb(contenders, survivors_.back(), settings_.reference_power_dbm));
+      decodable_.push_back({row, contenders.power_dbm[row]});
+      interference.Add(ReceivedDb(contenders, decodable_.back(), settings_.reference_power_dbm));
     }
   }
 
   PolicySettings settings_;
   std::vector<Candidate> by_gain_;
-  std::vector<Member> survivors_;
+  std::vector<Member> decodable_;
 };
 
 }  // namespace

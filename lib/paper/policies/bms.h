@@ -12,9 +12,13 @@
 
 namespace noma {
 
-// Needs no sort. Interference only grows, so a device that the sorted scan passes over never fits
-// later, and each member is simply the weakest candidate that still fits.
-// O(devices + candidates * max_group), vectorised.
+// Example: A, B and C are received at 4, 8 and 20 times the noise, and each needs an SINR of 3. A
+// is the weakest and joins first. The next member then needs 3 × (1 + 4) = 15, so B is skipped and
+// C joins. The receiver decodes C and then A.
+//
+// This version does not sort. Interference only grows, so a device that is skipped cannot fit
+// later, and each new member is the weakest candidate that still fits. O(devices + candidates *
+// max_group), vectorised.
 std::unique_ptr<Policy> MakeBms(const PolicySettings& settings);
 
 // The algorithm as printed: filter, sort, scan. The reference for tests and benchmarks.

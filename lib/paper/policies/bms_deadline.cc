@@ -14,32 +14,34 @@ class BmsDeadline final : public Policy {
         search_(settings, /*power_step_db=*/0) {}
 
   void Choose(const Contenders& contenders, Group& group) override {
-    OpenBidsAtOwnPowers(contenders, reference_power_dbm_, search_);
+    SetCandidatesAtOwnPowers(contenders, reference_power_dbm_, search_);
     SetGroupAtOwnPowers(contenders, search_.Find(contenders), group);
   }
 
  private:
   double reference_power_dbm_;
-  BidSearch search_;
+  PaperGroupSearch search_;
 };
 
 }  // namespace
 
-void OpenBidsAtOwnPowers(const Contenders& contenders, double reference_power_dbm,
-                         BidSearch& search) {
-  search.OpenBids(contenders, [&](Bids& bids) {
-    for (uint32_t i = 0; i < bids.size(); ++i) {
-      const uint32_t row = bids.row[i];
-      bids.least_power[i] =
+void SetCandidatesAtOwnPowers(const Contenders& contenders, double reference_power_dbm,
+                              PaperGroupSearch& search) {
+  search.SetCandidates(contenders, [&](LinkBudgets& candidates) {
+    for (uint32_t i = 0; i < candidates.size(); ++i) {
+      const uint32_t row = candidates.row[i];
+      candidates.min_power[i] =
           ReceivedDb(contenders, {row, contenders.power_dbm[row]}, reference_power_dbm);
-      bids.turn[i] = contenders.snr_db[row];
+      candidates.order_key[i] = contenders.snr_db[row];
     }
-    ColumnDbToLinear(bids.least_power);
+    ColumnDbToLinear(candidates.min_power);
   });
 }
 
-void SetGroupAtOwnPowers(const Contenders& contenders, std::span<const Bid> members, Group& group) {
-  for (const Bid& bid : members) group.push_back({bid.row, contenders.power_dbm[bid.row]});
+void SetGroupAtOwnPowers(const Contenders& contenders, std::span<const LinkBudget> members,
+                         Group& group) {
+  for (const LinkBudget& candidate : members)
+    group.push_back({candidate.row, contenders.power_dbm[candidate.row]});
   std::reverse(group.begin(), group.end());
 }
 

@@ -17,33 +17,34 @@ class BmsFair final : public Policy {
 
   void Choose(const Contenders& contenders, Group& group) override {
     recent_grants_.resize(contenders.size());
-    handicaps_.resize(contenders.size());
-    if (std::exchange(frame_, contenders.frame) != contenders.frame) Fade();
+    penalties_.resize(contenders.size());
+    if (std::exchange(frame_, contenders.frame) != contenders.frame) DecayCounts();
 
-    OpenBidsAtOwnPowers(contenders, reference_power_dbm_, search_);
+    SetCandidatesAtOwnPowers(contenders, reference_power_dbm_, search_);
     float fewest = kInfinity;
     for (const uint32_t row : search_.rows()) fewest = std::min(fewest, recent_grants_[row]);
-    // One grant more outweighs a slot or two of deadline, but not a packet's last chance. The
-    // logarithm keeps even the most served devices apart.
+    // The scale makes one extra grant count for more than a slot or two of deadline, but for less
+    // than a packet's last opportunity. The logarithm keeps the urgencies of heavily served devices
+    // distinguishable.
     for (const uint32_t row : search_.rows()) {
-      handicaps_[row] = static_cast<float>(2 * Log(1 + (recent_grants_[row] - fewest) / 4));
+      penalties_[row] = static_cast<float>(2 * Log(1 + (recent_grants_[row] - fewest) / 4));
     }
-    SetGroupAtOwnPowers(contenders, search_.Find(contenders, handicaps_), group);
+    SetGroupAtOwnPowers(contenders, search_.Find(contenders, penalties_), group);
     for (const Member& member : group) ++recent_grants_[member.row];
   }
 
  private:
-  void Fade() {
+  void DecayCounts() {
     constexpr float kKeptPerFrame = 0.99F;
-    constexpr float kForgotten = 1e-6F;  // Arithmetic on subnormal numbers is slow.
-    for (float& grants : recent_grants_) grants = grants < kForgotten ? 0 : grants * kKeptPerFrame;
+    constexpr float kNegligible = 1e-6F;  // Arithmetic on subnormal numbers is slow.
+    for (float& grants : recent_grants_) grants = grants < kNegligible ? 0 : grants * kKeptPerFrame;
   }
 
   double reference_power_dbm_;
-  BidSearch search_;
+  PaperGroupSearch search_;
   FrameNumber frame_ = 0;
   std::vector<float> recent_grants_;  // By row.
-  std::vector<float> handicaps_;
+  std::vector<float> penalties_;
 };
 
 }  // namespace

@@ -79,9 +79,9 @@ class Bms final : public Policy {
  public:
   explicit Bms(const PolicySettings& settings) : settings_(settings) {}
 
-  // The scan goes up in SNR, so it can take the channels below any level first, and never look at
-  // the rest if the group is full by then. The level changes only the speed; the last group
-  // suggests one.
+  // The scan is in order of rising SNR. So it can process the devices below split_db_ first, and
+  // skip the rest if the group is full by then. The split affects only the speed, and is set from
+  // the previous group.
   void Choose(const Contenders& contenders, Group& group) override {
     Interference interference;
     Extend(contenders, {.high_db = split_db_}, interference, group);
@@ -112,8 +112,8 @@ class Bms final : public Policy {
     ListCandidateRows(contenders, rows_, band);
     const auto size = static_cast<uint32_t>(rows_.size());
     for (std::vector<float>* column : {&snr_db_, &headroom_db_}) {
-      // Reserved for the worst case, so that no later slot allocates, but touched only as far as
-      // used.
+      // Reserve for the worst case, so that no later slot allocates, but write only the part in
+      // use.
       column->reserve(contenders.size() + Shortlist::kPadding);
       column->resize(std::max<size_t>(column->size(), size + Shortlist::kPadding));
     }

@@ -6,7 +6,7 @@
 namespace noma {
 namespace {
 
-// A scenario may share the seed, and its draws must not come back as ranks.
+// A separate random stream, so that the ranks are independent of a scenario with the same seed.
 constexpr uint64_t kRankingStream = UINT64_MAX - 1;
 
 class RankingPolicy final : public Policy {

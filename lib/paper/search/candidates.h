@@ -1,4 +1,7 @@
 // A candidate is a device with a packet that would decode if it had the block to itself.
+//
+// Example: three devices need an SINR of 3. A is received at 4 times the noise, B at 2, and C at 20
+// but has no packet. Only A is a candidate.
 #pragma once
 
 #include <cstdint>
@@ -30,17 +33,17 @@ inline bool Fits(const Contenders& contenders, uint32_t row, const Interference&
   return contenders.headroom_db(row) >= interference.min_headroom_db();
 }
 
-// From low_db up to, but not at, high_db.
+// The range [low_db, high_db).
 struct SnrBand {
   float low_db = -kInfinity;
   float high_db = kInfinity;
 };
 
-// Replaces `rows` with those of the candidates in the band, rising. Vectorised.
+// Sets `rows` to the rows of the candidates whose SNR is in the band, in rising order. Vectorised.
 void ListCandidateRows(const Contenders& contenders, std::vector<uint32_t>& rows,
                        SnrBand band = {});
 
-// The same written plainly, for the policies that sort.
+// A scalar version, for the policies that sort.
 inline void ListCandidates(const Contenders& contenders, std::vector<Candidate>& candidates) {
   candidates.clear();
   candidates.reserve(contenders.size());

@@ -1,5 +1,6 @@
 #include <bit>
 
+#include "lib/base/check.h"
 #include "lib/paper/search/candidates.h"
 
 // Highway compiles the rest of this file once for each instruction set.
@@ -60,6 +61,8 @@ namespace noma {
 HWY_EXPORT(WriteCandidateRows);
 
 void ListCandidateRows(const Contenders& contenders, std::vector<uint32_t>& rows, SnrBand band) {
+  NOMA_DCHECK(contenders.snr_db.size() == contenders.size());
+  NOMA_DCHECK(contenders.needed_snr_db.size() == contenders.size());
   rows.resize(contenders.size());
   rows.resize(HWY_DYNAMIC_DISPATCH(WriteCandidateRows)(contenders, band, rows.data()));
 }

@@ -1,4 +1,4 @@
-// What the vector kernel of bms reads.
+// The input of the SIMD kernel of bms.
 #pragma once
 
 #include <cstdint>

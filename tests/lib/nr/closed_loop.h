@@ -27,7 +27,7 @@ class ClosedLoop {
         checker(setup.cell),
         network(setup, seed, /*replays_feedback=*/false, [this](const PacketFate& packet) {
           scorer_.Add(packet);
-          delivered[packet.device] += packet.fate == Fate::kDelivered ? 1 : 0;
+          delivered[packet.device] += packet.pending == Fate::kDelivered ? 1 : 0;
         }) {}
 
   // Stops at the first broken rule.

@@ -73,7 +73,7 @@ TEST(LinkAdaptation, LearnsOneDevicesOffsetWithoutBlamingTheCell) {
   const LinkEstimate learned = loop.cell->link_estimate();
   const double of_cell_db = learned.snr_offset_db - learned.decoder_loss_db;
   EXPECT_NEAR(of_cell_db, 0, 1.5);
-  EXPECT_NEAR(loop.cell->StateOf(0).snr_offset_db + of_cell_db, -8, 1.5);
+  EXPECT_NEAR(loop.cell->StateOf(DeviceRow{0}).snr_offset_db + of_cell_db, -8, 1.5);
 }
 
 TEST(LinkAdaptation, FailuresThatNoSinrExplainsDoNotWidenEveryGrant) {

@@ -119,7 +119,7 @@ TEST_P(EveryNrPolicy, KeepsTheRulesThroughUpdatesAndRemovals) {
     const auto cell = Must(NrCell::Create(first));
     NrRuleChecker checker(first);
     ScenarioSource source(RandomScenario(first, random), first);
-    std::deque<Feedback> verdicts;
+    std::deque<Feedback> results;
     for (NrReport report; *source.Next(report);) {
       if (report.time.slot == 0) {
         CellConfig next = RandomSetup(name(), random).cell;
@@ -130,14 +130,13 @@ TEST_P(EveryNrPolicy, KeepsTheRulesThroughUpdatesAndRemovals) {
         cell->Remove(leaving);
         checker.Forget(leaving[0]);
       }
-      for (; !verdicts.empty() && verdicts.front().granted_for < report.time;
-           verdicts.pop_front()) {
-        report.feedback.push_back(verdicts.front());
+      for (; !results.empty() && results.front().granted_for < report.time; results.pop_front()) {
+        report.feedback.push_back(results.front());
       }
       ASSERT_THAT(cell->Schedule(report), IsOk());
       ASSERT_THAT(checker.Check(report, cell->decision()), IsOk());
       for (const NrGrant& grant : cell->decision().grants) {
-        verdicts.push_back({grant.device, cell->decision().time, random.Chance(0.6)});
+        results.push_back({grant.device, cell->decision().time, random.Chance(0.6)});
       }
     }
   }

@@ -4,7 +4,7 @@
 #include "lib/nr/search/group_batch.h"
 #include "lib/nr/search/headroom.h"
 #include "lib/nr/search/partner_pool.h"
-#include "lib/nr/search/trial_memory.h"
+#include "lib/nr/search/trial_cache.h"
 #include "lib/radio/units.h"
 
 namespace noma {
@@ -172,7 +172,7 @@ TEST(RequestQueue, HoldsTheHighestRanksInOrderAndAmongEqualsTheLeastServed) {
   }
 }
 
-TEST(TrialRecord, FollowsTheWinnersAndSearchesEverMoreRarely) {
+TEST(TrialRecord, FollowsTheBestTrialAndSearchesLessOften) {
   const Trial narrow({1}, 0, true);
   const Trial wide({275, true}, 4, false);
   EXPECT_EQ(wide.shape(), (GroupShape{275, true}));
@@ -181,20 +181,14 @@ TEST(TrialRecord, FollowsTheWinnersAndSearchesEverMoreRarely) {
   int searches = 0;
   for (int anchor = 0; anchor < 10'000; ++anchor) {
     if (anchor == 5000) {
-      EXPECT_THAT(record.favourites(), testing::ElementsAre(narrow));
+      EXPECT_THAT(record.likely_best(), testing::ElementsAre(narrow));
     }
     if (!record.IsFullSearchDue()) continue;
     ++searches;
-    record.Vote(anchor < 5000 ? narrow : wide);
+    record.RecordBest(anchor < 5000 ? narrow : wide);
   }
-  EXPECT_THAT(record.favourites(), testing::ElementsAre(wide));
+  EXPECT_THAT(record.likely_best(), testing::ElementsAre(wide));
   EXPECT_NEAR(searches, 100, 20);
-}
-
-TEST(Headroom, TheExampleInItsHeader) {
-  const Headroom headroom(/*target_sinr=*/3, /*min_signal=*/0, /*max_signal=*/10);
-  EXPECT_FLOAT_EQ(headroom.OpeningFor(Coupling::DecodedFirst(1e-9F, 0)).SinrAt(12), 3);
-  EXPECT_NEAR(headroom.OpeningFor(Coupling::DecodedLast(1e-9F, 0, 1)).ceiling, 2.33, 0.01);
 }
 
 TEST(Headroom, WhatItAdmitsReachesItsTargets) {
@@ -219,9 +213,9 @@ TEST(Headroom, WhatItAdmitsReachesItsTargets) {
       const bool goes_first = random.Chance(0.5);
       const Coupling coupling = goes_first ? Coupling::DecodedFirst(residual, noise)
                                            : Coupling::DecodedLast(residual, noise, group.size);
-      const Opening opening = headroom.OpeningFor(coupling);
-      const float signal = std::min(member.max_signal, opening.ceiling);
-      if (signal < member.min_signal || opening.SinrAt(signal) < member.target_sinr) continue;
+      const JoinLimits limits = headroom.LimitsFor(coupling);
+      const float signal = std::min(member.max_signal, limits.signal_limit);
+      if (signal < member.min_signal || limits.SinrAt(signal) < member.target_sinr) continue;
       headroom.Add(coupling, member.target_sinr, member.min_signal, member.max_signal);
       const auto end = group.members.begin() + ++group.size;
       end[-1] = member;

@@ -28,7 +28,7 @@ struct LoneDevice {
       if (decision.grants.empty() || !decodes) continue;
       feedback[SlotsAfter(decision.time, 2, 20)] = {1, decision.time, *decodes};
     }
-    return cell->StoryOf(0);
+    return cell->StoryOf(DeviceRow{0});
   }
 
   LossReason Reason() const { return Play().counts.main_reason; }
@@ -105,7 +105,7 @@ TEST(NrStory, BuffersThatGrowInOverloadAreCrowdedOut) {
       level_bytes[grant.device] -= std::min<int64_t>(grant.tbs_bits / 8, level_bytes[grant.device]);
     }
   }
-  EXPECT_EQ(cell->counts()[0].main_reason, LossReason::kCrowdedOut);
+  EXPECT_EQ(cell->counts()[DeviceRow{0}].main_reason, LossReason::kCrowdedOut);
 }
 
 TEST(NrStory, MakingUpTheShortfallEndsTheLosses) {
@@ -129,7 +129,7 @@ TEST(NrStory, InOverloadTheCountsAddUpAndTheGrantsAreUnchanged) {
 
   uint64_t offered = 0;
   uint64_t lost = 0;
-  for (uint32_t row = 0; row < loop.cell->devices().size(); ++row) {
+  for (DeviceRow row{}; row < loop.cell->devices().size(); ++row) {
     const DeviceStory story = loop.cell->StoryOf(row);
     EXPECT_EQ(story.counts.delivered, loop.delivered[story.device]) << story.device;
     offered += story.offered;

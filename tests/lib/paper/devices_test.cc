@@ -52,7 +52,7 @@ TEST(Battery, EqualLevelsDrainItExactly) {
     config.device_defaults = {.battery_j = 0.2, .power_levels = levels};
     Cell cell = Must(Cell::Create(config, {.power_levels = kMaxPowerLevels}));
     for (int frame = 0; frame < levels; ++frame) ASSERT_EQ(PlayFrame(cell, frame, 100).nsd, 1);
-    EXPECT_EQ(cell.devices().battery_j(0), 0) << levels;
+    EXPECT_EQ(cell.devices().battery_j(DeviceRow{0}), 0) << levels;
   }
 }
 

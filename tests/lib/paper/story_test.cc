@@ -172,7 +172,7 @@ TEST_F(PaperStory, LossesAddUpToTheResultsThroughRemovals) {
   int64_t lost = 0;
   for (const uint64_t count : cell_.counts().cell_losses()) lost += static_cast<int64_t>(count);
   EXPECT_EQ(lost, expired);
-  for (uint32_t row = 0; row < cell_.devices().size(); ++row) {
+  for (DeviceRow row{}; row < cell_.devices().size(); ++row) {
     EXPECT_LE(cell_.StoryOf(row).offered, 84);  // Each id is removed every 84 frames.
   }
 }

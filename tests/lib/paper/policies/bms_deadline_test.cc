@@ -5,7 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "lib/paper/policies/bms.h"
-#include "lib/paper/search/outlook.h"
+#include "lib/paper/search/urgency_estimator.h"
 #include "tests/lib/paper/policies/test_block.h"
 
 namespace noma {
@@ -62,12 +62,13 @@ TEST(BmsDeadline, MatchesExhaustiveSearchInSizeAndUrgency) {
   for (int trial = 0; trial < 600; ++trial) {
     const TestBlock block = TestBlock::Draw(random, {9, true, trial % 2 * 5.0});
     const int max_group = 1 + trial % 7;
-    Outlook outlook(1);
-    outlook.Observe(block.contenders());
+    UrgencyEstimator estimator(1);
+    estimator.Observe(block.contenders());
     const auto urgency_of = [&](const Group& group) {
       double urgency = 0;
       for (const Member& member : group) {
-        urgency += std::exp(-double{outlook.Chances(block.contenders(), member.row)});
+        urgency +=
+            std::exp(-double{estimator.ExpectedOpportunities(block.contenders(), member.row)});
       }
       return urgency;
     };
@@ -82,7 +83,7 @@ TEST(BmsDeadline, MatchesExhaustiveSearchInSizeAndUrgency) {
   }
 }
 
-// With too many bids for exhaustive search, bms is the reference.
+// With too many candidates for exhaustive search, bms is the reference.
 TEST(BmsDeadline, MatchesTheSizeOfBmsInACrowdAtEqualPowers) {
   Random random(2);
   for (int trial = 0; trial < 40; ++trial) {

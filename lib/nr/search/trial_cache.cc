@@ -1,4 +1,4 @@
-#include "lib/nr/search/trial_memory.h"
+#include "lib/nr/search/trial_cache.h"
 
 #include <algorithm>
 #include <utility>
@@ -6,7 +6,7 @@
 namespace noma {
 namespace {
 
-// The kinds of anchor.
+// The classes of anchor.
 constexpr int kSnrClasses = 23;    // Of 2 dB, from -4 dB.
 constexpr int kSizeClasses = 24;   // Of a third of an octave, from 32 bits.
 constexpr int kRepeatClasses = 4;  // New data, or the share of a block that is missing.
@@ -23,32 +23,33 @@ bool TrialRecord::IsFullSearchDue() {
     --anchors_to_next_search_;
     return false;
   }
-  // The gap grows from 0 to 135 anchors as the votes add up.
+  // The interval between full searches grows from 0 to 135 anchors.
   searches_ = std::min(searches_ + 1, 30);
   anchors_to_next_search_ = searches_ * searches_ * 3 / 20;
   return true;
 }
 
-void TrialRecord::Vote(Trial winner) {
-  constexpr int kVote = 30;
-  for (uint8_t& votes : votes_) votes -= (votes + 7) / 8;
+void TrialRecord::RecordBest(Trial best) {
+  constexpr int kScoreOfBest = 30;
+  for (uint8_t& score : scores_) score -= (score + 7) / 8;
   int place = 0;
-  while (place < kTrialsKept - 1 && trials_[place] != winner) ++place;
-  if (std::exchange(trials_[place], winner) != winner) votes_[place] = 0;
-  votes_[place] += kVote;
-  for (; place > 0 && votes_[place] >= votes_[place - 1]; --place) {
+  while (place < kTrialsKept - 1 && trials_[place] != best) ++place;
+  if (std::exchange(trials_[place], best) != best) scores_[place] = 0;
+  scores_[place] += kScoreOfBest;
+  for (; place > 0 && scores_[place] >= scores_[place - 1]; --place) {
     std::swap(trials_[place], trials_[place - 1]);
-    std::swap(votes_[place], votes_[place - 1]);
+    std::swap(scores_[place], scores_[place - 1]);
   }
-  constexpr int kMaxFavourites = 3;
-  favourites_ = 1;
-  while (favourites_ < kMaxFavourites && 20 * votes_[favourites_] > 3 * votes_[0]) ++favourites_;
+  constexpr int kMaxLikely = 3;
+  likely_count_ = 1;
+  while (likely_count_ < kMaxLikely && 20 * scores_[likely_count_] > 3 * scores_[0])
+    ++likely_count_;
 }
 
-TrialMemory::TrialMemory(bool is_used)
+TrialCache::TrialCache(bool is_used)
     : records_(is_used ? kSnrClasses * kSizeClasses * kRepeatClasses * kCongestionClasses : 0) {}
 
-TrialRecord& TrialMemory::RecordFor(const NrCandidate& anchor, float congestion) {
+TrialRecord& TrialCache::RecordFor(const NrCandidate& anchor, float congestion) {
   const auto bits = static_cast<float>(anchor.bits);
   int index = ClassOf(2 * congestion, kCongestionClasses);
   index =

@@ -1,4 +1,4 @@
-#include "lib/paper/search/outlook.h"
+#include "lib/paper/search/urgency_estimator.h"
 
 #include <utility>
 
@@ -6,8 +6,8 @@
 
 namespace noma {
 
-void Outlook::Observe(const Contenders& contenders) {
-  slot_share_gone_ = static_cast<float>(contenders.rb + 1) / resource_blocks_;
+void UrgencyEstimator::Observe(const Contenders& contenders) {
+  elapsed_slot_share_ = static_cast<float>(contenders.rb + 1) / resource_blocks_;
   if (contenders.continues_last_block) {
     if (repeats_++ == 0)
       repeated_snr_db_.assign(contenders.snr_db.begin(), contenders.snr_db.end());
@@ -24,7 +24,7 @@ void Outlook::Observe(const Contenders& contenders) {
   Add(contenders.snr_db, 1);
 }
 
-void Outlook::Add(std::span<const float> snr_db, float times) {
+void UrgencyEstimator::Add(std::span<const float> snr_db, float times) {
   for (size_t row = 0; row < snr_db.size(); ++row) {
     const float value_db = snr_db[row];
     snr_sum_db_[row] += value_db > -kInfinity ? times * value_db : 0;

@@ -1,18 +1,18 @@
-#include "lib/nr/search/group_contest.h"
+#include "lib/nr/search/group_selector.h"
 
 #include <utility>
 
 namespace noma {
 
-void GroupContest::Start(const LinkForecast& link, bool sets_powers, float area_price) {
+void GroupSelector::Start(const LinkForecast& link, bool sets_powers, float area_price) {
   link_ = &link;
   sets_powers_ = sets_powers;
   area_price_ = area_price;
-  winner_.size = 0;
-  winning_score_ = -kInfinity;
+  best_.size = 0;
+  best_score_ = -kInfinity;
 }
 
-void GroupContest::Evaluate() {
+void GroupSelector::Evaluate() {
   const int lanes = std::exchange(lanes_, 0);
   if (lanes == 0) return;
   EvaluateGroups(batch_, lanes, std::exchange(max_size_, 0), *link_, sets_powers_);
@@ -23,16 +23,16 @@ void GroupContest::Evaluate() {
     const float value = batch_.expected_value[lane];
     const float score = area_price_ > 0 ? (value - area_price_ * entry.cost) / entry.anchor_progress
                                         : value / entry.cost;
-    best_lane = score > winning_score_ ? lane : best_lane;
-    winning_score_ = Most(score, winning_score_);
+    best_lane = score > best_score_ ? lane : best_lane;
+    best_score_ = Most(score, best_score_);
   }
   if (best_lane < 0) return;
-  const Entry& best = entries_[best_lane];
-  winning_trial_ = best.trial;
-  winning_value_ = batch_.expected_value[best_lane];
-  winner_.shape = best.trial.shape();
-  winner_.size = batch_.sizes[best_lane];
-  std::copy_n(best.members, winner_.size, winner_.members.begin());
+  const Entry& chosen = entries_[best_lane];
+  best_trial_ = chosen.trial;
+  best_value_ = batch_.expected_value[best_lane];
+  best_.shape = chosen.trial.shape();
+  best_.size = batch_.sizes[best_lane];
+  std::copy_n(chosen.members, best_.size, best_.members.begin());
 }
 
 }  // namespace noma
