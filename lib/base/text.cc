@@ -7,9 +7,7 @@
 #include <absl/strings/escaping.h>
 
 namespace noma {
-namespace {
 
-// Insertions, deletions, replacements and swaps of neighbours (optimal string alignment).
 size_t EditDistance(std::string_view from, std::string_view to) {
   std::vector<std::vector<size_t>> edits(from.size() + 1, std::vector<size_t>(to.size() + 1));
   std::iota(edits[0].begin(), edits[0].end(), 0);
@@ -25,8 +23,6 @@ size_t EditDistance(std::string_view from, std::string_view to) {
   }
   return edits.back().back();
 }
-
-}  // namespace
 
 std::string DidYouMean(std::string_view typed, std::span<const std::string_view> names) {
   constexpr size_t kLongestName = 64;

@@ -92,6 +92,10 @@ std::string NamesIn(const Table& table) {
   return names;
 }
 
+// The fewest insertions, deletions, replacements and swaps of adjacent bytes that turn one text
+// into the other (optimal string alignment).
+size_t EditDistance(std::string_view from, std::string_view to);
+
 // " (did you mean NAME?)" for the nearest of `names`, or nothing if none is near.
 std::string DidYouMean(std::string_view typed, std::span<const std::string_view> names);
 

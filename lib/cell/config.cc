@@ -85,8 +85,7 @@ std::optional<std::string> ExplainFailedGrants(const CellConfig& config) {
   return fmt::format(
       "grants fail, and {} has no margin: it sets each power to the least that decodes, so any "
       "error in an SNR fails half of them or more; set sinr_margin_db (--sinr-margin-db), or use "
-      "an NR "
-      "cell, which learns its margins",
+      "an NR cell, which learns its margins",
       config.policy);
 }
 

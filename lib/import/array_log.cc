@@ -30,8 +30,9 @@ struct SnrMatrix {
   }
 };
 
-// Whether the first series never falls and mostly differs, as no channel does.
-bool StartsWithClock(const SnrMatrix& matrix) {
+// Whether the first series never decreases and often increases, so that it holds times and not
+// SNRs.
+bool StartsWithTimeSeries(const SnrMatrix& matrix) {
   constexpr size_t kLeastRises = 5;
   size_t rises = 0;
   for (size_t time = 1; time < matrix.times(); ++time) {
@@ -52,7 +53,7 @@ FileResult AddMatrix(std::string_view layout, const SnrMatrix& matrix, const Log
       !options.snr_columns.empty() || !options.buffer_column.empty()) {
     return refuse("so it has no names to choose columns by");
   }
-  if (StartsWithClock(matrix)) {
+  if (StartsWithTimeSeries(matrix)) {
     return refuse(
         "whose first series only rises, like a clock; save it as CSV with a header, such "
         "as time,snr");
@@ -99,22 +100,22 @@ char SeparatorOfNumbers(std::string_view row) {
   return RE2::PartialMatch(row, kSpaceBetweenNumbers) ? ' ' : ',';
 }
 
-// Of a lone column, which TableReader does not take for a table.
+// For a file with a single column, which TableReader does not treat as a table.
 bool IsHeaderOfDecibels(std::string_view text) {
   const ChannelName name = ReadChannelName(text);
   return name.rank > 0 && name.other_words.empty() &&
          name.unit.value_or(ChannelUnit::kDb) == ChannelUnit::kDb;
 }
 
-Status AppendMatrixRow(const std::vector<std::string_view>& cells, SnrMatrix& matrix) {
-  if (cells.size() != matrix.columns) {
-    return Invalid("the row has {} values and the first {}", cells.size(), matrix.columns);
+Status AppendMatrixRow(const std::vector<std::string_view>& fields, SnrMatrix& matrix) {
+  if (fields.size() != matrix.columns) {
+    return Invalid("the row has {} values and the first {}", fields.size(), matrix.columns);
   }
   if (std::ssize(matrix.values) > kMaxSamples) return Invalid("has over {} of them", kMaxSamples);
-  for (const std::string_view cell : cells) {
+  for (const std::string_view field : fields) {
     double& value = matrix.values.emplace_back(NAN);
-    if (IsMissing(cell) || IsSpreadsheetError(cell)) continue;
-    NOMA_RETURN_IF_ERROR(ParseNumber(cell, {.point = true, .comma = true}, value));
+    if (IsMissing(field) || IsSpreadsheetError(field)) continue;
+    NOMA_RETURN_IF_ERROR(ParseNumber(field, {.point = true, .comma = true}, value));
   }
   return OkStatus();
 }
@@ -180,7 +181,7 @@ class VectorLog {
     if (!options.snr_columns.empty()) wanted_.assign(1, options.snr_columns.front());
   }
 
-  // Of the vectors that a module has, only the most wanted counts.
+  // If a module has several of the wanted vectors, only the first in that list is read.
   FileResult Read(Measurements& log) {
     NOMA_ASSIGN_OR_RETURN(const ChannelScale scale,
                           ChannelScale::Create(wanted_.front(), {}, options_, {.point = true}));
@@ -192,7 +193,8 @@ class VectorLog {
         if (!has_row) break;
         const size_t rank = RankOfRow();
         if (rank == wanted_.size()) continue;
-        const std::pair<std::string, std::string> module(Cell(format_.cell), Cell(format_.device));
+        const std::pair<std::string, std::string> module(Field(format_.cell),
+                                                         Field(format_.device));
         size_t& best = best_ranks.try_emplace(module, rank).first->second;
         best = std::min(best, rank);
         if (!is_survey && rank == best)
@@ -206,22 +208,22 @@ class VectorLog {
   }
 
  private:
-  std::string_view Cell(std::string_view name) const {
+  std::string_view Field(std::string_view name) const {
     const std::vector<Column>& columns = table_.columns();
     const auto is_named = [name](const Column& column) {
       return KeyOf(column.name) == KeyOf(name);
     };
     const auto found = std::find_if(columns.begin(), columns.end(), is_named);
-    return found == columns.end() ? "" : table_.cell(static_cast<int>(found - columns.begin()));
+    return found == columns.end() ? "" : table_.field(static_cast<int>(found - columns.begin()));
   }
 
   size_t RankOfRow() const {
     const auto keeps = [this](const RowFilter& filter) {
-      return filter.Keeps(Cell(filter.column));
+      return filter.Keeps(Field(filter.column));
     };
-    if (Cell("vecvalue").empty() || !std::ranges::all_of(options_.filters, keeps))
+    if (Field("vecvalue").empty() || !std::ranges::all_of(options_.filters, keeps))
       return wanted_.size();
-    const std::string_view name = Cell("name");
+    const std::string_view name = Field("name");
     const auto is_name = [name](std::string_view wanted) {
       return name == wanted || name.substr(0, name.find(':')) == wanted;
     };
@@ -229,19 +231,19 @@ class VectorLog {
   }
 
   Status AddRow(const ChannelScale& scale, Measurements& log) {
-    times_.Split(Cell(format_.time), ' ');
-    values_.Split(Cell("vecvalue"), ' ');
-    if (times_.cells().size() != values_.cells().size()) {
-      return Invalid("the vector has {} times and {} values", times_.cells().size(),
-                     values_.cells().size());
+    times_.Split(Field(format_.time), ' ');
+    values_.Split(Field("vecvalue"), ' ');
+    if (times_.fields().size() != values_.fields().size()) {
+      return Invalid("the vector has {} times and {} values", times_.fields().size(),
+                     values_.fields().size());
     }
     TimeScale time(format_.time, {.time_unit_seconds = 1}, {.point = true});
-    const std::string_view device = Cell(format_.device);
-    const std::string_view run = Cell(format_.cell);
-    for (size_t i = 0; i < times_.cells().size(); ++i) {
-      NOMA_ASSIGN_OR_RETURN(const double seconds, time.Seconds(times_.cells()[i], log));
+    const std::string_view device = Field(format_.device);
+    const std::string_view run = Field(format_.cell);
+    for (size_t i = 0; i < times_.fields().size(); ++i) {
+      NOMA_ASSIGN_OR_RETURN(const double seconds, time.Seconds(times_.fields()[i], log));
       NOMA_ASSIGN_OR_RETURN(const std::optional<double> snr_db,
-                            scale.SnrDb(values_.cells()[i], log));
+                            scale.SnrDb(values_.fields()[i], log));
       if (snr_db)
         NOMA_RETURN_IF_ERROR(log.Add({seconds, device, *snr_db, 0, run, /*is_rnti=*/true}));
     }
@@ -252,8 +254,8 @@ class VectorLog {
   TableReader& table_;
   const LogOptions& options_;
   std::vector<std::string_view> wanted_;
-  CellSplitter times_;
-  CellSplitter values_;
+  FieldSplitter times_;
+  FieldSplitter values_;
 };
 
 }  // namespace
@@ -261,7 +263,7 @@ class VectorLog {
 FileResult ReadMatrixLog(const LogFile& file, const LogOptions& options, Measurements& log) {
   static const RE2 kNoRow(R"([,;\t]*|#( .*|[^!?/]*)|```.*|sep=.)");
   SnrMatrix matrix;
-  CellSplitter splitter;
+  FieldSplitter splitter;
   char separator = 0;
   for (LineReader lines(file.text);;) {
     const StatusOr<bool> has_line = lines.Next();
@@ -272,13 +274,13 @@ FileResult ReadMatrixLog(const LogFile& file, const LogOptions& options, Measure
     const bool is_first = matrix.values.empty();
     if (is_first) separator = SeparatorOfNumbers(row);
     splitter.Split(lines.line(), separator);
-    const std::vector<std::string_view>& cells = splitter.cells();
-    if (is_first && cells.size() == 1 && IsHeaderOfDecibels(row)) continue;
-    if (is_first && !IsMostlyNumbers(cells)) return std::nullopt;
-    if (is_first) matrix.columns = cells.size();
-    if (cells.size() < matrix.columns && !lines.is_terminated()) {
+    const std::vector<std::string_view>& fields = splitter.fields();
+    if (is_first && fields.size() == 1 && IsHeaderOfDecibels(row)) continue;
+    if (is_first && !IsMostlyNumbers(fields)) return std::nullopt;
+    if (is_first) matrix.columns = fields.size();
+    if (fields.size() < matrix.columns && !lines.is_terminated()) {
       log.Skip(kSkippedCutShort);
-    } else if (const Status status = AppendMatrixRow(cells, matrix); !status.ok()) {
+    } else if (const Status status = AppendMatrixRow(fields, matrix); !status.ok()) {
       return Error(StatusCode::kNotFound, "{}: the file starts like a matrix of numbers, but {}",
                    lines.place(), MessageOf(status));
     }

@@ -32,9 +32,9 @@ std::vector<std::string> WordsOf(std::string_view name) {
       i += words.emplace_back(rest.starts_with("snr") ? "snr" : "sinr").size() - 1;
       is_in_word = false;
     } else if (IsLetter(name[i]) || IsDigit(name[i]) || (name[i] & 0x80) != 0) {
-      const bool is_hump = is_in_word && name[i] != lower[i] && name[i - 1] == lower[i - 1] &&
-                           name.substr(i - 1, 2) != "dB";
-      if (!is_in_word || is_hump) words.emplace_back();
+      const bool starts_camel_word = is_in_word && name[i] != lower[i] &&
+                                     name[i - 1] == lower[i - 1] && name.substr(i - 1, 2) != "dB";
+      if (!is_in_word || starts_camel_word) words.emplace_back();
       words.back() += lower[i];
       is_in_word = true;
     } else {
@@ -50,10 +50,8 @@ std::optional<double> SecondsIn(std::string_view word) {
   if (IsOneOf(word, {"usec", "\u00b5s", "\u03bcs", "micros", "microseconds"})) word = "us";
   if (IsOneOf(word, {"nsec", "nanos", "nanoseconds"})) word = "ns";
   if (IsOneOf(word, {"minutes", "hours", "days"})) word = word.substr(0, word[0] == 'm' ? 3 : 1);
-  for (const Named<double>& unit : kTimeUnits) {
-    if (unit.name == word) return unit.value;
-  }
-  return {};
+  const Named<double>* const unit = FindByName(kTimeUnits, word);
+  return unit == nullptr ? std::nullopt : std::optional(unit->value);
 }
 
 std::optional<ChannelUnit> UnitIn(const std::vector<std::string>& words, std::string_view name) {
@@ -85,7 +83,7 @@ TimeName ReadTimeName(std::string_view name) {
     time.rank = 3;
   } else if (HasAny(words,
                     {"air", "delay", "latency", "duration", "response", "trip", "processing"})) {
-    time.rank = 0;  // A length of time, and not a moment.
+    time.rank = 0;  // A duration, not a timestamp.
   } else if (stem == "date") {
     time.rank = 2;
   } else if (HasAny(words, {"time", "timestamp", "epoch"}) ||

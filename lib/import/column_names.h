@@ -9,7 +9,7 @@
 
 namespace noma {
 
-// In each rank, higher is a likelier choice and 0 is no candidate.
+// A higher rank means a more likely choice, and 0 means that the column is not a candidate.
 
 struct TimeName {
   int rank = 0;
@@ -17,7 +17,7 @@ struct TimeName {
 };
 TimeName ReadTimeName(std::string_view name);
 
-// "id" and "name", which may as well number the rows.
+// The rank of "id" and "name", which could also be row numbers.
 inline constexpr int kVagueDeviceRank = 1;
 int DeviceRankOf(std::string_view name);
 
@@ -25,7 +25,7 @@ struct ChannelName {
   int rank = 0;
   bool is_power = false;  // RSSI or the like, not a ratio.
   bool is_downlink = false;
-  bool is_link_end = false;  // Names where a link was measured, and so no device.
+  bool is_link_end = false;  // The name says which end measured the link, so it is not a device's.
   bool is_at_gateway = false;
   std::optional<ChannelUnit> unit;
   std::string other_words;  // "01" in SNR_01, which may name a device.

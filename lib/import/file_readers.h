@@ -1,6 +1,6 @@
-// A reader of files for each Syntax. Each adds its samples to `log` and says how it read the file.
-// It gives kNotFound if the file is no such log, and nothing if it is one with no SNR in it. In
-// both cases no sample was added.
+// One file reader for each Syntax. Each adds its samples to `log`, and returns how it read the
+// file. It returns kNotFound if the file is not in its format, and nullopt if it is but has no SNR.
+// In both cases no sample was added.
 #pragma once
 
 #include <optional>
@@ -15,7 +15,8 @@ namespace noma {
 struct LogFile {
   TextFile& text;
   std::string device;  // For a log that names no devices.
-  // The user did not ask for this very file, so it must have a clock and be of the uplink.
+  // The file was found in a folder and not named by the user, so it is used only if it has
+  // timestamps and measures the uplink.
   bool is_optional = false;
 };
 

@@ -71,7 +71,7 @@ Status Complete(ImportOptions& options, const CellConfig& cell,
     if (resample.max_packet_kbits) {
       return Invalid("with --nr give --packet-bytes, not --max-packet-kbits");
     }
-    resample.max_packet_kbits = kLargestPacketKbits;  // A measured buffer is not cut.
+    resample.max_packet_kbits = kLargestPacketKbits;  // A measured buffer is not limited.
   }
   return Validate(resample);
 }

@@ -1,4 +1,4 @@
-// All that turns logs into slots, as named settings. docs/import.md describes each.
+// The options for turning logs into slots, as named settings. docs/import.md describes each.
 #pragma once
 
 #include <string>

@@ -48,7 +48,7 @@ JsonValues ValuesAt(const Json& node, std::string_view path, const Json* fallbac
   return found;
 }
 
-// Gives null for an error after the first `bytes_that_count`.
+// Returns null, and no error, if the first syntax error is after `bytes_that_count` bytes.
 StatusOr<Json> ParseObject(const JsonSplitter& splitter, size_t bytes_that_count = SIZE_MAX) {
   const std::string& text = splitter.object();
   try {
@@ -83,8 +83,8 @@ class JsonWalk {
   }
 
  private:
-  // A report covers a period, in which an RNTI may pass from one UE to the next. The list has the
-  // last of them.
+  // A report covers a period, during which an RNTI may be reassigned. The list of UEs has the last
+  // UE that used each RNTI.
   Status TakeUes(const JsonValues& ues, const JsonValues& events) {
     std::map<std::string, const Json*> left_last;
     for (const Json* const event : events) {
@@ -155,7 +155,8 @@ Status ReadJsonObjects(TextFile& file, JsonSplitter& splitter, RecordDecoder& de
       if (*has_object) NOMA_RETURN_IF_ERROR(TakeJsonObject(splitter, decoder));
     }
   }
-  // A broken object takes the rest of the file with it, which is more than a cut-off last one.
+  // A malformed object swallows the rest of the file, so it is an error. A last object that is only
+  // truncated is not.
   return splitter.is_in_object() ? ParseObject(splitter, splitter.object().size()).status()
                                  : OkStatus();
 }

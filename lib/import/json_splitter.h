@@ -11,12 +11,13 @@ namespace noma {
 inline constexpr int kMaxJsonDepth = 64;
 inline constexpr size_t kMaxJsonObjectBytes = 16 << 20;
 
-// Cuts text into its outermost JSON objects, whether they stand one to a line, back to back or in
+// Splits text into its outermost JSON objects, whether they are one to a line, back to back or in
 // an array. It bounds their size and depth before a parser sees them, and turns the NaN and
 // Infinity that Python writes into null.
 class JsonSplitter {
  public:
-  // Drops `text` up to the end of the next object and returns true, or drops it all.
+  // Consumes `text` up to the end of the next object and returns true, or consumes all of it and
+  // returns false.
   StatusOr<bool> Take(std::string_view& text);
 
   const std::string& object() const { return object_; }
@@ -24,7 +25,7 @@ class JsonSplitter {
   int64_t line() const { return line_; }
   bool is_in_object() const { return depth_ > 0; }
 
-  // Those with other text between objects, such as the topic before an MQTT message.
+  // The number of lines with other text between objects, such as the topic before an MQTT message.
   int64_t stray_lines() const { return stray_lines_; }
 
  private:

@@ -15,7 +15,7 @@ namespace {
 
 using KeyValues = std::map<std::string, std::string, std::less<>>;
 
-// Adds the named groups of the next match to `values`, and drops `text` up to its end.
+// Adds the named groups of the next match to `values`, and consumes `text` up to its end.
 bool TakeMatch(const RE2& pattern, std::string_view& text, KeyValues& values) {
   if (pattern.pattern().empty() || !RE2::PartialMatch(text, pattern)) return false;
   std::vector<re2::StringPiece> groups(1 + pattern.NumberOfCapturingGroups());
@@ -56,7 +56,7 @@ WordGroups WordGroupsOf(std::string_view line) {
   return groups;
 }
 
-// Cuts a row whose values are aligned right with the words of `header`.
+// Splits a row whose values are right-aligned with the words of `header`.
 std::vector<std::string> WordsUnder(std::string_view header, std::string_view row) {
   std::vector<std::string> words;
   for (size_t start = 0, end = 0; end < header.size(); start = end) {
@@ -120,7 +120,8 @@ class PatternLog final : public LineLog {
     WordGroups row = WordGroupsOf(line);
     if (row.size() != header_.size()) return false;
     std::vector<std::string>& start = row.front();
-    // The console echoes the key t, and UHD prints U, O and L for its troubles.
+    // The console echoes the key t, and UHD prints U, O and L for underflows, overflows and late
+    // packets.
     if (!start.empty() && start.front().find_first_not_of("tUOL") == std::string::npos) {
       start.erase(start.begin());
     }

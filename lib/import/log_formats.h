@@ -1,5 +1,5 @@
-// The kinds of log that we know. Each is a row of the table in log_formats.cc, which tells one of a
-// few readers how to recognise it and where its fields are.
+// The supported log formats. Each is a row of the table in log_formats.cc, which says how to
+// recognise the format, which reader to use and where the fields are.
 #pragma once
 
 #include <array>
@@ -20,7 +20,7 @@ enum class Syntax {
   kJson,     // A key is a path with dots. It passes through arrays and srsRAN's wrappers.
   kLines,    // A key is a named group of a pattern, or stands on the line as key=value.
   kConsole,  // A key is a word of the last header line.
-  kTable,    // A key is the KeyOf a column's name. Columns with no key here go by their names.
+  kTable,    // A key is the KeyOf a column's name. Other columns are guessed from their names.
   kVectors,  // A table whose cells hold whole series.
   kNumpy,
 };
@@ -36,15 +36,16 @@ enum class DeviceSpelling {
 struct LogFormat {
   std::string_view name;
   Syntax syntax = Syntax::kTable;
-  // A pattern that the start of a file has. For kTable, keys that the header has all of.
+  // The format's signature: a pattern that the start of a file matches. For kTable, keys that must
+  // all be in the header.
   std::string_view sign;
   // Completes "it has no ...", for a file with the sign and no SNR.
   std::string_view needs;
 
   // kJson: the key of a list of UEs or receptions. Else a pattern for a record or the header.
   std::string_view records;
-  // Patterns whose groups hold for the UE's later records. The group `frame` sets the clock, and
-  // `index` stands for an RNTI.
+  // Patterns for lines whose named groups apply to the UE's later records. The group `frame` sets
+  // the time, and `index` is an alias for an RNTI.
   std::array<std::string_view, 3> notes;
   // A pattern for a UE that left. kJson: the key of a list of srsRAN's events.
   std::string_view release;
@@ -54,21 +55,21 @@ struct LogFormat {
   std::string_view device;
   std::string_view snr;
   std::string_view cell;
-  std::string_view receiver;    // Of a mesh, in which one node must be chosen.
-  std::string_view not_device;  // A column that is named like one, such as a base station's.
+  std::string_view receiver;    // In a mesh log: the receiving node, of which one must be chosen.
+  std::string_view not_device;  // A column whose name suggests a device but that holds none.
   std::string_view headroom;
   std::string_view buffer;  // A buffer status report, in bytes.
   std::string_view bit_rate;
-  std::string_view total_bytes;  // Received since the UE came.
+  std::string_view total_bytes;  // Received since the UE connected.
   std::string_view prbs;
-  std::string_view void_if;  // A record with any of these is no sample, for `void_reason`.
+  std::string_view void_if;  // A record with any of these keys is skipped, with `void_reason`.
   std::string_view void_reason;
 
   DeviceSpelling spelling = DeviceSpelling::kText;
   std::optional<ChannelUnit> unit;
   std::optional<double> noise_dbm;
   std::optional<double> time_unit_seconds;
-  int period_frames = 0;  // Radio frames between reports, where no clock says.
+  int period_frames = 0;  // Radio frames between reports, if they have no timestamps.
   bool is_downlink = false;
   bool zero_is_missing = false;
   // The list holds receptions of one uplink, and the best counts. Protobuf's JSON omits a 0.
@@ -84,7 +85,8 @@ const re2::RE2& CompiledPattern(std::string_view pattern);
 // Whether `text` has the sign of a row of LogFormats. False for kTable.
 bool HasSign(const LogFormat& format, std::string_view text);
 
-// What an input with the sign seems to be, and what it lacks.
+// A message for an input that has the format's signature but no SNR: the format, and what is
+// missing.
 std::string DescribeLack(const LogFormat& format);
 
 }  // namespace noma

@@ -7,8 +7,8 @@
 
 namespace noma {
 
-bool RowFilter::Keeps(std::string_view cell) const {
-  const std::string text = LowerCase(Trim(cell));
+bool RowFilter::Keeps(std::string_view field) const {
+  const std::string text = LowerCase(Trim(field));
   return std::any_of(values.begin(), values.end(), [&text](const std::string& value) {
     // A column of whole numbers with a gap comes out of pandas as 5.0.
     return text == value || text == value + ".0";

@@ -29,11 +29,11 @@ struct RowFilter {
   std::string column;
   std::vector<std::string> values;
 
-  bool Keeps(std::string_view cell) const;
+  bool Keeps(std::string_view field) const;
   std::string SkipReason() const;
 };
 
-// What is left empty is recognised from the file.
+// Options that are left empty are detected from the file.
 struct LogOptions {
   std::string time_column;
   std::string device_column;
@@ -48,7 +48,7 @@ struct LogOptions {
   std::string encoding;
 };
 
-// Of "a|b".
+// Splits "a|b" into "a" and "b".
 std::vector<std::string_view> AlternativesIn(std::string_view list);
 
 // From "COLUMN=VALUE". A second value for one column is an alternative to the first.

@@ -65,7 +65,7 @@ bool StartsLikeJson(std::string_view text) {
   return RE2::PartialMatch(text, kStart);
 }
 
-// Control bytes other than those of line ends, colours and padding are a tenth of random data.
+// In random data, about a tenth of the bytes are control bytes other than whitespace, ESC and NUL.
 bool LooksBinary(std::string_view text) {
   const auto is_odd = [](char c) {
     return c > 0 && c < ' ' && c != '\033' && (c < '\t' || c > '\r');
@@ -81,11 +81,12 @@ FileResult ReadAs(const LogFormat& format, const LogFile& file, const LogOptions
   return ReadLineLog(format, file, options, log);
 }
 
-// Tries each format whose sign `start` has, and then tables. If all fail, the likeliest says why.
+// Tries each format whose signature is in `start`, and then tables. If all fail, the error is that
+// of the most likely format.
 StatusOr<Recognition> Recognise(const LogFile& file, std::string_view start,
                                 const LogOptions& options, Measurements& log) {
   const std::string& name = file.text.name();
-  const auto settles = [](const FileResult& result) {
+  const auto is_conclusive = [](const FileResult& result) {
     return result.ok() ? result->has_value() : !absl::IsNotFound(result.status());
   };
   const auto outcome = [](FileResult& result) -> StatusOr<Recognition> {
@@ -98,14 +99,14 @@ StatusOr<Recognition> Recognise(const LogFile& file, std::string_view start,
   for (const LogFormat& format : LogFormats()) {
     if ((is_binary && format.syntax != Syntax::kNumpy) || !HasSign(format, start)) continue;
     FileResult result = ReadAs(format, file, options, log);
-    if (settles(result) || format.syntax == Syntax::kNumpy) return outcome(result);
+    if (is_conclusive(result) || format.syntax == Syntax::kNumpy) return outcome(result);
     if (likeliest != nullptr) continue;
     likeliest = &format;
     failure = result.status();
   }
   if (is_binary) return Error(StatusCode::kNotFound, "{}: is not text", name);
   FileResult table = ReadTableLog(file, options, log);
-  if (settles(table)) return outcome(table);
+  if (is_conclusive(table)) return outcome(table);
   if (likeliest != nullptr) {
     NOMA_RETURN_IF_ERROR(failure);
     LogFormat lacking = *likeliest;
@@ -139,21 +140,21 @@ StatusOr<Recognition> ReadLog(const fs::path& path, const std::string& device, b
   const StatusOr<std::unique_ptr<TextFile>> text = TextFile::Open(path, options.encoding);
   if (!text.ok()) return Status(StatusCode::kNotFound, text.status().message());
   std::string start;
-  // The reader will meet an error again, and give its line.
+  // A read error is ignored here; the reader gets it again and reports its line.
   while (start.size() < kPeekBytes && (*text)->Read(start).value_or(false)) {
   }
   (*text)->OnProgress(on_progress);
   return Recognise({**text, device, is_optional}, start, options, log);
 }
 
-StatusOr<Measurements> ReadEach(const std::vector<LogPath>& paths, bool is_choosy,
+StatusOr<Measurements> ReadEach(const std::vector<LogPath>& paths, bool is_strict,
                                 const LogOptions& options,
                                 const std::function<void(double)>& on_progress) {
   Measurements log;
   const std::vector<std::string> devices = DeviceNamesOfFiles(paths);
   for (size_t i = 0; i < paths.size(); ++i) {
     StatusOr<Recognition> recognition =
-        ReadLog(paths[i].path, devices[i], is_choosy && paths[i].is_in_folder, options, log,
+        ReadLog(paths[i].path, devices[i], is_strict && paths[i].is_in_folder, options, log,
                 [&](double part) {
                   if (on_progress) on_progress((static_cast<double>(i) + part) / paths.size());
                 });
@@ -203,10 +204,10 @@ StatusOr<std::vector<LogPath>> ListLogs(const std::vector<std::string>& files_an
 StatusOr<Measurements> ReadLogs(const std::vector<LogPath>& paths, const LogOptions& options,
                                 const std::function<void(double)>& on_progress) {
   NOMA_ASSIGN_OR_RETURN(Measurements log,
-                        ReadEach(paths, /*is_choosy=*/true, options, on_progress));
-  // A folder may hold nothing better than the downlink, or logs with no clock.
+                        ReadEach(paths, /*is_strict=*/true, options, on_progress));
+  // If the folders have only downlink logs or logs without timestamps, use those.
   if (log.samples().empty() && std::ranges::all_of(paths, &LogPath::is_in_folder)) {
-    NOMA_ASSIGN_OR_RETURN(log, ReadEach(paths, /*is_choosy=*/false, options, on_progress));
+    NOMA_ASSIGN_OR_RETURN(log, ReadEach(paths, /*is_strict=*/false, options, on_progress));
   }
   if (log.samples().empty()) return NoSamples(log);
   WarnOfImplausibleValues(log);

@@ -12,7 +12,7 @@ namespace noma {
 
 struct LogPath {
   std::filesystem::path path;
-  bool is_in_folder = false;  // If it turns out to be no log, it is passed over with a warning.
+  bool is_in_folder = false;  // If it is not a log, it is skipped with a warning.
 };
 
 // Each file once, with each folder replaced by the files below it that are not hidden.

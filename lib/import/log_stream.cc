@@ -11,8 +11,9 @@
 
 namespace noma {
 
-// Every format gets the input until one finds an SNR field. After that only it does, and those of
-// its syntax that are preferred to it: a gnb.log may show METRICS lines before its first PUSCH.
+// The input goes to every format's reader until one finds an SNR field. After that it goes only to
+// that reader and to the preferred ones of the same syntax, since a gnb.log may have METRICS lines
+// before its first PUSCH line.
 class LogStream::Readers {
  public:
   Readers() {
@@ -58,7 +59,7 @@ class LogStream::Readers {
         "the input is none of srsRAN's metrics, log or console, or OpenAirInterface's "
         "statistics; it starts " +
         Quoted(start_);
-    if (signed_ != nullptr) text = DescribeLack(*signed_);
+    if (matched_format_ != nullptr) text = DescribeLack(*matched_format_);
     if (chosen_ != nullptr) text = fmt::format("no record of the {} has a usable SNR", format());
     for (const auto& [reason, count] : log_.skipped()) {
       text += fmt::format("; skipped {}: {}", count, reason);
@@ -81,7 +82,8 @@ class LogStream::Readers {
   static constexpr size_t kQuotedBytes = 100;
 
   void TakeJson(std::string_view text) {
-    // Inner objects are indented, so this one shows that the last was cut off.
+    // Nested objects are indented, so a brace at the start of a line means that the previous object
+    // was truncated.
     if (is_at_line_start_ && text.starts_with('{') && splitter_.is_in_object()) DropUnfinished();
     while (!text.empty()) {
       const int64_t stray_lines = splitter_.stray_lines();
@@ -95,8 +97,8 @@ class LogStream::Readers {
       for (Reader& reader : readers_) {
         if (reader.lines || (chosen_ != nullptr && chosen_ != &reader)) continue;
         if (chosen_ == nullptr && !HasSign(reader.decoder.format(), splitter_.object())) continue;
-        signed_ = &reader.decoder.format();
-        Note(TakeJsonObject(splitter_, reader.decoder), reader);
+        matched_format_ = &reader.decoder.format();
+        HandleResult(TakeJsonObject(splitter_, reader.decoder), reader);
         if (chosen_ != nullptr) break;
       }
     }
@@ -117,15 +119,15 @@ class LogStream::Readers {
     for (Reader& reader : readers_) {
       const LogFormat& format = reader.decoder.format();
       if (!reader.lines) continue;
-      if (signed_ == nullptr && HasSign(format, line)) signed_ = &format;
+      if (matched_format_ == nullptr && HasSign(format, line)) matched_format_ = &format;
       const size_t earlier_reports = reports_.size();
-      Note(reader.lines->Take(line, /*is_whole=*/true), reader);
+      HandleResult(reader.lines->Take(line, /*is_whole=*/true), reader);
       if (chosen_ == &reader) return;
       reports_.resize(earlier_reports);
     }
   }
 
-  void Note(const Status& status, Reader& reader) {
+  void HandleResult(const Status& status, Reader& reader) {
     if (reader.decoder.has_snr_field()) chosen_ = &reader;
     if (status.ok()) return;
     log_.Skip(kSkippedGarbled);
@@ -135,7 +137,7 @@ class LogStream::Readers {
   Measurements log_;  // Only counts what is skipped.
   std::deque<Reader> readers_;
   Reader* chosen_ = nullptr;
-  const LogFormat* signed_ = nullptr;  // Whose sign was seen.
+  const LogFormat* matched_format_ = nullptr;  // A format whose signature was seen.
 
   JsonSplitter splitter_;
   std::string line_;

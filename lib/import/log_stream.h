@@ -1,7 +1,7 @@
 // Reads a log while it is being written: any format of lines or JSON in log_formats.cc.
 //
-// The format is recognised from the input. Bad input is counted and passed over. Memory is bounded
-// by one line or JSON object, and a few values for each of at most 65,536 UEs.
+// The format is recognised from the input. Bad input is counted and skipped. Memory is bounded by
+// one line or JSON object, and a few values for each of at most 65,536 UEs.
 #pragma once
 
 #include <cstdint>

@@ -138,14 +138,14 @@ bool IsSpreadsheetError(std::string_view text) {
   return text.starts_with('#') && (text.ends_with('!') || text.ends_with('?'));
 }
 
-bool IsMostlyNumbers(std::span<const std::string_view> cells) {
-  int lead = 0;
-  for (const std::string_view cell : cells) {
-    if (IsMissing(cell) || IsSpreadsheetError(cell)) continue;
+bool IsMostlyNumbers(std::span<const std::string_view> fields) {
+  int numbers_minus_others = 0;
+  for (const std::string_view field : fields) {
+    if (IsMissing(field) || IsSpreadsheetError(field)) continue;
     double value = 0;
-    lead += ParseNumber(cell, {.point = true, .comma = true}, value).ok() ? 1 : -1;
+    numbers_minus_others += ParseNumber(field, {.point = true, .comma = true}, value).ok() ? 1 : -1;
   }
-  return lead > 0;
+  return numbers_minus_others > 0;
 }
 
 std::optional<uint32_t> RntiOf(std::string_view text, bool is_hex) {

@@ -18,14 +18,14 @@ class TimeScale {
  public:
   TimeScale(std::string_view column, const LogOptions& options, DecimalMarks marks);
 
-  // With no unit given or named, the size of the first number tells an epoch time in ms, us or ns
-  // from seconds.
+  // If neither the options nor the column's name give a unit, the magnitude of the first number
+  // distinguishes an epoch time in ms, us or ns from one in seconds.
   StatusOr<double> Seconds(std::string_view text, Measurements& log);
 
   // Such as "Timestamp, in ms".
   std::string Describe() const;
 
-  // Nothing showed the unit, not even the size of an epoch time.
+  // True if seconds were assumed with no evidence, not even the magnitude of an epoch time.
   bool is_taken_for_seconds() const { return is_taken_for_seconds_; }
 
  private:
@@ -41,7 +41,7 @@ class TimeScale {
 // One column of SNRs or powers.
 class ChannelScale {
  public:
-  // `unit` is what the layout or the column's name says; the options win over it.
+  // `unit` is what the layout or the column's name says; the options take precedence.
   static StatusOr<ChannelScale> Create(std::string_view column, std::optional<ChannelUnit> unit,
                                        const LogOptions& options, DecimalMarks marks);
 
@@ -63,8 +63,8 @@ class ChannelScale {
 // Such as #DIV/0! and #NAME?.
 bool IsSpreadsheetError(std::string_view text);
 
-// Of those that have a value, more than half are numbers.
-bool IsMostlyNumbers(std::span<const std::string_view> cells);
+// Whether more than half of the fields that have a value are numbers.
+bool IsMostlyNumbers(std::span<const std::string_view> fields);
 
 // Hexadecimal if it starts with 0x, or if `is_hex`.
 std::optional<uint32_t> RntiOf(std::string_view text, bool is_hex);

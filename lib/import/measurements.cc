@@ -56,7 +56,8 @@ std::string Measurements::NameInCell(std::string_view rnti, std::string_view cel
 }
 
 std::string Measurements::NameOfRnti(const Reading& reading) {
-  // Releases hold on into the next file of a rotated log, but not into another view of one time.
+  // Released RNTIs carry over into the next file of a rotated log, but not into a file that
+  // overlaps the previous one in time.
   const bool starts_file = !unfinished_.has_rntis && !sources_.empty();
   if (starts_file && reading.seconds < sources_.back().last_seconds) rnti_uses_.clear();
   std::string name = NameInCell(reading.device, reading.cell);
@@ -96,7 +97,7 @@ Status Measurements::FinishFile(std::string file, Recognition recognition,
   return OkStatus();
 }
 
-// The first that has no file of the same kind at the same time.
+// The first base station that has no file of the same kind overlapping this one in time.
 int Measurements::ChooseStation(const LogSource& source) {
   std::vector<bool> is_busy(station_names_.size() + 1);
   for (const LogSource& other : sources_) {

@@ -1,4 +1,4 @@
-// What the logs hold, whatever their layout, with an account of what was left out.
+// The samples read from logs of any format, with counts of the records that were skipped.
 #pragma once
 
 #include <cmath>
@@ -23,7 +23,7 @@ struct Sample {
   uint32_t buffer_bits = 0;
 };
 
-// The `time` of a log whose samples are only in order.
+// The `time` of a log that has no timestamps.
 inline constexpr std::string_view kNoClock = "none; the order of the samples";
 
 // How one file was read, in words for the user.
@@ -64,17 +64,17 @@ class Measurements {
 
   // Skips a reading that has no device or an impossible SNR.
   Status Add(const Reading& reading);
-  // The file has a record of this time, with or without a sample.
+  // Extends the file's time span to a record, whether or not it has a sample.
   void CoverTime(double seconds);
   // The next reading with this RNTI is of another device.
   void Release(std::string_view rnti, std::string_view cell);
   void Skip(std::string_view reason, int64_t count = 1);
-  // Once for each text.
+  // Repeated texts are ignored.
   void Warn(const std::string& text);
   void Assume(const std::string& text);
 
-  // Claims the samples added since the last call. Those whose RNTI another base station has used
-  // get "@" and `short_name` after their name.
+  // Assigns the samples added since the last call to `file`. If another base station has used a
+  // sample's RNTI, its device's name gets the suffix "@" and `short_name`.
   Status FinishFile(std::string file, Recognition recognition, std::string_view short_name = "");
 
   const std::vector<Sample>& samples() const { return samples_; }

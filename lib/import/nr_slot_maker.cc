@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "lib/base/check.h"
 #include "lib/nr/config.h"
 #include "lib/radio/units.h"
 
@@ -24,7 +25,7 @@ double DefaultLoad(const CellConfig& cell, size_t devices) {
   return std::min(std::ceil(load * 1000) / 1000, 1.0);
 }
 
-// In order of first sample, so that the spelling of a name changes nothing.
+// In order of first sample, so that the spelling of a name does not affect the traffic.
 std::vector<DeviceId> DevicesOf(const Measurements& log) {
   std::vector<DeviceId> devices;
   absl::flat_hash_set<DeviceId> seen;
@@ -60,6 +61,7 @@ NrSlotMaker::NrSlotMaker(const Measurements& log, const CellConfig& cell,
 }
 
 void NrSlotMaker::Make(const SlotReport& slot, NrReport& report) {
+  NOMA_DCHECK(slot.channels.size() == 1);
   report.Reset(slot.time);
   present_.clear();
   const ChannelReport& channel = slot.channels.front();

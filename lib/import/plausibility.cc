@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 
 namespace noma {
@@ -11,9 +12,9 @@ namespace {
 // Fewer equal values than this may well be chance.
 constexpr int64_t kLeastRepeats = 5;
 
-// Each file is judged alone, since one wrong file hides among many right ones. Returns a text that
-// is the same for files with the same fault, or nothing.
-std::string FaultOfUnit(std::span<const Sample> samples, const LogSource& source) {
+// Each file is checked separately, since one bad file would not show in the statistics of many.
+// Returns a text that is the same for all files with the same problem, or an empty one.
+std::string DescribeUnitProblem(std::span<const Sample> samples, const LogSource& source) {
   std::vector<float> values;
   for (const Sample& sample : samples) values.push_back(sample.snr_db);
   const auto middle = values.begin() + std::ssize(values) / 2;
@@ -40,20 +41,20 @@ std::string FaultOfUnit(std::span<const Sample> samples, const LogSource& source
 }
 
 void WarnOfUnits(Measurements& log) {
-  std::map<std::string, std::vector<std::string_view>> files_by_fault;
+  std::map<std::string, std::vector<std::string_view>> files_by_problem;
   for (const LogSource& source : log.sources()) {
     if (source.samples == 0) {
-      files_by_fault["no usable sample"].push_back(source.file);
+      files_by_problem["no usable sample"].push_back(source.file);
       continue;
     }
-    const std::string fault =
-        FaultOfUnit(std::span(log.samples()).subspan(source.first_sample, source.samples), source);
-    if (!fault.empty()) files_by_fault[fault].push_back(source.file);
+    const std::string problem = DescribeUnitProblem(
+        std::span(log.samples()).subspan(source.first_sample, source.samples), source);
+    if (!problem.empty()) files_by_problem[problem].push_back(source.file);
   }
-  for (const auto& [fault, files] : files_by_fault) {
+  for (const auto& [problem, files] : files_by_problem) {
     const std::string others =
         files.size() > 1 ? fmt::format(" and {} more", files.size() - 1) : "";
-    log.Warn(fmt::format("{}{}: {}", files.front(), others, fault));
+    log.Warn(fmt::format("{}{}: {}", files.front(), others, problem));
   }
   if (const auto found = log.skipped().find(kSkippedImpossible); found != log.skipped().end()) {
     log.Warn(
@@ -116,6 +117,7 @@ void WarnOfNames(Measurements& log) {
 }  // namespace
 
 void WarnOfImplausibleValues(Measurements& log) {
+  NOMA_DCHECK(!log.samples().empty());
   WarnOfUnits(log);
   WarnOfStuckValues(log);
   WarnOfNames(log);

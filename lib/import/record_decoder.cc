@@ -97,7 +97,7 @@ RecordDecoder::RecordDecoder(const LogFormat& format, const LogOptions& options,
       sink_(std::move(sink)) {}
 
 void RecordDecoder::SetFrame(FrameNumber system_frame_number) {
-  // Another thread's output can garble the line; the next block then makes up for it.
+  // Another thread's output can garble the line. The next block of statistics corrects the time.
   if (system_frame_number >= kSystemFrames) return;
   if (!has_frame_ && !histories_.empty()) {  // The capture began inside the block before.
     first_frame_ = (system_frame_number - frames_ - format_->period_frames) % kSystemFrames;
@@ -107,7 +107,7 @@ void RecordDecoder::SetFrame(FrameNumber system_frame_number) {
   has_frame_ = true;
 }
 
-// Gives the reason if the record names no UE.
+// Fills in the report's device and cell. Returns the reason to skip the record, or an empty text.
 std::string_view RecordDecoder::Identify(const LogRecord& record, UeReport& report) const {
   report.name = FirstValue(record, device_keys_);
   report.cell = FirstValue(record, format_->cell);
@@ -161,7 +161,8 @@ Status RecordDecoder::Take(const LogRecord& record) {
   }
   Status status = ReadFields(record, history, report);
   if (status.ok()) return Emit(report);
-  // The threads of a program write into each other's lines, but JSON is written whole.
+  // The threads of a program can interleave their lines, but a JSON object is written at once, so
+  // an error in it is real.
   if (format_->syntax == Syntax::kJson) return status;
   log_->Skip(kSkippedGarbled);
   return OkStatus();

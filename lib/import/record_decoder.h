@@ -14,7 +14,7 @@
 
 namespace noma {
 
-// A log that has more UEs than this without releasing them makes a reader forget them all.
+// If a log has more unreleased UEs than this, a reader drops the history of all of them.
 inline constexpr size_t kMaxRememberedUes = 1 << 16;
 
 inline constexpr std::string_view kSkippedGarbled = "a garbled record";

@@ -5,6 +5,7 @@
 #include <span>
 #include <tuple>
 
+#include "lib/base/check.h"
 #include "lib/base/random.h"
 #include "lib/base/text.h"
 #include "lib/radio/units.h"
@@ -17,7 +18,7 @@ bool IsEarlierSample(const Sample& a, const Sample& b) {
   return std::tie(a.seconds, a.snr_db, a.device) < std::tie(b.seconds, b.snr_db, b.device);
 }
 
-// Keeps the noise of a clock, or of a double, out of the figures that we choose and print.
+// Removes clock jitter and rounding error from the figures that we choose and print.
 double ToThreeDigits(double value) {
   Parse(fmt::format("{:.3g}", value), value).IgnoreError();
   return value;
@@ -98,6 +99,7 @@ Status Validate(const ResampleOptions& options) {
 
 StatusOr<Resampler> Resampler::Create(Measurements& log, const CellConfig& config,
                                       const ResampleOptions& options) {
+  NOMA_DCHECK(!log.samples().empty());
   NOMA_RETURN_IF_ERROR(Validate(options));
   Resampler resampler(log, config.slots_per_frame, options);
   const Extent extent = AlignAndMeasure(log, options.align_starts);
@@ -144,7 +146,7 @@ int64_t Resampler::SlotOf(const Sample& sample) const {
   return std::llround((sample.seconds - start_seconds_) / plan_.step_seconds);
 }
 
-// While the samples are by device, then by time.
+// The samples must be sorted by device, then by time.
 void Resampler::CountRows(Measurements& log) {
   const std::vector<Sample>& samples = log.samples();
   int64_t simultaneous = 0;
@@ -206,7 +208,7 @@ bool Resampler::Next(SlotReport& report) {
       auto& [device, held] = *entry;
       const bool is_current = slot_ - held.slot < plan_.hold_slots;
       if (is_current) AddDevice(device, held, report);
-      // It must remember its packet until the frame ends.
+      // Keep a device that has had a packet until the frame ends, so that it gets no second one.
       const bool is_needed = is_current || held.last_packet_frame == report.time.frame;
       entry = is_needed ? std::next(entry) : held_.erase(entry);
     }

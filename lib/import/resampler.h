@@ -21,7 +21,7 @@ inline constexpr int64_t kMaxImportedSlots = 10'000'000;
 inline constexpr int64_t kMaxImportedRows = 200'000'000;
 inline constexpr double kLargestPacketKbits = 4e6;
 
-// What is absent is chosen to suit the log.
+// Absent options are chosen to suit the log.
 struct ResampleOptions {
   std::optional<double> step_seconds;  // Of the log's time, for each slot.
   std::optional<double> hold_seconds;
@@ -34,11 +34,11 @@ struct ResampleOptions {
 
 Status Validate(const ResampleOptions& options);
 
-// What was settled for one log.
+// The parameters chosen for one log.
 struct ResamplePlan {
   double interval_seconds = 0;  // The median time between a device's samples.
   double step_seconds = 0;
-  int64_t hold_slots = 0;  // With the sample's own.
+  int64_t hold_slots = 0;  // Including the sample's own slot.
   double max_packet_kbits = 0;
   int64_t slots = 0;  // From the first to the last.
   int64_t rows = 0;
@@ -54,7 +54,8 @@ class Resampler {
 
   const ResamplePlan& plan() const { return plan_; }
 
-  // One line for each thing in the trace that was not measured: of its channels, and of all.
+  // One line for each part of the trace that was generated or assumed, and not measured. The first
+  // function covers only the channels.
   std::vector<std::string> MadeUpChannels() const;
   std::vector<std::string> MadeUp() const;
 
@@ -87,7 +88,8 @@ class Resampler {
   size_t next_sample_ = 0;
   int64_t slot_ = 0;  // Counted across frames.
   std::map<DeviceId, Held> held_;
-  // Random streams go by order of appearance, so that the spelling of a name changes nothing.
+  // Random streams are numbered in order of appearance, so that the spelling of a name does not
+  // affect them.
   absl::flat_hash_map<DeviceId, size_t> streams_;
 };
 

@@ -61,7 +61,7 @@ class LayoutChooser {
   }
 
  private:
-  // In a table that we only guessed at, columns that may have held devices.
+  // Warns of unused columns that may hold times or devices, if the layout was guessed.
   void NoteUnused() {
     const bool is_wide = layout_.channels.size() > 1;
     if (!is_wide && !layout_.format->sign.empty()) return;
@@ -128,7 +128,7 @@ class LayoutChooser {
                  Listing(Best([this](int i) { return !keys_[i].empty(); })));
   }
 
-  // The exact spelling settles a tie.
+  // If several columns match, an exact spelling is preferred.
   std::vector<int> Matches(const std::string& name) const {
     return Best(
         [&](int i) { return (columns_[i].name == name) + MatchesFlag(columns_[i].name, name); });
@@ -144,11 +144,11 @@ class LayoutChooser {
 
   void RecogniseFormat() {
     layout_.format = &*std::ranges::find_if(LogFormats(), [this](const LogFormat& format) {
-      CellSplitter sign;
+      FieldSplitter sign;
       sign.Split(format.sign, ' ');
-      return format.syntax == Syntax::kTable && std::ranges::all_of(sign.cells(), [this](auto key) {
-               return key.empty() || Find({key}) >= 0;
-             });
+      return format.syntax == Syntax::kTable &&
+             std::ranges::all_of(sign.fields(),
+                                 [this](auto key) { return key.empty() || Find({key}) >= 0; });
     });
     if (const int snr = Find({layout_.format->snr}); snr >= 0) {
       ChannelName& name = channel_names_[snr];

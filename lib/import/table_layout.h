@@ -21,7 +21,7 @@ struct ChannelColumn {
 struct TableLayout {
   const LogFormat* format = nullptr;
   int time = -1;
-  int date = -1;  // Beside a column with the time of day.
+  int date = -1;  // Set if `time` holds only the time of day.
   int device = -1;
   int cell = -1;
   int direction = -1;
@@ -31,9 +31,9 @@ struct TableLayout {
   std::vector<ChannelColumn> channels;
   std::vector<int> filters;  // One for each of the options' filters.
   bool device_is_rnti = false;
-  bool has_usual_channel = false;  // The one that the format's rules are about.
+  bool has_usual_channel = false;  // The chosen column is the format's own SNR column.
   bool is_downlink = false;
-  std::vector<std::string> doubts;  // For the user.
+  std::vector<std::string> doubts;  // Warnings about uncertain choices.
 };
 
 // 2 if these names seem to give a channel, and 1 more for a time.

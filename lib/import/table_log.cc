@@ -29,7 +29,7 @@ class TableLog {
     NOMA_RETURN_IF_ERROR(At(header_place, ChooseColumns()));
     NOMA_RETURN_IF_ERROR(At(header_place, ApplyFormat()));
     NOMA_RETURN_IF_ERROR(At(header_place, ChooseScales()));
-    NOMA_RETURN_IF_ERROR(SettleDateOrder());
+    NOMA_RETURN_IF_ERROR(FindDateOrder());
     if (layout_.receiver >= 0) NOMA_RETURN_IF_ERROR(ChooseReceiver());
 
     const Column time_column = layout_.time >= 0 ? table_->columns()[layout_.time] : Column();
@@ -38,7 +38,7 @@ class TableLog {
                        : time_column.name,
                    options_, table_->decimal_marks());
     NOMA_RETURN_IF_ERROR(ForEachRow([&] { return AddRow(time); }));
-    WarnOfSlowClock(time);
+    WarnOfLargeTimeSteps(time);
     if (table_->encoding_warning()) log_.Warn(*table_->encoding_warning());
     return Describe(time);
   }
@@ -51,13 +51,13 @@ class TableLog {
 
   const std::string& NameOf(int column) const { return table_->columns()[column].name; }
 
-  // A column that counts the rows is set aside, and the choice is made again.
+  // If the chosen device column is only a row counter, it is excluded and the choice is repeated.
   Status ChooseColumns() {
     std::vector<Column> columns = table_->columns();
     while (true) {
       NOMA_ASSIGN_OR_RETURN(layout_, ChooseLayout(columns, options_));
       if (layout_.device < 0 || !options_.device_column.empty() ||
-          DeviceRankOf(NameOf(layout_.device)) != kVagueDeviceRank || !DeviceColumnCounts()) {
+          DeviceRankOf(NameOf(layout_.device)) != kVagueDeviceRank || !IsDeviceColumnACounter()) {
         return OkStatus();
       }
       log_.Warn(
@@ -68,7 +68,7 @@ class TableLog {
     }
   }
 
-  bool DeviceColumnCounts() {
+  bool IsDeviceColumnACounter() {
     std::function<std::string_view()> time_text;
     if (layout_.time >= 0) time_text = [this] { return TimeText(); };
     const IdColumn kind = SurveyIdColumn(*table_, layout_.device, time_text);
@@ -151,8 +151,9 @@ class TableLog {
     return OkStatus();
   }
 
-  // One date with a part above 12 settles them all. Within a single day the order does not matter.
-  Status SettleDateOrder() {
+  // One date with a part above 12 decides the order for all. Within a single day the order does not
+  // matter.
+  Status FindDateOrder() {
     std::optional<NumericDate> first;
     bool is_one_day = true;
     bool is_done = options_.date_order.has_value();
@@ -182,9 +183,9 @@ class TableLog {
     std::map<std::string, std::set<DeviceId>, std::less<>> senders;
     int64_t links = 0;
     NOMA_RETURN_IF_ERROR(ForEachRow([&] {
-      const std::string receiver(table_->cell(layout_.receiver));
+      const std::string receiver(table_->field(layout_.receiver));
       if (FilterThatDrops() >= 0 || receiver.empty()) return OkStatus();
-      links += senders[receiver].insert(DeviceIdOf(table_->cell(layout_.device))).second;
+      links += senders[receiver].insert(DeviceIdOf(table_->field(layout_.device))).second;
       if (links <= kMaxSamples / 10) return OkStatus();
       return Invalid("{}: too many links to choose a receiver; give --where dst=N",
                      table_->place());
@@ -205,14 +206,14 @@ class TableLog {
 
   int FilterThatDrops() const {
     for (int i = 0; i < std::ssize(layout_.filters); ++i) {
-      if (!options_.filters[i].Keeps(table_->cell(layout_.filters[i]))) return i;
+      if (!options_.filters[i].Keeps(table_->field(layout_.filters[i]))) return i;
     }
     return -1;
   }
 
   std::string_view TimeText() {
-    const std::string_view time = table_->cell(layout_.time);
-    const std::string_view date = table_->cell(layout_.date);
+    const std::string_view time = table_->field(layout_.time);
+    const std::string_view date = table_->field(layout_.date);
     if (date.size() == 8 && IsAllDigits(date) && time.size() <= 6 && IsAllDigits(time)) {
       return joined_time_ = fmt::format("{} {:0>6}", date, time);  // YYYYMMDD and HHMMSS.
     }
@@ -226,23 +227,23 @@ class TableLog {
     if (table_->is_cut_short()) return std::string(kSkippedCutShort);
     if (const int filter = FilterThatDrops(); filter >= 0)
       return options_.filters[filter].SkipReason();
-    if (SaysDownlink(table_->cell(layout_.direction))) return "downlink";
-    if (layout_.device_is_rnti && RntiOf(table_->cell(layout_.device), /*is_hex=*/false) == 0) {
+    if (SaysDownlink(table_->field(layout_.direction))) return "downlink";
+    if (layout_.device_is_rnti && RntiOf(table_->field(layout_.device), /*is_hex=*/false) == 0) {
       return std::string(kSkippedRntiZero);
     }
     if (layout_.time >= 0) return IsMissing(TimeText()) ? "no time" : "";
-    const std::string label = KeyOf(table_->cell(0));
+    const std::string label = KeyOf(table_->field(0));
     const bool is_summary =
         label == "total" || label == "sum" || label == "mean" || label == "average";
     return is_summary ? "a row of totals" : "";
   }
 
-  // Some logs add cells at the end of a row, which is harmless. A decimal comma that splits a
+  // Some logs add fields at the end of a row, which is harmless. A decimal comma that splits a
   // number in two is not.
   Status CheckLongRow() {
     if (table_->separator() == ',' && !table_->decimal_marks().point) {
       for (const ChannelColumn& channel : layout_.channels) {
-        if (!IsAllDigits(table_->cell(channel.index + 1))) continue;
+        if (!IsAllDigits(table_->field(channel.index + 1))) continue;
         return Invalid(
             "{}: the row has more cells than the header, perhaps from decimal commas; "
             "use semicolons between cells, or name every column",
@@ -266,34 +267,34 @@ class TableLog {
     if (table_->is_too_long()) NOMA_RETURN_IF_ERROR(CheckLongRow());
     const StatusOr<double> seconds = layout_.time >= 0 ? time.Seconds(TimeText(), log_)
                                                        : static_cast<double>(RowsOfDevice().rows++);
-    if (!seconds.ok()) return table_->Blame(layout_.time, seconds.status());
+    if (!seconds.ok()) return table_->InColumn(layout_.time, seconds.status());
     const double step_seconds = std::abs(*seconds - std::exchange(last_seconds_, *seconds));
     if (step_seconds > 0) least_step_seconds_ = std::min(least_step_seconds_, step_seconds);
     const StatusOr<double> buffer_bits =
-        BufferBits(table_->cell(layout_.buffer), bits_per_buffer_unit_, table_->decimal_marks());
-    if (!buffer_bits.ok()) return table_->Blame(layout_.buffer, buffer_bits.status());
-    const double new_bits = IsStuck(*buffer_bits) ? 0 : *buffer_bits;
+        BufferBits(table_->field(layout_.buffer), bits_per_buffer_unit_, table_->decimal_marks());
+    if (!buffer_bits.ok()) return table_->InColumn(layout_.buffer, buffer_bits.status());
+    const double new_bits = IsRepeatedBufferReport(*buffer_bits) ? 0 : *buffer_bits;
     const bool is_rnti = layout_.device_is_rnti && options_.device_column.empty();
 
     for (size_t i = 0; i < scales_.size(); ++i) {
       const int column = layout_.channels[i].index;
-      const auto snr_db = scales_[i].SnrDb(table_->cell(column), log_);
-      if (!snr_db.ok()) return table_->Blame(column, snr_db.status());
+      const auto snr_db = scales_[i].SnrDb(table_->field(column), log_);
+      if (!snr_db.ok()) return table_->InColumn(column, snr_db.status());
       if (!*snr_db) continue;
       const Status status = log_.Add(
-          {*seconds, DeviceOf(column), **snr_db, new_bits, table_->cell(layout_.cell), is_rnti});
+          {*seconds, DeviceOf(column), **snr_db, new_bits, table_->field(layout_.cell), is_rnti});
       if (!status.ok()) return At(table_->place(), status);
     }
     return OkStatus();
   }
 
   DeviceRows& RowsOfDevice() {
-    return rows_of_devices_[{DeviceIdOf(table_->cell(layout_.device)),
-                             layout_.device_is_rnti ? DeviceIdOf(table_->cell(layout_.cell)) : 0}];
+    return rows_of_devices_[{DeviceIdOf(table_->field(layout_.device)),
+                             layout_.device_is_rnti ? DeviceIdOf(table_->field(layout_.cell)) : 0}];
   }
 
   // A gNB repeats a UE's last buffer status report until the next one comes.
-  bool IsStuck(double buffer_bits) {
+  bool IsRepeatedBufferReport(double buffer_bits) {
     if (layout_.buffer < 0 || KeyOf(NameOf(layout_.buffer)).find("bsr") == std::string::npos)
       return false;
     const bool repeats = std::exchange(RowsOfDevice().buffer_bits, buffer_bits) == buffer_bits;
@@ -305,8 +306,8 @@ class TableLog {
     return true;
   }
 
-  // A clock that counts from a program's start does not show its unit by its size.
-  void WarnOfSlowClock(const TimeScale& time) {
+  // The unit of times that count from a program's start cannot be told from their magnitude.
+  void WarnOfLargeTimeSteps(const TimeScale& time) {
     constexpr double kSlowSeconds = 100;
     if (layout_.time < 0 || !time.is_taken_for_seconds() || !std::isfinite(least_step_seconds_) ||
         least_step_seconds_ < kSlowSeconds)
@@ -318,7 +319,7 @@ class TableLog {
   }
 
   std::string_view DeviceOf(int channel_column) {
-    const std::string_view name = table_->cell(layout_.device);
+    const std::string_view name = table_->field(layout_.device);
     if (layout_.device_is_rnti && options_.device_column.empty() &&
         LowerCase(name).starts_with("0x")) {
       if (const auto rnti = RntiOf(name, /*is_hex=*/true)) return rnti_name_ = ToText(*rnti);
@@ -347,7 +348,8 @@ class TableLog {
   TableLayout layout_;
   std::vector<ChannelScale> scales_;  // One for each of the layout's channels.
   double bits_per_buffer_unit_ = 0;
-  absl::flat_hash_map<std::pair<DeviceId, DeviceId>, DeviceRows> rows_of_devices_;  // And cells.
+  // By device and cell.
+  absl::flat_hash_map<std::pair<DeviceId, DeviceId>, DeviceRows> rows_of_devices_;
   double last_seconds_ = NAN;
   double least_step_seconds_ = HUGE_VAL;
   std::string joined_time_;

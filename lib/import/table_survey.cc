@@ -16,33 +16,34 @@
 namespace noma {
 namespace {
 
-// A line of a text log splits into cells too, and so does prose. But a header has no key=value in
-// it, and the rows below it are as wide and have numbers. `is_telling` names a time and a channel.
-bool IsTable(TableReader& table, bool is_telling) {
-  const auto is_number = [](std::string_view cell) { return IsMostlyNumbers({&cell, 1}); };
+// Lines of a text log or of prose also split into fields. A real header has no key=value pairs, and
+// the rows below it have the same width and contain numbers.
+bool IsTable(TableReader& table, bool has_time_and_channel) {
+  const auto is_number = [](std::string_view field) { return IsMostlyNumbers({&field, 1}); };
   std::vector<std::string_view> names;
   for (const Column& column : table.columns()) names.emplace_back(column.name);
   const auto is_pair = [](std::string_view name) {
     return name.find('=') < name.find_first_of("([");
   };
   if (std::ranges::count_if(names, is_pair) > 1) return false;
-  if (!is_telling && IsMostlyNumbers(names)) return false;
+  if (!has_time_and_channel && IsMostlyNumbers(names)) return false;
 
   constexpr int kRowsToTry = 10;
   int row = 0;
   for (; row < kRowsToTry && table.Next().value_or(false); ++row) {
-    const bool fits = table.cells().size() + 1 >= names.size() && !table.is_too_long();
-    if (!is_telling && !fits) return false;
-    for (const std::string_view cell : table.cells()) {
-      if (is_telling ? std::ranges::any_of(cell, IsDigit) : is_number(cell)) return true;
+    const bool fits = table.fields().size() + 1 >= names.size() && !table.is_too_long();
+    if (!has_time_and_channel && !fits) return false;
+    for (const std::string_view field : table.fields()) {
+      if (has_time_and_channel ? std::ranges::any_of(field, IsDigit) : is_number(field))
+        return true;
     }
   }
-  // With no row to go by, reading will say what is wrong below a header that is only words.
-  return is_telling && row == 0 && table.columns().front().unit.empty() &&
+  // If there are no rows, accept a header without numbers; the real read then reports the problem.
+  return has_time_and_channel && row == 0 && table.columns().front().unit.empty() &&
          std::ranges::none_of(names, is_number);
 }
 
-// Stops quietly at an error, which reading will meet in its turn.
+// Stops at an error without reporting it; the real read gets the same error.
 template <typename Visit>
 void VisitFirstRows(TableReader& table, int most_rows, Visit visit) {
   if (!table.Rewind().ok()) return;
@@ -64,8 +65,7 @@ StatusOr<std::unique_ptr<TableReader>> OpenLogTable(TextFile& file, const LogOpt
   return nullptr;
 }
 
-// Devices come back, or report at the same time. A counter does neither, but for a packet that
-// came twice.
+// Device ids recur, or share a timestamp. A counter does neither, except for a duplicated packet.
 IdColumn SurveyIdColumn(TableReader& table, int column,
                         const std::function<std::string_view()>& time_text) {
   constexpr int kMoreThanAnyCellHolds = 250'000;
@@ -78,7 +78,7 @@ IdColumn SurveyIdColumn(TableReader& table, int column,
   DeviceId previous = 0;
   VisitFirstRows(table, kMoreThanAnyCellHolds, [&] {
     constexpr size_t kShortestRecordKey = 24;  // Such as a UUID, which stands for a counter.
-    const std::string_view text = table.cell(column);
+    const std::string_view text = table.field(column);
     const DeviceId value = DeviceIdOf(text);
     names += text.size() < kShortestRecordKey && !IsMostlyNumbers({&text, 1});
     ++rows;
@@ -95,7 +95,7 @@ IdColumn SurveyIdColumn(TableReader& table, int column,
   return 10 * rises > 8 * rows ? IdColumn::kRestartingCounter : IdColumn::kDevices;
 }
 
-// Modems such as u-blox's give all levels in tenths. No receiver hears -300 dBm.
+// Modems such as u-blox's give all levels in tenths. A power below -300 dBm can only be in tenths.
 bool HasPowersInTenths(TableReader& table, int channel_column) {
   constexpr std::array kModemPowers = {"signalp", "totalp", "rxp", "txp", "power"};
   std::vector<int> powers;

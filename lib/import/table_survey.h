@@ -1,4 +1,4 @@
-// What a look at a file's first rows shows, before it is read as a table.
+// Heuristics that examine a file's first rows before it is read as a table.
 #pragma once
 
 #include <functional>
@@ -10,15 +10,17 @@
 
 namespace noma {
 
-// Settles for a poorer header where there is no good one, so that the error can list its columns.
-// Null if the file is no table.
+// Opens the file at its best header. A header without a time or a channel is accepted if there is
+// no better one, so that the error can list its columns. Null if the file is not a table.
 StatusOr<std::unique_ptr<TableReader>> OpenLogTable(TextFile& file, const LogOptions& options);
 
-// `time_text` gives the time of the table's present row, and is null if there is no clock.
+// Tells whether a column named like "id" holds devices or a counter. `time_text` gives the time of
+// the table's current row, and is null if there are no timestamps.
 enum class IdColumn { kDevices, kCounter, kRestartingCounter };
 IdColumn SurveyIdColumn(TableReader& table, int column,
                         const std::function<std::string_view()>& time_text);
 
+// Whether the table's power columns, and so probably its SNRs, are in tenths of a dB.
 bool HasPowersInTenths(TableReader& table, int channel_column);
 
 }  // namespace noma

@@ -1,4 +1,4 @@
-// Ways to spend a battery that learn nothing and keep no state. O(frames) a round.
+// Fixed rules for spending a battery, which do not learn and keep no state. O(frames) per round.
 #pragma once
 
 #include <memory>
@@ -14,8 +14,8 @@ std::unique_ptr<Learner> MakeRl(const LearnerSettings& settings);
 // an equal share and the remainder is spread in that way.
 std::unique_ptr<Learner> MakeEven(const LearnerSettings& settings);
 
-// One level in every frame. The cell silences the device once its battery is empty, which comes
-// late if it pays only for grants.
+// One level in every frame. The cell silences the device once its battery is empty, which takes
+// longer if only grants are charged.
 std::unique_ptr<Learner> MakeSteady(const LearnerSettings& settings);
 
 }  // namespace noma

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
 CoveringPaths::CoveringPaths(const TransitionGraph& graph)
@@ -16,7 +18,8 @@ CoveringPaths::CoveringPaths(const TransitionGraph& graph)
     }
   }
 
-  // Count the paths on the edges that spend. Whatever else reaches a node leaves it idle.
+  // Count the paths on the edges that spend energy. All other paths through a node take its level
+  // 0.
   std::vector<double>& uses = edge_shares_;
   for (const Path& path : paths_) {
     if (path.level > 0) ++uses[graph.Edge(path.frame, full, path.level)];
@@ -35,6 +38,7 @@ CoveringPaths::CoveringPaths(const TransitionGraph& graph)
 }
 
 void CoveringPaths::CopyPath(int64_t index, std::span<uint8_t> plan) const {
+  NOMA_DCHECK(index >= 0 && index < size());
   const Path& path = paths_[index];
   std::fill(plan.begin(), plan.end(), 0);
   plan[path.frame] = path.level;

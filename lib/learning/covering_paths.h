@@ -1,8 +1,9 @@
 // A set of paths that between them use every edge of a transition graph (C in the paper).
 //
-// The paper does not say which. An edge's path here spends, in the frame just before, what it takes
-// to reach the edge, and nothing after it. Without duplicates, those are the plans that spend in
-// no frame, in one, or in two in a row. This choice reproduces the paper's plots.
+// The paper does not specify the set. Here the path for an edge spends whatever is needed to reach
+// that edge in the frame just before it, and nothing after it. Without duplicates, those are the
+// plans that spend in no frame, in one frame, or in two consecutive frames. This choice reproduces
+// the paper's plots.
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,5 @@
-// Loops over all the edges of a graph, in the widest vectors that the processor has. Every element
-// goes through the same IEEE operations at any width, so the results are the same bits.
+// SIMD loops over all the edges of a graph. Every element goes through the same IEEE operations at
+// any vector width, so the results are bit-identical on all processors.
 #pragma once
 
 #include <span>

@@ -15,7 +15,7 @@ constexpr double kMaxFleetBytes = 2e9;
 // Far above anything learned, and far enough below overflow to sum over a round.
 constexpr double kMaxStateValue = 1e100;
 
-// Keeps a fleet's draws apart from those of a scenario with the same seed.
+// A separate random stream, so that the plans are independent of a scenario with the same seed.
 constexpr uint64_t kFleetStream = UINT64_MAX;
 
 Status CheckLearnedValues(const Learner& learner, std::span<const double> state) {
@@ -46,7 +46,7 @@ StatusOr<Fleet> Fleet::Allocate(FleetConfig config) {
   NOMA_ASSIGN_OR_RETURN(fleet.learner_, MakeLearner(fleet.config_.learner, settings));
   fleet.row_size_ = fleet.learner_->state_size();
 
-  const size_t row_bytes = fleet.row_size_ * sizeof(double) + frames * (sizeof(Heard) + 1);
+  const size_t row_bytes = fleet.row_size_ * sizeof(double) + frames * (sizeof(DeviceFeedback) + 1);
   const double bytes = static_cast<double>(devices.size()) * static_cast<double>(row_bytes);
   if (bytes > kMaxFleetBytes) {
     return Error(StatusCode::kResourceExhausted,
@@ -63,7 +63,7 @@ StatusOr<Fleet> Fleet::Allocate(FleetConfig config) {
   fleet.states_.resize(devices.size() * fleet.row_size_);
   fleet.plan_ = {.frames = frames, .devices = devices};
   fleet.plan_.levels.resize(devices.size() * frames);
-  fleet.heard_.resize(devices.size() * frames);
+  fleet.device_feedback_.resize(devices.size() * frames);
   fleet.feedback_.resize(frames);
   return fleet;
 }
@@ -109,7 +109,7 @@ StatusOr<Fleet> Fleet::Restore(FleetConfig config, const FleetState& state) {
   return fleet;
 }
 
-// A learner that learns follows the plan through its graph, which ends with the battery.
+// Learn walks the plan through the transition graph, which has no edges beyond an empty battery.
 Status Fleet::CheckPlannedSpending() {
   for (size_t row = 0; row_size_ > 0 && row < config_.devices.size(); ++row) {
     const std::span<const uint8_t> levels = LevelsOf(row, next_plan_);
@@ -156,27 +156,27 @@ std::span<uint8_t> Fleet::LevelsOf(size_t row, PowerPlan& plan) {
 void Fleet::Record(const FrameResult& result) {
   const std::span<const DeviceId> devices = config_.devices;
   const size_t frame = result.frame - plan_.first_frame;
-  Heard* const heard = heard_.data() + frame * devices.size();
+  DeviceFeedback* const entries = device_feedback_.data() + frame * devices.size();
   feedback_[frame].nsd = result.nsd;
   size_t row = 0;
   for (const DeviceResult& device : result.devices) {
-    // Results mostly list the devices in our own order, which spares the look-up.
+    // Results mostly list the devices in our own order, which saves the look-up.
     if (row == devices.size() || devices[row] != device.device) {
       const auto found = row_of_.find(device.device);
       if (found == row_of_.end()) continue;
       row = found->second;
     }
-    heard[row++] = {device.choice_applied, device.outcome};
+    entries[row++] = {device.choice_applied, device.outcome};
   }
 }
 
 void Fleet::LearnFromRound(size_t row) {
   bool played = false;
   for (size_t frame = 0; frame < feedback_.size(); ++frame) {
-    const Heard news = heard_[frame * config_.devices.size() + row];
-    feedback_[frame].played = news.played;
-    feedback_[frame].outcome = news.outcome;
-    played |= news.played;
+    const DeviceFeedback entry = device_feedback_[frame * config_.devices.size() + row];
+    feedback_[frame].played = entry.played;
+    feedback_[frame].outcome = entry.outcome;
+    played |= entry.played;
   }
   if (played) learner_->Learn(StateOf(row), LevelsOf(row, plan_), feedback_);
 }
@@ -202,7 +202,7 @@ void Fleet::MoveToRoundOf(FrameNumber frame) {
     if (config_.plans_ahead) draw(row, round + 1, next_plan_);
   }
   next_plan_.first_frame = (round + 1) * plan_.frames;
-  std::fill(heard_.begin(), heard_.end(), Heard{});
+  std::fill(device_feedback_.begin(), device_feedback_.end(), DeviceFeedback{});
   plan_.first_frame = round * plan_.frames;
   next_frame_ = plan_.first_frame;
 }

@@ -1,5 +1,5 @@
-// The learners of many devices, kept in step with a cell by nothing but its frame results. The
-// agent program and the simulator both use it, so they choose the same powers.
+// The learners of many devices, driven only by a cell's frame results. The agent program and the
+// simulator both use this class, so they choose the same powers.
 #pragma once
 
 #include <memory>
@@ -19,8 +19,9 @@ struct FleetConfig {
   uint64_t seed = 0;  // A device's draws depend only on this, its id and the round.
   std::vector<DeviceId> devices;
   LearnerSettings settings;
-  // Plan each round when the one before it begins, so that the choices are never late. What a round
-  // teaches then shows two rounds later, and is weighed as if the latest state had planned it.
+  // Plan each round when the previous one begins, so that the choices are never late. A round's
+  // feedback then affects the plan two rounds later, and its importance weights are computed as if
+  // the latest state had made the plan.
   bool plans_ahead = false;
 };
 
@@ -38,7 +39,7 @@ class Fleet {
   // Plans the round that holds `frame`.
   static StatusOr<Fleet> Create(FleetConfig config, FrameNumber frame);
 
-  // Plans the same round again, to the same levels; feed it the results from state.first_frame on.
+  // Recreates the plan of the saved round. Pass it the results from state.first_frame on.
   static StatusOr<Fleet> Restore(FleetConfig config, const FleetState& state);
 
   const FleetConfig& config() const { return config_; }
@@ -48,19 +49,20 @@ class Fleet {
 
   // All that it has planned: the current round and, if it plans ahead, the next.
   std::vector<const PowerPlan*> plans() const;
-  // Those of them that the last move to a round made.
+  // The subset of plans() that was made when the current round began.
   std::vector<const PowerPlan*> new_plans() const;
 
-  // Takes results in order of frame, and ignores one that it has seen. Once the round is over it
-  // learns, plans the round that holds the next frame and returns true. A result from a later round
-  // ends the current one, and teaches nothing itself: the fleet had no plan for its frame.
+  // Takes results in order of frame, and ignores one that it has already seen. At the end of a
+  // round it learns, plans the round that contains the next frame, and returns true. A result from
+  // a later round ends the current one but is not learned from, since the fleet had no plan for its
+  // frame.
   bool Observe(const FrameResult& result);
 
   FleetState Save() const;
 
  private:
   // What a frame's result said about one device.
-  struct Heard {
+  struct DeviceFeedback {
     bool played = false;
     Outcome outcome = Outcome::kNoPacket;
   };
@@ -85,9 +87,9 @@ class Fleet {
   PowerPlan next_plan_;             // Empty unless it plans ahead.
   bool was_planned_ahead_ = false;  // Of plan_.
 
-  FrameNumber next_frame_ = 0;           // The first whose result would be news.
-  std::vector<Heard> heard_;             // [frame * devices + row], in the current round.
-  std::vector<FrameFeedback> feedback_;  // By frame: its NSD, and what one device heard.
+  FrameNumber next_frame_ = 0;                   // The first frame whose result has not been seen.
+  std::vector<DeviceFeedback> device_feedback_;  // [frame * devices + row], in the current round.
+  std::vector<FrameFeedback> feedback_;          // By frame; scratch space for one device.
 };
 
 }  // namespace noma

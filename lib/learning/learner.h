@@ -1,8 +1,8 @@
 // A rule by which a device spreads its battery over the frames of a round.
 //
-// A learner holds no device's knowledge. That is a row of numbers, the `state`, which starts as
-// zeros and which the caller keeps. So one learner serves any number of devices, and a checkpoint
-// is a copy of the rows. The layout of a row is a frozen format, listed in docs/learners.md.
+// A learner holds no per-device data. That is in the `state`, a row of numbers that starts as zeros
+// and that the caller owns. So one learner serves any number of devices, and a checkpoint is a copy
+// of the rows. The layout of a row is a stable format, listed in docs/learners.md.
 #pragma once
 
 #include <cstdint>
@@ -27,7 +27,7 @@ struct LearnerSettings {
   bool operator==(const LearnerSettings&) const = default;
 };
 
-// All that a device hears about one frame.
+// The feedback that a device gets for one frame.
 struct FrameFeedback {
   bool played = false;  // False if the frame was skipped or the choice came late; ignore the rest.
   Outcome outcome = Outcome::kNoPacket;
@@ -41,7 +41,8 @@ class Learner {
 
   virtual size_t state_size() const { return 0; }
 
-  // Refuses a restored state, of finite numbers, that this learner cannot have reached.
+  // Returns an error for a restored state that this learner could not have produced. The values are
+  // finite.
   virtual Status CheckState(std::span<const double> /*state*/) const { return OkStatus(); }
 
   // Draws a level for each frame of the next round.

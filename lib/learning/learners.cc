@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "lib/base/setting.h"
 #include "lib/base/text.h"
 #include "lib/cell/config.h"
 #include "lib/learning/baselines.h"
@@ -44,9 +45,7 @@ Status CheckSettings(const LearnerSettings& settings) {
 std::span<const LearnerInfo> Learners() { return kLearners; }
 
 StatusOr<const LearnerInfo*> FindLearner(std::string_view name) {
-  for (const LearnerInfo& learner : kLearners) {
-    if (learner.name == name) return &learner;
-  }
+  if (const LearnerInfo* const learner = FindByName(kLearners, name)) return learner;
   return Invalid("learner is {}; the learners are {}{}", Quoted(name), NamesIn(kLearners),
                  DidYouMeanOneOf(name, kLearners));
 }

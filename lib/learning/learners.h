@@ -14,14 +14,14 @@ struct LearnerInfo {
   std::string_view name;
   std::string_view summary;
   std::unique_ptr<Learner> (*make)(const LearnerSettings&);
-  bool plans_within_battery = true;  // Otherwise it counts on the cell to cut its choices.
+  bool plans_within_battery = true;  // If false, it relies on the cell to limit its choices.
 };
 
 std::span<const LearnerInfo> Learners();
 
 StatusOr<const LearnerInfo*> FindLearner(std::string_view name);
 
-// Refuses an unknown name, and settings whose graph would be absurdly large.
+// Refuses an unknown name, and settings whose graph would be too large.
 StatusOr<std::unique_ptr<Learner>> MakeLearner(std::string_view name,
                                                const LearnerSettings& settings);
 

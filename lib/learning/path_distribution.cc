@@ -4,6 +4,7 @@
 #include <array>
 #include <type_traits>
 
+#include "lib/base/check.h"
 #include "lib/cell/config.h"
 #include "lib/learning/edge_math.h"
 
@@ -13,8 +14,9 @@ namespace {
 // kMaxPaths paths of this log weight still sum to a finite number.
 constexpr double kSafePathLogWeight = 200;
 
-// Calls pass(levels, column), with a zero in `column` for each node of a frame. The usual number of
-// levels goes as a constant: the compiler then unrolls a frame and keeps the column in registers.
+// Calls pass(levels, column), with a zero in `column` for each node of a frame. The default number
+// of levels is passed as a compile-time constant: the compiler then unrolls a frame and keeps the
+// column in registers.
 template <typename Pass>
 void WithColumn(int levels, Pass pass) {
   constexpr int kUsualLevels = DeviceConfig().power_levels;
@@ -25,7 +27,7 @@ void WithColumn(int levels, Pass pass) {
   }
 }
 
-// Calls visit(0) to visit(last). For a constant it writes the calls out; left a loop, GCC
+// Calls visit(0) to visit(last), unrolled if `last` is a compile-time constant. As a loop, GCC
 // vectorises the sums of two or three terms inside it, which makes them three times slower.
 template <typename Last, typename Visit>
 void CountTo(Last last, Visit visit) {
@@ -47,13 +49,15 @@ PathDistribution::PathDistribution(const TransitionGraph& graph)
       best_after_(graph.node_count(), 0) {}
 
 void PathDistribution::SetLogWeights(std::span<const double> log_weights) {
+  NOMA_DCHECK(log_weights.size() == graph_.edge_count());
   const bool is_safe = AllWithin(log_weights, kSafePathLogWeight / graph_.frames());
   ExpOfEach(is_safe ? log_weights : RelativeToBestPath(log_weights), weight_);
   SumWeightsAfter();
 }
 
-// Divides every path's weight by the heaviest's, in such a way that no edge weighs more than 1 and
-// each node has an edge that weighs just that. Whatever then underflows was negligible.
+// Divides every path's weight by that of the heaviest path, such that no edge has a weight above 1
+// and every node has an edge with a weight of exactly 1. Any weight that then underflows is
+// negligible.
 std::span<const double> PathDistribution::RelativeToBestPath(std::span<const double> log_weights) {
   for (int frame = graph_.frames() - 1; frame >= 0; --frame) {
     const double* const next = &best_after_[graph_.Node(frame + 1, 0)];
@@ -90,6 +94,7 @@ void PathDistribution::SumWeightsAfter() {
 }
 
 void PathDistribution::Draw(Random& random, std::span<uint8_t> plan) const {
+  NOMA_DCHECK(std::ssize(plan) == graph_.frames());
   int battery = graph_.levels();
   for (int frame = 0; frame < graph_.frames(); ++frame) {
     const double* const weight = &weight_[graph_.Edge(frame, battery, 0)];

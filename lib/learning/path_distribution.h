@@ -37,7 +37,7 @@ class PathDistribution {
   std::vector<double> weight_;       // By edge.
   std::vector<double> probability_;  // By edge.
   std::vector<double> after_;        // By node: H.
-  std::vector<double> best_after_;   // By node: the log weight of the heaviest way on.
+  std::vector<double> best_after_;   // By node: the highest log weight of a path to the end.
 };
 
 }  // namespace noma

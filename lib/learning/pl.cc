@@ -1,5 +1,6 @@
 #include "lib/learning/pl.h"
 
+#include "lib/base/check.h"
 #include "lib/learning/edge_math.h"
 
 namespace noma {
@@ -25,6 +26,7 @@ void Pl::Plan(std::span<const double> log_weights, Random& random, std::span<uin
 
 void Pl::Learn(std::span<double> log_weights, std::span<const uint8_t> levels,
                std::span<const FrameFeedback> feedback) {
+  NOMA_DCHECK(feedback.size() == levels.size());
   const std::span<const double> probability = EdgeProbabilities(log_weights);
   constexpr double kBias = 0.01;  // β
   AddQuotients(rate_ * kBias, probability, log_weights);

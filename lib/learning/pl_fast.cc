@@ -4,6 +4,7 @@
 #include <cmath>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 #include "lib/learning/path_distribution.h"
 
@@ -13,19 +14,19 @@ namespace {
 // The log weight of an action whose reward is always 1.
 constexpr double kFullRewardLogWeight = 50;
 
-// The part of the reward that is lost in a full frame, where a place is taken from someone else.
+// The part of the reward that is lost in a full frame, where serving this device displaces another.
 constexpr double kCrowdingCost = 0.5;
 
-// Below 1, so that a frame that worked is preferred to one that merely should.
+// Below 1, so that a frame with an observed success is preferred to an untried one.
 constexpr double kBaselineShare = 0.5;
 
-// One attempt's share of its level's miss rate, and the part forgotten in a round, so that a level
-// that failed is tried again some day.
+// The weight of one attempt in its level's miss rate, and the rate's decay per round. The decay
+// makes a level that failed get tried again eventually.
 constexpr double kMissRateStep = 0.05;
-constexpr double kMissRateFading = 0.005;
+constexpr double kMissRateDecay = 0.005;
 
-// A value that only ever fades would end as a subnormal number, on which arithmetic is slow.
-double ZeroIfFaded(double value) { return std::abs(value) < 1e-12 ? 0 : value; }
+// A value that keeps decaying would become subnormal, and arithmetic on those is slow.
+double FlushToZero(double value) { return std::abs(value) < 1e-12 ? 0 : value; }
 
 class PlFast final : public Learner {
  public:
@@ -47,30 +48,31 @@ class PlFast final : public Learner {
   }
 
   void Plan(std::span<const double> state, Random& random, std::span<uint8_t> levels) override {
-    WeighEdges(state);
+    SetEdgeWeights(state);
     paths_.Draw(random, levels);
   }
 
   void Learn(std::span<double> state, std::span<const uint8_t> levels,
              std::span<const FrameFeedback> feedback) override {
-    WeighEdges(state);
+    NOMA_DCHECK(state.size() == state_size() && feedback.size() == levels.size());
+    SetEdgeWeights(state);
     const std::span<const double> edge_probability = paths_.EdgeProbabilities();
     const std::span<double> miss_rates = state.last(graph_.levels());
     for (int frame = 0; frame < graph_.frames(); ++frame) {
-      const FrameFeedback& heard = feedback[frame];
-      if (!heard.played) continue;
-      const double worth = heard.outcome == Outcome::kNoPacket
-                               ? 0
-                               : 1 - kCrowdingCost * std::min(heard.nsd / places_, 1.0);
+      const FrameFeedback& result = feedback[frame];
+      if (!result.played) continue;
+      const double reward = result.outcome == Outcome::kNoPacket
+                                ? 0
+                                : 1 - kCrowdingCost * std::min(result.nsd / places_, 1.0);
       for (int level = 1; level <= graph_.levels(); ++level) {
         double served = kBaselineShare * (1 - miss_rates[level - 1]);
         if (level == levels[frame]) {
-          served += ((heard.outcome == Outcome::kServed ? 1 : 0) - served) /
+          served += ((result.outcome == Outcome::kServed ? 1 : 0) - served) /
                     (ActionProbability(edge_probability, frame, level) + exploration_);
         }
         double& log_weight = state[Action(frame, level)];
         log_weight =
-            ZeroIfFaded((1 - rate_) * log_weight + rate_ * kFullRewardLogWeight * worth * served);
+            FlushToZero((1 - rate_) * log_weight + rate_ * kFullRewardLogWeight * reward * served);
       }
     }
     UpdateMissRates(miss_rates, levels, feedback);
@@ -81,7 +83,7 @@ class PlFast final : public Learner {
     return static_cast<size_t>(frame) * graph_.levels() + level - 1;
   }
 
-  void WeighEdges(std::span<const double> state) {
+  void SetEdgeWeights(std::span<const double> state) {
     graph_.ForEachEdge([&](size_t edge, int frame, int /*battery*/, int level) {
       edge_log_weights_[edge] = level == 0 ? 0 : state[Action(frame, level)];
     });
@@ -99,12 +101,12 @@ class PlFast final : public Learner {
 
   static void UpdateMissRates(std::span<double> miss_rates, std::span<const uint8_t> levels,
                               std::span<const FrameFeedback> feedback) {
-    for (double& miss_rate : miss_rates) miss_rate = ZeroIfFaded(miss_rate * (1 - kMissRateFading));
+    for (double& miss_rate : miss_rates) miss_rate = FlushToZero(miss_rate * (1 - kMissRateDecay));
     for (size_t frame = 0; frame < levels.size(); ++frame) {
-      const FrameFeedback& heard = feedback[frame];
-      if (!heard.played || heard.outcome == Outcome::kNoPacket || levels[frame] == 0) continue;
+      const FrameFeedback& result = feedback[frame];
+      if (!result.played || result.outcome == Outcome::kNoPacket || levels[frame] == 0) continue;
       double& miss_rate = miss_rates[levels[frame] - 1];
-      miss_rate += kMissRateStep * ((heard.outcome == Outcome::kServed ? 0 : 1) - miss_rate);
+      miss_rate += kMissRateStep * ((result.outcome == Outcome::kServed ? 0 : 1) - miss_rate);
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
 #include "lib/learning/transition_graph.h"
 
 namespace noma {
@@ -26,6 +27,7 @@ class Ql final : public Learner {
 
   void Learn(std::span<double> values, std::span<const uint8_t> levels,
              std::span<const FrameFeedback> feedback) override {
+    NOMA_DCHECK(values.size() == state_size() && feedback.size() == levels.size());
     graph_.ForEachEdgeOf(levels, [&](size_t edge, int frame, int battery, int level) {
       if (!feedback[frame].played) return;
       const double target = feedback[frame].nsd + BestValue(values, frame + 1, battery - level);

@@ -10,6 +10,8 @@
 #include <cstdint>
 #include <span>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
 class TransitionGraph {
@@ -29,6 +31,7 @@ class TransitionGraph {
 
   // Edges are numbered without gaps by frame, then by battery, then by the level spent.
   size_t Edge(int frame, int battery, int level) const {
+    NOMA_DCHECK(level >= 0 && level <= battery && battery <= levels_);
     return frame * Triangle(levels_ + 1) + Triangle(battery) + level - Triangle(levels_);
   }
   size_t edge_count() const { return Edge(frames_ - 1, levels_, levels_) + 1; }
@@ -54,6 +57,7 @@ class TransitionGraph {
   // The same for the edges of the path that spends `plan`.
   template <typename Visit>
   void ForEachEdgeOf(std::span<const uint8_t> plan, Visit visit) const {
+    NOMA_DCHECK(std::ssize(plan) == frames_);
     int battery = levels_;
     for (int frame = 0; frame < frames_; battery -= plan[frame++]) {
       visit(Edge(frame, battery, plan[frame]), frame, battery, plan[frame]);

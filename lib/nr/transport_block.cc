@@ -66,7 +66,6 @@ int LargeBlockBits(int64_t information_units, bool is_low_rate) {
 }  // namespace
 
 std::span<const Mcs> McsTable(int table) {
-  NOMA_DCHECK(table >= 1 && table <= 3);
   if (table == 1) return kMcsTable1;
   if (table == 2) return kMcsTable2;
   return kMcsTable3;

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lib/base/check.h"
 #include "lib/simulation/local_nr_cell.h"
 
 namespace noma {
 
 StatusOr<NrScore> RunLoadTrial(const LoadTrial& trial, NrSource& source) {
+  NOMA_DCHECK(trial.setup.cell.nr.has_value());
   NOMA_ASSIGN_OR_RETURN(LocalNrCell cell, LocalNrCell::Create(trial.setup.cell, trial.agents));
   const CellConfig& config = trial.setup.cell;
   const int64_t end_of_counting = trial.slots - config.nr->delay_budget_slots;

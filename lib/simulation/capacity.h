@@ -18,7 +18,7 @@ struct LoadTrial {
   uint64_t seed = 1;
   int64_t slots = 1500;
   int64_t warm_up_slots =
-      500;  // Their packets are not counted, nor those of the last delay budget.
+      500;  // Packets of these slots, and of the last delay budget, are not counted.
 };
 
 // Plays `source`, which starts in frame 0 and has every slot, through a cell in this process.

@@ -11,7 +11,7 @@
 
 namespace noma {
 
-// How many of its packets each device got through.
+// Each device's offered and delivered packets, for Jain's fairness index.
 class DeviceShares {
  public:
   void AddOffered(DeviceId device) { ++counts_[device].offered; }

@@ -12,7 +12,8 @@ namespace noma {
 // An NR cell in this process, with its agents. They choose as noma-agent does, and are never late.
 class LocalNrCell final : public NrLink {
  public:
-  // Of the agents' settings, only the learning rate and the exploration are taken as given.
+  // Of the agents' settings, only the learning rate and the exploration are used. The rest come
+  // from `config`.
   static StatusOr<LocalNrCell> Create(const CellConfig& config, std::optional<FleetConfig> agents);
 
   // Decides a slot; read the answer from cell(). It keeps no results for TakeResults.

@@ -18,7 +18,7 @@ class NrLink {
 
   virtual Status Schedule(const NrReport& report, NrDecision& decision) = 0;
 
-  // Makes the cell forget devices that have left.
+  // Removes devices that have left from the cell.
   virtual Status Remove(std::span<const DeviceId> devices) = 0;
 
   // Whether the cell may have restarted, and so lost its queues, since the last call of this.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "lib/base/check.h"
 #include "lib/nr/config.h"
 #include "lib/radio/units.h"
 
@@ -29,51 +30,52 @@ uint32_t NrNetwork::IndexOf(DeviceId id) {
   return entry->second;
 }
 
-int64_t NrNetwork::DeadlineOf(const SimulatedDevice& device, const HeldPacket& packet) const {
+int64_t NrNetwork::DeadlineOf(const SimulatedDevice& device, const BufferedPacket& packet) const {
   return packet.arrival + device.settings.delay_budget_slots.value_or(cell_.nr->delay_budget_slots);
 }
 
 int64_t NrNetwork::BufferBytes(const SimulatedDevice& device) const {
   if (device.totals.has_full_buffer) return kFullBufferLevelBytes;
   int64_t bytes = 0;
-  for (const HeldPacket& packet : device.packets) {
+  for (const BufferedPacket& packet : device.packets) {
     if (DeadlineOf(device, packet) > now_) bytes += packet.unsent_bytes;
   }
   return std::min<int64_t>(bytes, kMaxReportedBytes);
 }
 
 void NrNetwork::Report(const NrReport& input, NrReport& report) {
+  NOMA_DCHECK(!time_ || input.time > *time_);
   if (time_) now_ += SlotsBetween(*time_, input.time, cell_.slots_per_frame);
   time_ = input.time;
-  heard_.clear();
+  measured_.clear();
   TransmitUpTo(now_);
-  TakeInput(input);
+  ApplyInput(input);
   WriteReport(input, report);
 
-  // Once a frame is often enough, since a delivery checks its own deadline.
+  // Expiring packets once a frame is enough, since ApplyCrcResult checks each deadline itself.
   if (input.time.slot != 0 && !input.ends_frame) return;
   const int64_t grace_slots = replays_feedback_ ? cell_.nr->feedback_timeout_slots : 0;
-  std::erase_if(holders_, [&](uint32_t index) {
+  std::erase_if(backlogged_, [&](uint32_t index) {
     SimulatedDevice& device = devices_[index];
-    Retire(device, now_ - grace_slots);
+    ExpirePackets(device, now_ - grace_slots);
     device.is_listed = !device.packets.empty();
     return !device.is_listed;
   });
 }
 
-void NrNetwork::TakeInput(const NrReport& input) {
+void NrNetwork::ApplyInput(const NrReport& input) {
   for (const DeviceUpdate& update : input.updates) {
     update.ApplyTo(devices_[IndexOf(update.device)].settings);
   }
   for (size_t i = 0; i < input.channels.devices.size(); ++i) {
     const uint32_t index = IndexOf(input.channels.devices[i]);
     devices_[index].totals.snr_db = input.channels.snr_db[i];
-    Hear(index);
+    MarkMeasured(index);
   }
   for (size_t i = 0; i < input.arrivals.devices.size(); ++i) {
     AddPacket(IndexOf(input.arrivals.devices[i]), input.arrivals.bytes[i]);
   }
-  // A level in the input tops the buffer up.
+  // A level in the input adds a packet of the bytes that the buffer is short of it.
   for (size_t i = 0; i < input.buffers.devices.size(); ++i) {
     const uint32_t index = IndexOf(input.buffers.devices[i]);
     SimulatedDevice& device = devices_[index];
@@ -83,22 +85,22 @@ void NrNetwork::TakeInput(const NrReport& input) {
       AddPacket(index, more);
     }
     device.level_is_due = true;
-    Hear(index);
+    MarkMeasured(index);
   }
   if (!replays_feedback_) return;
-  for (const Feedback& feedback : input.feedback) TakeRecordedVerdict(feedback);
+  for (const Feedback& feedback : input.feedback) ApplyRecordedFeedback(feedback);
 }
 
 void NrNetwork::AddPacket(uint32_t index, int64_t bytes) {
   SimulatedDevice& device = devices_[index];
   device.packets.push_back({next_serial_++, now_, *time_, bytes, bytes, bytes});
-  if (!std::exchange(device.is_listed, true)) holders_.push_back(index);
+  if (!std::exchange(device.is_listed, true)) backlogged_.push_back(index);
   ++open_packets_;
-  Hear(index);
+  MarkMeasured(index);
 }
 
-void NrNetwork::Hear(uint32_t index) {
-  if (std::exchange(devices_[index].last_heard, now_) != now_) heard_.push_back(index);
+void NrNetwork::MarkMeasured(uint32_t index) {
+  if (std::exchange(devices_[index].last_measured_slot, now_) != now_) measured_.push_back(index);
 }
 
 void NrNetwork::WriteReport(const NrReport& input, NrReport& report) {
@@ -110,23 +112,25 @@ void NrNetwork::WriteReport(const NrReport& input, NrReport& report) {
   report.ends_frame = input.ends_frame;
   report.updates = input.updates;
   if (!radio_.buffer_reports) report.arrivals = input.arrivals;
-  for (; !verdicts_.empty() && verdicts_.front().due <= now_; verdicts_.pop_front()) {
-    report.feedback.push_back(verdicts_.front().feedback);
-    Hear(IndexOf(verdicts_.front().feedback.device));
+  for (; !pending_feedback_.empty() && pending_feedback_.front().due <= now_;
+       pending_feedback_.pop_front()) {
+    report.feedback.push_back(pending_feedback_.front().feedback);
+    MarkMeasured(IndexOf(pending_feedback_.front().feedback.device));
   }
-  // Each renews its level before the cell takes the last one for overdue.
+  // Report each full buffer again before the cell discards its last level as overdue.
   for (const uint32_t index : full_buffers_) {
     const SimulatedDevice& device = devices_[index];
     const int budget_slots =
         device.settings.delay_budget_slots.value_or(cell_.nr->delay_budget_slots);
-    if (now_ - device.last_heard >= (budget_slots - cell_.grant_lead_slots) / 4) Hear(index);
+    if (now_ - device.last_measured_slot >= (budget_slots - cell_.grant_lead_slots) / 4)
+      MarkMeasured(index);
   }
   const bool reports_all = std::exchange(reports_all_buffers_, false);
   if (reports_all) {
-    for (const uint32_t index : holders_) Hear(index);
-    for (const uint32_t index : full_buffers_) Hear(index);
+    for (const uint32_t index : backlogged_) MarkMeasured(index);
+    for (const uint32_t index : full_buffers_) MarkMeasured(index);
   }
-  for (const uint32_t index : heard_) {
+  for (const uint32_t index : measured_) {
     SimulatedDevice& device = devices_[index];
     const DeviceId id = device.totals.device;
     if (const std::optional<float> snr_db = device.totals.snr_db) {
@@ -141,6 +145,7 @@ void NrNetwork::WriteReport(const NrReport& input, NrReport& report) {
 }
 
 void NrNetwork::Accept(const NrDecision& decision) {
+  NOMA_DCHECK(time_ && decision.time >= *time_);
   totals_.uplink_slots += pattern_.IsUplink(pattern_.PhaseOf(decision.time)) ? 1 : 0;
   if (decision.grants.empty()) return;
   granted_.emplace_back(now_ + SlotsBetween(*time_, decision.time, cell_.slots_per_frame),
@@ -158,6 +163,7 @@ void NrNetwork::TransmitUpTo(int64_t slot) {
 }
 
 void NrNetwork::TransmitGroup(int64_t slot, SlotTime time, std::span<const NrGrant> group) {
+  NOMA_DCHECK(!group.empty() && std::ssize(group) <= kMaxNrGroup);
   const NrResource& resource = group.front().resource;
   const double share_of_slot = static_cast<double>(resource.symbol_count) / kSymbolsPerSlot;
   ++totals_.groups;
@@ -183,8 +189,8 @@ void NrNetwork::TransmitGroup(int64_t slot, SlotTime time, std::span<const NrGra
   ReceiveGroup(*cell_.nr, radio_.cancellation_residual.value_or(cell_.nr->sic_residual), group,
                {signals.data(), group.size()});
   for (size_t order = 0; order < group.size(); ++order) {
-    TakeVerdict(devices_[indices[order]], slot, signals[order].decoded);
-    verdicts_.push_back(
+    ApplyCrcResult(devices_[indices[order]], slot, signals[order].decoded);
+    pending_feedback_.push_back(
         {slot + radio_.feedback_slots, {group[order].device, time, signals[order].decoded}});
   }
 }
@@ -203,12 +209,12 @@ NrNetwork::SentBlock& NrNetwork::BlockFor(uint32_t index, const NrGrant& grant, 
   block.parts.clear();
   int64_t room_bytes = grant.tbs_bits / 8;
   if (device.totals.has_full_buffer) {
-    // One packet for each block, as old as its grant.
+    // One packet for each block, which arrives when the block is granted.
     device.packets.push_back({next_serial_++, slot - cell_.grant_lead_slots, *time_, room_bytes,
                               room_bytes, room_bytes, /*last_slot=*/0, /*is_filler=*/true});
-    if (!std::exchange(device.is_listed, true)) holders_.push_back(index);
+    if (!std::exchange(device.is_listed, true)) backlogged_.push_back(index);
   }
-  for (HeldPacket& packet : device.packets) {
+  for (BufferedPacket& packet : device.packets) {
     const int64_t bytes = std::min(room_bytes, packet.unsent_bytes);
     if (bytes == 0 || DeadlineOf(device, packet) <= slot) continue;
     block.parts.emplace_back(packet.serial, bytes);
@@ -218,13 +224,13 @@ NrNetwork::SentBlock& NrNetwork::BlockFor(uint32_t index, const NrGrant& grant, 
   return block;
 }
 
-void NrNetwork::TakeRecordedVerdict(const Feedback& feedback) {
-  TakeVerdict(devices_[IndexOf(feedback.device)],
-              now_ - SlotsBetween(feedback.granted_for, *time_, cell_.slots_per_frame),
-              feedback.decoded);
+void NrNetwork::ApplyRecordedFeedback(const Feedback& feedback) {
+  ApplyCrcResult(devices_[IndexOf(feedback.device)],
+                 now_ - SlotsBetween(feedback.granted_for, *time_, cell_.slots_per_frame),
+                 feedback.decoded);
 }
 
-void NrNetwork::TakeVerdict(SimulatedDevice& device, int64_t slot, bool decoded) {
+void NrNetwork::ApplyCrcResult(SimulatedDevice& device, int64_t slot, bool decoded) {
   const auto block = std::ranges::find(device.blocks, slot, &SentBlock::slot);
   if (block == device.blocks.end()) return;
   block->slot.reset();
@@ -233,7 +239,8 @@ void NrNetwork::TakeVerdict(SimulatedDevice& device, int64_t slot, bool decoded)
   if (!decoded) return;
   for (const auto& [serial, bytes] : block->parts) {
     device.totals.decoded_bytes += bytes;
-    const auto packet = std::ranges::lower_bound(device.packets, serial, {}, &HeldPacket::serial);
+    const auto packet =
+        std::ranges::lower_bound(device.packets, serial, {}, &BufferedPacket::serial);
     if (packet == device.packets.end() || packet->serial != serial) continue;
     if (slot >= DeadlineOf(device, *packet)) continue;
     packet->undecoded_bytes -= bytes;
@@ -245,8 +252,8 @@ void NrNetwork::TakeVerdict(SimulatedDevice& device, int64_t slot, bool decoded)
   block->parts.clear();
 }
 
-void NrNetwork::Retire(SimulatedDevice& device, int64_t overdue_at) {
-  std::erase_if(device.packets, [&](const HeldPacket& packet) {
+void NrNetwork::ExpirePackets(SimulatedDevice& device, int64_t overdue_at) {
+  std::erase_if(device.packets, [&](const BufferedPacket& packet) {
     if (DeadlineOf(device, packet) > overdue_at) return false;
     Emit(device, packet, packet.unsent_bytes > 0 ? Fate::kOverdue : Fate::kUndecoded);
     return true;
@@ -258,8 +265,9 @@ std::optional<DeviceTotals> NrNetwork::Remove(DeviceId id) {
   if (!entry) return std::nullopt;
   const uint32_t index = entry.mapped();
   const DeviceTotals totals = devices_[index].totals;
-  open_packets_ -= std::ranges::count(devices_[index].packets, false, &HeldPacket::is_filler);
-  std::erase_if(verdicts_, [id](const PendingVerdict& due) { return due.feedback.device == id; });
+  open_packets_ -= std::ranges::count(devices_[index].packets, false, &BufferedPacket::is_filler);
+  std::erase_if(pending_feedback_,
+                [id](const PendingFeedback& due) { return due.feedback.device == id; });
   for (auto& [slot, decision] : granted_) {
     std::vector<NrGrant>& grants = decision.grants;
     auto next = std::ranges::find(grants, id, &NrGrant::device);
@@ -271,7 +279,7 @@ std::optional<DeviceTotals> NrNetwork::Remove(DeviceId id) {
 
   // The last device takes its place.
   const auto last = static_cast<uint32_t>(devices_.size() - 1);
-  for (std::vector<uint32_t>* indices : {&holders_, &full_buffers_}) {
+  for (std::vector<uint32_t>* indices : {&backlogged_, &full_buffers_}) {
     std::erase(*indices, index);
     std::ranges::replace(*indices, last, index);
   }
@@ -284,16 +292,16 @@ std::optional<DeviceTotals> NrNetwork::Remove(DeviceId id) {
 }
 
 void NrNetwork::Finish() {
-  for (const uint32_t index : holders_) {
+  for (const uint32_t index : backlogged_) {
     // A full buffer's last blocks were cut short by the end of the run, and were not lost.
-    std::erase_if(devices_[index].packets, [&](const HeldPacket& packet) {
+    std::erase_if(devices_[index].packets, [&](const BufferedPacket& packet) {
       return packet.is_filler && DeadlineOf(devices_[index], packet) > now_;
     });
-    Retire(devices_[index], INT64_MAX);
+    ExpirePackets(devices_[index], INT64_MAX);
   }
 }
 
-void NrNetwork::Emit(const SimulatedDevice& device, const HeldPacket& packet, Fate fate) {
+void NrNetwork::Emit(const SimulatedDevice& device, const BufferedPacket& packet, Fate fate) {
   open_packets_ -= packet.is_filler ? 0 : 1;
   const int64_t delay_slots = fate == Fate::kDelivered ? packet.last_slot - packet.arrival : 0;
   on_fate_({device.totals.device, packet.arrival_time, packet.bytes, fate,

@@ -1,11 +1,11 @@
-// The devices and the receiver of a simulated NR cell: all that the scheduler talks to.
+// Simulates the devices and the receiver of an NR cell.
 //
-// Its input has the form of reports, but holds the truth: the packets that arrive, and each
-// device's mean channel. From that and the scheduler's decisions it makes the reports that a base
-// station would send, and it keeps the fate of every packet.
+// Its input has the form of reports, but holds the true values: the packets that arrive, and each
+// device's mean channel. From those and the scheduler's decisions it produces the reports that a
+// base station would send. It also records each packet's fate: whether it was delivered or lost.
 //
-// A base station measures a device when it hears it, so a channel is reported with each arrival and
-// each CRC result, and whenever the input changes it.
+// A base station measures a channel when the device transmits. So a channel is reported with each
+// arrival and each CRC result, and also whenever the input changes it.
 #pragma once
 
 #include <cstdint>
@@ -36,7 +36,7 @@ struct PacketFate {
   int delay_slots = 0;  // If delivered: from its arrival to the slot of its last block.
 };
 
-// What happened on the air.
+// Counters of the transmissions.
 struct AirTotals {
   int64_t uplink_slots = 0;
   double used_area = 0;  // In PRBs for a whole slot.
@@ -69,38 +69,39 @@ class NrNetwork {
  public:
   using OnFate = std::function<void(const PacketFate&)>;
 
-  // With `replays_feedback` the input is a recording: it passes unchanged, CRC results and all, and
-  // there is no simulated receiver.
+  // With `replays_feedback` the input is a recording. It is passed on unchanged, including its CRC
+  // results, and no receiver is simulated.
   NrNetwork(const NrSetup& setup, uint64_t seed, bool replays_feedback, OnFate on_fate);
 
   // Moves to the input's slot, which is later than the last, and makes its report.
   void Report(const NrReport& input, NrReport& report);
 
-  // Takes the scheduler's answer to that report.
+  // Takes the scheduler's decision for that report.
   void Accept(const NrDecision& decision);
 
   // Reports the level of every buffer that holds data, and its channel, in the next report. A cell
   // that has restarted needs that.
   void ReportAllBuffers() { reports_all_buffers_ = true; }
 
-  // No packet, grant or CRC result is open. Full buffers do not count.
+  // No packet, grant or CRC result is outstanding. Full buffers do not count.
   bool is_drained() const {
-    return open_packets_ == 0 && (has_full_buffers() || (granted_.empty() && verdicts_.empty()));
+    return open_packets_ == 0 &&
+           (has_full_buffers() || (granted_.empty() && pending_feedback_.empty()));
   }
   bool has_full_buffers() const { return !full_buffers_.empty(); }
 
-  // Forgets a device that has left, with its grants and CRC results. Its open packets get no fate.
-  // Returns its totals, unless it was unknown.
+  // Removes a device that has left, with its grants and CRC results. Its outstanding packets are
+  // not passed to `on_fate`. Returns its totals, unless it was unknown.
   std::optional<DeviceTotals> Remove(DeviceId id);
 
-  // Gives up on the packets whose fate is still open.
+  // Counts the outstanding packets as lost.
   void Finish();
 
   const AirTotals& totals() const { return totals_; }
   std::vector<DeviceTotals> DeviceTotalsInOrder() const;
 
  private:
-  struct HeldPacket {
+  struct BufferedPacket {
     int64_t serial = 0;
     int64_t arrival = 0;
     SlotTime arrival_time;
@@ -112,7 +113,7 @@ class NrNetwork {
   };
 
   struct SentBlock {
-    std::optional<int64_t> slot;  // Of the transmission whose verdict is open.
+    std::optional<int64_t> slot;  // Of the transmission that has no CRC result yet.
     bool is_first_transmission = true;
     SoftBuffer soft;
     std::vector<std::pair<int64_t, int64_t>> parts;  // A packet's serial, and its bytes in here.
@@ -121,32 +122,32 @@ class NrNetwork {
   struct SimulatedDevice {
     DeviceTotals totals;
     DeviceSettings settings;
-    std::vector<HeldPacket> packets;  // Oldest first, until their fate is known.
-    std::vector<SentBlock> blocks;    // By HARQ process.
-    int64_t last_heard = -1;
+    std::vector<BufferedPacket> packets;  // Oldest first, until delivered or lost.
+    std::vector<SentBlock> blocks;        // By HARQ process.
+    int64_t last_measured_slot = -1;
     bool level_is_due = false;
-    bool is_listed = false;  // In holders_.
+    bool is_listed = false;  // In backlogged_.
   };
 
-  struct PendingVerdict {
+  struct PendingFeedback {
     int64_t due = 0;
     Feedback feedback;
   };
 
   uint32_t IndexOf(DeviceId id);
-  int64_t DeadlineOf(const SimulatedDevice& device, const HeldPacket& packet) const;
+  int64_t DeadlineOf(const SimulatedDevice& device, const BufferedPacket& packet) const;
   int64_t BufferBytes(const SimulatedDevice& device) const;
 
-  void TakeInput(const NrReport& input);
+  void ApplyInput(const NrReport& input);
   void AddPacket(uint32_t index, int64_t bytes);
-  void Hear(uint32_t index);
+  void MarkMeasured(uint32_t index);
   void TransmitUpTo(int64_t slot);
   void TransmitGroup(int64_t slot, SlotTime time, std::span<const NrGrant> group);
   SentBlock& BlockFor(uint32_t index, const NrGrant& grant, int64_t slot, Random& random);
-  void TakeVerdict(SimulatedDevice& device, int64_t slot, bool decoded);
-  void TakeRecordedVerdict(const Feedback& feedback);
-  void Retire(SimulatedDevice& device, int64_t overdue_at);
-  void Emit(const SimulatedDevice& device, const HeldPacket& packet, Fate fate);
+  void ApplyCrcResult(SimulatedDevice& device, int64_t slot, bool decoded);
+  void ApplyRecordedFeedback(const Feedback& feedback);
+  void ExpirePackets(SimulatedDevice& device, int64_t overdue_at);
+  void Emit(const SimulatedDevice& device, const BufferedPacket& packet, Fate fate);
   void WriteReport(const NrReport& input, NrReport& report);
 
   const CellConfig cell_;
@@ -161,15 +162,15 @@ class NrNetwork {
   int64_t now_ = 0;  // Slots since the first input.
   std::vector<SimulatedDevice> devices_;
   absl::flat_hash_map<DeviceId, uint32_t> index_of_;
-  std::vector<uint32_t> holders_;  // The devices that may have packets.
-  std::vector<uint32_t> heard_;    // In this slot.
+  std::vector<uint32_t> backlogged_;  // The devices that may have packets.
+  std::vector<uint32_t> measured_;    // In this slot.
   std::vector<uint32_t> full_buffers_;
   bool reports_all_buffers_ = false;
   int64_t next_serial_ = 0;
   int64_t open_packets_ = 0;
 
   std::deque<std::pair<int64_t, NrDecision>> granted_;  // By slot.
-  std::deque<PendingVerdict> verdicts_;
+  std::deque<PendingFeedback> pending_feedback_;
   AirTotals totals_;
 };
 

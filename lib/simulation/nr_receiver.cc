@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "lib/base/check.h"
 #include "lib/base/portable_math.h"
 #include "lib/nr/rate_table.h"
 #include "lib/nr/transport_block.h"
@@ -11,6 +12,7 @@ namespace noma {
 
 void ReceiveGroup(const NrConfig& nr, double residual, std::span<const NrGrant> group,
                   std::span<IncomingSignal> signals) {
+  NOMA_DCHECK(!group.empty() && signals.size() == group.size());
   const NrResource& resource = group.front().resource;
   const double elements = resource.prb_count * DataElementsPerPrb(nr, resource.symbol_count);
   const double estimation_noise = 1.0 / (kSubcarriersPerPrb * resource.prb_count);

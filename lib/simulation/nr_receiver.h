@@ -1,9 +1,9 @@
 // A simulated NR receiver with imperfect successive interference cancellation.
 //
-// It tries a group's members in order. A decoded signal leaves the residual share of its power, and
-// the noise of its channel estimate; an undecoded one stays whole. A block decodes by the normal
-// approximation for short blocks, with the information of all its transmissions added up, which is
-// a best case for HARQ.
+// It decodes a group's members in order. A decoded signal is cancelled, leaving the residual share
+// of its power and the noise of its channel estimate. An undecoded one interferes at full power.
+// Whether a block decodes follows the normal approximation for short blocks, with the mutual
+// information of all its transmissions summed, which is a best case for HARQ.
 #pragma once
 
 #include <span>

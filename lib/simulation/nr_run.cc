@@ -23,7 +23,7 @@ Status NrRun::Play(NrSource& source) {
   for (NrReport input;;) {
     NOMA_ASSIGN_OR_RETURN(const bool has_input, source.Next(input));
     if (!has_input) return OkStatus();
-    NOMA_RETURN_IF_ERROR(MoveInTime(input));
+    NOMA_RETURN_IF_ERROR(ShiftFrames(input));
     last_traffic_frame_ = input.time.frame;
     if (!replays_feedback_) {
       NOMA_RETURN_IF_ERROR(PlayUntil(input.time));
@@ -33,10 +33,11 @@ Status NrRun::Play(NrSource& source) {
   }
 }
 
-Status NrRun::MoveInTime(NrReport& input) {
+Status NrRun::ShiftFrames(NrReport& input) {
   const FrameNumber frame = input.time.frame;
   if (!next_slot_ && frame < link_.first_frame()) {
-    // A used cell cannot go back, so the source moves forward, by whole rounds and TDD patterns.
+    // A cell's frames cannot go back, so shift the source forward, by a multiple of both the round
+    // and the TDD pattern.
     const FrameNumber step = std::lcm(cell_.frames_per_round, TddPattern(cell_).length());
     cell_shift_ = ((link_.first_frame() - 1) / step + 1 - frame / step) * step;
   }

@@ -1,7 +1,7 @@
-// Plays traffic through an NR cell in closed loop, as a base station would, and keeps the score.
+// Runs traffic through an NR cell in closed loop, as a base station would, and measures the result.
 //
-// It reports every slot while any packet is open, and skips ahead over the rest. When the traffic
-// ends it goes on until each packet's fate is known.
+// It reports every slot while any packet is outstanding, and skips idle frames. When the traffic
+// ends it continues until each packet is delivered or lost.
 #pragma once
 
 #include <functional>
@@ -44,22 +44,23 @@ class NrRun {
   // With `replays_feedback` the sources are recordings, and only their own slots are reported.
   NrRun(const NrSetup& setup, uint64_t seed, bool replays_feedback, NrLink& link, NrRunHooks hooks);
 
-  // Each source carries on in the frame after the last. CANCELLED if a hook stopped the run.
+  // A further source continues in the frame after the previous one ended. Returns CANCELLED if a
+  // hook stopped the run.
   Status Play(NrSource& source);
 
-  // Takes out devices that have left. A source may call it between two slots.
+  // Removes devices that have left. A source may call it between two slots.
   Status Remove(std::span<const DeviceId> devices);
 
-  // Plays on until no packet is open, and waits for the cell's results.
+  // Continues until no packet is outstanding, and waits for the cell's results.
   Status Drain();
 
-  // Packets that are still open count as lost only after Drain.
+  // Packets that are still outstanding count as lost only after Drain.
   NrRunResult Result();
 
   const NrNetwork& network() const { return network_; }
 
  private:
-  Status MoveInTime(NrReport& input);
+  Status ShiftFrames(NrReport& input);
   Status PlayUntil(SlotTime end);
   Status PlaySlot(const NrReport& input);
   void TakeResults();
@@ -71,8 +72,7 @@ class NrRun {
   NrScorer scorer_;
   NrNetwork network_;
 
-  // A frame of a source plus source_shift_ is the frame in our output; plus cell_shift_, the
-  // cell's.
+  // Output frame = source frame + source_shift_. Cell frame = output frame + cell_shift_.
   std::optional<FrameNumber> source_shift_;
   FrameNumber cell_shift_ = 0;
   FrameNumber last_traffic_frame_ = 0;

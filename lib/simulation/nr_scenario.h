@@ -1,4 +1,4 @@
-// Generated traffic and channels for an NR cell: many devices that stay put, with small packets.
+// Generated traffic and channels for an NR cell: many stationary devices with small packets.
 #pragma once
 
 #include <cstdint>
@@ -26,7 +26,8 @@ struct NrScenario {
   int devices = 10'000;
   int frames = 100;
   NrTraffic traffic;
-  // The devices' SNRs are normal in dB. One outside 0 to 50 dB is drawn again, unless the mean is.
+  // The devices' SNRs are normal in dB, truncated to the range of 0 to 50 dB. If the mean is beyond
+  // one of those limits, that limit is not applied.
   double snr_db = 22;
   double spread_db = 10;
   uint64_t seed = 1;
@@ -35,7 +36,7 @@ struct NrScenario {
 Status Validate(const NrTraffic& traffic);
 Status Validate(const NrScenario& scenario);
 
-// The traffic's model and packet size. Its load is apart, since some commands search for that.
+// The traffic's model and packet size. The load is left out, since some commands search for that.
 SettingTable<NrTraffic> TrafficSettings();
 // The mean and the spread of the SNRs.
 SettingTable<NrScenario> NrChannelSettings();

@@ -1,4 +1,4 @@
-// Sums up the fates of packets: loss, delay and fairness.
+// Summary statistics of a run's packets: loss, delay and fairness.
 #pragma once
 
 #include <cstdint>
@@ -34,7 +34,7 @@ double ThroughputMbps(const NrScore& score, const CellConfig& cell);
 class NrScorer {
  public:
   void Add(const PacketFate& packet);
-  // Keeps only the sums of a device that has left. It is never among the weakest tenth.
+  // Folds a device that has left into the totals. It is not counted among the weakest tenth.
   void Remove(const DeviceTotals& device);
   NrScore Summarize(const NrNetwork& network) const;
 

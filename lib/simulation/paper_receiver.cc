@@ -45,7 +45,7 @@ void Receiver::Receive(const Decision& decision, std::vector<Feedback>& feedback
 }
 
 void Receiver::DrawSignals(SlotTime time, std::span<const Grant> group) {
-  // A scenario may share the seed, and its draws must not come back as errors.
+  // A separate random stream, so that the errors are independent of a scenario with the same seed.
   constexpr uint64_t kReceiverStream = UINT64_MAX;
   const Random block_random = Random(config_.seed)
                                   .Fork(kReceiverStream)

@@ -2,8 +2,9 @@
 //
 // It works from a decision alone: the grants' SINRs and order give the received powers that the
 // scheduler expected. Each true power differs from that by a Gaussian error in dB. The receiver
-// tries the members in order; a decoded signal leaves a share of its power behind, and an undecoded
-// one stays whole. A packet decodes when its SINR meets Shannon's bound, without the cell's margin.
+// tries the members in order; a share of a decoded signal's power remains after cancellation, and
+// an undecoded signal interferes at full power. A packet decodes when its SINR meets Shannon's
+// bound, without the cell's margin.
 #pragma once
 
 #include <cstdint>
@@ -29,8 +30,8 @@ Status Validate(const ReceiverConfig& config);
 // The error and the residual, under the names that they have in an NR cell's radio.
 SettingTable<ReceiverConfig> ReceiverSettings();
 
-// Moves the feedback on slots before the report's from `pending`, which is in order of time, into
-// the report. With a grant lead, the slots of the rest have not come yet.
+// Moves the feedback for slots before the report's from `pending`, which is in order of time, into
+// the report. With a grant lead, the rest is for slots that have not been transmitted yet.
 void MoveDueFeedback(std::vector<Feedback>& pending, SlotReport& report);
 
 class Receiver {

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 #include "lib/cell/settings.h"
 #include "lib/radio/units.h"
@@ -91,6 +92,7 @@ StatusOr<CellConfig> CellConfigOf(const Scenario& scenario, const SettingValues&
 }
 
 Traffic DrawTraffic(Random& random, int slots, double max_packet_kbits) {
+  NOMA_DCHECK(slots > 0);
   Traffic traffic;
   traffic.bits = static_cast<uint32_t>(random.Between(0, std::llround(max_packet_kbits * 1000)));
   traffic.arrival_slot = static_cast<int>(random.Between(0, slots - 1));

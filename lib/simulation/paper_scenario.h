@@ -1,8 +1,8 @@
 // The paper's simulation model (its section "Simulation Results").
 //
-// In each frame, devices fall uniformly on a square around the base station. The channel is the
-// 3GPP TR 45.820 path loss at 900 MHz times Rayleigh fading, drawn anew in each slot. A packet's
-// size, arrival and deadline are uniform.
+// In each frame, devices are placed uniformly on a square around the base station. The channel is
+// the 3GPP TR 45.820 path loss at 900 MHz times Rayleigh fading, drawn anew in each slot. A
+// packet's size, arrival and deadline are uniform.
 #pragma once
 
 #include <cstdint>

@@ -1,4 +1,5 @@
-// Plays a testbed's UEs between two of its samples: steady channels, and evenly spaced packets.
+// Simulates a testbed's UEs between two of its samples, with constant channels and evenly spaced
+// packets.
 #pragma once
 
 #include <span>
@@ -24,7 +25,7 @@ class UePlayer {
   UePlayer(const CellConfig& cell, uint64_t seed)
       : slot_seconds_(cell.slot_seconds), random_(seed) {}
 
-  // Replaces all UEs. One that stays keeps the time to its next packet.
+  // Replaces all UEs. A UE that was already there keeps the time to its next packet.
   void Set(std::span<const UeLoad> ues);
   bool empty() const { return ues_.empty(); }
 

@@ -1,4 +1,4 @@
-// What an NR cell does with a fixed set of UEs: at their own load, and at the most that it carries.
+// Simulates an NR cell with a fixed set of UEs, at their own load or at the cell's capacity.
 #pragma once
 
 #include <span>
@@ -16,8 +16,8 @@ StatusOr<NrScore> RunUeTrial(const LoadTrial& trial, std::span<const UeLoad> ues
 StatusOr<Capacity> FindUeCapacity(const LoadTrial& trial, std::span<const UeLoad> ues,
                                   double guess = 0);
 
-// Removes the UEs that could not send a packet in half the delay budget with the carrier to
-// themselves. One of those would leave every policy with no capacity.
+// Removes the UEs that could not send a packet in half the delay budget even if they were alone in
+// the cell. With one such UE, the capacity of every policy would be 0.
 void RemoveUnreachable(const CellConfig& cell, std::vector<UeLoad>& ues);
 
 // The resource elements that carry uplink data in each second of one PRB.

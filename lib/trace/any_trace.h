@@ -1,4 +1,4 @@
-// Opens a trace of either kind of cell. Its columns say which.
+// Opens a trace of either kind of cell. The kind is detected from its columns.
 #pragma once
 
 #include <memory>

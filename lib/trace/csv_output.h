@@ -19,17 +19,17 @@ void AppendNumber(T value, std::string& out) {
 }
 
 template <typename T>
-void AppendNumberCell(const std::optional<T>& value, std::string& out) {
+void AppendNumberField(const std::optional<T>& value, std::string& out) {
   out += ',';
   if (value) AppendNumber(*value, out);
 }
 
-inline void AppendDeviceCell(DeviceId device, const DeviceNames& names, std::string& out) {
+inline void AppendDeviceField(DeviceId device, const DeviceNames& names, std::string& out) {
   const auto known = names.all().find(device);
   if (known == names.all().end()) {
     AppendNumber(device, out);
   } else {
-    AppendTextCell(known->second, out);
+    AppendTextField(known->second, out);
   }
 }
 

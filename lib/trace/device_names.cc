@@ -12,8 +12,8 @@
 namespace noma {
 namespace {
 
-// What lookalikes share.
-std::string PlainestName(std::string_view name) {
+// A form in which different spellings of a name are equal.
+std::string NormalizedName(std::string_view name) {
   std::string plain(name);
   const std::unique_ptr<utf8proc_uint8_t, decltype(&std::free)> folded(
       utf8proc_NFKC_Casefold(reinterpret_cast<const utf8proc_uint8_t*>(plain.c_str())), std::free);
@@ -55,7 +55,7 @@ std::optional<std::string> WarningOfLookalikes(std::vector<std::string_view> nam
   std::sort(names.begin(), names.end());  // So that the same pair is named in every run.
   absl::flat_hash_map<std::string, std::string_view> first_names;
   for (const std::string_view name : names) {
-    const auto [first, is_new] = first_names.try_emplace(PlainestName(name), name);
+    const auto [first, is_new] = first_names.try_emplace(NormalizedName(name), name);
     if (is_new) continue;
     return fmt::format(
         "{} and {} differ only in spelling, and were taken for two devices; if they "

@@ -14,7 +14,7 @@ namespace noma {
 
 inline constexpr size_t kMaxDeviceNameBytes = 256;
 
-// Remembers the text behind the ids of a trace's devices.
+// Maps the ids of a trace's devices back to their names.
 class DeviceNames {
  public:
   // DeviceIdOf(name). Refuses an empty or overlong name, two names with one id, and more devices

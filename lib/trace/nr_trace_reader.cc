@@ -37,12 +37,12 @@ StatusOr<NrFirstPass> MakeFirstPass(TextFile& file) {
 class CsvNrTraceReader final : public NrTraceReader {
  public:
   CsvNrTraceReader(std::unique_ptr<TextFile> file, NrTraceTable table, NrFirstPass pass,
-                   NrSetup setup, bool is_own_setup)
+                   NrSetup setup, bool has_recorded_settings)
       : file_(std::move(file)),
         table_(std::move(table)),
         pass_(std::move(pass)),
         setup_(std::move(setup)),
-        is_own_setup_(is_own_setup) {}
+        has_recorded_settings_(has_recorded_settings) {}
 
   // Sorting by device too makes the result independent of the order of the rows.
   Status Start() {
@@ -65,13 +65,15 @@ class CsvNrTraceReader final : public NrTraceReader {
 
   double progress() const override { return rows_.progress(); }
   const NrSetup& setup() const override { return setup_; }
-  bool replays_feedback() const override { return table_.has_crc_results() && is_own_setup_; }
+  bool replays_feedback() const override {
+    return table_.has_crc_results() && has_recorded_settings_;
+  }
   const DeviceNames& names() const override { return names_; }
 
   std::vector<std::string> warnings() const override {
     std::vector<std::string> warnings = pass_.order.Warnings(*file_);
     if (pass_.encoding_warning) warnings.push_back(*pass_.encoding_warning);
-    if (table_.has_crc_results() && !is_own_setup_) {
+    if (table_.has_crc_results() && !has_recorded_settings_) {
       warnings.push_back(file_->name() +
                          ": its CRC results are left out and a simulated receiver takes their "
                          "place, since they were on the grants of a cell with other settings");
@@ -80,7 +82,7 @@ class CsvNrTraceReader final : public NrTraceReader {
   }
 
  private:
-  // The last report in which a device had each thing that it may have only once in a slot.
+  // For each item that a device may have only once in a slot, the last report that had it.
   struct LastReports {
     int64_t snr = 0;
     int64_t buffer = 0;
@@ -117,7 +119,7 @@ class CsvNrTraceReader final : public NrTraceReader {
   NrTraceTable table_;
   NrFirstPass pass_;
   NrSetup setup_;
-  bool is_own_setup_;
+  bool has_recorded_settings_;
   DeviceNames names_;
   RowsInOrder<NrTraceRow> rows_{*file_, table_, pass_.order, [this](NrTraceRow& row) {
                                   return table_.Read(setup_.cell, names_, row);
@@ -131,14 +133,14 @@ class CsvNrTraceReader final : public NrTraceReader {
 StatusOr<std::unique_ptr<NrTraceReader>> NrTraceReader::Open(std::unique_ptr<TextFile> file,
                                                              const SettingValues& overrides) {
   NOMA_ASSIGN_OR_RETURN(NrFirstPass pass, MakeFirstPass(*file));
-  NrSetup own;
-  NOMA_RETURN_IF_ERROR(At(file->name(), ApplySettings(pass.settings, own)));
-  NrSetup setup = own;
+  NrSetup recorded;
+  NOMA_RETURN_IF_ERROR(At(file->name(), ApplySettings(pass.settings, recorded)));
+  NrSetup setup = recorded;
   NOMA_RETURN_IF_ERROR(At(file->name(), ApplySettings(overrides, setup)));
   NOMA_RETURN_IF_ERROR(At(file->name(), Validate(setup)));
   NOMA_ASSIGN_OR_RETURN(NrTraceTable table, NrTraceTable::Open(*file));
   auto reader = std::make_unique<CsvNrTraceReader>(std::move(file), std::move(table),
-                                                   std::move(pass), setup, setup == own);
+                                                   std::move(pass), setup, setup == recorded);
   NOMA_RETURN_IF_ERROR(reader->Start());
   return reader;
 }

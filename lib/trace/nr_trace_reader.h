@@ -15,14 +15,14 @@ namespace noma {
 
 class NrTraceReader : public NrSource {
  public:
-  // `overrides`, from flags, win over the trace's own "# key=value" lines.
+  // `overrides`, from flags, take precedence over the trace's own "# key=value" lines.
   static StatusOr<std::unique_ptr<NrTraceReader>> Open(std::unique_ptr<TextFile> file,
                                                        const SettingValues& overrides);
 
   virtual const NrSetup& setup() const = 0;
 
-  // The trace holds CRC results, and no flag has changed the cell whose grants they were on. Next
-  // leaves them out otherwise.
+  // True if the trace has CRC results, and no override has changed the settings with which they
+  // were recorded. Otherwise Next omits them.
   virtual bool replays_feedback() const = 0;
 
   // The devices read so far.

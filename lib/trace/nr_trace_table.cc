@@ -30,7 +30,7 @@ constexpr std::string_view kNrTraceHeaderHint =
 
 bool NrTraceTable::IsKindOf(TextFile& file) {
   const StatusOr<SlotTable> table = SlotTable::Open(file, {kNrTraceFieldNames});
-  if (!table.ok()) return false;  // The reader of the other kind says why.
+  if (!table.ok()) return false;  // The paper's reader then reports the error.
   const auto is_packet_bits = [](const Column& column) {
     return KeyOf(column.name) == "packetbits";
   };

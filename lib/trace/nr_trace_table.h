@@ -10,7 +10,7 @@
 namespace noma {
 
 struct NrTraceRow : RowPosition {
-  DeviceId device = 0;  // Means nothing if the row has nothing else.
+  DeviceId device = 0;  // Unset if the row has no other value.
   std::optional<float> snr_db;
   uint32_t packet_bytes = 0;
   std::optional<uint32_t> buffer_bytes;  // May be kFullBuffer.

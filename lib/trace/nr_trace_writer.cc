@@ -18,18 +18,18 @@ struct NrRowToWrite {
 void AppendNrRow(std::string_view time, const NrRowToWrite& row, NrTraceColumns columns,
                  const DeviceNames& names, std::string& out) {
   out += time;
-  if (row.device) AppendDeviceCell(*row.device, names, out);
-  AppendNumberCell(row.snr_db, out);
-  AppendNumberCell(row.packet_bytes, out);
+  if (row.device) AppendDeviceField(*row.device, names, out);
+  AppendNumberField(row.snr_db, out);
+  AppendNumberField(row.packet_bytes, out);
   if (columns.buffers && row.buffer_bytes == kFullBuffer) {
     out += ",full";
   } else if (columns.buffers) {
-    AppendNumberCell(row.buffer_bytes, out);
+    AppendNumberField(row.buffer_bytes, out);
   }
   if (columns.settings) {
-    AppendNumberCell(row.settings.delay_budget_slots, out);
-    AppendNumberCell(row.settings.weight, out);
-    AppendNumberCell(row.settings.power_dbm, out);
+    AppendNumberField(row.settings.delay_budget_slots, out);
+    AppendNumberField(row.settings.weight, out);
+    AppendNumberField(row.settings.power_dbm, out);
   }
   if (columns.crc && row.feedback != nullptr) {
     const SlotTime& sent = row.feedback->granted_for;
@@ -103,7 +103,7 @@ void AppendNrGrantRows(const NrDecision& decision, const DeviceNames& names, std
     out += fmt::format("{},{},{},{},{},{},{},", decision.time.frame, decision.time.slot,
                        resource.first_prb, resource.prb_count, resource.first_symbol,
                        resource.symbol_count, grant.decode_order);
-    AppendDeviceCell(grant.device, names, out);
+    AppendDeviceField(grant.device, names, out);
     out +=
         fmt::format(",{},{},{:.6f},{},{},{},{:.6f}\n", grant.mcs, grant.tbs_bits, grant.power_dbm,
                     grant.dmrs_port, grant.harq_id, grant.transmission, grant.sinr_db);
@@ -114,7 +114,7 @@ void AppendPacketsHeader(std::string& out) { out += "frame,slot,device,bytes,fat
 
 void AppendPacketRow(const PacketFate& packet, const DeviceNames& names, std::string& out) {
   out += fmt::format("{},{},", packet.arrival.frame, packet.arrival.slot);
-  AppendDeviceCell(packet.device, names, out);
+  AppendDeviceField(packet.device, names, out);
   out += fmt::format(",{},{},", packet.bytes, NameOf(packet.fate));
   if (packet.fate == Fate::kDelivered) AppendNumber(packet.delay_slots, out);
   out += '\n';

@@ -1,4 +1,4 @@
-// The CSV files of an NR cell (docs/traces.md), a piece at a time, appended to `out`.
+// Writes the CSV files of an NR cell (docs/traces.md). Each function appends to `out`.
 #pragma once
 
 #include <string>
@@ -17,7 +17,7 @@ struct NrTraceColumns {
   bool crc = false;  // Makes the trace a recording.
 };
 
-// NrTraceReader gives back this cell and radio, and the same reports but for ends_frame.
+// NrTraceReader reads back the same cell, radio and reports, except for ends_frame.
 void AppendNrTraceHeader(const CellConfig& config, const RadioConfig& radio, NrTraceColumns columns,
                          std::string& out);
 void AppendNrTraceRows(const NrReport& report, NrTraceColumns columns, const DeviceNames& names,

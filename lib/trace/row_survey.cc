@@ -17,7 +17,7 @@ void RowSurvey::Add(const RowPosition& row, std::string_view device) {
     if (last_time_.frame - frame <= kSystemFrames / 2) {
       has_short_step_back_ = true;
     } else {
-      if (falls_++ == 0) first_fall_line_ = row.line;
+      if (rollbacks_++ == 0) first_rollback_line_ = row.line;
       longest_wrap_frames_ =
           std::max(longest_wrap_frames_, kSystemFrames + frame - last_time_.frame);
     }
@@ -27,20 +27,20 @@ void RowSurvey::Add(const RowPosition& row, std::string_view device) {
 
   // The second pass refuses what is beyond the limits.
   if (device.empty() || device.size() > kMaxDeviceNameBytes) return;
-  const auto known = falls_before_device_.find(absl::string_view(device.data(), device.size()));
-  if (known != falls_before_device_.end()) {
-    has_device_across_fall_ = has_device_across_fall_ || known->second != falls_;
-  } else if (std::ssize(falls_before_device_) < CellLimits().devices) {
-    falls_before_device_.emplace(std::string(device), falls_);
+  const auto known = rollbacks_before_device_.find(absl::string_view(device.data(), device.size()));
+  if (known != rollbacks_before_device_.end()) {
+    has_device_across_rollback_ = has_device_across_rollback_ || known->second != rollbacks_;
+  } else if (std::ssize(rollbacks_before_device_) < CellLimits().devices) {
+    rollbacks_before_device_.emplace(std::string(device), rollbacks_);
   }
 }
 
-// A trace that is sorted by device falls too, but only where the device changes.
+// A trace that is sorted by device has rollbacks too, but only where the device changes.
 bool RowSurvey::has_wrapping_frames() const {
   constexpr FrameNumber kShortStepFrames = 16;
-  return falls_ > 0 && highest_frame_ < kSystemFrames && !has_short_step_back_ &&
+  return rollbacks_ > 0 && highest_frame_ < kSystemFrames && !has_short_step_back_ &&
          longest_wrap_frames_ <= std::max(kShortStepFrames, 2 * longest_step_frames_) &&
-         (has_device_across_fall_ || (falls_ == 1 && last_time_.frame < first_frame_));
+         (has_device_across_rollback_ || (rollbacks_ == 1 && last_time_.frame < first_frame_));
 }
 
 std::optional<int64_t> RowSurvey::first_unordered_line() const {
@@ -53,16 +53,16 @@ std::vector<std::string> RowSurvey::Warnings(const TextFile& file) const {
     warnings.push_back(fmt::format(
         "{}: the frames wrap at {}, so they were counted on from there; if the rows are only out "
         "of order, sort them by frame and slot",
-        file.Place(first_fall_line_), kSystemFrames));
-  } else if (falls_ > 0 && highest_frame_ < kSystemFrames) {
+        file.Place(first_rollback_line_), kSystemFrames));
+  } else if (rollbacks_ > 0 && highest_frame_ < kSystemFrames) {
     warnings.push_back(fmt::format(
         "{}: the frame falls far back, and the rows were sorted; if the frames wrap at {}, that "
         "has merged them, so number them on instead",
-        file.Place(first_fall_line_), kSystemFrames));
+        file.Place(first_rollback_line_), kSystemFrames));
   }
   std::vector<std::string_view> names;
-  names.reserve(falls_before_device_.size());
-  for (const auto& [name, falls] : falls_before_device_) names.emplace_back(name);
+  names.reserve(rollbacks_before_device_.size());
+  for (const auto& [name, rollbacks] : rollbacks_before_device_) names.emplace_back(name);
   if (const std::optional<std::string> warning = WarningOfLookalikes(names)) {
     warnings.push_back(file.name() + ": " + *warning);
   }

@@ -33,15 +33,15 @@ class RowSurvey {
   FrameNumber highest_frame_ = 0;
   FrameNumber longest_step_frames_ = 0;
 
-  // A fall is a step back by more than half of the system frame numbers.
-  int64_t falls_ = 0;
-  int64_t first_fall_line_ = 0;
-  FrameNumber longest_wrap_frames_ = 0;  // Forwards across a fall.
-  bool has_device_across_fall_ = false;
+  // A rollback is a step back by more than half of the range of system frame numbers.
+  int64_t rollbacks_ = 0;
+  int64_t first_rollback_line_ = 0;
+  FrameNumber longest_wrap_frames_ = 0;  // The longest step forward, if rollbacks are wraps.
+  bool has_device_across_rollback_ = false;
   bool has_short_step_back_ = false;
   std::optional<int64_t> first_step_back_line_;
 
-  absl::flat_hash_map<std::string, int64_t> falls_before_device_;
+  absl::flat_hash_map<std::string, int64_t> rollbacks_before_device_;
 };
 
 }  // namespace noma

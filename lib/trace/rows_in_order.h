@@ -1,5 +1,5 @@
-// The rows of a trace in order of time. If the file has them so, they are streamed; if not, they
-// are sorted in memory.
+// The rows of a trace in order of time. If the file is already in order, they are streamed; if not,
+// they are sorted in memory.
 #pragma once
 
 #include <algorithm>
@@ -44,7 +44,7 @@ class RowsInOrder {
   const Row& row() const { return row_; }
   double progress() const { return has_row_ ? static_cast<double>(taken_ - 1) / rows_ : 1; }
 
-  // Stops where the first pass did, so a recording may grow meanwhile.
+  // Reads only as many rows as the first pass did, so a recording may still be growing.
   Status Advance() {
     has_row_ = taken_ < rows_;
     if (!has_row_) return OkStatus();

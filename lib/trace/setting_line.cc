@@ -1,7 +1,6 @@
 #include "lib/trace/setting_line.h"
 
 #include <algorithm>
-#include <numeric>
 #include <vector>
 
 #include "lib/base/text.h"
@@ -17,28 +16,7 @@ std::string_view Strip(std::string_view text, std::string_view characters) {
   return text.substr(0, text.find_last_not_of(characters) + 1);
 }
 
-// Edits from one to the other, where swapping two neighbours counts as one.
-size_t EditDistance(std::string_view a, std::string_view b) {
-  std::vector<size_t> two_back(b.size() + 1);
-  std::vector<size_t> previous(b.size() + 1);
-  std::vector<size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), 0);
-  for (size_t i = 1; i <= a.size(); ++i) {
-    two_back.swap(previous);
-    previous.swap(row);
-    row[0] = i;
-    for (size_t j = 1; j <= b.size(); ++j) {
-      row[j] =
-          std::min({previous[j] + 1, row[j - 1] + 1, previous[j - 1] + (a[i - 1] != b[j - 1])});
-      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
-        row[j] = std::min(row[j], two_back[j - 2] + 1);
-      }
-    }
-  }
-  return row.back();
-}
-
-// A typing slip, a name without its unit ("rb-bandwidth"), or one with more ("slots-per-frame").
+// A typo, a name without its unit ("rb-bandwidth"), or a name with a suffix ("slots-per-frame").
 bool IsNearMiss(std::string_view key, std::string_view setting) {
   constexpr size_t kLongName = 8;
   const bool is_long = std::min(key.size(), setting.size()) >= kLongName;
@@ -46,7 +24,7 @@ bool IsNearMiss(std::string_view key, std::string_view setting) {
          EditDistance(key, setting) <= (is_long ? 2 : 1);
 }
 
-// `Row` is Setting or RadioSetting, and `trial` is what it sets.
+// `Row` is Setting or RadioSetting. `trial` is a scratch object on which the value is parsed.
 template <typename Row, typename Target>
 Status StoreSetting(const Row& setting, Target trial, std::string_view text,
                     SettingValues& values) {

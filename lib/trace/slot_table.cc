@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "lib/base/check.h"
 #include "lib/cell/config.h"
 #include "lib/radio/units.h"
 
@@ -21,10 +22,11 @@ std::optional<int> FieldNamed(const TraceFormat& format, std::string_view column
 
 StatusOr<SlotTable> SlotTable::Open(TextFile& file, const TraceFormat& format,
                                     TableReader::CommentHandler on_comment) {
-  // A few of the names will do, so that an error can say which others are missing.
-  const auto is_header = [&](std::span<const std::string_view> cells) {
-    return std::count_if(cells.begin(), cells.end(), [&](std::string_view cell) {
-             return FieldNamed(format, cell).has_value();
+  NOMA_DCHECK(std::ssize(format.fields) >= std::max<int>(kFirstOwnField, format.required));
+  // Three matching names are enough, so that the error can say which others are missing.
+  const auto is_header = [&](std::span<const std::string_view> names) {
+    return std::count_if(names.begin(), names.end(), [&](std::string_view name) {
+             return FieldNamed(format, name).has_value();
            }) >= 3;
   };
   NOMA_ASSIGN_OR_RETURN(auto reader, TableReader::Open(file, is_header, std::move(on_comment)));
@@ -65,7 +67,7 @@ Status SlotTable::ReadTime(RowPosition& row) const {
   if (table_->is_too_long()) {
     return Invalid(
         "{}: the row has {} cells and the header {}; quote a cell that holds the separator",
-        place(), table_->cells().size(), table_->columns().size());
+        place(), table_->fields().size(), table_->columns().size());
   }
   std::optional<FrameNumber> frame;
   std::optional<int> slot;

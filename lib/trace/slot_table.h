@@ -27,8 +27,8 @@ struct RowPosition {
 struct TraceFormat {
   // The column of each field. The first four are frame, slot, device and snr_db.
   std::span<const std::string_view> fields;
-  int required = 0;       // The first this many.
-  std::string_view hint;  // For a header that is not found.
+  int required = 0;       // The number of leading fields that must be present.
+  std::string_view hint;  // Added to the error if no header is found.
 };
 
 class SlotTable {
@@ -47,15 +47,16 @@ class SlotTable {
   // Refuses a column with `word` in its name, if the table lacks the field that it resembles.
   Status RefuseNearMiss(int field, std::string_view word) const;
 
-  // Called for each row of a trace whose frames wrap, it makes ReadTime count on.
+  // Call it for each row of a trace whose frame numbers wrap. ReadTime then returns unwrapped
+  // frames.
   Status FollowWrap();
-  // For another frame that the row names, which is not after the row's own.
+  // Unwraps another frame number in the row, which is not after the row's own.
   FrameNumber Unwrapped(FrameNumber frame) const;
 
   Status ReadTime(RowPosition& row) const;
   Status ReadSnr(std::optional<float>& snr_db) const;
   Status ReadDevice(DeviceNames& names, DeviceId& device) const;
-  std::string_view TextOf(int field) const { return table_->cell(columns_[field]); }
+  std::string_view TextOf(int field) const { return table_->field(columns_[field]); }
 
   template <typename T>
   Status ReadNumber(int field, std::optional<T>& value) const {

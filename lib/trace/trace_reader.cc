@@ -47,10 +47,10 @@ StatusOr<CellConfig> ConfigOf(const TraceSurvey& survey, const SettingValues& ov
   return config;
 }
 
-// Whether the flags left the cell as the trace describes it.
-bool IsOwnCell(const TraceSurvey& survey, const CellConfig& config) {
-  const StatusOr<CellConfig> own = ConfigOf(survey, {});
-  return own.ok() && *own == config;
+// Whether the overrides leave the cell as the trace describes it.
+bool HasRecordedSettings(const TraceSurvey& survey, const CellConfig& config) {
+  const StatusOr<CellConfig> recorded = ConfigOf(survey, {});
+  return recorded.ok() && *recorded == config;
 }
 
 class CsvTraceReader final : public TraceReader {
@@ -91,7 +91,7 @@ class CsvTraceReader final : public TraceReader {
   std::vector<std::string> warnings() const override {
     std::vector<std::string> warnings = survey_.order.Warnings(*file_);
     if (survey_.encoding_warning) warnings.push_back(*survey_.encoding_warning);
-    if (table_.has_failures() && !is_own_cell_) {
+    if (table_.has_failures() && !has_recorded_settings_) {
       warnings.push_back(file_->name() +
                          ": any decode failures in it are left out, since they befell the grants "
                          "of a cell with other settings");
@@ -113,7 +113,7 @@ class CsvTraceReader final : public TraceReader {
   };
 
   Status AddRow(SlotReport& report) {
-    if (row_.failed_slot && is_own_cell_) {
+    if (row_.failed_slot && has_recorded_settings_) {
       report.feedback.push_back(
           {row_.device, {row_.time.frame, *row_.failed_slot}, /*decoded=*/false, row_.power_dbm});
     }
@@ -163,11 +163,11 @@ class CsvTraceReader final : public TraceReader {
   TraceTable table_;
   TraceSurvey survey_;
   CellConfig config_;
-  bool is_own_cell_ = IsOwnCell(survey_, config_);
+  bool has_recorded_settings_ = HasRecordedSettings(survey_, config_);
   DeviceNames names_;
   RowsInOrder<TraceRow> rows_{*file_, table_, survey_.order,
                               [this](TraceRow& row) { return table_.Read(config_, names_, row); }};
-  const TraceRow& row_ = rows_.row();  // The first that is in no report yet.
+  const TraceRow& row_ = rows_.row();  // The first row not yet in a report.
 
   absl::flat_hash_map<DeviceId, DeviceHistory> histories_;
   std::vector<int> channel_of_block_ = std::vector<int>(config_.resource_blocks + 1);

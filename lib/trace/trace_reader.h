@@ -19,8 +19,8 @@ namespace noma {
 
 class TraceReader {
  public:
-  // `overrides`, from flags, win over the trace's own "# key=value" lines. `encoding` is for a
-  // file in a legacy code page.
+  // `overrides`, from flags, take precedence over the trace's own "# key=value" lines. `encoding`
+  // is for a file in a legacy code page.
   static StatusOr<std::unique_ptr<TraceReader>> Open(const std::filesystem::path& path,
                                                      const SettingValues& overrides = {},
                                                      const std::string& encoding = "");

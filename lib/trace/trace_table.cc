@@ -14,8 +14,7 @@ constexpr std::array<std::string_view, 9> kTraceFieldNames = {
     "deadline", "power_dbm", "rb",     "failed_slot"};
 constexpr std::string_view kTraceHeaderHint =
     "a trace has the columns frame,slot,device,snr_db,packet_bits,deadline,power_dbm, or for an NR "
-    "cell "
-    "frame,slot,device,snr_db,packet_bytes, and `noma-sim import` makes one from a log";
+    "cell frame,slot,device,snr_db,packet_bytes, and `noma-sim import` makes one from a log";
 
 }  // namespace
 

@@ -11,7 +11,7 @@ namespace noma {
 
 struct TraceRow : RowPosition {
   std::optional<int> rb;
-  DeviceId device = 0;  // Means nothing if the row has no SNR, packet or failure.
+  DeviceId device = 0;  // Unset if the row has no SNR, packet or failure.
   std::optional<float> snr_db;
   uint32_t bits = 0;
   int deadline_slot = 0;

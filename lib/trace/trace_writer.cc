@@ -38,17 +38,17 @@ void AppendTraceRows(const SlotReport& report, TraceColumns columns, const Devic
   const std::string time = fmt::format("{},{},", report.time.frame, report.time.slot);
   const auto append = [&](const RowToWrite& row) {
     out += time;
-    if (row.device) AppendDeviceCell(*row.device, names, out);
-    AppendNumberCell(row.snr_db, out);
+    if (row.device) AppendDeviceField(*row.device, names, out);
+    AppendNumberField(row.snr_db, out);
     if (row.packet != nullptr) {
       out += fmt::format(",{},{}", row.packet->bits, row.packet->deadline_slot);
-      AppendNumberCell(row.packet->power_dbm, out);
+      AppendNumberField(row.packet->power_dbm, out);
     } else {
       out += ",,";
-      AppendNumberCell(row.retry_power_dbm, out);
+      AppendNumberField(row.retry_power_dbm, out);
     }
-    if (columns.rb) AppendNumberCell(row.rb, out);
-    if (columns.failed_slot) AppendNumberCell(row.failed_slot, out);
+    if (columns.rb) AppendNumberField(row.rb, out);
+    if (columns.failed_slot) AppendNumberField(row.failed_slot, out);
     out += '\n';
   };
 
@@ -88,7 +88,7 @@ void AppendGrantRows(const Decision& decision, const DeviceNames& names, std::st
   for (const Grant& grant : decision.grants) {
     out += fmt::format("{},{},{},{},", decision.time.frame, decision.time.slot, grant.rb,
                        grant.decode_order);
-    AppendDeviceCell(grant.device, names, out);
+    AppendDeviceField(grant.device, names, out);
     out += fmt::format(",{:.6f},{:.6f}\n", grant.power_dbm, grant.sinr_db);
   }
 }

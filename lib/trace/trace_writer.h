@@ -1,4 +1,4 @@
-// The two CSV formats that we write (docs/traces.md), a piece at a time, appended to `out`.
+// Writes the CSV files of the paper's cell (docs/traces.md). Each function appends to `out`.
 #pragma once
 
 #include <string>
@@ -15,8 +15,8 @@ struct TraceColumns {
   bool failed_slot = false;  // Decode failures within the frame, as a recording needs.
 };
 
-// TraceReader gives back this config, and the same reports but for ends_frame, the order of rows,
-// and feedback other than failures within the frame.
+// TraceReader reads back the same config and reports, except for ends_frame, the order of rows, and
+// feedback other than failures within the frame.
 void AppendTraceHeader(const CellConfig& config, TraceColumns columns, std::string& out);
 void AppendTraceRows(const SlotReport& report, TraceColumns columns, const DeviceNames& names,
                      std::string& out);

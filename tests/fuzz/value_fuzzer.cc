@@ -31,12 +31,12 @@ void FuzzNumber(std::string_view text) {
 
 void FuzzName(std::string_view text) {
   std::string row;
-  AppendTextCell(text, row);
-  CellSplitter splitter;
-  Expect(splitter.Split(row, ',') == CellSplitter::Result::kOk && splitter.cells().size() == 1 &&
-             WithoutFormulaGuard(splitter.cells().front()) == text,
+  AppendTextField(text, row);
+  FieldSplitter splitter;
+  Expect(splitter.Split(row, ',') == FieldSplitter::Result::kOk && splitter.fields().size() == 1 &&
+             WithoutFormulaGuard(splitter.fields().front()) == text,
          "a name comes back unchanged");
-  Expect(splitter.cells().front().find_first_of("=+@") != 0, "no cell is a formula");
+  Expect(splitter.fields().front().find_first_of("=+@") != 0, "no cell is a formula");
   ReadTimeName(text);
   ReadChannelName(text);
 }

@@ -8,10 +8,11 @@
 // A new member is decoded either first or last. If first, the whole group interferes with it, and
 // only its residual interferes with the group. If last, it is the other way round.
 //
-// Example, with no residual and target SINRs of 3: A, B and C can be received at up to 10, 20 and
-// 50 times the noise. {A} has a total of 3 + 3 x, up to x = 2.33. B cannot be decoded last, since
-// it would add x = 3. It can be decoded first, at 3 × (1 + 3) = 12. {B, A} has a total of 15 + 15
-// x, up to x = 0.67, and C can be decoded before both at 3 × (1 + 15) = 48.
+// Example, with no residual and target SINRs of 3. A, B and C can be received at up to 10, 20 and
+// 50 times the noise.
+// - {A} has a total of 3 + 3 x, up to x = 2.33.
+// - B cannot be decoded last, since it would add x = 3. It can be first, at 3 × (1 + 3) = 12.
+// - {B, A} has a total of 15 + 15 x, up to x = 0.67. C can be first, at 3 × (1 + 15) = 48.
 #pragma once
 
 #include <algorithm>
@@ -35,8 +36,8 @@ struct Coupling {
   }
 };
 
-// The conditions for joining a group. A new member with signal s has the SINR s /
-// (base_interference + feedback_gain × s), and s may not exceed signal_limit.
+// The conditions for joining a group. A new member's signal s may not exceed signal_limit, and its
+// SINR is s / (base_interference + feedback_gain × s).
 struct JoinLimits {
   float base_interference = 1;
   // The others raise their signals in response to s, which interferes in turn.

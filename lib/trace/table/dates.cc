@@ -22,9 +22,9 @@ constexpr std::array<std::string_view, 6> kWholeFormats = {
     "%E4Y.%m.%d %H.%M.%E*S",    "%E4Y%m%d",          "%E4Y%m%d %H:%M:%E*S",
     "%a %b %d %H:%M:%E*S %E4Y", "%E4Y%m%d %H%M%E*S", "%E4Y%m%d %H%M%E*S %Ez"};
 
-// Takes out the variety that would multiply the formats.
-std::string PlainDate(std::string_view cell) {
-  std::string text(Trim(cell));
+// Normalises separators and zone names, so that fewer formats are needed.
+std::string NormalizedDate(std::string_view field) {
+  std::string text(Trim(field));
   if (text.ends_with("UTC") || text.ends_with("GMT")) text.resize(text.size() - 3);
   for (size_t i = 1; i + 1 < text.size(); ++i) {
     if (!IsDigit(text[i - 1])) continue;
@@ -74,7 +74,7 @@ StatusOr<double> DateParser::Parse(std::string_view text) {
   }
   constexpr size_t kLongestDate = 64;
   double seconds = 0;
-  const std::string plain = text.size() <= kLongestDate ? PlainDate(text) : "";
+  const std::string plain = text.size() <= kLongestDate ? NormalizedDate(text) : "";
   if (!FitsFormat(format_, plain, seconds) && !FindFormat(plain, seconds)) {
     return Invalid(
         "{} is neither a number nor a valid date such as 2024-01-31 13:45:00, with a four-digit "
@@ -85,7 +85,8 @@ StatusOr<double> DateParser::Parse(std::string_view text) {
     constexpr double kDaySeconds = 86'400;
     const double day = std::round((*previous_seconds_ - seconds) / kDaySeconds);
     seconds += kDaySeconds * day;
-    // A long step over midnight may as well be the next device's rows of the same day.
+    // A long step across midnight is ambiguous: it could also be the next device's rows of the same
+    // day.
     constexpr double kLongestStepSeconds = 3600;
     if (day != std::floor(*previous_seconds_ / kDaySeconds) &&
         std::abs(seconds - *previous_seconds_) > kLongestStepSeconds) {

@@ -9,7 +9,7 @@
 
 namespace noma {
 
-// Settles 01/02/2024.
+// Resolves an ambiguous date such as 01/02/2024.
 enum class DateOrder { kDayFirst, kMonthFirst };
 
 // A date such as 01/02/2024 or 31-01-2024, whose spelling does not say which part is the day.
@@ -36,7 +36,7 @@ class DateParser {
   bool FindFormat(const std::string& text, double& seconds);
 
   std::optional<DateOrder> order_;
-  std::string format_;  // The last that fitted.
+  std::string format_;  // The format of the previous value, which is tried first.
   std::optional<double> previous_seconds_;
 };
 

@@ -43,10 +43,10 @@ std::string KeyOf(std::string_view name) {
   return key;
 }
 
-CellSplitter::Result CellSplitter::Split(std::string_view row, char separator) {
-  cells_.clear();
+FieldSplitter::Result FieldSplitter::Split(std::string_view row, char separator) {
+  fields_.clear();
   unquoted_.clear();
-  unquoted_.reserve(row.size());  // So that earlier cells never move.
+  unquoted_.reserve(row.size());  // So that earlier fields never move.
   if (separator == ' ') row = Trim(row);
   const char other_separator = separator == ' ' ? '\t' : separator;
   const auto separates = [=](char c) { return c == separator || c == other_separator; };
@@ -62,7 +62,7 @@ CellSplitter::Result CellSplitter::Split(std::string_view row, char separator) {
     while (position < row.size() && !separates(row[position])) ++position;
     const std::string_view text = Trim({row.data() + start, position - start});
     if (!is_quoted) {
-      cells_.emplace_back(text.data(), text.size());
+      fields_.emplace_back(text.data(), text.size());
     } else if (!text.empty()) {
       return Result::kTextAfterQuote;
     }
@@ -71,11 +71,11 @@ CellSplitter::Result CellSplitter::Split(std::string_view row, char separator) {
 }
 
 // Moves `position` from the opening quote to just past the closing one.
-bool CellSplitter::TakeQuoted(std::string_view row, size_t& position) {
+bool FieldSplitter::TakeQuoted(std::string_view row, size_t& position) {
   const size_t start = unquoted_.size();
   while (++position < row.size()) {
     if (row[position] == '"' && (++position == row.size() || row[position] != '"')) {
-      cells_.emplace_back(unquoted_.data() + start, unquoted_.size() - start);
+      fields_.emplace_back(unquoted_.data() + start, unquoted_.size() - start);
       return true;
     }
     unquoted_.push_back(row[position]);
@@ -83,7 +83,7 @@ bool CellSplitter::TakeQuoted(std::string_view row, size_t& position) {
   return false;
 }
 
-void AppendTextCell(std::string_view text, std::string& out) {
+void AppendTextField(std::string_view text, std::string& out) {
   const bool needs_quotes =
       text.find_first_of(",;\"\t\n\r") != std::string_view::npos || Trim(text) != text;
   if (needs_quotes) out += '"';
@@ -92,8 +92,8 @@ void AppendTextCell(std::string_view text, std::string& out) {
   if (needs_quotes) out += '"';
 }
 
-std::string_view WithoutFormulaGuard(std::string_view cell) {
-  return cell.starts_with('\'') && NeedsFormulaGuard(cell) ? cell.substr(1) : cell;
+std::string_view WithoutFormulaGuard(std::string_view field) {
+  return field.starts_with('\'') && NeedsFormulaGuard(field) ? field.substr(1) : field;
 }
 
 }  // namespace noma

@@ -1,4 +1,4 @@
-// One row of a table to and from its cells (RFC 4180, with any separator).
+// Splits a row of delimited text into fields, and writes fields (RFC 4180, with any separator).
 #pragma once
 
 #include <string>
@@ -16,10 +16,10 @@ std::string_view Trim(std::string_view text);
 // Of ASCII letters, whatever the locale.
 std::string LowerCase(std::string_view text);
 
-// What two spellings of a column's name share: "SNR (dB)" and "snr_db" both give "snrdb".
+// A normalised column name, for comparing spellings: "SNR (dB)" and "snr_db" both give "snrdb".
 std::string KeyOf(std::string_view name);
 
-class CellSplitter {
+class FieldSplitter {
  public:
   enum class Result { kOk, kOpenQuote, kTextAfterQuote };
 
@@ -27,18 +27,18 @@ class CellSplitter {
   Result Split(std::string_view row, char separator);
 
   // Trimmed outside of quotes. They point into the row or into this object.
-  const std::vector<std::string_view>& cells() const { return cells_; }
+  const std::vector<std::string_view>& fields() const { return fields_; }
 
  private:
   bool TakeQuoted(std::string_view row, size_t& position);
 
-  std::vector<std::string_view> cells_;
+  std::vector<std::string_view> fields_;
   std::vector<char> unquoted_;
 };
 
-// Appends `text` as a cell of a comma-separated row. Text that a spreadsheet would run as a formula
-// gets an apostrophe in front, which WithoutFormulaGuard takes off again.
-void AppendTextCell(std::string_view text, std::string& out);
-std::string_view WithoutFormulaGuard(std::string_view cell);
+// Appends `text` as a field of a comma-separated row. Text that a spreadsheet would run as a
+// formula gets an apostrophe in front, which WithoutFormulaGuard takes off again.
+void AppendTextField(std::string_view text, std::string& out);
+std::string_view WithoutFormulaGuard(std::string_view field);
 
 }  // namespace noma

@@ -46,7 +46,7 @@ const std::string& FromWindows1252(char byte) {
   return kCharacters[byte & 0x7f];
 }
 
-// Of ESC [ parameters letter, or else of the ESC alone.
+// The length of an escape sequence (ESC, [, parameters and a letter), or 1 for a lone ESC.
 size_t EscapeLength(std::string_view text) {
   if (!text.starts_with("\033[")) return 1;
   const size_t last = text.find_first_not_of("0123456789;?", 2);

@@ -9,11 +9,11 @@
 
 namespace noma {
 
-// For text that comes from no file.
+// Removes ANSI colour escapes. LineReader does this itself.
 std::string WithoutColours(std::string_view text);
 
 // Splits a file at LF, CRLF or CR. Each line is valid UTF-8 with no byte-order mark, colour escape
-// or NUL. Bytes that are not UTF-8 are taken for Windows-1252, which keeps distinct names distinct.
+// or NUL. Bytes that are not UTF-8 are read as Windows-1252, which keeps distinct names distinct.
 class LineReader {
  public:
   // Starts from the top of `file`, which must outlive the reader.

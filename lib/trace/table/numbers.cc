@@ -21,18 +21,18 @@ bool ParsePlain(std::string_view text, T& value) {
 }
 
 // With ASCII for typographic signs and spaces, and no leading plus.
-std::string InAscii(std::string_view cell) {
+std::string InAscii(std::string_view field) {
   constexpr std::array<std::pair<std::string_view, char>, 5> kLookAlikes = {
       {{"\u2212", '-'}, {"\u00a0", ' '}, {"\u202f", ' '}, {"\u2009", ' '}, {"\u2019", '\''}}};
   std::string text;
-  cell = Trim(cell);
-  if (cell.starts_with('+') && !cell.starts_with("+-")) cell.remove_prefix(1);
-  while (!cell.empty()) {
+  field = Trim(field);
+  if (field.starts_with('+') && !field.starts_with("+-")) field.remove_prefix(1);
+  while (!field.empty()) {
     const auto* const match =
         std::find_if(kLookAlikes.begin(), kLookAlikes.end(),
-                     [cell](const auto& pair) { return cell.starts_with(pair.first); });
-    text += match == kLookAlikes.end() ? cell.front() : match->second;
-    cell.remove_prefix(match == kLookAlikes.end() ? 1 : match->first.size());
+                     [field](const auto& pair) { return field.starts_with(pair.first); });
+    text += match == kLookAlikes.end() ? field.front() : match->second;
+    field.remove_prefix(match == kLookAlikes.end() ? 1 : match->first.size());
   }
   return text;
 }
@@ -49,14 +49,14 @@ bool IsGrouped(std::string_view text) {
   return true;
 }
 
-// The one point or comma in `text`, if it could as well mark decimals as thousands.
-std::optional<char> DoubtfulMark(std::string_view text) {
+// The only point or comma in `text`, if it could be either a decimal mark or a thousands separator.
+std::optional<char> AmbiguousMark(std::string_view text) {
   const size_t mark = text.find_first_of(".,");
   if (mark == std::string_view::npos || mark + 4 != text.size() || !IsGrouped(text)) return {};
   return text[mark];
 }
 
-// Rewrites `text` for from_chars, which rejects whatever makes no sense here.
+// Rewrites `text` into the form that from_chars accepts. Malformed text is left for it to reject.
 void Normalise(std::string& text, bool is_whole_and_grouped) {
   const size_t mark = is_whole_and_grouped ? std::string::npos : text.find_last_of(".,");
   const std::string_view whole = std::string_view{text}.substr(0, mark);
@@ -83,56 +83,56 @@ bool ParseWhole(std::string_view text, uint64_t& value) {
 }
 
 template <typename T>
-Status ParseSpelledNumber(std::string_view cell, DecimalMarks marks, T& value) {
-  std::string text = InAscii(cell);
+Status ParseSpelledNumber(std::string_view field, DecimalMarks marks, T& value) {
+  std::string text = InAscii(field);
   bool is_whole_and_grouped = IsGrouped(text);
-  if (const std::optional<char> mark = DoubtfulMark(text)) {
+  if (const std::optional<char> mark = AmbiguousMark(text)) {
     // Three decimals are usual in a measurement, and would be odd in a whole number.
     if (std::integral<T> ? marks.point == marks.comma
                          : mark == ',' && !marks.point && !marks.comma) {
       return Invalid(
           "{} may have decimals or thousands; save the file without digit grouping, or "
           "with decimal points",
-          Quoted(cell));
+          Quoted(field));
     }
     is_whole_and_grouped = mark == ',' ? !marks.comma : marks.comma && !marks.point;
   }
   Normalise(text, is_whole_and_grouped);
   if constexpr (std::integral<T>) {
     if (!ParseWhole(text, value))
-      return Invalid("{} is not a whole number from 0 up", Quoted(cell));
+      return Invalid("{} is not a whole number from 0 up", Quoted(field));
   } else {
-    if (!ParsePlain(text, value)) return Invalid("{} is not a number", Quoted(cell));
+    if (!ParsePlain(text, value)) return Invalid("{} is not a number", Quoted(field));
   }
   return OkStatus();
 }
 
 }  // namespace
 
-void DecimalMarks::Observe(std::string_view cell) {
-  const size_t mark = cell.find_last_of(".,");
+void DecimalMarks::Observe(std::string_view field) {
+  const size_t mark = field.find_last_of(".,");
   if (mark == std::string_view::npos) return;
-  std::string text = InAscii(cell);
+  std::string text = InAscii(field);
   if (IsGrouped(text)) return;
   Normalise(text, false);
-  if (double value = 0; ParsePlain(text, value)) (cell[mark] == '.' ? point : comma) = true;
+  if (double value = 0; ParsePlain(text, value)) (field[mark] == '.' ? point : comma) = true;
 }
 
-bool IsMissing(std::string_view cell) {
-  if (cell.empty()) return true;
-  if (IsDigit(cell.back())) return false;
+bool IsMissing(std::string_view field) {
+  if (field.empty()) return true;
+  if (IsDigit(field.back())) return false;
   constexpr std::array<std::string_view, 12> kWords = {
       "", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"};
-  return std::find(kWords.begin(), kWords.end(), LowerCase(Trim(cell))) != kWords.end();
+  return std::find(kWords.begin(), kWords.end(), LowerCase(Trim(field))) != kWords.end();
 }
 
 template <typename T>
-Status ParseNumber(std::string_view cell, DecimalMarks marks, T& value) {
+Status ParseNumber(std::string_view field, DecimalMarks marks, T& value) {
   const bool point_may_group = std::floating_point<T> && marks.comma;
-  if (!point_may_group && ParsePlain(cell, value)) [[likely]] {
+  if (!point_may_group && ParsePlain(field, value)) [[likely]] {
     return OkStatus();
   }
-  return ParseSpelledNumber(cell, marks, value);
+  return ParseSpelledNumber(field, marks, value);
 }
 
 template Status ParseNumber(std::string_view, DecimalMarks, float&);

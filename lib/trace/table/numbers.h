@@ -8,19 +8,19 @@
 
 namespace noma {
 
-// The decimal marks that a file has shown beyond doubt. They settle 1,234 and 1.234.
+// The decimal marks that occur unambiguously in a file. They decide how to read 1,234 and 1.234.
 struct DecimalMarks {
   bool point = false;
   bool comma = false;
 
-  void Observe(std::string_view cell);
+  void Observe(std::string_view field);
 };
 
 // Empty, or a word such as n/a, NaN, null or -.
-bool IsMissing(std::string_view cell);
+bool IsMissing(std::string_view field);
 
 // For float, double and uint64_t. A whole number may be written 12.0 or 1.2E+01.
 template <typename T>
-Status ParseNumber(std::string_view cell, DecimalMarks marks, T& value);
+Status ParseNumber(std::string_view field, DecimalMarks marks, T& value);
 
 }  // namespace noma

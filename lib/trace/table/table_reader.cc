@@ -3,15 +3,17 @@
 #include <algorithm>
 #include <utility>
 
+#include "lib/base/check.h"
+
 namespace noma {
 namespace {
 
 // Bounds the work on the sample when lines are very long.
 constexpr size_t kTableSampleBytes = 4 * kMaxLineBytes;
 
-bool IsEmptyCell(std::string_view cell) { return cell.empty(); }
+bool IsEmptyField(std::string_view field) { return field.empty(); }
 
-bool HasDigit(std::string_view cell) { return std::any_of(cell.begin(), cell.end(), IsDigit); }
+bool HasDigit(std::string_view field) { return std::any_of(field.begin(), field.end(), IsDigit); }
 
 // ns-3 and NumPy write the header as a comment.
 std::string_view WithoutCommentSign(std::string_view line) {
@@ -34,8 +36,8 @@ StatusOr<std::unique_ptr<TableReader>> TableReader::Open(TextFile& file,
   return table;
 }
 
-// A title or a comment can read like a header, so a plain line beats a comment, and a real
-// separator beats spaces.
+// A title or a comment can look like a header. So a plain line is preferred to a comment, and any
+// other separator to spaces.
 StatusOr<bool> TableReader::FindHeader(const HeaderTest& is_header) {
   constexpr int kTopRank = 4;
   int best_rank = 0;
@@ -47,15 +49,15 @@ StatusOr<bool> TableReader::FindHeader(const HeaderTest& is_header) {
     const std::string_view text = WithoutCommentSign(lines_.line());
     for (const char separator : {'\t', ';', ',', '|', ' '}) {
       const int rank = 1 + (text == lines_.line()) + 2 * (separator != ' ');
-      if (splitter_.Split(text, separator) != CellSplitter::Result::kOk) continue;
-      const bool is_wider = header_line_ == lines_.number() && cells().size() > columns_.size();
-      if (rank + is_wider <= best_rank || cells().size() < 2 || !is_header(cells())) continue;
+      if (splitter_.Split(text, separator) != FieldSplitter::Result::kOk) continue;
+      const bool is_wider = header_line_ == lines_.number() && fields().size() > columns_.size();
+      if (rank + is_wider <= best_rank || fields().size() < 2 || !is_header(fields())) continue;
       best_rank = rank;
       header_line_ = lines_.number();
       header_text_ = lines_.line();
       separator_ = separator;
       columns_.clear();
-      for (const std::string_view name : cells()) columns_.push_back({std::string(Trim(name))});
+      for (const std::string_view name : fields()) columns_.push_back({std::string(Trim(name))});
     }
   }
   return best_rank > 0;
@@ -75,7 +77,7 @@ Status TableReader::Rewind() {
   return OkStatus();
 }
 
-// Stops quietly at an error, which the caller will meet in its turn.
+// Stops at an error without reporting it; the caller gets the same error when it reads that row.
 void TableReader::ExamineRows() {
   size_t widest = 0;
   bool has_row_names = false;
@@ -83,16 +85,16 @@ void TableReader::ExamineRows() {
   for (int row = 0; row < kTableSampleLines && bytes < kTableSampleBytes; ++row) {
     if (!Next().value_or(false)) break;
     bytes += lines_.line().size();
-    if (row == 0 && std::none_of(cells().begin(), cells().end(), HasDigit)) {
+    if (row == 0 && std::none_of(fields().begin(), fields().end(), HasDigit)) {
       units_line_ = line_;
-      for (size_t i = 0; i < columns_.size(); ++i) columns_[i].unit = cell(static_cast<int>(i));
+      for (size_t i = 0; i < columns_.size(); ++i) columns_[i].unit = field(static_cast<int>(i));
       continue;
     }
     if (row == 0) has_row_names = lines_.line().starts_with("\"1\"");
-    widest = std::max(widest, cells().size());
-    for (const std::string_view text : cells()) decimal_marks_.Observe(text);
+    widest = std::max(widest, fields().size());
+    for (const std::string_view text : fields()) decimal_marks_.Observe(text);
   }
-  // Semicolons are what spreadsheets use where the comma is taken.
+  // Spreadsheets separate with semicolons in locales that have a decimal comma.
   if (separator_ == ';' && !decimal_marks_.point && !decimal_marks_.comma) {
     decimal_marks_ = {.point = true, .comma = true};
   }
@@ -105,7 +107,7 @@ void TableReader::ExamineRows() {
 }
 
 StatusOr<bool> TableReader::Next() {
-  previous_width_ = cells().size();
+  previous_width_ = fields().size();
   while (true) {
     NOMA_ASSIGN_OR_RETURN(const bool has_line, lines_.Next());
     if (!has_line) return false;
@@ -116,11 +118,11 @@ StatusOr<bool> TableReader::Next() {
       continue;
     }
     NOMA_RETURN_IF_ERROR(SplitRow());
-    if (std::all_of(cells().begin(), cells().end(), IsEmptyCell)) continue;
-    // Between spaces, an empty cell or one with a space in it would shift all that follow.
-    if (separator_ != ' ' || cells().size() == columns_.size() || is_cut_short()) return true;
+    if (std::all_of(fields().begin(), fields().end(), IsEmptyField)) continue;
+    // With spaces as separators, an empty field or one that contains a space would shift the rest.
+    if (separator_ != ' ' || fields().size() == columns_.size() || is_cut_short()) return true;
     return Invalid("{}: the row has {} words and the header {}; separate cells with commas or tabs",
-                   place(), cells().size(), columns_.size());
+                   place(), fields().size(), columns_.size());
   }
 }
 
@@ -128,13 +130,13 @@ StatusOr<bool> TableReader::Next() {
 bool TableReader::IsComment() const {
   const std::string_view text = Trim(lines_.line());
   if (!text.starts_with('#')) return text.starts_with("```");
-  const size_t first_cell_end = text.find(separator_);
+  const size_t first_field_end = text.find(separator_);
   return text.starts_with("# ") ||
-         text.find_first_not_of(separator_, first_cell_end) == std::string_view::npos;
+         text.find_first_not_of(separator_, first_field_end) == std::string_view::npos;
 }
 
 Status TableReader::SplitRow() {
-  using Result = CellSplitter::Result;
+  using Result = FieldSplitter::Result;
   Result result = splitter_.Split(lines_.line(), separator_);
   if (result == Result::kOpenQuote) {
     constexpr int kMaxLinesInARow = 100;
@@ -155,11 +157,12 @@ Status TableReader::SplitRow() {
 }
 
 bool TableReader::is_too_long() const {
-  return cells().size() > columns_.size() &&
-         !std::all_of(cells().begin() + columns_.size(), cells().end(), IsEmptyCell);
+  return fields().size() > columns_.size() &&
+         !std::all_of(fields().begin() + columns_.size(), fields().end(), IsEmptyField);
 }
 
-Status TableReader::Blame(int column, const Status& status) const {
+Status TableReader::InColumn(int column, const Status& status) const {
+  NOMA_DCHECK(column >= 0 && column < std::ssize(columns_));
   return At(place(), At(columns_[column].name, status));
 }
 

@@ -1,8 +1,8 @@
 // The one reader of delimited text, for our own traces and for imported logs.
 //
-// It finds the header below any title, the separator and the decimal mark, and passes over blank
-// rows, comments, a row of units and repeats of the header. What the columns mean is up to the
-// caller. libcsv, Debian's CSV parser, does none of this and does not count lines.
+// It finds the header below any title, the separator and the decimal mark, and skips blank rows,
+// comments, a row of units and repeats of the header. What the columns mean is up to the caller.
+// libcsv, Debian's CSV parser, does none of this and does not count lines.
 #pragma once
 
 #include <cstdint>
@@ -30,7 +30,7 @@ struct Column {
 
 class TableReader {
  public:
-  using HeaderTest = std::function<bool(std::span<const std::string_view> cells)>;
+  using HeaderTest = std::function<bool(std::span<const std::string_view> fields)>;
   using CommentHandler = std::function<Status(std::string_view line)>;
 
   // Null if no line passes `is_header`. `on_comment` gets every line above the header, and each
@@ -48,33 +48,33 @@ class TableReader {
   Status Rewind();
 
   // Empty for a column that the row lacks, or a negative one.
-  std::string_view cell(int column) const {
-    return static_cast<size_t>(column) < cells().size() ? cells()[column] : std::string_view();
+  std::string_view field(int column) const {
+    return static_cast<size_t>(column) < fields().size() ? fields()[column] : std::string_view();
   }
-  const std::vector<std::string_view>& cells() const { return splitter_.cells(); }
+  const std::vector<std::string_view>& fields() const { return splitter_.fields(); }
 
-  // Leaves `value` absent if the cell IsMissing.
+  // Leaves `value` absent if the field IsMissing.
   template <typename T>
   Status Read(int column, std::optional<T>& value) const {
     value.reset();
-    const std::string_view text = cell(column);
+    const std::string_view text = field(column);
     if (text.empty() || IsMissing(text)) return OkStatus();
     Status status = ParseNumber(text, decimal_marks_, value.emplace());
-    return status.ok() ? std::move(status) : Blame(column, status);
+    return status.ok() ? std::move(status) : InColumn(column, status);
   }
 
   // The row has text to the right of the last column.
   bool is_too_long() const;
 
   // The file ends in the middle of this row, as when its writer was killed.
-  bool is_cut_short() const { return !lines_.is_terminated() && cells().size() < previous_width_; }
+  bool is_cut_short() const { return !lines_.is_terminated() && fields().size() < previous_width_; }
 
   // Of the row, or of the header before the first one.
   int64_t line() const { return line_; }
   std::string place() const { return file_->Place(line_); }
 
   // `status` with the file, the line and the column's name in front.
-  Status Blame(int column, const Status& status) const;
+  Status InColumn(int column, const Status& status) const;
 
   const std::optional<std::string>& encoding_warning() const { return lines_.encoding_warning(); }
 
@@ -97,7 +97,7 @@ class TableReader {
   DecimalMarks decimal_marks_;
 
   int64_t line_ = 0;
-  CellSplitter splitter_;
+  FieldSplitter splitter_;
   std::string joined_lines_;
   size_t previous_width_ = 0;
 };

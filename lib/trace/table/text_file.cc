@@ -171,7 +171,7 @@ StatusOr<bool> TextFile::Read(std::string& text) {
   char* output = &text[kept];
   iconv(converter_, &input, &input_left, &output, &output_left);
   text.resize(text.size() - output_left);
-  // The text before a bad byte is handed over first, so that the error comes with the right line.
+  // Return the text before an invalid byte first, so that the error is reported on the right line.
   if (input_left == unconverted_.size()) return Invalid("this is not {} text", encoding_);
   unconverted_.erase(0, unconverted_.size() - input_left);
   return true;

@@ -22,8 +22,8 @@ inline constexpr size_t kMaxLineBytes = 1 << 20;
 
 class TextFile {
  public:
-  // `encoding` is a name that iconv knows. A byte-order mark wins over it. With neither, the bytes
-  // pass unchanged, so they may not be valid UTF-8.
+  // `encoding` is a name that iconv knows. A byte-order mark takes precedence. With neither, the
+  // bytes pass unchanged, so they may not be valid UTF-8.
   static StatusOr<std::unique_ptr<TextFile>> Open(const std::filesystem::path& path,
                                                   const std::string& encoding = "");
 

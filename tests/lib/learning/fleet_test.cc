@@ -17,7 +17,7 @@ FleetConfig FleetOf(std::vector<DeviceId> devices, std::string_view learner = "p
   return {std::string(learner), 1, std::move(devices), {.frames_per_round = 4}};
 }
 
-// What each device hears depends only on its id and the frame.
+// Each device's feedback depends only on its id and the frame.
 FrameResult ResultFor(FrameNumber frame, const std::vector<DeviceId>& devices) {
   FrameResult result{.frame = frame, .nsd = static_cast<int>(frame % 7) + 1};
   for (const DeviceId device : devices) {

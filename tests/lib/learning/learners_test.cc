@@ -15,7 +15,7 @@ using testing::Each;
 using testing::ElementsAre;
 using testing::UnorderedElementsAre;
 
-// One device, alone with a world that answers each choice.
+// One device in an environment that gives feedback on each choice.
 struct LoneDevice {
   using World = std::function<FrameFeedback(int frame, int level)>;
 

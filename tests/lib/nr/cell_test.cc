@@ -214,7 +214,7 @@ TEST_F(NrCellTest, BlocksThatFailTogetherLeadToTheShortestPause) {
     if (std::ranges::count(granted_at, slot - 8) > 0) report = Crc(slot, false);
     if (!Send(slot, report).empty()) granted_at.push_back(slot);
   }
-  // The last block in flight fails at 17. The probes fail at 25 and 41, for pauses of 8 and 16.
+  // The last block in flight fails at 17. The probes fail at 25 and 41, for back-offs of 8 and 16.
   EXPECT_THAT(granted_at, ElementsAre(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 17, 33, 57));
 }
 

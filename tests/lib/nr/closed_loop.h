@@ -27,7 +27,7 @@ class ClosedLoop {
         checker(setup.cell),
         network(setup, seed, /*replays_feedback=*/false, [this](const PacketFate& packet) {
           scorer_.Add(packet);
-          delivered[packet.device] += packet.pending == Fate::kDelivered ? 1 : 0;
+          delivered[packet.device] += packet.fate == Fate::kDelivered ? 1 : 0;
         }) {}
 
   // Stops at the first broken rule.
@@ -44,7 +44,7 @@ class ClosedLoop {
     return Play(source);
   }
 
-  // Plays empty slots, to the end of a frame, until all is settled in the cell too.
+  // Plays empty slots, to the end of a frame, until the cell too has finished every packet.
   Status Drain() {
     const int slots = cell->config().slots_per_frame;
     NrReport input{.time = *cell->last_report()};

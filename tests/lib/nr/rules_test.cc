@@ -70,7 +70,7 @@ TEST_P(EveryNrPolicy, KeepsTheRulesAndCountsWhatTheDevicesCount) {
     const NrScore score = loop.Score();
     EXPECT_EQ(loop.offered_by_cell, score.packets);
     EXPECT_EQ(loop.delivered_by_cell + loop.lost_by_cell, score.packets);
-    // Past the limit of a queue, joined packets share one fate.
+    // Past the limit of a queue, merged packets are delivered or lost together.
     if (std::cmp_less(score.packets, kMaxQueuedPackets) || loop.delivered.size() > 100) {
       EXPECT_EQ(loop.delivered_by_cell, score.delivered);
     }

@@ -17,7 +17,7 @@ TEST(CellPromises, HoldOverRandomMessagesUnderEveryPolicy) {
     total.refusals += counts->refusals;
     total.empty_batteries += counts->empty_batteries;
   }
-  // The promises would be empty if these never happened.
+  // The checks would be vacuous if these never happened.
   EXPECT_GT(total.grants, 5000);
   EXPECT_GT(total.refusals, 5000);
   EXPECT_GT(total.empty_batteries, 2000);

@@ -18,10 +18,10 @@ std::vector<bool> Verdicts(std::vector<double> snrs_db, double residual) {
   for (size_t i = 0; i < snrs_db.size(); ++i)
     signals.push_back({DbToLinear(snrs_db[i]), &blocks[i]});
   ReceiveGroup({}, residual, std::vector(signals.size(), kSmallBlock), signals);
-  std::vector<bool> verdicts;
-  verdicts.reserve(signals.size());
-  for (const IncomingSignal& signal : signals) verdicts.push_back(signal.decoded);
-  return verdicts;
+  std::vector<bool> decoded;
+  decoded.reserve(signals.size());
+  for (const IncomingSignal& signal : signals) decoded.push_back(signal.decoded);
+  return decoded;
 }
 
 TEST(NrReceiver, CancelsWhatDecodesButForTheResidual) {

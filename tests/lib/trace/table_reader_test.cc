@@ -35,7 +35,7 @@ StatusOr<NamedValues> ReadPairsAt(const std::filesystem::path& path,
     if (!has_row) return rows;
     std::optional<double> value;
     NOMA_RETURN_IF_ERROR(table->Read(1, value));
-    rows.emplace_back(table->cell(0), value.value_or(-1));
+    rows.emplace_back(table->field(0), value.value_or(-1));
   }
 }
 

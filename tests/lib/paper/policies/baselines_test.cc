@@ -57,8 +57,8 @@ TEST(Selfish, ADeviceThatWouldFailAloneStaysSilent) {
 }
 
 TEST(Selfish, CanServeOneWhereBmsServesAllButOne) {
-  // Device 1 decodes only alone, so beside device 0 it does nothing but jam. Each device after it
-  // can bear exactly the weaker ones without device 1.
+  // Device 1 decodes only alone, so beside device 0 it only interferes. Each device after it can
+  // tolerate exactly the weaker ones without device 1.
   std::vector<TestDevice> devices = {{0, 1, 1}, {1, 100, 100}};
   double load = 2;
   for (DeviceId id = 2; id < 20; ++id) {

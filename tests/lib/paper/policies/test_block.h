@@ -1,4 +1,5 @@
-// One resource block's contenders, built by hand or at random, and slow but sure answers about it.
+// One resource block's contenders, built by hand or at random, and an exhaustive search as the
+// reference.
 #pragma once
 
 #include <memory>
