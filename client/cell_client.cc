@@ -1,6 +1,5 @@
 #include "client/cell_client.h"
 
-#include <mutex>
 #include <set>
 
 #include <absl/strings/ascii.h>
@@ -9,7 +8,9 @@
 #include <grpcpp/security/credentials.h>
 
 #include "client/watchdog.h"
+#include "lib/base/check.h"
 #include "lib/base/file.h"
+#include "lib/base/mutex.h"
 #include "noma/v1/scheduler.grpc.pb.h"
 #include "proto/cpp/transport.h"
 
@@ -20,7 +21,7 @@ using Stub = v1::SchedulerService::Stub;
 
 constexpr size_t kDevicesPerCall = 500;
 
-// gRPC aborts on metadata that is anything else.
+// gRPC aborts if a metadata value is not printable ASCII.
 bool IsPlainAscii(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), absl::ascii_isgraph);
 }
@@ -52,8 +53,9 @@ StatusOr<std::string> ReadToken(const std::string& path) {
   return token;
 }
 
-// gRPC's words for a wrong address name its internals, and not what to do.
-Status InPlainWords(const grpc::Status& reply, const std::string& server) {
+// gRPC's connection errors describe its internals. This replaces the common ones with the likely
+// cause and its remedy.
+Status ExplainRpcError(const grpc::Status& reply, const std::string& server) {
   Status status = FromGrpc(reply);
   const auto has = [&](const char* words) { return absl::StrContains(status.message(), words); };
   if (absl::IsUnimplemented(status) && status.message().empty()) {
@@ -91,12 +93,12 @@ std::chrono::system_clock::time_point DeadlineIn(std::chrono::duration<double> t
 }  // namespace
 
 struct CellClient::Transport {
-  // A call's context, which Cancel can reach for as long as it lives.
+  // A call's context. It is registered while it exists, so that Cancel can cancel it.
   class Call : public grpc::ClientContext {
    public:
     explicit Call(Transport& transport) : transport_(transport) {
       for (const auto& [key, value] : transport.metadata) AddMetadata(key, value);
-      const std::lock_guard lock(transport.mutex);
+      const MutexLock lock(transport.mutex);
       if (!transport.cell_uid.empty()) AddMetadata(kCellUidMetadata, transport.cell_uid);
       transport.calls.insert(this);
       if (transport.is_cancelled) TryCancel();
@@ -104,7 +106,7 @@ struct CellClient::Transport {
     Call(const Call&) = delete;
     Call& operator=(const Call&) = delete;
     ~Call() {
-      const std::lock_guard lock(transport_.mutex);
+      const MutexLock lock(transport_.mutex);
       transport_.calls.erase(this);
     }
 
@@ -122,7 +124,8 @@ struct CellClient::Transport {
     SlotStream(const SlotStream&) = delete;
     SlotStream& operator=(const SlotStream&) = delete;
 
-    // Waiting for the status means that the cell is free for the next driver when we exit.
+    // Waits for the stream's status, so that the server has released the cell for the next driver
+    // before this process exits.
     ~SlotStream() {
       if (!stream_) return;
       const Watchdog::Guard guard(*watchdog_);
@@ -141,7 +144,7 @@ struct CellClient::Transport {
         const Watchdog::Guard guard(*watchdog_);
         if (!stream_) stream_ = ((*transport_.stub).*open_)(&*call_);
         if (stream_->Write(report) && stream_->Read(&decision)) return OkStatus();
-        status = InPlainWords(stream_->Finish(), transport_.server);
+        status = ExplainRpcError(stream_->Finish(), transport_.server);
       }
       if (watchdog_->has_fired()) status = transport_.TimedOut("a slot");
       watchdog_.reset();
@@ -155,7 +158,7 @@ struct CellClient::Transport {
     Stream (Stub::*open_)(grpc::ClientContext*);
     std::optional<Call> call_;
     Stream stream_;
-    std::optional<Watchdog> watchdog_;  // A deadline would cover the whole stream, not one slot.
+    std::optional<Watchdog> watchdog_;  // A gRPC deadline would cover the whole stream.
   };
 
   template <typename Request, typename Response>
@@ -166,7 +169,7 @@ struct CellClient::Transport {
     Call call(*this);
     call.set_deadline(DeadlineIn(timeout));
     Response response;
-    const Status status = InPlainWords(((*stub).*method)(&call, request, &response), server);
+    const Status status = ExplainRpcError(((*stub).*method)(&call, request, &response), server);
     if (absl::IsDeadlineExceeded(status)) return TimedOut("a call");
     NOMA_RETURN_IF_ERROR(status);
     return response;
@@ -182,10 +185,10 @@ struct CellClient::Transport {
   std::unique_ptr<Stub> stub;
   std::vector<std::pair<std::string, std::string>> metadata;
 
-  std::mutex mutex;
-  std::string cell_uid;
-  std::set<Call*> calls;
-  bool is_cancelled = false;
+  Mutex mutex;
+  std::string cell_uid ABSL_GUARDED_BY(mutex);
+  std::set<Call*> calls ABSL_GUARDED_BY(mutex);
+  bool is_cancelled ABSL_GUARDED_BY(mutex) = false;
 
   std::chrono::duration<double> timeout{};
   SlotStream<v1::SlotReport, v1::SlotDecision> slots{*this, &Stub::ScheduleSlots};
@@ -229,7 +232,7 @@ StatusOr<std::unique_ptr<CellClient>> CellClient::Connect(const ConnectionOption
 const std::string& CellClient::cell_id() const { return transport_->cell_id; }
 
 void CellClient::RequireUid(const std::string& uid) {
-  const std::lock_guard lock(transport_->mutex);
+  const MutexLock lock(transport_->mutex);
   transport_->cell_uid = IsPlainAscii(uid) ? uid : "";
 }
 
@@ -304,6 +307,7 @@ StatusOr<DeviceConfig> CellClient::Register(std::span<const DeviceId> devices,
 }
 
 StatusOr<int> CellClient::Choose(const PowerPlan& plan) {
+  NOMA_DCHECK(plan.levels.size() == plan.devices.size() * plan.frames);
   v1::ChoosePowersRequest request;
   request.set_first_frame(plan.first_frame);
   request.set_frame_count(plan.frames);
@@ -367,16 +371,16 @@ Status CellClient::WatchMessages(v1::WatchFramesRequest request, std::optional<d
   const auto stream = transport_->stub->WatchFrames(&call, request);
   Status status;
   for (v1::WatchFramesResponse response; stream->Read(&response);) {
-    if (!status.ok()) continue;  // The status comes only after what was already received.
+    if (!status.ok()) continue;  // Finish needs the stream to be drained first.
     status = on_result(response.result());
     if (!status.ok()) call.TryCancel();
   }
-  status.Update(InPlainWords(stream->Finish(), transport_->server));
+  status.Update(ExplainRpcError(stream->Finish(), transport_->server));
   return status.ok() ? absl::UnavailableError("the server ended the watch") : status;
 }
 
 void CellClient::Cancel() {
-  const std::lock_guard lock(transport_->mutex);
+  const MutexLock lock(transport_->mutex);
   transport_->is_cancelled = true;
   for (Transport::Call* call : transport_->calls) call->TryCancel();
 }

@@ -1,4 +1,4 @@
-// The calls for one cell, over a connection of its own. It does not retry; see IsOutage.
+// A client for one cell, with its own connection. It does not retry; see IsOutage.
 #pragma once
 
 #include <functional>
@@ -16,7 +16,7 @@ class CellClient {
   // Reads the credentials. The connection is made by the first call.
   static StatusOr<std::unique_ptr<CellClient>> Connect(const ConnectionOptions& options,
                                                        std::string cell_id);
-  // For ListCells alone.
+  // A client without a cell, which can only call ListCells.
   static StatusOr<std::unique_ptr<CellClient>> Connect(const ConnectionOptions& options);
   CellClient(const CellClient&) = delete;
   CellClient& operator=(const CellClient&) = delete;
@@ -24,8 +24,8 @@ class CellClient {
 
   const std::string& cell_id() const;
 
-  // Later calls get NOT_FOUND if another cell has taken the id. With an empty uid, any cell will
-  // do.
+  // Makes later calls fail with NOT_FOUND if the cell's uid differs, as it does after the cell is
+  // deleted and created again. An empty uid turns the check off.
   void RequireUid(const std::string& uid);
 
   StatusOr<v1::CreateCellResponse> Create(const CellConfig& config);
@@ -38,7 +38,7 @@ class CellClient {
   StatusOr<v1::ListDevicesResponse> ListDevices(const v1::ListDevicesRequest& request);
   StatusOr<v1::ListDecisionsResponse> ListDecisions(int limit);
 
-  // These two send many devices a batch at a time, so that no slot waits long behind them.
+  // These two split the devices into batches, so that each call holds the cell's lock only briefly.
   StatusOr<DeviceConfig> Register(std::span<const DeviceId> devices,
                                   const v1::DeviceConfig& config);
   // Returns the number of frames that the plan came too late for.
@@ -57,7 +57,7 @@ class CellClient {
   // Runs until the watch or `on_result` fails. Another thread may make other calls meanwhile.
   Status Watch(FrameNumber from_frame, std::span<const DeviceId> devices,
                const std::function<Status(const FrameResult&)>& on_result);
-  // The same with the API's messages. After `seconds`, if given, it ends with DEADLINE_EXCEEDED.
+  // Like Watch, with the API's messages. After `seconds`, if given, it ends with DEADLINE_EXCEEDED.
   Status WatchMessages(v1::WatchFramesRequest request, std::optional<double> seconds,
                        const std::function<Status(const v1::FrameResult&)>& on_result);
 

@@ -9,16 +9,16 @@
 
 namespace noma {
 
-// A flag for each cell setting but those in `except`. `values` receives the ones given, and the
-// help shows the values in `defaults`.
+// Adds a flag for each cell setting except those in `except`. `values` receives the ones given, and
+// the help shows the values in `defaults`.
 void AddCellFlags(Command& command, SettingValues& values,
                   std::initializer_list<std::string_view> except = {},
                   const CellConfig& defaults = {}, const std::string& heading = "Cell");
 
-// The settings that only an NR cell has.
+// Adds the flags of the settings that only an NR cell has.
 void AddNrCellFlags(Command& command, SettingValues& values);
 
-// The flag of one setting: a switch if its default is false, and otherwise an option with a value.
+// Adds one setting's flag: a switch if its default is false, and otherwise an option with a value.
 template <typename Target>
 void AddSettingFlag(Command& command, const SettingOf<Target>& setting, const Target& defaults,
                     const Command::Parser& parser) {
@@ -30,7 +30,7 @@ void AddSettingFlag(Command& command, const SettingOf<Target>& setting, const Ta
   }
 }
 
-// The same, but it only checks the text and puts it into `values`.
+// Like the above, with a parser that only validates the text and stores it in `values`.
 template <typename Target>
 void AddSettingFlag(Command& command, const SettingOf<Target>& setting, const Target& defaults,
                     SettingValues& values) {

@@ -18,12 +18,12 @@ struct ConnectionOptions {
   double timeout_seconds = 30;  // For a call, or for one slot on a stream.
 };
 
-// All but --server, which each program explains in its own way.
+// Adds the TLS and token flags. Each program adds --server itself, with its own help text.
 void AddCredentialFlags(Command& command, ConnectionOptions& options);
 
-// The server or the way to it is down, so the same call may work later.
+// Whether the error means that the server or the network is down, so that a retry may succeed.
 inline bool IsOutage(const Status& status) {
-  // A dying server or a proxy can reset a stream, which shows as one of the last three.
+  // A server that exits, or a proxy, can reset a stream. That gives one of the last three codes.
   return absl::IsUnavailable(status) || absl::IsDeadlineExceeded(status) ||
          absl::IsCancelled(status) || absl::IsInternal(status) || absl::IsUnknown(status);
 }

@@ -1,4 +1,4 @@
-// Device ids as people write them: "0-99,250".
+// Parses a list of device ids and ranges, such as "0-99,250".
 #pragma once
 
 #include <string>
@@ -10,7 +10,7 @@
 
 namespace noma {
 
-// Ascending. Refuses an id that is there twice.
+// Returns the ids in ascending order. A duplicate id is an error.
 StatusOr<std::vector<DeviceId>> ParseDeviceList(std::string_view text);
 
 }  // namespace noma

@@ -8,7 +8,7 @@ namespace noma {
 
 using TableRow = std::vector<std::string>;
 
-// To standard output. The columns that are not listed are aligned right.
+// Prints to standard output. Columns are right-aligned, except those in `left_columns`.
 void PrintTable(const std::vector<TableRow>& rows,
                 std::initializer_list<size_t> left_columns = {0});
 

@@ -2,21 +2,25 @@
 
 #include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <functional>
-#include <mutex>
 #include <thread>
+
+#include "lib/base/check.h"
+#include "lib/base/mutex.h"
 
 namespace noma {
 
-// Calls `on_timeout`, once and from a thread of its own, if a guarded wait lasts longer than
-// `timeout`; at the latest after a quarter more. Guarding a wait costs two atomic increments.
+// Calls `on_timeout` once, from its own thread, if a Guard lives longer than `timeout`. The call
+// can come up to a quarter of `timeout` late. A Guard costs two atomic increments.
 class Watchdog {
  public:
   class Guard {
    public:
-    explicit Guard(Watchdog& watchdog) : watchdog_(watchdog) { ++watchdog_.changes_; }
+    explicit Guard(Watchdog& watchdog) : watchdog_(watchdog) {
+      NOMA_DCHECK(watchdog_.changes_ % 2 == 0);  // Guards do not overlap.
+      ++watchdog_.changes_;
+    }
     Guard(const Guard&) = delete;
     Guard& operator=(const Guard&) = delete;
     ~Guard() { ++watchdog_.changes_; }
@@ -32,10 +36,10 @@ class Watchdog {
   Watchdog& operator=(const Watchdog&) = delete;
   ~Watchdog() {
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       is_stopping_ = true;
     }
-    stopping_.notify_one();
+    stopping_.NotifyOne();
     thread_.join();
   }
 
@@ -43,25 +47,32 @@ class Watchdog {
 
  private:
   void Run(std::chrono::duration<double> timeout, const std::function<void()>& on_timeout) {
-    constexpr int kLooksPerTimeout = 4;
-    std::unique_lock lock(mutex_);
+    constexpr int kPollsPerTimeout = 4;
     uint64_t seen = 0;
-    for (int looks_at_one_wait = 0; looks_at_one_wait < kLooksPerTimeout;) {
-      if (stopping_.wait_for(lock, timeout / kLooksPerTimeout, [this] { return is_stopping_; }))
-        return;
+    for (int polls_in_this_wait = 0; polls_in_this_wait < kPollsPerTimeout;) {
+      if (!SleepUnlessStopped(timeout / kPollsPerTimeout)) return;
       const uint64_t changes = changes_;
-      looks_at_one_wait = changes % 2 == 1 && changes == seen ? looks_at_one_wait + 1 : 0;
+      polls_in_this_wait = changes % 2 == 1 && changes == seen ? polls_in_this_wait + 1 : 0;
       seen = changes;
     }
     has_fired_ = true;
     on_timeout();
   }
 
-  std::atomic<uint64_t> changes_ = 0;  // Odd during a wait.
+  // Returns false if the destructor has been called.
+  bool SleepUnlessStopped(std::chrono::duration<double> time) ABSL_LOCKS_EXCLUDED(mutex_) {
+    using Clock = std::chrono::steady_clock;
+    const Clock::time_point deadline = Clock::now() + std::chrono::ceil<Clock::duration>(time);
+    const MutexLock lock(mutex_);
+    while (!is_stopping_ && Clock::now() < deadline) stopping_.WaitUntil(mutex_, deadline);
+    return !is_stopping_;
+  }
+
+  std::atomic<uint64_t> changes_ = 0;  // Odd while a Guard exists.
   std::atomic<bool> has_fired_ = false;
-  std::mutex mutex_;
-  std::condition_variable stopping_;
-  bool is_stopping_ = false;
+  Mutex mutex_;
+  CondVar stopping_;
+  bool is_stopping_ ABSL_GUARDED_BY(mutex_) = false;
   std::thread thread_;
 };
 

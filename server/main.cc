@@ -15,7 +15,7 @@
 namespace noma {
 namespace {
 
-// Each client is a connection, and the usual soft limit of 1024 files is below our stream limit.
+// Each client needs a file descriptor, and the usual soft limit of 1024 is below --max-streams.
 void RaiseOpenFileLimit() {
   rlimit files{};
   if (getrlimit(RLIMIT_NOFILE, &files) != 0) return;
@@ -23,7 +23,7 @@ void RaiseOpenFileLimit() {
   setrlimit(RLIMIT_NOFILE, &files);
 }
 
-// Returns the address, with the port that was picked.
+// Starts the metrics endpoint, if enabled. Returns its address, with the actual port.
 StatusOr<std::optional<Address>> ExposeMetrics(const ServerOptions& options,
                                                const ServerMetrics& metrics) {
   if (!options.metrics_listen) return std::nullopt;
@@ -52,8 +52,8 @@ StatusOr<std::optional<Address>> ExposeMetrics(const ServerOptions& options,
   return address;
 }
 
-Status Announce(const ServerOptions& options, const Listeners& listeners,
-                const std::optional<Address>& metrics) {
+Status PublishAddresses(const ServerOptions& options, const Listeners& listeners,
+                        const std::optional<Address>& metrics) {
   std::string lines;
   for (const Address& address : listeners.addresses()) {
     spdlog::info("listening on {}", address.ToString());
@@ -79,7 +79,7 @@ StatusOr<std::unique_ptr<Recorder>> OpenRecorder(const ServerOptions& options) {
                            static_cast<uint64_t>(options.record_max_mib * (1 << 20))});
 }
 
-// From outside the journal's thread, so that a write that hangs shows too.
+// Polls the journal from the main thread, so that a write that hangs is reported too.
 void ReportHealthUntil(StopSignal& stop, const Journal& journal, ServerMetrics& metrics,
                        Listeners& listeners) {
   bool was_healthy = true;
@@ -107,17 +107,18 @@ Status Serve(const ServerOptions& options) {
   spdlog::info("noma-server {}: {} cells in {}", NOMA_VERSION, cells.All().size(),
                options.ephemeral ? "memory only" : store->name());
 
-  Gate gate(std::move(access), cells, metrics, options.gate_limits);
-  const auto service = MakeSchedulerService(gate, cells);
+  AdmissionControl admission(std::move(access), cells, metrics, options.admission_limits);
+  const auto service = MakeSchedulerService(admission, cells);
   NOMA_ASSIGN_OR_RETURN(const auto metrics_address, ExposeMetrics(options, metrics));
   {
     NOMA_ASSIGN_OR_RETURN(const auto listeners, Listeners::Start(options, *service));
-    const absl::Cleanup wake_handlers = [&] { cells.Stop(); };  // The listeners wait for them.
-    NOMA_RETURN_IF_ERROR(Announce(options, *listeners, metrics_address));
+    const absl::Cleanup wake_handlers = [&] { cells.Stop(); };  // ~Listeners waits for handlers.
+    NOMA_RETURN_IF_ERROR(PublishAddresses(options, *listeners, metrics_address));
     ReportHealthUntil(stop, journal, metrics, *listeners);
     spdlog::info("stopping");
     listeners->SetServing(false);
-    journal.Flush().IgnoreError();  // So that watchers get the last results. A failure shows below.
+    // Send watchers the last results. A failure is returned by the second flush, below.
+    journal.Flush().IgnoreError();
     dispatcher.Flush();
   }
   return journal.Flush();
@@ -132,7 +133,7 @@ int main(int argc, char** argv) {
   program.Footer("Example:\n  noma-server --listen 127.0.0.1:50051 --state-dir ./state");
   noma::AddServerFlags(program, options);
   program.OnRun([&] {
-    NOMA_RETURN_IF_ERROR(noma::Complete(options));
+    NOMA_RETURN_IF_ERROR(noma::ValidateAndFillDefaults(options));
     NOMA_RETURN_IF_ERROR(noma::StartRuntime(options.log));
     return options.check_health ? noma::CheckHealth(options) : noma::Serve(options);
   });

@@ -20,7 +20,7 @@ StatusOr<std::string> DefaultStateDir() {
 void AddServerFlags(Command& command, ServerOptions& options) {
   command.Section("Addresses")
       .Add("--listen", options.listen,
-           "HOST:PORT or unix:PATH, repeatable; 127.0.0.1:50051 by default")
+           fmt::format("HOST:PORT or unix:PATH, repeatable; {} by default", kDefaultServerAddress))
       .Add("--metrics-listen", options.metrics_listen, "HOST:PORT for Prometheus, or none")
       .Add("--health-listen", options.health_listen,
            "An extra address, without TLS, for health probes alone")
@@ -60,20 +60,20 @@ void AddServerFlags(Command& command, ServerOptions& options) {
       .Add("--max-resource-blocks", cell.resource_blocks, "Resource blocks in a slot")
       .Add("--max-group-size", cell.max_group, "Devices in a group")
       .Add("--max-power-levels", cell.power_levels, "Power levels of a device")
-      .Add("--max-streams", options.gate_limits.streams,
+      .Add("--max-streams", options.admission_limits.streams,
            "Open watches; and as many slot streams and waits")
       .Add("--max-message-mib", options.max_message_mib, "Size of a request")
-      .Add("--max-request-memory-mib", options.gate_limits.request_memory_mib,
+      .Add("--max-request-memory-mib", options.admission_limits.request_memory_mib,
            "Memory of all parsed requests together")
-      .Add("--max-agent-call-devices", options.gate_limits.agent_call_devices,
+      .Add("--max-agent-call-devices", options.admission_limits.agent_call_devices,
            "Devices in one call with an agent's token")
       .Add("--driver-timeout-seconds", options.driver_timeout_seconds,
            "Silence after which another RAN may take a cell over");
   AddLogFlags(command, options.log);
 }
 
-Status Complete(ServerOptions& options) {
-  if (options.listen.empty()) options.listen = {"127.0.0.1:50051"};
+Status ValidateAndFillDefaults(ServerOptions& options) {
+  if (options.listen.empty()) options.listen = {kDefaultServerAddress};
   if (options.ephemeral && !options.state_dir.empty())
     return Invalid("give --state-dir or --ephemeral, not both");
   if (!options.ephemeral && !options.check_health && options.state_dir.empty()) {
@@ -82,24 +82,26 @@ Status Complete(ServerOptions& options) {
   if (!options.record_cells.empty() && options.record_dir.empty())
     return Invalid("--record-cell needs --record-dir");
 
-  constexpr int kMany = 100'000'000;
+  constexpr int kMaxLimit = 100'000'000;
   const CellLimits& cell = options.cell_limits;
   return FirstError({
-      CheckRange("--history-frames", options.history_frames, 1, kMany),
-      CheckRange("--history-mib", options.history_mib, 1, kMany),
-      CheckRange("--max-backlog-mib", options.max_backlog_mib, 1, kMany),
-      CheckRange("--record-max-mib", options.record_max_mib, 0.001, kMany),
-      CheckRange("--max-cells", options.max_cells, 1, kMany),
-      CheckRange("--max-devices", cell.devices, 1, kMany),
+      CheckRange("--history-frames", options.history_frames, 1, kMaxLimit),
+      CheckRange("--history-mib", options.history_mib, 1, kMaxLimit),
+      CheckRange("--max-backlog-mib", options.max_backlog_mib, 1, kMaxLimit),
+      CheckRange("--record-max-mib", options.record_max_mib, 0.001, kMaxLimit),
+      CheckRange("--max-cells", options.max_cells, 1, kMaxLimit),
+      CheckRange("--max-devices", cell.devices, 1, kMaxLimit),
       CheckRange("--max-slots", cell.slots_per_frame, 1, 1'000'000),
       CheckRange("--max-frames-per-round", cell.frames_per_round, 1, 1'000'000),
       CheckRange("--max-resource-blocks", cell.resource_blocks, 1, 10'000),
       CheckRange("--max-group-size", cell.max_group, 1, 10'000),
       CheckRange("--max-power-levels", cell.power_levels, 1, kMaxPowerLevels),
-      CheckRange("--max-streams", options.gate_limits.streams, 1, kMany),
+      CheckRange("--max-streams", options.admission_limits.streams, 1, kMaxLimit),
       CheckRange("--max-message-mib", options.max_message_mib, 1, 2047),
-      CheckRange("--max-request-memory-mib", options.gate_limits.request_memory_mib, 1, kMany),
-      CheckRange("--max-agent-call-devices", options.gate_limits.agent_call_devices, 1, kMany),
+      CheckRange("--max-request-memory-mib", options.admission_limits.request_memory_mib, 1,
+                 kMaxLimit),
+      CheckRange("--max-agent-call-devices", options.admission_limits.agent_call_devices, 1,
+                 kMaxLimit),
       CheckRange("--driver-timeout-seconds", options.driver_timeout_seconds, 0.001, 1e6),
   });
 }

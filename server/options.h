@@ -6,8 +6,10 @@
 
 #include "lib/cell/config.h"
 #include "lib/program/command_line.h"
+#include "proto/cpp/defaults.h"
 #include "proto/cpp/runtime.h"
-#include "server/rpc/gate_limits.h"
+#include "server/defaults.h"
+#include "server/rpc/admission_limits.h"
 
 namespace noma {
 
@@ -21,13 +23,13 @@ struct ServerOptions {
 
   std::string state_dir;
   bool ephemeral = false;
-  int history_frames = 10'000;
-  int history_mib = 32;
+  int history_frames = kDefaultHistoryFrames;
+  int history_mib = kDefaultHistoryMib;
   int max_backlog_mib = 256;
 
   std::string record_dir;
   std::vector<std::string> record_cells;
-  double record_max_mib = 1024;
+  double record_max_mib = kDefaultRecordMaxMib;
 
   std::string tls_cert;
   std::string tls_key;
@@ -38,9 +40,9 @@ struct ServerOptions {
 
   CellLimits cell_limits;
   int max_cells = 2'000;
-  GateLimits gate_limits;
-  int max_message_mib = 64;
-  double driver_timeout_seconds = 10;
+  AdmissionLimits admission_limits;
+  int max_message_mib = kDefaultMaxMessageBytes >> 20;
+  double driver_timeout_seconds = kDefaultDriverTimeoutSeconds;
 
   LoggingOptions log;
 };
@@ -48,6 +50,6 @@ struct ServerOptions {
 void AddServerFlags(Command& command, ServerOptions& options);
 
 // Checks the options, and fills in the defaults that depend on others or on the environment.
-Status Complete(ServerOptions& options);
+Status ValidateAndFillDefaults(ServerOptions& options);
 
 }  // namespace noma

@@ -5,47 +5,48 @@
 #include <spdlog/spdlog.h>
 
 #include "client/agent/checkpoint.h"
+#include "lib/base/check.h"
 
 namespace noma {
 
 Status Agent::Run(StopSignal& stop) {
   const StopSignal::Hook hook(stop, [this] { cell_.Cancel(); });
   while (!stop.requested()) {
-    const Status status = Attend();
+    const Status status = RunSession();
     if (stop.requested()) break;
-    // The cell may not have been created yet, and Rejoin deals with results that we missed.
+    // NOT_FOUND: the cell may be created later. OUT_OF_RANGE: Resynchronize skips missed results.
     if (!IsOutage(status) && !absl::IsNotFound(status) && !absl::IsOutOfRange(status)) {
       return FirstError({status, Checkpoint()});
     }
-    if (status.code() != last_trouble_.code()) spdlog::warn("{}; trying again", MessageOf(status));
-    last_trouble_ = status;
+    if (status.code() != last_error_.code()) spdlog::warn("{}; trying again", MessageOf(status));
+    last_error_ = status;
     stop.WaitUntil(Clock::now() + std::chrono::milliseconds(100));
   }
   return Checkpoint();
 }
 
-// One spell of being connected. It only ends with an error.
-Status Agent::Attend() {
+// Registers the devices, then learns from frame results until an error. It never returns OK.
+Status Agent::RunSession() {
   cell_.RequireUid("");
   NOMA_ASSIGN_OR_RETURN(const v1::Cell found, cell_.Get());
   cell_.RequireUid(found.uid());
   NOMA_ASSIGN_OR_RETURN(const DeviceConfig device,
                         cell_.Register(options_.fleet.devices, options_.device));
-  options_.device.set_power_levels(device.power_levels);  // The cell's default may change.
+  options_.device.set_power_levels(device.power_levels);  // Keep it if the cell's default changes.
   NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, cell_.Get());
   NOMA_ASSIGN_OR_RETURN(const CellConfig config, NextConfigOf(cell));
   const LearnerSettings settings = LearnerSettingsOf(config, device);
   if (!fleet_) {
     options_.fleet.plans_ahead |= config.nr.has_value();
-    // A file that is missing or unwritable must not pass for a cell that is missing.
+    // Change the code: Run would take a checkpoint's NOT_FOUND for a missing cell, and retry.
     const Status status = StartFleet(settings, cell.first_unfinished_frame());
     if (!status.ok()) return absl::FailedPreconditionError(status.message());
   }
-  NOMA_RETURN_IF_ERROR(Rejoin(cell, settings));
+  NOMA_RETURN_IF_ERROR(Resynchronize(cell, settings));
   NOMA_RETURN_IF_ERROR(SendPlans(fleet_->plans()));
   spdlog::info("{} devices learn with {} in cell {}, from frame {}", options_.fleet.devices.size(),
                options_.fleet.learner, cell_.cell_id(), next_frame_);
-  last_trouble_ = OkStatus();
+  last_error_ = OkStatus();
   return cell_.Watch(next_frame_, options_.fleet.devices,
                      [this](const FrameResult& result) { return OnResult(result); });
 }
@@ -70,7 +71,8 @@ Status Agent::StartFleet(const LearnerSettings& settings, FrameNumber cell_frame
   return OkStatus();
 }
 
-Status Agent::Rejoin(const v1::Cell& cell, const LearnerSettings& settings) {
+Status Agent::Resynchronize(const v1::Cell& cell, const LearnerSettings& settings) {
+  NOMA_DCHECK(fleet_.has_value());
   const int frames_per_round = fleet_->config().settings.frames_per_round;
   if (settings.frames_per_round != frames_per_round) {
     return Invalid("cell {} now has rounds of {} frames, and what was learned is for {}",
@@ -87,7 +89,7 @@ Status Agent::Rejoin(const v1::Cell& cell, const LearnerSettings& settings) {
     state.first_frame = next_frame_ - next_frame_ % frames_per_round;
     NOMA_ASSIGN_OR_RETURN(fleet_, Fleet::Restore(options_.fleet, state));
   } else if (next_frame_ < cell.resumable_from_frame()) {
-    // The history is moving, so its very start would be gone again by the time we asked.
+    // Skip to the current frame: the oldest stored one could be trimmed before the watch starts.
     spdlog::warn(
         "frame {} has left the server's history; going on from frame {} without the rewards "
         "between",
@@ -112,7 +114,8 @@ Status Agent::OnResult(const FrameResult& result) {
 Status Agent::SendPlans(const std::vector<const PowerPlan*>& plans) {
   for (const PowerPlan* plan : plans) {
     const StatusOr<int> late_frames = cell_.Choose(*plan);
-    // The cell was made anew and does not know our devices. Attend registers them again.
+    // The cell was recreated and does not know the devices. NOT_FOUND makes Run start a new
+    // session, which registers them again.
     if (absl::IsFailedPrecondition(late_frames.status()))
       return absl::NotFoundError(late_frames.status().message());
     NOMA_RETURN_IF_ERROR(late_frames.status());

@@ -16,7 +16,7 @@
 namespace noma {
 
 struct AgentOptions {
-  FleetConfig fleet{.seed = 1};  // Its settings come from the cell.
+  FleetConfig fleet{.seed = 1};  // `fleet.settings` is read from the cell.
   v1::DeviceConfig device;
   std::string checkpoint_path;
   double checkpoint_seconds = 5;
@@ -26,15 +26,15 @@ class Agent {
  public:
   Agent(AgentOptions options, CellClient& cell) : options_(std::move(options)), cell_(cell) {}
 
-  // Until `stop`, or an error that waiting cannot mend.
+  // Runs until `stop` is requested, or until an error that a retry cannot fix.
   Status Run(StopSignal& stop);
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  Status Attend();
+  Status RunSession();
   Status StartFleet(const LearnerSettings& settings, FrameNumber cell_frame);
-  Status Rejoin(const v1::Cell& cell, const LearnerSettings& settings);
+  Status Resynchronize(const v1::Cell& cell, const LearnerSettings& settings);
   Status OnResult(const FrameResult& result);
   Status SendPlans(const std::vector<const PowerPlan*>& plans);
   Status Checkpoint();
@@ -42,10 +42,10 @@ class Agent {
   AgentOptions options_;
   CellClient& cell_;
   std::optional<Fleet> fleet_;
-  FrameNumber next_frame_ = 0;  // The first whose result we have not seen.
+  FrameNumber next_frame_ = 0;  // The first frame whose result has not been received.
   std::string cell_uid_;
   Clock::time_point last_checkpoint_;
-  Status last_trouble_;
+  Status last_error_;
 };
 
 }  // namespace noma

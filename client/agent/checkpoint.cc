@@ -5,13 +5,13 @@
 #include "lib/base/file.h"
 #include "lib/base/text.h"
 #include "noma/v1/snapshot.pb.h"
-#include "proto/cpp/seal.h"
+#include "proto/cpp/checksum.h"
 
 namespace noma {
 namespace {
 
 constexpr std::string_view kMagic = "noma-agent checkpoint ";
-constexpr int kVersion = 2;  // Adds the levels of a round that was planned ahead.
+constexpr int kVersion = 2;  // Version 2 adds the levels of a round that was planned ahead.
 
 StatusOr<v1::AgentCheckpoint> Decode(std::string_view bytes) {
   const size_t line_end = bytes.find('\n');
@@ -24,7 +24,7 @@ StatusOr<v1::AgentCheckpoint> Decode(std::string_view bytes) {
     return Invalid("version {} is from a newer release, and this one reads up to {}", version,
                    kVersion);
   v1::AgentCheckpoint checkpoint;
-  NOMA_RETURN_IF_ERROR(At("damaged", Unseal(bytes.substr(line_end + 1), checkpoint)));
+  NOMA_RETURN_IF_ERROR(At("damaged", ParseWithChecksum(bytes.substr(line_end + 1), checkpoint)));
   return checkpoint;
 }
 
@@ -86,7 +86,8 @@ Status SaveCheckpoint(const std::filesystem::path& path, const std::string& cell
                    path.string());
   }
   const int version = state.levels.empty() ? 1 : kVersion;  // So that older agents can read it.
-  return WriteFile(path, fmt::format("{}{}\n{}", kMagic, version, Seal(checkpoint)));
+  return WriteFile(path,
+                   fmt::format("{}{}\n{}", kMagic, version, SerializeWithChecksum(checkpoint)));
 }
 
 StatusOr<std::optional<FleetState>> LoadCheckpoint(const std::filesystem::path& path,

@@ -1,5 +1,5 @@
-// An agent's checkpoint file: the line "noma-agent checkpoint VERSION", then a sealed
-// AgentCheckpoint.
+// An agent's checkpoint file: the line "noma-agent checkpoint VERSION", then an AgentCheckpoint
+// with a checksum (see proto/cpp/checksum.h).
 #pragma once
 
 #include <filesystem>
@@ -14,8 +14,8 @@ namespace noma {
 Status SaveCheckpoint(const std::filesystem::path& path, const std::string& cell_id,
                       const Fleet& fleet);
 
-// Nothing if there is no file. Refuses one that is damaged, newer, or from another set-up, since
-// the next save would destroy it.
+// Returns nullopt if there is no file. A file that is damaged, from a newer release or saved with
+// other settings is an error, because the next save would overwrite it.
 StatusOr<std::optional<FleetState>> LoadCheckpoint(const std::filesystem::path& path,
                                                    const std::string& cell_id,
                                                    const FleetConfig& config);

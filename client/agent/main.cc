@@ -1,13 +1,14 @@
 #include "client/agent/agent.h"
 #include "client/device_list.h"
 #include "lib/learning/learners.h"
+#include "proto/cpp/defaults.h"
 #include "proto/cpp/runtime.h"
 
 namespace noma {
 namespace {
 
 struct AgentFlags {
-  ConnectionOptions connection{.server = "127.0.0.1:50051"};
+  ConnectionOptions connection{.server = kDefaultServerAddress};
   std::string cell;
   AgentOptions agent;
   std::optional<double> battery_j;

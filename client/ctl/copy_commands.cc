@@ -24,7 +24,7 @@ std::string ChecksumFieldFor(std::string_view bytes) {
   return field;
 }
 
-// Also takes a snapshot without the checksum, as a program that calls ExportCell would save it.
+// Also accepts a snapshot without the checksum, as another caller of ExportCell would save it.
 StatusOr<v1::CellSnapshot> ReadSnapshot(const std::string& path) {
   NOMA_ASSIGN_OR_RETURN(const std::string file,
                         ReadFile(path == "-" ? "/dev/stdin" : path, INT32_MAX));
@@ -41,7 +41,8 @@ StatusOr<v1::CellSnapshot> ReadSnapshot(const std::string& path) {
     return Invalid("{}: is {}; `noma-ctl export` writes one", path,
                    file.empty() ? "empty, and not an exported cell" : "not an exported cell");
   }
-  // A damaged tag turns the checksum into some other field.
+  // If the checksum's tag is damaged, it parses as an unknown field. A file without a checksum
+  // starts with the tag of field 1 instead.
   if (!v1::CellSnapshot::GetReflection()->GetUnknownFields(snapshot).empty() &&
       bytes.size() == file.size() && !file.starts_with('\x08')) {
     return Invalid("{}: its first bytes are damaged", path);

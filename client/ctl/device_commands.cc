@@ -39,7 +39,7 @@ StatusOr<v1::ListDevicesResponse> FetchDevices(CellClient& client, v1::DeviceOrd
   return all;
 }
 
-std::string ReasonInWords(v1::LossReason reason) {
+std::string ReasonText(v1::LossReason reason) {
   std::string words = ShortNameOf(*v1::LossReason_descriptor(), reason);
   std::ranges::replace(words, '_', ' ');
   return words;
@@ -49,7 +49,7 @@ TableRow RowOf(const v1::DeviceStory& story) {
   const auto decimal = [](bool is_known, float value) {
     return is_known ? fmt::format("{:.1f}", value) : "-";
   };
-  std::string reason = story.lost() == 0 ? "" : ReasonInWords(story.reason());
+  std::string reason = story.lost() == 0 ? "" : ReasonText(story.reason());
   if (story.has_shortfall_db()) reason += fmt::format(", by {:.1f} dB", story.shortfall_db());
   return {ToText(story.device_id()),
           ToText(story.offered()),
@@ -75,7 +75,7 @@ void PrintDevices(const v1::ListDevicesResponse& list) {
   std::string losses;
   for (const v1::LossCount& count : list.cell_losses()) {
     losses += fmt::format("{}{} {}", losses.empty() ? "" : ", ", count.packets(),
-                          ReasonInWords(count.reason()));
+                          ReasonText(count.reason()));
   }
   if (!losses.empty()) fmt::print("The cell's lost packets: {}.\n", losses);
 }
@@ -97,7 +97,7 @@ Status ShowDevices(CellClient& client, const CtlOptions& options, const DeviceLi
   return OkStatus();
 }
 
-// Absent if there is no id, or the cell does not know it.
+// Returns nullopt if `id` is absent or the cell does not know the device.
 StatusOr<std::optional<v1::DeviceStory>> FetchStory(CellClient& client,
                                                     std::optional<DeviceId> id) {
   if (!id) return std::nullopt;

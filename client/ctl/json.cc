@@ -4,6 +4,7 @@
 
 #include <absl/strings/ascii.h>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 
 namespace noma {
@@ -12,8 +13,9 @@ namespace {
 using google::protobuf::FieldDescriptor;
 using google::protobuf::Message;
 
-// With the float's own shortest digits: 0.1, and not 0.10000000149.
-double Widened(float value) {
+// Converts through the float's shortest decimal form, so that 0.1f prints as 0.1 and not as
+// 0.10000000149.
+double ToShortestDouble(float value) {
   double wide = value;
   Parse(ToText(value), wide).IgnoreError();
   return wide;
@@ -42,7 +44,7 @@ CtlJson ValueToJson(const Message& message, const FieldDescriptor* field, int in
     case FieldDescriptor::CPPTYPE_DOUBLE:
       return get(&R::GetDouble, &R::GetRepeatedDouble);
     case FieldDescriptor::CPPTYPE_FLOAT:
-      return Widened(get(&R::GetFloat, &R::GetRepeatedFloat));
+      return ToShortestDouble(get(&R::GetFloat, &R::GetRepeatedFloat));
     case FieldDescriptor::CPPTYPE_BOOL:
       return get(&R::GetBool, &R::GetRepeatedBool);
     case FieldDescriptor::CPPTYPE_ENUM:
@@ -79,7 +81,8 @@ CtlJson MessageToJson(const Message& message, IdFormat ids) {
 
 std::string ShortNameOf(const google::protobuf::EnumDescriptor& type, int value) {
   const auto* const named = type.FindValueByNumber(value);
-  if (named == nullptr) return ToText(value);  // From a later release.
+  if (named == nullptr) return ToText(value);  // A value added by a later release.
+  NOMA_DCHECK(type.value(0)->name().ends_with("UNSPECIFIED"));
   const size_t prefix = type.value(0)->name().size() - std::string_view("UNSPECIFIED").size();
   return absl::AsciiStrToLower(named->name().substr(prefix));
 }

@@ -11,15 +11,16 @@ namespace noma {
 
 using CtlJson = nlohmann::ordered_json;
 
-// JavaScript rounds a number above 2^53, and the id of a named device is one.
+// How device ids are written. JavaScript rounds numbers above 2^53, and ids that are hashed from
+// names are usually larger.
 enum class IdFormat { kNumber, kString };
 
 CtlJson MessageToJson(const google::protobuf::Message& message, IdFormat ids = IdFormat::kNumber);
 
-// Such as "weak_channel" for LOSS_REASON_WEAK_CHANNEL.
+// Returns an enum value's short name, such as "weak_channel" for LOSS_REASON_WEAK_CHANNEL.
 std::string ShortNameOf(const google::protobuf::EnumDescriptor& type, int value);
 
-// One line. Bytes that are not UTF-8 are replaced.
+// Formats `json` on one line. Bytes that are not UTF-8 are replaced.
 std::string JsonLine(const CtlJson& json);
 void PrintJsonLine(const CtlJson& json);
 

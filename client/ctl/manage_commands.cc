@@ -87,7 +87,8 @@ Status CreateCell(CellClient& client, const CtlOptions& options, const CellSetti
   return OkStatus();
 }
 
-// Adds the paths of the fields that differ, so that an update leaves the others to other callers.
+// Adds the paths of the fields that differ to `mask`, so that an update does not overwrite
+// concurrent changes to other fields.
 void AddChangedPaths(const google::protobuf::Message& before,
                      const google::protobuf::Message& after, const std::string& prefix,
                      google::protobuf::FieldMask& mask) {

@@ -55,7 +55,7 @@ Status WatchCell(const CtlOptions& options, const WatchFlags& flags) {
   const auto on_result = [&](const v1::FrameResult& result) {
     if (!std::exchange(is_connected, true)) fmt::print(stderr, "noma-ctl: connected again\n");
     options.json ? PrintJsonLine(MessageToJson(result)) : PrintFrame(result);
-    // The first few results may have been made before the cell followed the devices.
+    // The first few results may predate the watch, and so lack its devices.
     const bool is_too_soon = !flags.from_frame && frames < 3 && frames + 1 != flags.frames;
     const int missing = request.device_ids_size() - result.devices().device_ids_size();
     if (missing > 0 && !is_too_soon && !std::exchange(has_warned_of_devices, true)) {

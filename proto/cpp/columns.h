@@ -1,4 +1,4 @@
-// Copies between a message's packed column and a vector, into the memory that is there.
+// Copies between a packed repeated field and a vector, reusing the destination's memory.
 #pragma once
 
 #include <algorithm>

@@ -47,7 +47,8 @@ NrConfig FromProto(const v1::NrConfig& message) {
   return config;
 }
 
-// A client may send back what GetCell filled in, but nothing else.
+// An NR cell derives these fields from its carrier. A client may give them only with the derived
+// values, as GetCell returns them.
 Status CheckCarrierFields(const v1::CellConfig& message, const CellConfig& config) {
   const auto check = [](std::string_view field, bool is_given, double given, double derived) {
     if (!is_given || given == derived) return OkStatus();
@@ -108,8 +109,8 @@ StatusOr<CellConfig> FromProto(const v1::CellConfig& message) {
   config.nr = FromProto(message.nr());
   config = WithCarrierFields(config);
   if (const Status status = CheckCarrierFields(message, config); !status.ok()) {
-    return FirstError(
-        {ValidateNrCell(config, CellLimits()), status});  // The carrier itself may be wrong.
+    // An invalid carrier is reported first, since the other fields are derived from it.
+    return FirstError({ValidateNrCell(config, CellLimits()), status});
   }
   return config;
 }
@@ -127,8 +128,8 @@ v1::SlotTime ToProto(SlotTime time) {
 
 SlotTime FromProto(const v1::SlotTime& message) { return {message.frame(), message.slot()}; }
 
-void ToProto(const std::vector<Feedback>& verdicts, FeedbackMessages& messages) {
-  for (const Feedback& feedback : verdicts) {
+void ToProto(const std::vector<Feedback>& feedback_list, FeedbackMessages& messages) {
+  for (const Feedback& feedback : feedback_list) {
     v1::DecodeFeedback& out = *messages.Add();
     out.set_device_id(feedback.device);
     out.set_frame(feedback.granted_for.frame);
@@ -138,17 +139,17 @@ void ToProto(const std::vector<Feedback>& verdicts, FeedbackMessages& messages) 
   }
 }
 
-Status FromProto(const FeedbackMessages& messages, std::vector<Feedback>& verdicts) {
-  verdicts.clear();
+Status FromProto(const FeedbackMessages& messages, std::vector<Feedback>& feedback_list) {
+  feedback_list.clear();
   for (const v1::DecodeFeedback& in : messages) {
     if (in.result() != v1::DECODE_RESULT_DECODED && in.result() != v1::DECODE_RESULT_FAILED) {
       return Invalid(
           "feedback[{}]: result is {}; it must be DECODE_RESULT_DECODED or DECODE_RESULT_FAILED",
-          verdicts.size(), int{in.result()});
+          feedback_list.size(), int{in.result()});
     }
-    verdicts.push_back(
+    feedback_list.push_back(
         {in.device_id(), {in.frame(), in.slot()}, in.result() == v1::DECODE_RESULT_DECODED});
-    if (in.has_retry_power_dbm()) verdicts.back().retry_power_dbm = in.retry_power_dbm();
+    if (in.has_retry_power_dbm()) feedback_list.back().retry_power_dbm = in.retry_power_dbm();
   }
   return OkStatus();
 }

@@ -1,7 +1,7 @@
-// Between the API's messages and the library's structs. The server and the clients share these.
+// Conversions between the API's messages and the library's structs, for the server and the clients.
 //
-// Conversions on the slot path write into an existing object, to reuse its memory. They check only
-// what a struct cannot express; the cell checks the rest.
+// Conversions on the slot path write into an existing object, to reuse its memory. They reject only
+// values that the struct cannot represent; the cell validates the rest.
 #pragma once
 
 #include "lib/base/status.h"
@@ -17,15 +17,15 @@ DeviceConfig FromProto(const v1::DeviceConfig& message, const DeviceConfig& defa
 v1::CellConfig ToProto(const CellConfig& config);
 StatusOr<CellConfig> FromProto(const v1::CellConfig& message);
 
-// The configuration of the cell's next frame: the pending one, or else the present.
+// Returns the configuration of the cell's next frame: the pending one if any, or else the current.
 StatusOr<CellConfig> NextConfigOf(const v1::Cell& cell);
 
 v1::SlotTime ToProto(SlotTime time);
 SlotTime FromProto(const v1::SlotTime& message);
 
 using FeedbackMessages = google::protobuf::RepeatedPtrField<v1::DecodeFeedback>;
-void ToProto(const std::vector<Feedback>& verdicts, FeedbackMessages& messages);
-Status FromProto(const FeedbackMessages& messages, std::vector<Feedback>& verdicts);
+void ToProto(const std::vector<Feedback>& feedback_list, FeedbackMessages& messages);
+Status FromProto(const FeedbackMessages& messages, std::vector<Feedback>& feedback_list);
 
 void ToProto(const SlotReport& report, v1::SlotReport& message);
 Status FromProto(const v1::SlotReport& message, SlotReport& report);

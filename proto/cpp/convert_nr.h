@@ -1,4 +1,4 @@
-// As convert.h, for the messages of an NR cell.
+// The conversions for the messages of an NR cell. See convert.h.
 #pragma once
 
 #include <vector>
@@ -10,8 +10,8 @@
 
 namespace noma {
 
-// A message gives each setting to all of its devices or to none. So this takes the leading updates
-// that are alike in that, and returns how many.
+// A message gives each setting for all of its devices or for none. So this converts the leading
+// updates that give the same settings as the first, and returns their number.
 size_t ToProto(std::span<const DeviceUpdate> updates, v1::NrDeviceSettings& message);
 Status FromProto(const v1::NrDeviceSettings& message, std::vector<DeviceUpdate>& updates);
 

@@ -15,7 +15,8 @@
 namespace noma {
 namespace {
 
-// The message as a JSON string, quotes included.
+// Formats the message as a JSON string, quotes included. spdlog::details appears here because it is
+// in the signature that spdlog documents for custom flags.
 class JsonMessage final : public spdlog::custom_flag_formatter {
  public:
   void format(const spdlog::details::log_msg& entry, const std::tm& /*time*/,
@@ -30,7 +31,8 @@ class JsonMessage final : public spdlog::custom_flag_formatter {
   }
 };
 
-// A library's message may quote a client, so it must not be able to start a line of its own.
+// A library's message may quote a client's input, so control characters are replaced to prevent log
+// injection.
 void LogFromLibrary(bool is_error, std::string_view library, std::string message) {
   std::replace_if(
       message.begin(), message.end(), [](unsigned char byte) { return byte < ' '; }, ' ');
@@ -48,9 +50,9 @@ void AddLogFlags(Command& command, LoggingOptions& options) {
 Status StartRuntime(const LoggingOptions& options) {
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::EnableDefaultHealthCheckService(true);
-  // Between synchronous calls only this timer moves a reconnect on, a step each 5 s by default.
+  // Between synchronous calls, only this poll advances a reconnection. Its default is every 5 s.
   setenv("GRPC_CLIENT_CHANNEL_BACKUP_POLL_INTERVAL_MS", "100", /*replace=*/0);
-  std::signal(SIGXFSZ, SIG_IGN);  // A file at its size limit is a write error like any other.
+  std::signal(SIGXFSZ, SIG_IGN);  // Makes a file size limit a write error, not a signal.
 
   const spdlog::level::level_enum level = spdlog::level::from_str(options.level);
   if (level == spdlog::level::off) {

@@ -1,4 +1,4 @@
-// What each of our programs sets up before it first uses gRPC.
+// Process-wide set-up, which each program does before it first uses gRPC.
 #pragma once
 
 #include <string>
@@ -14,9 +14,9 @@ struct LoggingOptions {
 
 void AddLogFlags(Command& command, LoggingOptions& options);
 
-// Sends our log, gRPC's and Protobuf's to standard error in one format, gives any server the
-// standard health service, and turns off Abseil's deadlock detector, which Debian leaves on at the
-// cost of a third of a round trip.
+// Sends our log, gRPC's and Protobuf's to standard error in one format, and enables gRPC's standard
+// health service. It also turns off Abseil's deadlock detector, which Debian leaves on and which
+// takes a third of a round trip's time.
 Status StartRuntime(const LoggingOptions& options = {});
 
 }  // namespace noma

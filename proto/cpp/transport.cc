@@ -5,7 +5,7 @@
 namespace noma {
 namespace {
 
-// Each side notices within the sum of these that the other has vanished.
+// Each side detects a dead peer within the sum of these.
 constexpr int kKeepaliveMs = 10'000;
 constexpr int kKeepaliveTimeoutMs = 10'000;
 
@@ -31,13 +31,14 @@ grpc::ChannelArguments ClientSettings() {
   arguments.SetInt(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
-  // A name may point elsewhere after a restart, and gRPC would wait 30 s to look again.
+  // A name may resolve to another address after a restart, and gRPC would wait 30 s to resolve it.
   arguments.SetInt(GRPC_ARG_DNS_MIN_TIME_BETWEEN_RESOLUTIONS_MS, 1000);
-  // Newer releases time a keepalive by this, and not by the timeout above.
+  // Newer gRPC releases use this for keepalive pings, instead of the timeout above.
   arguments.SetInt("grpc.http2.ping_timeout_ms", kKeepaliveTimeoutMs);
-  // gRPC would send even loopback calls to the lab's http_proxy.
+  // gRPC would send even loopback calls through the proxy in $http_proxy.
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
-  // Callers retry by themselves, and a connection of its own keeps a slot stream from queueing.
+  // Callers do their own retries. Each client gets its own connection, so that a slot stream does
+  // not queue behind other clients' messages.
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   return arguments;

@@ -6,20 +6,20 @@
 #include <grpcpp/support/status.h>
 
 #include "lib/base/status.h"
+#include "proto/cpp/defaults.h"
 
 namespace noma {
 
 inline constexpr const char* kCellIdMetadata = "x-cell-id";
 inline constexpr const char* kCellUidMetadata = "x-cell-uid";
-inline constexpr int kDefaultMaxMessageBytes = 64 << 20;
 
 void ApplyServerSettings(grpc::ServerBuilder& builder, int max_message_bytes);
 grpc::ChannelArguments ClientSettings();
 
-// A certificate or a key. gRPC's own complaint about a wrong file would not name it.
+// Reads a certificate or a key. It checks the format, because gRPC's error would not name the file.
 StatusOr<std::string> ReadPem(const std::string& path);
 
-// The two libraries share their codes.
+// Abseil and gRPC use the same numbers for their status codes.
 inline grpc::Status ToGrpc(const Status& status) {
   return {static_cast<grpc::StatusCode>(status.code()), MessageOf(status)};
 }

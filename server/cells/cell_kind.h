@@ -1,5 +1,5 @@
-// What HostedCell needs of a cell, whatever its kind. Reports and decisions differ between the
-// kinds, and are not part of this. Not thread-safe.
+// The interface through which HostedCell uses either kind of cell. It leaves out reports and
+// decisions, whose types differ between the kinds. Not thread-safe.
 #pragma once
 
 #include <memory>
@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "lib/cell/devices.h"
 #include "lib/nr/device_table.h"
 #include "server/cells/finished_frame.h"
@@ -24,7 +25,7 @@ class CellKind {
  public:
   virtual ~CellKind() = default;
 
-  // As in Cell and NrCell.
+  // These forward to the functions of the same name in Cell and NrCell.
   virtual const CellConfig& config() const = 0;
   virtual const CellConfig& next_config() const = 0;
   virtual bool has_pending_config() const = 0;
@@ -44,18 +45,18 @@ class CellKind {
 
   virtual DeviceToStore StateOf(uint32_t row) const = 0;
 
-  // What is stored when a frame ends: each device that reports brought, the cell's own state, and
-  // the devices that reports have changed.
-  virtual void AddNewcomer(uint32_t row, FinishedFrame& frame) = 0;
+  // These collect what is stored when a frame ends: a device that a report added, the cell's own
+  // state, and the devices that reports have changed.
+  virtual void AddNewDevice(uint32_t row, FinishedFrame& frame) = 0;
   virtual void AddEndOfFrame(FinishedFrame& frame) const = 0;
   virtual std::vector<DeviceId> TakeChangedDevices() { return {}; }
 };
 
-// Forwards to the library's class for a kind.
+// Implements CellKind by forwarding to Cell or NrCell.
 template <typename LibraryCell>
-class KindOf : public CellKind {
+class CellAdapter : public CellKind {
  public:
-  explicit KindOf(std::unique_ptr<LibraryCell> cell) : cell_(std::move(cell)) {
+  explicit CellAdapter(std::unique_ptr<LibraryCell> cell) : cell_(std::move(cell)) {
     cell_->KeepStories();
   }
 
@@ -81,12 +82,13 @@ class KindOf : public CellKind {
   void Unfollow(DeviceId id) final { cell_->Unfollow(id); }
 
  protected:
-  // Schedules `report`, if `status` says that it was converted, and converts the answer.
+  // Schedules `report` and converts the decision to its message. `status` is the result of
+  // converting the report; if that failed, it is returned instead.
   template <typename Report, typename DecisionMessage>
-  Status Answer(Status status, Report& report, DecisionMessage& decision) {
+  Status ScheduleAndConvert(Status status, Report& report, DecisionMessage& decision) {
     if (status.ok()) status = cell_->Schedule(report);
     if (!status.ok()) {
-      report = {};  // It may be far larger than any that the cell would take.
+      report = {};  // Frees its memory: a refused report can be far larger than any valid one.
       return status;
     }
     ToProto(cell_->decision(), decision);
@@ -94,8 +96,10 @@ class KindOf : public CellKind {
     return OkStatus();
   }
 
-  // So that the report can be repeated after a restart.
+  // Stores the frame's last report time and decision, so that a repeat of that report gets the same
+  // decision after a restart.
   void AddClosingSlot(FinishedFrame& frame) const {
+    NOMA_DCHECK(last_report().has_value());
     if (last_report()->frame == frame.number())
       frame.SetClosingSlot(*last_report(), cell_->decision());
   }

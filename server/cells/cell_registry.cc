@@ -15,7 +15,8 @@
 namespace noma {
 namespace {
 
-// An id ends up in logs, metric labels, metadata and file names, and is plain text in each.
+// An id is used in logs, metric labels, gRPC metadata and file names, so it must need no escaping
+// in any of them.
 Status CheckCellId(const std::string& id) {
   const auto is_allowed = [](char c) {
     return absl::ascii_isalnum(c) || c == '-' || c == '_' || c == '.';
@@ -30,7 +31,7 @@ Status CheckCellId(const std::string& id) {
       Quoted(id));
 }
 
-std::string DrawUid() {
+std::string RandomUid() {
   std::random_device source;
   return fmt::format("{:08x}{:08x}{:08x}{:08x}", source(), source(), source(), source());
 }
@@ -40,11 +41,7 @@ Status CheckUid(const std::string& uid) {
   return Invalid("uid is {}; it must be 32 hex digits, or empty", Quoted(uid));
 }
 
-Status WasDeleted(const std::string& id) {
-  return Error(StatusCode::kNotFound, "cell {} was deleted", id);
-}
-
-Status NoSuchCell(const std::string& id) {
+Status NoSuchCellError(const std::string& id) {
   NOMA_RETURN_IF_ERROR(CheckCellId(id));
   return Error(StatusCode::kNotFound, "there is no cell {}", Quoted(id));
 }
@@ -52,7 +49,7 @@ Status NoSuchCell(const std::string& id) {
 }  // namespace
 
 Status CellRegistry::Load() {
-  const std::unique_lock lock(mutex_);
+  const WriterLock lock(mutex_);
   NOMA_ASSIGN_OR_RETURN(const std::vector<std::string> ids, services_.store.CellIds());
   for (const std::string& id : ids) {
     NOMA_RETURN_IF_ERROR(CheckCellId(id));
@@ -67,16 +64,17 @@ Status CellRegistry::Load() {
 }
 
 StatusOr<std::pair<CellRegistry::CellPtr, bool>> CellRegistry::Insert(const std::string& id,
-                                                                      v1::CellSnapshot snapshot) {
+                                                                      v1::CellSnapshot snapshot,
+                                                                      const char* log_verb) {
   NOMA_RETURN_IF_ERROR(CheckCellId(id));
-  if (snapshot.uid().empty()) snapshot.set_uid(DrawUid());
+  if (snapshot.uid().empty()) snapshot.set_uid(RandomUid());
   NOMA_RETURN_IF_ERROR(CheckUid(snapshot.uid()));
   NOMA_ASSIGN_OR_RETURN(std::unique_ptr<CellKind> cell, RestoreCell(snapshot, limits_));
-  *snapshot.mutable_config() =
-      ToProto(cell->next_config());  // Defaults are stored, so they cannot drift.
+  // Store the defaults too, so that a release with other defaults does not change the cell.
+  *snapshot.mutable_config() = ToProto(cell->next_config());
   NOMA_RETURN_IF_ERROR(services_.journal.Health());
 
-  const std::unique_lock lock(mutex_);
+  const WriterLock lock(mutex_);
   NOMA_RETURN_IF_ERROR(stopped_);
   if (const auto found = cells_.find(id); found != cells_.end())
     return std::pair(found->second, false);
@@ -91,7 +89,7 @@ StatusOr<std::pair<CellRegistry::CellPtr, bool>> CellRegistry::Insert(const std:
   services_.journal.Post(
       {.write = [id, snapshot = std::move(snapshot)](
                     Store::Writer& store) { return store.PutSnapshot(id, snapshot); },
-       .on_commit = [id] { spdlog::info("cell {} created", id); },
+       .on_commit = [id, log_verb] { spdlog::info("cell {} {}", id, log_verb); },
        .bytes = bytes,
        .cell = id});
   return std::pair(hosted, true);
@@ -102,7 +100,7 @@ StatusOr<v1::CreateCellResponse> CellRegistry::Create(const std::string& id,
   v1::CellSnapshot empty;
   empty.set_format_version(kSnapshotVersion);
   *empty.mutable_config() = config;
-  NOMA_ASSIGN_OR_RETURN(const auto inserted, Insert(id, std::move(empty)));
+  NOMA_ASSIGN_OR_RETURN(const auto inserted, Insert(id, std::move(empty), "created"));
   const auto& [cell, is_new] = inserted;
   if (const std::string difference = DescribeDifference(cell->next_config(), *FromProto(config));
       !is_new && !difference.empty()) {
@@ -117,7 +115,7 @@ StatusOr<v1::CreateCellResponse> CellRegistry::Create(const std::string& id,
 
 StatusOr<CellRegistry::CellPtr> CellRegistry::Import(const std::string& id,
                                                      const v1::CellSnapshot& snapshot) {
-  NOMA_ASSIGN_OR_RETURN(const auto inserted, Insert(id, snapshot));
+  NOMA_ASSIGN_OR_RETURN(const auto inserted, Insert(id, snapshot, "imported"));
   if (!inserted.second)
     return Error(StatusCode::kAlreadyExists, "cell {} exists; delete it first", id);
   NOMA_RETURN_IF_ERROR(services_.journal.Flush());
@@ -125,14 +123,14 @@ StatusOr<CellRegistry::CellPtr> CellRegistry::Import(const std::string& id,
 }
 
 StatusOr<CellRegistry::CellPtr> CellRegistry::Find(const std::string& id) const {
-  const std::shared_lock lock(mutex_);
+  const ReaderLock lock(mutex_);
   const auto found = cells_.find(id);
-  if (found == cells_.end()) return NoSuchCell(id);
+  if (found == cells_.end()) return NoSuchCellError(id);
   return found->second;
 }
 
 std::vector<CellRegistry::CellPtr> CellRegistry::All() const {
-  const std::shared_lock lock(mutex_);
+  const ReaderLock lock(mutex_);
   std::vector<CellPtr> cells;
   cells.reserve(cells_.size());
   for (const auto& [id, cell] : cells_) cells.push_back(cell);
@@ -143,12 +141,12 @@ Status CellRegistry::Delete(HostedCell& cell) {
   const std::string& id = cell.id();
   const auto is_deleted = std::make_shared<std::atomic<bool>>(false);
   {
-    const std::unique_lock lock(mutex_);
+    const WriterLock lock(mutex_);
     NOMA_RETURN_IF_ERROR(stopped_);
     const auto found = cells_.find(id);
-    if (found == cells_.end() || found->second.get() != &cell) return WasDeleted(id);
+    if (found == cells_.end() || found->second.get() != &cell) return CellDeletedError(id);
     cells_.erase(found);
-    cell.Close(WasDeleted(id));
+    cell.Close(CellDeletedError(id));
     services_.metrics.SetCells(cells_.size());
     services_.journal.Post({.write = [id](Store::Writer& store) { return store.DeleteCell(id); },
                             .on_commit =
@@ -159,7 +157,7 @@ Status CellRegistry::Delete(HostedCell& cell) {
                             .cell = id,
                             .deletes_cell = true});
   }
-  const Status flushed = services_.journal.Flush();  // Other cells' changes may still fail.
+  const Status flushed = services_.journal.Flush();  // It can fail for other cells' changes.
   return *is_deleted ? OkStatus() : flushed;
 }
 
@@ -167,12 +165,12 @@ StatusOr<v1::CellSnapshot> CellRegistry::Export(const HostedCell& cell) const {
   NOMA_RETURN_IF_ERROR(services_.journal.Flush());
   NOMA_ASSIGN_OR_RETURN(v1::CellSnapshot snapshot,
                         services_.store.Load(cell.id(), Store::History::kAll));
-  if (snapshot.uid() != cell.uid()) return WasDeleted(cell.id());
+  if (snapshot.uid() != cell.uid()) return CellDeletedError(cell.id());
   return snapshot;
 }
 
 void CellRegistry::Stop() {
-  const std::unique_lock lock(mutex_);
+  const WriterLock lock(mutex_);
   stopped_ = absl::UnavailableError("the server is stopping");
   for (const auto& [id, cell] : cells_) cell->Close(stopped_);
 }

@@ -11,13 +11,18 @@
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
-// Counts values here, and hands them to a histogram at once: each call to that takes a lock.
+// Accumulates values locally and adds them to a Prometheus histogram in one call, because each call
+// to the histogram takes a lock.
 class BatchedHistogram {
  public:
   BatchedHistogram(prometheus::Histogram& histogram, std::vector<double> buckets)
-      : histogram_(histogram), buckets_(std::move(buckets)), counts_(buckets_.size() + 1) {}
+      : histogram_(histogram), buckets_(std::move(buckets)), counts_(buckets_.size() + 1) {
+    NOMA_DCHECK(std::ranges::is_sorted(buckets_));
+  }
 
   void Add(double value) {
     size_t bucket = 0;
@@ -38,7 +43,7 @@ class BatchedHistogram {
   double sum_ = 0;
 };
 
-// Makes Prometheus series with one cell's label, and removes them when it is destroyed.
+// Creates Prometheus series with one cell's label, and removes them when it is destroyed.
 class CellSeries {
  public:
   CellSeries(prometheus::Registry& registry, std::string cell);
@@ -61,8 +66,9 @@ class CellSeries {
   const std::string cell_;
 
  private:
-  template <typename Series, typename... Args>
-  Series& Add(const char* name, const char* help, prometheus::Labels labels, Args&&... args);
+  template <typename Builder, typename... Args>
+  auto& Add(Builder builder, const char* name, const char* help, prometheus::Labels labels,
+            Args&&... args);
 
   std::vector<std::function<void()>> removals_;
 };

@@ -5,6 +5,7 @@
 
 #include <absl/strings/str_split.h>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 #include "lib/cell/explanation.h"
 
@@ -76,6 +77,7 @@ StatusOr<DevicePage> DevicePage::Of(const v1::ListDevicesRequest& request) {
 
 std::vector<DeviceId> DevicePage::Select(std::vector<DeviceKey> keys,
                                          v1::ListDevicesResponse& response) const {
+  NOMA_DCHECK(size_ > 0);  // The page comes from DevicePage::Of.
   if (after_) std::erase_if(keys, [this](const DeviceKey& key) { return !(*after_ < key); });
   if (keys.size() > size_) {
     std::nth_element(keys.begin(), keys.begin() + size_ - 1, keys.end());
@@ -85,7 +87,7 @@ std::vector<DeviceId> DevicePage::Select(std::vector<DeviceKey> keys,
   }
   std::vector<DeviceId> ids(keys.size());
   std::ranges::transform(keys, ids.begin(), &DeviceKey::device);
-  // A removal moves the rows, so a device can have been read twice.
+  // Removing a device renumbers the rows, so the scan may have seen a device twice.
   std::ranges::sort(ids);
   ids.erase(std::unique(ids.begin(), ids.end()), ids.end());
   return ids;

@@ -1,4 +1,5 @@
-// The parts of ListDevices that need no lock: choosing a page, and writing its stories.
+// The parts of ListDevices that need no lock: selecting the devices of a page, and writing the
+// response.
 #pragma once
 
 #include <optional>
@@ -10,7 +11,7 @@
 
 namespace noma {
 
-// What a device is sorted by. In order of id, `lost` is 0 for all.
+// A device's sort key. When the list is sorted by id, `lost` is 0 for every device.
 struct DeviceKey {
   uint64_t lost = 0;
   DeviceId device = 0;

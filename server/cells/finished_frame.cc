@@ -1,13 +1,16 @@
 #include "server/cells/finished_frame.h"
 
+#include "lib/base/check.h"
+
 namespace noma {
 
 Status FinishedFrame::Write(Store::Writer& store) {
+  NOMA_DCHECK(nr_new_devices_.empty() || nr_new_devices_.size() == new_devices_.size());
   if (!message_) message_ = std::make_shared<v1::FrameResult>(ToProto(std::move(result_)));
   v1::StoredDevice device;
-  for (size_t i = 0; i < newcomers_.size(); ++i) {
-    device.set_device_id(newcomers_[i]);
-    if (!nr_newcomers_.empty()) *device.mutable_nr() = ToProto(nr_newcomers_[i]);
+  for (size_t i = 0; i < new_devices_.size(); ++i) {
+    device.set_device_id(new_devices_[i]);
+    if (!nr_new_devices_.empty()) *device.mutable_nr() = ToProto(nr_new_devices_[i]);
     NOMA_RETURN_IF_ERROR(store.PutDevice(cell_, device));
   }
   if (link_estimate_) NOMA_RETURN_IF_ERROR(store.PutLinkEstimate(cell_, ToProto(*link_estimate_)));

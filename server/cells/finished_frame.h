@@ -6,12 +6,14 @@
 #include <variant>
 #include <vector>
 
+#include "lib/base/check.h"
 #include "proto/cpp/convert_nr.h"
 #include "server/cells/frame_feed.h"
 
 namespace noma {
 
-// A frame on its way from the slot path, which fills it, through the store to the watchers.
+// Everything that is stored for a finished frame. The slot path fills it. The journal's thread then
+// calls Write and, after the commit, Publish.
 class FinishedFrame {
  public:
   FinishedFrame(std::string cell, FrameResult result)
@@ -25,15 +27,18 @@ class FinishedFrame {
   }
   void SetLinkEstimate(const LinkEstimate& estimate) { link_estimate_ = estimate; }
 
-  // A device that the RAN mentioned for the first time.
-  void AddNewcomer(DeviceId id) { newcomers_.push_back(id); }
-  void AddNewcomer(DeviceId id, const NrDeviceState& state) {
-    newcomers_.push_back(id);
-    nr_newcomers_.push_back(state);
+  // Adds a device that a report has named for the first time.
+  void AddNewDevice(DeviceId id) { new_devices_.push_back(id); }
+  void AddNewDevice(DeviceId id, const NrDeviceState& state) {
+    new_devices_.push_back(id);
+    nr_new_devices_.push_back(state);
   }
 
   Status Write(Store::Writer& store);
-  void Publish(FrameFeed& feed) const { feed.Publish(message_, resumable_from_); }
+  void Publish(FrameFeed& feed) const {
+    NOMA_DCHECK(message_ != nullptr);  // Write has run.
+    feed.Publish(message_, resumable_from_);
+  }
 
  private:
   v1::ClosingSlot ClosingSlotMessage() const;
@@ -43,8 +48,8 @@ class FinishedFrame {
   std::optional<SlotTime> closing_report_;
   std::variant<Decision, NrDecision> closing_decision_;
   std::optional<LinkEstimate> link_estimate_;
-  std::vector<DeviceId> newcomers_;
-  std::vector<NrDeviceState> nr_newcomers_;  // Empty for the paper's cell.
+  std::vector<DeviceId> new_devices_;
+  std::vector<NrDeviceState> nr_new_devices_;  // Empty for the paper's cell.
   FrameFeed::Result message_;
   FrameNumber resumable_from_ = 0;
 };

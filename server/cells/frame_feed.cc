@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "lib/base/check.h"
 #include "proto/cpp/convert.h"
 
 namespace noma {
@@ -14,19 +15,20 @@ constexpr size_t kMaxCachedDevices = 200'000;
 }  // namespace
 
 void FrameFeed::Subscribe(std::shared_ptr<Watcher> watcher) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   watchers_.push_back(std::move(watcher));
   has_watchers_ = true;
 }
 
 void FrameFeed::Unsubscribe(const Watcher* watcher) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::erase_if(watchers_, [&](const auto& other) { return other.get() == watcher; });
   has_watchers_ = !watchers_.empty();
 }
 
 void FrameFeed::Publish(Result result, FrameNumber resumable_from) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
+  NOMA_DCHECK(result->frame() >= (cache_.empty() ? cached_from_ : cache_.back()->frame() + 1));
   resumable_from_ = resumable_from;
   ++published_count_;
   cached_devices_ += result->devices().device_ids_size();
@@ -40,33 +42,42 @@ void FrameFeed::Publish(Result result, FrameNumber resumable_from) {
   }
   if (watchers_.empty() || std::exchange(is_wake_posted_, true)) return;
   dispatcher_.Post([self = shared_from_this()] {
-    std::unique_lock own_lock(self->mutex_);
-    self->is_wake_posted_ = false;
-    self->WakeAll(std::move(own_lock));
+    {
+      const MutexLock own_lock(self->mutex_);
+      self->is_wake_posted_ = false;
+    }
+    self->WakeWatchers();
   });
 }
 
 void FrameFeed::Close(const Status& reason) {
-  std::unique_lock lock(mutex_);
-  closed_ = reason;
-  WakeAll(std::move(lock));
+  NOMA_DCHECK(!reason.ok());
+  {
+    const MutexLock lock(mutex_);
+    closed_ = reason;
+  }
+  WakeWatchers();
 }
 
-void FrameFeed::WakeAll(std::unique_lock<std::mutex> lock) const {
-  const std::vector<std::shared_ptr<Watcher>> watchers = watchers_;
-  lock.unlock();  // They call back.
+void FrameFeed::WakeWatchers() const {
+  std::vector<std::shared_ptr<Watcher>> watchers;
+  {
+    const MutexLock lock(mutex_);
+    watchers = watchers_;
+  }
+  // Without the lock, because a watcher calls Next or Unsubscribe from Wake.
   for (const auto& watcher : watchers) watcher->Wake();
 }
 
-Status FrameFeed::Check(FrameNumber cursor) const {
-  const std::lock_guard lock(mutex_);
+Status FrameFeed::CheckCursor(FrameNumber cursor) const {
+  const MutexLock lock(mutex_);
   NOMA_RETURN_IF_ERROR(closed_);
-  return cursor < resumable_from_ ? LeftHistory(cursor, resumable_from_) : OkStatus();
+  return cursor < resumable_from_ ? FrameTrimmedError(cursor, resumable_from_) : OkStatus();
 }
 
 StatusOr<FrameFeed::Result> FrameFeed::Next(FrameNumber cursor) const {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     NOMA_RETURN_IF_ERROR(closed_);
     if (cursor >= cached_from_) {
       const auto next =
@@ -76,13 +87,14 @@ StatusOr<FrameFeed::Result> FrameFeed::Next(FrameNumber cursor) const {
     }
   }
   StatusOr<Result> stored = store_.FirstResultFrom(cell_, cursor);
-  const std::lock_guard lock(mutex_);
-  NOMA_RETURN_IF_ERROR(closed_);  // Meanwhile the id may have passed to a new cell.
+  const MutexLock lock(mutex_);
+  NOMA_RETURN_IF_ERROR(closed_);  // The cell may have been deleted, and its id reused.
   return stored;
 }
 
 void SelectDevices(const v1::FrameResult& result, std::span<const DeviceId> sorted_ids,
                    v1::FrameResult& selection) {
+  NOMA_DCHECK(std::ranges::is_sorted(sorted_ids));
   CopyTotals(result, selection);
   const v1::DeviceResults& all = result.devices();
   auto position = all.device_ids().begin();

@@ -1,17 +1,18 @@
-// Hands a cell's stored frame results to its watchers.
+// Delivers a cell's stored frame results to its watchers. Thread-safe.
 //
-// A watcher is only a cursor: recent results come from a small shared cache and older ones from the
-// store. There is no queue for each watcher, so a stalled one costs no memory and delays nobody.
+// Each watcher has only a cursor, the next frame that it wants. Recent results come from a small
+// shared cache and older ones from the store. With no queue for each watcher, a stalled one uses no
+// extra memory and delays no other.
 #pragma once
 
 #include <atomic>
 #include <deque>
 #include <memory>
-#include <mutex>
 #include <span>
 #include <string>
 #include <vector>
 
+#include "lib/base/mutex.h"
 #include "server/cells/dispatcher.h"
 #include "server/storage/store.h"
 
@@ -24,7 +25,7 @@ class FrameFeed : public std::enable_shared_from_this<FrameFeed> {
   class Watcher {
    public:
     virtual ~Watcher() = default;
-    // There may be something new. Must not block.
+    // Called when there may be a new result, or the feed has closed. Must not block.
     virtual void Wake() = 0;
   };
 
@@ -36,26 +37,28 @@ class FrameFeed : public std::enable_shared_from_this<FrameFeed> {
         resumable_from_(resumable_from),
         cached_from_(next_frame) {}
 
-  void Subscribe(std::shared_ptr<Watcher> watcher);
-  void Unsubscribe(const Watcher* watcher);
+  void Subscribe(std::shared_ptr<Watcher> watcher) ABSL_LOCKS_EXCLUDED(mutex_);
+  void Unsubscribe(const Watcher* watcher) ABSL_LOCKS_EXCLUDED(mutex_);
   bool has_watchers() const { return has_watchers_.load(std::memory_order_relaxed); }
   uint64_t published_count() const { return published_count_; }
   FrameNumber resumable_from() const { return resumable_from_; }
 
-  // The dispatcher's thread then wakes the watchers.
-  void Publish(Result result, FrameNumber resumable_from);
+  // Adds a committed result, and has the dispatcher's thread wake the watchers. Results must come
+  // in order of frame.
+  void Publish(Result result, FrameNumber resumable_from) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Ends every watch, now and later, with `reason`.
-  void Close(const Status& reason);
+  // Ends every current and future watch with the error `reason`.
+  void Close(const Status& reason) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // Whether a watcher at `cursor` can go on.
-  Status Check(FrameNumber cursor) const;
+  // Returns an error if the feed is closed, or the frame `cursor` has been trimmed from the
+  // history.
+  Status CheckCursor(FrameNumber cursor) const ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // The first result from `cursor` on, or null if there is none yet.
-  StatusOr<Result> Next(FrameNumber cursor) const;
+  // Returns the first result at or after frame `cursor`, or null if there is none yet.
+  StatusOr<Result> Next(FrameNumber cursor) const ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
-  void WakeAll(std::unique_lock<std::mutex> lock) const;
+  void WakeWatchers() const ABSL_LOCKS_EXCLUDED(mutex_);
 
   Store& store_;
   Dispatcher& dispatcher_;
@@ -64,16 +67,17 @@ class FrameFeed : public std::enable_shared_from_this<FrameFeed> {
   std::atomic<bool> has_watchers_ = false;
   std::atomic<uint64_t> published_count_ = 0;
 
-  mutable std::mutex mutex_;
-  Status closed_;
-  bool is_wake_posted_ = false;
-  std::vector<std::shared_ptr<Watcher>> watchers_;
-  std::deque<Result> cache_;  // Every published result from cached_from_ on.
-  FrameNumber cached_from_;
-  size_t cached_devices_ = 0;
+  mutable Mutex mutex_;
+  Status closed_ ABSL_GUARDED_BY(mutex_);
+  bool is_wake_posted_ ABSL_GUARDED_BY(mutex_) = false;
+  std::vector<std::shared_ptr<Watcher>> watchers_ ABSL_GUARDED_BY(mutex_);
+  // Every published result from cached_from_ on.
+  std::deque<Result> cache_ ABSL_GUARDED_BY(mutex_);
+  FrameNumber cached_from_ ABSL_GUARDED_BY(mutex_);
+  size_t cached_devices_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
-// `result` with only the devices in `sorted_ids`.
+// Copies `result` to `selection`, keeping only the devices in `sorted_ids`.
 void SelectDevices(const v1::FrameResult& result, std::span<const DeviceId> sorted_ids,
                    v1::FrameResult& selection);
 

@@ -3,6 +3,7 @@
 #include <google/protobuf/util/field_mask_util.h>
 #include <spdlog/spdlog.h>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 #include "lib/cell/settings.h"
 #include "proto/cpp/convert_nr.h"
@@ -17,8 +18,8 @@ std::span<const DeviceId> IdsOf(const google::protobuf::RepeatedField<uint64_t>&
   return {field.data(), static_cast<size_t>(field.size())};
 }
 
-// For an agent's token, the operator's defaults are ceilings.
-Status CheckWithin(const DeviceConfig& config, const DeviceConfig& ceiling) {
+// A caller with an agent's token may not exceed the cell's default battery or power cap.
+Status CheckAgentLimits(const DeviceConfig& config, const DeviceConfig& ceiling) {
   const auto check = [](const char* field, std::optional<double> value,
                         std::optional<double> most) {
     if (!most || value <= most) return OkStatus();
@@ -29,11 +30,11 @@ Status CheckWithin(const DeviceConfig& config, const DeviceConfig& ceiling) {
                      check("max_power_dbm", config.max_power_dbm, ceiling.max_power_dbm)});
 }
 
-StatusOr<CellConfig> Updated(const CellConfig& config, const v1::UpdateCellRequest& request) {
+StatusOr<CellConfig> ApplyUpdate(const CellConfig& config, const v1::UpdateCellRequest& request) {
   using google::protobuf::util::FieldMaskUtil;
   v1::CellConfig merged = ToProto(config);
   if (!config.nr && request.config().has_nr()) return CheckUpdate(config, NrCellConfig());
-  if (config.nr) {  // They follow from the carrier, which may be about to change.
+  if (config.nr) {  // These are derived from the carrier, which the update may change.
     merged.clear_slots_per_frame();
     merged.clear_slot_seconds();
     merged.clear_resource_blocks();
@@ -69,12 +70,12 @@ HostedCell::HostedCell(std::string id, std::unique_ptr<CellKind> cell,
       journalled_devices_(cell_->devices().size()) {
   for (const v1::StoredDevice& device : snapshot.devices())
     owners_.Set(device.device_id(), device.owner());
-  metrics_->ObserveShape(cell_->config(), cell_->devices());
+  metrics_->ObserveConfigAndDevices(cell_->config(), cell_->devices());
   StartRecording();
 }
 
 v1::Cell HostedCell::Describe() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   v1::Cell message;
   message.set_cell_id(id_);
   message.set_uid(uid_);
@@ -91,7 +92,7 @@ v1::Cell HostedCell::Describe() const {
 }
 
 CellConfig HostedCell::next_config() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return cell_->next_config();
 }
 
@@ -115,10 +116,10 @@ void HostedCell::Post(Change change) {
 Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
   NOMA_RETURN_IF_ERROR(services_.journal.Health());
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     NOMA_RETURN_IF_ERROR(closed_);
-    // Posted with the change's first write: no commit holds the change without it, and a refused
-    // call stores nothing.
+    // The cell's progress is posted just before the change's first write. So a stored change always
+    // has its progress stored too, and a refused call stores nothing.
     unposted_progress_ = Change{[id = id_, progress = ProgressOf(*cell_)](Store::Writer& store) {
       return store.PutProgress(id, progress);
     }};
@@ -126,15 +127,15 @@ Status HostedCell::ChangeDurably(const std::function<Status()>& change) {
     const Status status = change();
     unposted_progress_.reset();
     NOMA_RETURN_IF_ERROR(status);
-    metrics_->ObserveShape(cell_->config(), cell_->devices());
+    metrics_->ObserveConfigAndDevices(cell_->config(), cell_->devices());
   }
-  choices_changed_.notify_all();
+  choices_changed_.NotifyAll();
   return services_.journal.Flush();
 }
 
 Status HostedCell::Update(const v1::UpdateCellRequest& request) {
-  return ChangeDurably([&] {
-    NOMA_ASSIGN_OR_RETURN(const CellConfig config, Updated(cell_->next_config(), request));
+  return ChangeDurably([&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    NOMA_ASSIGN_OR_RETURN(const CellConfig config, ApplyUpdate(cell_->next_config(), request));
     const CellConfig earlier = cell_->next_config();
     NOMA_RETURN_IF_ERROR(cell_->Update(config));
     Post({.write =
@@ -155,10 +156,10 @@ StatusOr<DeviceConfig> HostedCell::Register(const AgentName& agent,
                                             const v1::RegisterDevicesRequest& request) {
   const std::span<const DeviceId> ids = IdsOf(request.device_ids());
   DeviceConfig config;
-  NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
+  NOMA_RETURN_IF_ERROR(ChangeDurably([&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     config = FromProto(request.config(), cell_->next_config().device_defaults);
     NOMA_RETURN_IF_ERROR(owners_.Check(agent, ids, Owners::Unowned::kAllowed));
-    if (agent) NOMA_RETURN_IF_ERROR(CheckWithin(config, cell_->next_config().device_defaults));
+    if (agent) NOMA_RETURN_IF_ERROR(CheckAgentLimits(config, cell_->next_config().device_defaults));
     NOMA_RETURN_IF_ERROR(cell_->Register(ids, config));
     for (const DeviceId id : ids) owners_.Set(id, agent.value_or(""));
     PostDevices(ids);
@@ -170,7 +171,7 @@ StatusOr<DeviceConfig> HostedCell::Register(const AgentName& agent,
 StatusOr<int> HostedCell::Choose(const AgentName& agent, const v1::ChoosePowersRequest& request) {
   NOMA_ASSIGN_OR_RETURN(const PowerPlan plan, FromProto(request));
   int late_frames = 0;
-  NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
+  NOMA_RETURN_IF_ERROR(ChangeDurably([&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     NOMA_RETURN_IF_ERROR(owners_.Check(agent, plan.devices, Owners::Unowned::kRefused));
     NOMA_ASSIGN_OR_RETURN(late_frames, cell_->Choose(plan));
     PostDevices(plan.devices);
@@ -182,13 +183,13 @@ StatusOr<int> HostedCell::Choose(const AgentName& agent, const v1::ChoosePowersR
 StatusOr<int> HostedCell::Remove(const v1::RemoveDevicesRequest& request) {
   const std::span<const DeviceId> ids = IdsOf(request.device_ids());
   int removed = 0;
-  NOMA_RETURN_IF_ERROR(ChangeDurably([&] {
-    PostDevices(
-        cell_->devices().roster().ids().subspan(journalled_devices_));  // Rows are about to move.
+  NOMA_RETURN_IF_ERROR(ChangeDurably([&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
+    const Roster& roster = cell_->devices().roster();
+    // Removal renumbers the rows, so first post those that the journal does not have yet.
+    PostDevices(roster.ids().subspan(journalled_devices_));
     std::vector<DeviceId> gone;
-    std::ranges::copy_if(ids, std::back_inserter(gone), [this](DeviceId id) {
-      return cell_->devices().roster().Find(id).has_value();
-    });
+    std::ranges::copy_if(ids, std::back_inserter(gone),
+                         [&](DeviceId id) { return roster.Find(id).has_value(); });
     removed = cell_->Remove(ids);
     journalled_devices_ = cell_->devices().size();
     for (const DeviceId id : gone) owners_.Set(id, "");
@@ -210,7 +211,7 @@ StatusOr<int> HostedCell::Remove(const v1::RemoveDevicesRequest& request) {
 Status HostedCell::UpdateDevices(const v1::UpdateDevicesRequest& request) {
   std::vector<DeviceUpdate> updates;
   NOMA_RETURN_IF_ERROR(FromProto(request.settings(), updates));
-  return ChangeDurably([&] {
+  return ChangeDurably([&]() ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
     NOMA_ASSIGN_OR_RETURN(NrKind* const cell, As<NrKind>());
     NOMA_RETURN_IF_ERROR(cell->UpdateDevices(updates));
     PostDevices(IdsOf(request.settings().device_ids()));
@@ -223,7 +224,9 @@ void HostedCell::PostDevices(std::span<const DeviceId> ids) {
   std::vector<DeviceToStore> devices;
   devices.reserve(ids.size());
   for (const DeviceId id : ids) {
-    devices.push_back(cell_->StateOf(*cell_->devices().roster().Find(id)));
+    const auto row = cell_->devices().roster().Find(id);
+    NOMA_DCHECK(row.has_value());
+    devices.push_back(cell_->StateOf(*row));
     devices.back().owner = owners_.Of(id);
   }
   const size_t bytes = devices.size() * sizeof(devices.front());
@@ -238,26 +241,26 @@ void HostedCell::PostDevices(std::span<const DeviceId> ids) {
 }
 
 StatusOr<v1::AwaitChoicesResponse> HostedCell::AwaitChoices(
-    const v1::AwaitChoicesRequest& request, const std::function<bool()>& is_abandoned) {
-  constexpr std::chrono::milliseconds kLookForCaller(100);
+    const v1::AwaitChoicesRequest& request, const std::function<bool()>& is_cancelled) {
+  constexpr std::chrono::milliseconds kCancelPollInterval(100);
   NOMA_RETURN_IF_ERROR(CheckRange("timeout_seconds", request.timeout_seconds(), 0, 60));
   NOMA_RETURN_IF_ERROR(CheckRange("min_devices", request.min_devices(), 0, INT32_MAX));
   const Clock::time_point deadline =
       Clock::now() +
       std::chrono::ceil<Clock::duration>(std::chrono::duration<double>(request.timeout_seconds()));
   v1::AwaitChoicesResponse response;
-  for (bool is_first_look = true; !is_abandoned(); is_first_look = false) {
-    std::unique_lock lock(mutex_);
+  for (bool is_first_poll = true; !is_cancelled(); is_first_poll = false) {
+    const MutexLock lock(mutex_);
     NOMA_RETURN_IF_ERROR(closed_);
     response.set_registered_devices(cell_->devices().agent_count());
     response.set_undecided_devices(cell_->devices().CountUndecided(request.frame()));
     response.set_ready(request.frame() < cell_->next_frame() ||
                        (response.undecided_devices() == 0 &&
                         response.registered_devices() >= request.min_devices()));
-    // The agents may be waiting for a result that has not been stored yet.
-    if (!response.ready() && is_first_look) services_.journal.Hurry();
+    // The agents may be waiting for a result that has not been committed yet.
+    if (!response.ready() && is_first_poll) services_.journal.RequestCommit();
     if (response.ready() || Clock::now() >= deadline) break;
-    choices_changed_.wait_until(lock, std::min(deadline, Clock::now() + kLookForCaller));
+    choices_changed_.WaitUntil(mutex_, std::min(deadline, Clock::now() + kCancelPollInterval));
   }
   return response;
 }
@@ -277,7 +280,7 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
                               DecisionMessage& decision) {
   const Clock::time_point start = Clock::now();
   NOMA_RETURN_IF_ERROR(services_.journal.CheckBacklog());
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   NOMA_RETURN_IF_ERROR(closed_);
   NOMA_ASSIGN_OR_RETURN(Kind* const kind, As<Kind>());
   NOMA_RETURN_IF_ERROR(CheckDriver(driver, start));
@@ -286,10 +289,10 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
   const FrameNumber next_frame = cell.next_frame();
   NOMA_RETURN_IF_ERROR(kind->Schedule(report, decision));
   driver_ = driver;
-  driver_heard_ = start;
+  last_report_time_ = start;
   if (cell.was_repeat()) return OkStatus();
 
-  if (cell.next_frame() != next_frame) choices_changed_.notify_all();
+  if (cell.next_frame() != next_frame) choices_changed_.NotifyAll();
   if (had_pending_config && !cell.has_pending_config()) {
     StartRecording();
     metrics_->ObservePolicy(cell.config());
@@ -301,10 +304,10 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
   }
   for (const FrameResult& result : cell.closed_frames()) {
     metrics_->ObserveFrame(cell.config(), result);
-    metrics_->ObserveShape(cell.config(), cell.devices());
+    metrics_->ObserveConfigAndDevices(cell.config(), cell.devices());
     PostResult(result);
-    PostWarning(warnings_.OfFailedGrants(*cell_, result));
-    PostWarning(warnings_.OfNoService(*cell_, id_, result));
+    PostWarning(warnings_.CheckFailedGrants(*cell_, result));
+    PostWarning(warnings_.CheckNoService(*cell_, id_, result));
     metrics_->ObserveLosses(cell.counts().cell_losses());
   }
   decisions_.Add(cell);
@@ -314,7 +317,8 @@ Status HostedCell::ScheduleAs(Driver driver, const ReportMessage& report,
 }
 
 Status HostedCell::CheckDriver(Driver driver, Clock::time_point now) const {
-  if (driver_ == nullptr || driver_ == driver || now - driver_heard_ >= services_.driver_timeout) {
+  if (driver_ == nullptr || driver_ == driver ||
+      now - last_report_time_ >= services_.driver_timeout) {
     return OkStatus();
   }
   return Error(StatusCode::kAborted,
@@ -322,7 +326,7 @@ Status HostedCell::CheckDriver(Driver driver, Clock::time_point now) const {
                id_, services_.driver_timeout.count());
 }
 
-// From the journal's thread, since a slot must not wait for the log.
+// Logs from the journal's thread, because a write to the log could block the slot.
 void HostedCell::PostWarning(CellWarnings::Text text) {
   if (!text) return;
   Post({.write = [](Store::Writer& /*store*/) { return OkStatus(); },
@@ -335,12 +339,12 @@ void HostedCell::StartRecording() {
   is_new_recording_ = true;
 }
 
-// Only copies here. The journal's thread converts, stores, and then tells the watchers.
+// This only copies the data. The journal's thread converts it, stores it and publishes it.
 void HostedCell::PostResult(const FrameResult& result) {
   auto frame = std::make_shared<FinishedFrame>(id_, result);
   for (; journalled_devices_ < cell_->devices().size(); ++journalled_devices_) {
-    if (cell_->devices().HasAgent(journalled_devices_)) continue;  // Posted when it was registered.
-    cell_->AddNewcomer(journalled_devices_, *frame);
+    if (cell_->devices().HasAgent(journalled_devices_)) continue;  // Stored at registration.
+    cell_->AddNewDevice(journalled_devices_, *frame);
   }
   cell_->AddEndOfFrame(*frame);
   PostDevices(cell_->TakeChangedDevices());
@@ -348,21 +352,23 @@ void HostedCell::PostResult(const FrameResult& result) {
   Post({.write = [frame](Store::Writer& store) { return frame->Write(store); },
         .on_commit = [frame, feed = feed_] { frame->Publish(*feed); },
         .bytes = result.devices.size() * sizeof(DeviceResult)});
-  // An NR cell ends a hundred frames a second, and its agents plan a round ahead.
+  // An NR cell's results are never urgent: it ends 100 frames a second, and its agents plan a round
+  // ahead.
   if (!feed_->has_watchers() || result.nr) return;
-  // Agents need a round's last result at once, to choose for the next.
+  // Agents need a round's last result immediately, to choose their powers for the next round.
   const bool ends_round = (result.frame + 1) % cell_->config().frames_per_round == 0;
-  if (urgency_.IsUrgent(driver_heard_, is_last_published) || ends_round) services_.journal.Hurry();
+  if (urgency_.IsUrgent(last_report_time_, is_last_published) || ends_round)
+    services_.journal.RequestCommit();
 }
 
-void HostedCell::Release(Driver driver) {
-  const std::lock_guard lock(mutex_);
+void HostedCell::ReleaseDriver(Driver driver) {
+  const MutexLock lock(mutex_);
   if (driver_ == driver) driver_ = nullptr;
 }
 
 StatusOr<FrameNumber> HostedCell::BeginWatch(const AgentName& agent,
                                              const v1::WatchFramesRequest& request) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   NOMA_RETURN_IF_ERROR(closed_);
   NOMA_RETURN_IF_ERROR(
       owners_.Check(agent, IdsOf(request.device_ids()), Owners::Unowned::kRefused));
@@ -371,18 +377,19 @@ StatusOr<FrameNumber> HostedCell::BeginWatch(const AgentName& agent,
 }
 
 void HostedCell::EndWatch(bool named_devices) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (metrics_ && named_devices) metrics_->AddConnectedAgents(-1);
 }
 
 void HostedCell::Close(const Status& reason) {
+  NOMA_DCHECK(!reason.ok());  // Calls check closed_ before they use metrics_.
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     closed_ = reason;
     metrics_.reset();
     recording_.reset();
   }
-  choices_changed_.notify_all();
+  choices_changed_.NotifyAll();
   feed_->Close(reason);
 }
 

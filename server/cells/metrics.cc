@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
 ServerMetrics::ServerMetrics()
@@ -78,6 +80,7 @@ void CellMetrics::ObserveDecision(const Cell& cell) {
 }
 
 void CellMetrics::ObserveDecision(const NrCell& cell) {
+  NOMA_DCHECK(nr_.has_value());
   nr_->ObserveReport(cell);
   if (!cell.was_uplink()) return;
   double used_area = 0;
@@ -93,6 +96,7 @@ void CellMetrics::ObserveDecision(const NrCell& cell) {
 }
 
 void CellMetrics::ObserveFrame(const CellConfig& config, const FrameResult& result) {
+  NOMA_DCHECK(nr_.has_value() == result.nr.has_value());
   if (nr_) nr_->ObserveFrame(*result.nr);
   frames_.Increment();
   served_.Increment(result.nsd);
@@ -117,7 +121,7 @@ void CellMetrics::ObserveFrame(const CellConfig& config, const FrameResult& resu
   move_to_round_of(result.frame + 1);
 }
 
-void CellMetrics::ObserveShape(const CellConfig& config, const Devices& devices) {
+void CellMetrics::ObserveConfigAndDevices(const CellConfig& config, const Devices& devices) {
   devices_.Set(devices.size());
   agent_devices_.Set(devices.agent_count());
   frame_places_.Set(static_cast<double>(PlacesPerFrame(config)));

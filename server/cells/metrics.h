@@ -12,7 +12,7 @@
 
 namespace noma {
 
-// The series that belong to no cell.
+// The series without a cell label.
 class ServerMetrics {
  public:
   ServerMetrics();
@@ -36,8 +36,8 @@ class ServerMetrics {
   prometheus::Gauge& open_streams_;
 };
 
-// One cell's series, which go away with this object. Updating them takes no lock that another cell
-// shares. The caller serialises the calls.
+// One cell's series, which are removed when this object is destroyed. Updating them takes no lock
+// shared with another cell. Not thread-safe.
 class CellMetrics : private CellSeries {
  public:
   CellMetrics(prometheus::Registry& registry, const std::string& cell, const CellConfig& config);
@@ -46,9 +46,9 @@ class CellMetrics : private CellSeries {
   void ObserveDecision(const Cell& cell);
   void ObserveDecision(const NrCell& cell);
   void ObserveFrame(const CellConfig& config, const FrameResult& result);
-  void ObserveShape(const CellConfig& config, const Devices& devices);
+  void ObserveConfigAndDevices(const CellConfig& config, const Devices& devices);
   void ObserveLosses(const ByLossReason<uint64_t>& totals);
-  // A new policy takes the registry's lock, which a scrape may hold.
+  // If the policy has changed, this takes the registry's lock, which a scrape may be holding.
   void ObservePolicy(const CellConfig& config);
   void AddConnectedAgents(int change) { connected_agents_.Increment(change); }
 

@@ -7,10 +7,10 @@ namespace noma {
 
 Status NrKind::Schedule(const v1::NrSlotReport& report, v1::NrSlotDecision& decision) {
   const uint32_t known_devices = devices().size();
-  NOMA_RETURN_IF_ERROR(Answer(FromProto(report, report_), report_, decision));
+  NOMA_RETURN_IF_ERROR(ScheduleAndConvert(FromProto(report, report_), report_, decision));
   if (cell_->was_repeat()) return OkStatus();
   for (const uint32_t row : cell_->rows_with_first_snr()) {
-    // A newcomer is stored whole in any case.
+    // A new device is stored by AddNewDevice.
     if (row < known_devices) unstored_devices_.insert(devices().roster().ids()[row]);
   }
   for (const DeviceUpdate& update : report_.updates) unstored_devices_.insert(update.device);
@@ -48,14 +48,14 @@ NrReport NrKind::ReportToRecord(bool starts_recording) {
   if (starts_recording) AddKnownDevices(report);
   for (const DeviceUpdate& update : report.updates) unrecorded_settings_.insert(update.device);
 
-  // Values and not changes, since a trace cannot say "back to the default".
+  // Record the effective values, because a trace cannot express a reset to the default.
   std::map<DeviceId, DeviceSettings> changes;
   for (const DeviceId id : std::exchange(unrecorded_settings_, {})) {
     const DeviceSettings& settings = cell_->StateOf(*devices().roster().Find(id)).settings;
     changes[id] = {settings.delay_budget_slots.value_or(config().nr->delay_budget_slots),
                    settings.weight.value_or(1)};
   }
-  // A recording's cell has no batteries or caps.
+  // A recording's configuration has no batteries or power caps.
   const auto default_dbm = static_cast<float>(DefaultPowerDbm(config(), DeviceConfig()));
   for (const auto& [id, power_dbm] : cell_->powers_used()) {
     const auto recorded = recorded_power_dbm_.find(id);
@@ -68,9 +68,9 @@ NrReport NrKind::ReportToRecord(bool starts_recording) {
   return report;
 }
 
-void NrKind::AddNewcomer(uint32_t row, FinishedFrame& frame) {
+void NrKind::AddNewDevice(uint32_t row, FinishedFrame& frame) {
   cell_->TakeUnsavedLink(row);
-  frame.AddNewcomer(devices().roster().ids()[row], cell_->StateOf(row));
+  frame.AddNewDevice(devices().roster().ids()[row], cell_->StateOf(row));
 }
 
 void NrKind::AddEndOfFrame(FinishedFrame& frame) const {
@@ -78,13 +78,13 @@ void NrKind::AddEndOfFrame(FinishedFrame& frame) const {
   frame.SetLinkEstimate(cell_->link_estimate());
 }
 
-// SNRs and offsets change all the time, so only a few are stored with each frame, in turn.
+// SNRs and their offsets change in every frame, so each frame stores only a few, round robin.
 std::vector<DeviceId> NrKind::TakeChangedDevices() {
-  constexpr uint32_t kRowsVisited = 256;
-  constexpr size_t kLinksStored = 4;
+  constexpr uint32_t kMaxRowsScanned = 256;
+  constexpr size_t kMaxLinksStored = 4;
   std::vector<DeviceId> ids;
   const uint32_t rows = devices().size();
-  for (uint32_t i = 0; i < std::min(rows, kRowsVisited) && ids.size() < kLinksStored; ++i) {
+  for (uint32_t i = 0; i < std::min(rows, kMaxRowsScanned) && ids.size() < kMaxLinksStored; ++i) {
     next_row_to_store_ = (next_row_to_store_ + 1) % rows;
     if (cell_->TakeUnsavedLink(next_row_to_store_)) {
       ids.push_back(devices().roster().ids()[next_row_to_store_]);

@@ -1,4 +1,4 @@
-// An NR cell in the server.
+// Adapts NrCell to CellKind, and tracks which devices have yet to be stored or recorded.
 #pragma once
 
 #include <vector>
@@ -11,29 +11,30 @@
 
 namespace noma {
 
-class NrKind final : public KindOf<NrCell> {
+class NrKind final : public CellAdapter<NrCell> {
  public:
-  using KindOf::KindOf;
+  using CellAdapter::CellAdapter;
 
   Status Schedule(const v1::NrSlotReport& report, v1::NrSlotDecision& decision);
   Status UpdateDevices(std::span<const DeviceUpdate> updates);
   int Remove(std::span<const DeviceId> ids) override;
 
-  // The last report, with all else that decided it: settings made by calls, and the powers that
-  // agents and batteries led to. The first of a recording also has every SNR and setting.
+  // Returns the last report plus the other inputs to its decision: the settings from UpdateDevices,
+  // and the powers that resulted from agents' choices and batteries. If `starts_recording`, it also
+  // has every device's SNR and settings.
   NrReport ReportToRecord(bool starts_recording);
 
   DeviceToStore StateOf(uint32_t row) const override {
     return {devices().StateOf(row), cell_->StateOf(row)};
   }
-  void AddNewcomer(uint32_t row, FinishedFrame& frame) override;
+  void AddNewDevice(uint32_t row, FinishedFrame& frame) override;
   void AddEndOfFrame(FinishedFrame& frame) const override;
   std::vector<DeviceId> TakeChangedDevices() override;
 
  private:
   void AddKnownDevices(NrReport& report);
 
-  NrReport report_;  // The last one. Kept between slots for its capacity.
+  NrReport report_;  // The last report. A member, so that its memory is reused.
 
   absl::flat_hash_set<DeviceId> unstored_devices_;
   uint32_t next_row_to_store_ = 0;

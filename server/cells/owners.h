@@ -12,13 +12,14 @@
 
 namespace noma {
 
-// The name of the agent token behind a call. Absent for other roles, and without tokens.
+// The name of the caller's agent token. Absent for other roles, and if the server has no tokens.
 using AgentName = std::optional<std::string>;
 
 // Which agent each device of a cell belongs to.
 class Owners {
  public:
-  // Refuses an agent that names another's device or, unless it may claim them, nobody's.
+  // Check refuses an agent that names another agent's device. This says whether it may name a
+  // device that has no owner.
   enum class Unowned { kAllowed, kRefused };
   Status Check(const AgentName& agent, std::span<const DeviceId> ids, Unowned unowned) const {
     if (!agent) return OkStatus();
@@ -27,14 +28,14 @@ class Owners {
       if (owner == *agent || (owner.empty() && unowned == Unowned::kAllowed)) continue;
       if (!owner.empty())
         return Error(StatusCode::kPermissionDenied, "device {} belongs to another agent", id);
-      // As for any unregistered device, so that an agent knows to register it again.
+      // The same code as for an unregistered device, so that the agent registers it again.
       return Error(StatusCode::kFailedPrecondition, "device {} is not registered by this agent",
                    id);
     }
     return OkStatus();
   }
 
-  // Empty for nobody.
+  // Returns the owner's name, or an empty one if the device has no owner.
   std::string_view Of(DeviceId id) const {
     const auto found = owner_of_.find(id);
     return found == owner_of_.end() ? std::string_view() : *found->second;

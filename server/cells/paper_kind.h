@@ -1,4 +1,4 @@
-// The paper's cell in the server.
+// Adapts the paper's Cell to CellKind.
 #pragma once
 
 #include "lib/paper/cell.h"
@@ -7,16 +7,16 @@
 
 namespace noma {
 
-class PaperKind final : public KindOf<Cell> {
+class PaperKind final : public CellAdapter<Cell> {
  public:
   PaperKind(std::unique_ptr<Cell> cell, ResendFilter resends)
-      : KindOf(std::move(cell)), resends_(std::move(resends)) {}
+      : CellAdapter(std::move(cell)), resends_(std::move(resends)) {}
 
   Status Schedule(const v1::SlotReport& report, v1::SlotDecision& decision) {
     const Status converted = FromProto(report, report_);
     if (converted.ok()) resends_.Apply(report.is_resend(), report_);
-    NOMA_RETURN_IF_ERROR(Answer(converted, report_, decision));
-    if (!cell_->was_repeat()) resends_.Pass(report.is_resend(), report_.time);
+    NOMA_RETURN_IF_ERROR(ScheduleAndConvert(converted, report_, decision));
+    if (!cell_->was_repeat()) resends_.OnAccepted(report.is_resend(), report_.time);
     return OkStatus();
   }
 
@@ -30,14 +30,14 @@ class PaperKind final : public KindOf<Cell> {
   }
 
   DeviceToStore StateOf(uint32_t row) const override { return {devices().StateOf(row)}; }
-  void AddNewcomer(uint32_t row, FinishedFrame& frame) override {
-    frame.AddNewcomer(devices().roster().ids()[row]);
+  void AddNewDevice(uint32_t row, FinishedFrame& frame) override {
+    frame.AddNewDevice(devices().roster().ids()[row]);
   }
   void AddEndOfFrame(FinishedFrame& frame) const override { AddClosingSlot(frame); }
 
  private:
   ResendFilter resends_;
-  SlotReport report_;  // The last one. Kept between slots for its capacity.
+  SlotReport report_;  // The last report. A member, so that its memory is reused.
 };
 
 }  // namespace noma

@@ -1,4 +1,5 @@
-// Keeps reports that are sent again after a restart from bringing back a removed device.
+// After a restart, the RAN resends the reports that the server lost. This drops removed devices
+// from them, so that they are not added to the cell again.
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
@@ -11,26 +12,29 @@ class ResendFilter {
  public:
   explicit ResendFilter(int max_devices) : max_devices_(max_devices) {}
 
-  // The device was removed after this report, before the restart.
-  void AddStored(DeviceId device, SlotTime after) { removed_after_[device] = {after, false}; }
+  // Notes a removal from before the restart. `after` is the last report that preceded it.
+  void AddStoredRemoval(DeviceId device, SlotTime after) {
+    removed_after_[device] = {after, false};
+  }
 
-  // The lost reports may name a device that the restarted cell does not know, and nobody knows how
-  // far they went. So until a new report comes, every removal holds for all that are resent.
+  // Notes a removal since the restart. The lost reports may name a device that the restarted cell
+  // does not know, and the time of the last of them is unknown. So the removal applies to every
+  // resent report, if no new report has arrived yet.
   void AddRemoval(DeviceId device) {
     if (has_caught_up_ || std::ssize(removed_after_) >= max_devices_) return;
-    removed_after_[device].holds_for_resends = true;
+    removed_after_[device].applies_to_all_resends = true;
   }
 
   void Apply(bool is_resend, SlotReport& report) const {
     if (removed_after_.empty()) return;
     const auto is_removed = [&](DeviceId device) {
       const auto found = removed_after_.find(device);
-      return found != removed_after_.end() &&
-             (report.time <= found->second.after || (is_resend && found->second.holds_for_resends));
+      return found != removed_after_.end() && (report.time <= found->second.after ||
+                                               (is_resend && found->second.applies_to_all_resends));
     };
     std::erase_if(report.packets, [&](const Packet& packet) { return is_removed(packet.device); });
     for (ChannelReport& channel : report.channels) {
-      if (channel.devices.size() != channel.snr_db.size()) continue;  // The cell refuses it.
+      if (channel.devices.size() != channel.snr_db.size()) continue;  // The cell will refuse it.
       size_t kept = 0;
       for (size_t i = 0; i < channel.devices.size(); ++i) {
         if (is_removed(channel.devices[i])) continue;
@@ -42,8 +46,8 @@ class ResendFilter {
     }
   }
 
-  // After the cell has accepted a report.
-  void Pass(bool is_resend, SlotTime time) {
+  // Call this after the cell has accepted a report.
+  void OnAccepted(bool is_resend, SlotTime time) {
     if (is_resend) return;
     has_caught_up_ = true;
     if (removed_after_.empty()) return;
@@ -53,7 +57,7 @@ class ResendFilter {
  private:
   struct Removal {
     SlotTime after{0, -1};
-    bool holds_for_resends = false;
+    bool applies_to_all_resends = false;
   };
 
   int max_devices_;

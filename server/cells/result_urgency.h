@@ -7,11 +7,13 @@
 
 namespace noma {
 
-// Decides whether a watched cell's result is committed at once, or with others within 50 ms.
+// Decides whether a watched cell's result is committed immediately, or in the journal's next batch,
+// within 50 ms.
 //
-// A commit for each of many short frames multiplies the journal's work, but a driver that waits for
-// each result needs just that. So once a second a result is left to wait. If the next frame ends
-// before it is published, the driver does not wait for results.
+// Committing every short frame multiplies the journal's work, but is necessary if the driver waits
+// for each result before it sends the next frame. To find out, one result a second is left for the
+// batch as a probe. If the next frame ends before that result is published, the driver is not
+// waiting.
 class ResultUrgency {
  public:
   using Clock = std::chrono::steady_clock;
@@ -19,24 +21,24 @@ class ResultUrgency {
   // Call it when a frame ends.
   bool IsUrgent(Clock::time_point now, bool is_last_result_published) {
     constexpr std::chrono::milliseconds kShortFrame(50);
-    constexpr std::chrono::seconds kBetweenTrials(1);
+    constexpr std::chrono::seconds kProbeInterval(1);
     const std::optional<Clock::time_point> last_end = std::exchange(last_frame_end_, now);
-    if (!last_end) last_trial_ = now;
+    if (!last_end) last_probe_ = now;
     if (!last_end || now - *last_end >= kShortFrame) return true;
     published_in_a_row_ =
-        is_last_result_published ? std::min(published_in_a_row_ + 1, kSignsOfWaiting) : 0;
-    if (published_in_a_row_ < kSignsOfWaiting) return false;
-    if (now - last_trial_ < kBetweenTrials) return true;
-    last_trial_ = now;
+        is_last_result_published ? std::min(published_in_a_row_ + 1, kMinPublishedInARow) : 0;
+    if (published_in_a_row_ < kMinPublishedInARow) return false;
+    if (now - last_probe_ < kProbeInterval) return true;
+    last_probe_ = now;
     return false;
   }
 
  private:
-  static constexpr int kSignsOfWaiting = 3;
+  static constexpr int kMinPublishedInARow = 3;
 
   std::optional<Clock::time_point> last_frame_end_;
-  Clock::time_point last_trial_;
-  int published_in_a_row_ = kSignsOfWaiting;  // Of the short frames.
+  Clock::time_point last_probe_;
+  int published_in_a_row_ = kMinPublishedInARow;  // Counts short frames only.
 };
 
 }  // namespace noma

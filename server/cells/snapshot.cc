@@ -19,7 +19,7 @@ bool IsUpdatePending(const v1::CellSnapshot& snapshot) {
           snapshot.history().rbegin()->frame() < progress.first_unopened_frame());
 }
 
-// The members that CellState and NrCellState have in common.
+// Reads the members that CellState and NrCellState have in common.
 template <typename State>
 Status ReadSharedState(const v1::CellSnapshot& snapshot, State& state) {
   NOMA_ASSIGN_OR_RETURN(state.config,
@@ -63,7 +63,7 @@ StatusOr<std::unique_ptr<CellKind>> RestorePaperCell(const v1::CellSnapshot& sna
   NOMA_ASSIGN_OR_RETURN(Cell cell, Cell::Restore(state, limits));
   ResendFilter resends(limits.devices);
   for (const v1::RemovedDevice& device : snapshot.removed_devices()) {
-    resends.AddStored(device.device_id(), FromProto(device.after()));
+    resends.AddStoredRemoval(device.device_id(), FromProto(device.after()));
   }
   return std::make_unique<PaperKind>(std::make_unique<Cell>(std::move(cell)), std::move(resends));
 }

@@ -1,4 +1,4 @@
-// Between a cell and its stored form.
+// Conversions between a cell and the messages that store it.
 #pragma once
 
 #include <memory>
@@ -8,7 +8,7 @@
 
 namespace noma {
 
-// Checks all of the snapshot, which may come from a client.
+// Validates the whole snapshot, because it may come from a client.
 StatusOr<std::unique_ptr<CellKind>> RestoreCell(const v1::CellSnapshot& snapshot,
                                                 const CellLimits& limits);
 

@@ -60,7 +60,7 @@ Access::Digest Access::DigestOf(std::string_view token) {
   return digest;
 }
 
-// Compares digests, and all of them, so that the time taken tells nothing about any token.
+// Compares against every digest in constant time, so that timing reveals nothing about a token.
 const Access::Token* Access::Find(std::string_view token) const {
   const Digest digest = DigestOf(token);
   const Token* found = nullptr;

@@ -12,18 +12,20 @@
 
 namespace noma {
 
-// What a call needs. An operator may make any call, and any role may make a viewer's.
+// The role that a call requires. An operator may make any call, and every role may make a call that
+// requires kViewer.
 enum class Role { kOperator, kRan, kAgent, kViewer };
 
 class Access {
  public:
-  // Lets everybody do everything.
+  // Has no tokens, and allows every call.
   Access() = default;
 
-  // Each line is "ROLE NAME TOKEN"; '#' starts a comment line. No error ever quotes the file.
+  // Each line is "ROLE NAME TOKEN"; '#' starts a comment line. Errors never quote the file, since
+  // it holds secrets.
   static StatusOr<Access> FromFile(const std::filesystem::path& path);
 
-  // `authorization` is the value of that metadata.
+  // Checks a call's `authorization` metadata against the role that the call requires.
   StatusOr<AgentName> Check(std::optional<std::string_view> authorization, Role needed) const;
 
  private:

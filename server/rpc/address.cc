@@ -24,7 +24,7 @@ bool IsSocketPathTaken(const std::string& path) {
   return answers;
 }
 
-// On any of the host's addresses.
+// Whether the port is in use on any of the host's addresses.
 bool IsPortTaken(const std::string& host, int port) {
   const addrinfo hints{.ai_socktype = SOCK_STREAM};
   addrinfo* found = nullptr;
@@ -42,7 +42,7 @@ bool IsPortTaken(const std::string& host, int port) {
   return is_taken;
 }
 
-std::vector<std::string> HostsBehind(const std::string& host) {
+std::vector<std::string> ExpandHost(const std::string& host) {
   if (host == "localhost") return {"127.0.0.1", "::1"};
   if (host == "0.0.0.0" || host == "[::]") return {"0.0.0.0", "::"};
   return {host.starts_with('[') && host.ends_with(']') ? host.substr(1, host.size() - 2) : host};
@@ -80,7 +80,7 @@ bool Address::IsLocal() const {
 Status Address::CheckNotTaken() const {
   bool is_taken = is_unix && IsSocketPathTaken(host);
   if (!is_unix && port != 0) {
-    for (const std::string& each : HostsBehind(host)) is_taken |= IsPortTaken(each, port);
+    for (const std::string& each : ExpandHost(host)) is_taken |= IsPortTaken(each, port);
   }
   if (!is_taken) return OkStatus();
   return Error(StatusCode::kUnavailable, "cannot listen on {}: it is already in use", ToString());

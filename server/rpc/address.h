@@ -6,20 +6,20 @@
 
 namespace noma {
 
-// Somewhere to listen: HOST:PORT, [IPV6]:PORT or unix:PATH. Port 0 picks a free one.
+// A listening address: HOST:PORT, [IPV6]:PORT or unix:PATH. Port 0 picks a free port.
 struct Address {
-  std::string host;  // With its brackets. The path, for a Unix socket.
+  std::string host;  // An IPv6 address keeps its brackets. For a Unix socket, the path.
   int port = 0;
   bool is_unix = false;
 
   static StatusOr<Address> Parse(const std::string& text);
   std::string ToString() const;
 
-  // Only this machine can reach it. A host name other than localhost is taken to be public.
+  // Whether only this machine can reach it. Any host name but localhost counts as public.
   bool IsLocal() const;
 
-  // Refuses an address that is in use. gRPC would silently take over a Unix socket, and is content
-  // with one of the addresses that a name or a wildcard stands for.
+  // Fails if the address is in use. gRPC does not: it silently replaces a Unix socket, and succeeds
+  // if it can bind just one of the addresses of a name or a wildcard.
   Status CheckNotTaken() const;
 };
 

@@ -7,6 +7,7 @@
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/grpcpp.h>
 
+#include "lib/base/check.h"
 #include "proto/cpp/transport.h"
 
 namespace noma {
@@ -32,14 +33,14 @@ StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsOf(const ServerOpt
 }
 
 Status CheckExposure(const Address& address, const ServerOptions& options) {
-  const bool knows_callers = !options.tokens.empty() || !options.tls_client_ca.empty();
-  if (address.IsLocal() || options.allow_insecure || (knows_callers && !options.tls_cert.empty())) {
+  const bool authenticates_callers = !options.tokens.empty() || !options.tls_client_ca.empty();
+  if (address.IsLocal() || options.allow_insecure ||
+      (authenticates_callers && !options.tls_cert.empty())) {
     return OkStatus();
   }
   return Invalid(
       "--listen {} is beyond loopback. Add --tls-cert and --tls-key with --tokens or "
-      "--tls-client-ca or, on a "
-      "trusted network, --allow-insecure",
+      "--tls-client-ca or, on a trusted network, --allow-insecure",
       address.ToString());
 }
 
@@ -105,13 +106,14 @@ void Listeners::SetServing(bool is_serving) {
 }
 
 Status CheckHealth(const ServerOptions& options) {
+  NOMA_DCHECK(!options.listen.empty());  // The default has been filled in.
   if (!options.health_listen && !options.tls_cert.empty())
     return Invalid("with TLS, --check-health needs --health-listen");
   NOMA_ASSIGN_OR_RETURN(Address address,
                         Address::Parse(options.health_listen.value_or(options.listen.front())));
   if (address.host == "0.0.0.0" || address.host == "[::]") address.host = "127.0.0.1";
 
-  // The two messages are too small to be worth generating code for.
+  // An encoded HealthCheckResponse with the status SERVING. The request is empty.
   constexpr std::string_view kServing = "\x08\x01";
   grpc::Slice slice;
   const grpc::ByteBuffer request(&slice, 1);

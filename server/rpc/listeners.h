@@ -27,7 +27,7 @@ class Listeners {
   // Cancels the calls that are still open, and waits for their handlers.
   ~Listeners();
 
-  // With the ports that were picked.
+  // These have the actual ports, also where port 0 was given.
   const std::vector<Address>& addresses() const { return addresses_; }
   const std::optional<Address>& health_address() const { return health_address_; }
 

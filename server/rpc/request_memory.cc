@@ -2,29 +2,32 @@
 
 #include <google/protobuf/io/coded_stream.h>
 #include <google/protobuf/wire_format_lite.h>
-#include <grpcpp/impl/codegen/proto_utils.h>
+#include <grpcpp/support/proto_buffer_reader.h>
 
 namespace noma {
 namespace {
 
 using google::protobuf::Descriptor;
 using google::protobuf::FieldDescriptor;
-using google::protobuf::internal::WireFormatLite;
 using google::protobuf::io::CodedInputStream;
+// Internal to Protobuf, whose public API cannot decode a tag or skip a field without storing it.
+// Generated code depends on this class too, so it rarely changes.
+using google::protobuf::internal::WireFormatLite;
 
 constexpr int64_t kMaxBytesPerWireByte = 100;
 
-// Requests this small reserve nothing, so that large ones can never shut them out.
+// Requests up to this size need no reservation, so that large requests cannot starve them.
 constexpr int64_t kSmallRequestBytes = 4096;
 
-// Each covers the parsed field, the growth of its array, and its copy in the library's structs.
+// Estimated memory use. Each figure covers the parsed field, the spare capacity of its array, and
+// its copy in the library's structs.
 constexpr int64_t kBytesPerObject = 192;
 constexpr int64_t kBytesPerListedScalar = 48;
 constexpr int64_t kBytesPerVarintByte = 10;
 constexpr int64_t kBytesPerPlainByte = 4;
 
-// Adds what the fields up to the stream's limit will take, and stops once that is over `enough`.
-// It also stops at bytes that do not parse, as the parser will.
+// Adds to `total` the estimated memory of the fields up to the stream's limit. It stops once
+// `total` exceeds `enough`, and at malformed bytes, where the parser will stop too.
 void AddParsedBytes(CodedInputStream& in, const Descriptor& type, int64_t enough, int64_t& total) {
   for (uint32_t tag = in.ReadTag(); tag != 0 && total <= enough; tag = in.ReadTag()) {
     const FieldDescriptor* const field =
@@ -32,7 +35,7 @@ void AddParsedBytes(CodedInputStream& in, const Descriptor& type, int64_t enough
     const WireFormatLite::WireType wire_type = WireFormatLite::GetTagWireType(tag);
     if (wire_type == WireFormatLite::WIRETYPE_START_GROUP ||
         wire_type == WireFormatLite::WIRETYPE_END_GROUP) {
-      total += kBytesPerObject;  // None of ours has one. Its fields are counted as they come.
+      total += kBytesPerObject;  // The API has no groups. Their fields are counted singly.
       continue;
     }
     const auto own_wire_type = [field] {
@@ -89,7 +92,8 @@ Status RequestMemory::Reservation::Parse(grpc::ByteBuffer& bytes, int64_t max_by
     return Error(StatusCode::kResourceExhausted, "the {} has {} bytes, and the limit is {}",
                  request.GetTypeName(), size, max_bytes);
   }
-  // While there is plenty of room, assuming the worst spares a slot the pass over its report.
+  // While under a quarter of the limit is reserved, reserve for the worst case. That saves scanning
+  // the request, which matters on the slot path.
   const int64_t limit = memory_.limit_bytes_;
   if (size > kSmallRequestBytes && !GrowTo(size * kMaxBytesPerWireByte, limit / 4) &&
       !GrowTo(ParsedBytesOf(bytes, *request.GetDescriptor(), limit), limit)) {

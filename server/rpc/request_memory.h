@@ -1,7 +1,7 @@
-// Bounds the memory that parsed requests take together.
+// Limits the total memory of the requests that are being handled.
 //
-// Two bytes on the wire can be a whole message in memory, so a request can take 70 times its size.
-// Each call reserves what its request will take before parsing it. Thread-safe, and takes no lock.
+// Two bytes on the wire can encode a whole message, so a parsed request can be 70 times as large as
+// its encoding. Each call therefore reserves memory before it parses. Thread-safe and lock-free.
 #pragma once
 
 #include <atomic>
@@ -16,8 +16,8 @@ namespace noma {
 
 class RequestMemory {
  public:
-  // What one call holds, until it is destroyed. A stream keeps the most that any of its messages
-  // needed, as its buffers do.
+  // One call's reserved memory, which the destructor releases. On a stream it only grows, because
+  // the stream's buffers do not shrink either.
   class Reservation {
    public:
     explicit Reservation(RequestMemory& memory) : memory_(memory) {}
@@ -25,7 +25,8 @@ class RequestMemory {
     Reservation& operator=(const Reservation&) = delete;
     ~Reservation() { memory_.reserved_bytes_ -= bytes_; }
 
-    // Empties `bytes`. RESOURCE_EXHAUSTED if they are over `max_bytes`, or there is no room.
+    // Reserves memory, parses `bytes` into `request` and clears `bytes`. Returns RESOURCE_EXHAUSTED
+    // if they exceed `max_bytes`, or the memory cannot be reserved.
     Status Parse(grpc::ByteBuffer& bytes, int64_t max_bytes, google::protobuf::Message& request);
 
    private:

@@ -5,12 +5,14 @@
 #include <grpcpp/impl/service_type.h>
 
 #include "server/cells/cell_registry.h"
-#include "server/rpc/gate.h"
+#include "server/rpc/admission_control.h"
 
 namespace noma {
 
-// noma.v1.SchedulerService. Watches use gRPC's callback API. Everything else is synchronous, and a
-// slot stream keeps a thread, because the callback threads nap when idle and a slot cannot wait.
-std::unique_ptr<grpc::Service> MakeSchedulerService(Gate& gate, CellRegistry& cells);
+// Implements noma.v1.SchedulerService. WatchFrames uses gRPC's callback API. All other calls are
+// synchronous, and each slot stream has its own thread: gRPC's callback threads sleep for up to 100
+// ms after an idle period, which is too long for a slot.
+std::unique_ptr<grpc::Service> MakeSchedulerService(AdmissionControl& admission,
+                                                    CellRegistry& cells);
 
 }  // namespace noma

@@ -5,6 +5,8 @@
 #include <absl/cleanup/cleanup.h>
 #include <sqlite3.h>
 
+#include "lib/base/check.h"
+
 namespace noma {
 namespace {
 
@@ -61,6 +63,7 @@ Status Database::Run(const char* sql, std::initializer_list<Value> values,
     return LastError();
   }
   sqlite3_stmt* const statement = cached;
+  NOMA_DCHECK(std::ssize(values) == sqlite3_bind_parameter_count(statement));
   const absl::Cleanup reset = [statement] { sqlite3_reset(statement); };
   int index = 0;
   for (const Value& value : values) {

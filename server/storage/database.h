@@ -1,4 +1,5 @@
-// A thin, owning front for one SQLite connection. Values only ever travel as bound parameters.
+// A thin wrapper that owns one SQLite connection. Values are always passed as bound parameters. Not
+// thread-safe.
 #pragma once
 
 #include <cstdint>
@@ -40,13 +41,14 @@ class Database {
   Database& operator=(const Database&) = delete;
   ~Database();
 
-  // Runs one statement. `sql` must be a literal: it is prepared once and found again by address.
+  // Runs one statement. `sql` must be a string literal, because prepared statements are cached by
+  // its address.
   Status Run(const char* sql, std::initializer_list<Value> values = {},
              const std::function<Status(Row)>& on_row = nullptr);
   StatusOr<int64_t> Integer(const char* sql, std::initializer_list<Value> values = {});
   Status RunScript(const std::string& sql);
 
-  // All of `changes` or none.
+  // Runs `changes` in a transaction, and rolls it back if they fail.
   Status Transact(const std::function<Status()>& changes);
 
   // Until this is called, closing leaves the file exactly as it was found.

@@ -10,7 +10,7 @@
 namespace noma {
 namespace {
 
-// A checkpoint of a full write-ahead log, and the deletion's own pages.
+// Enough to checkpoint a full write-ahead log and to write the pages of a deletion.
 constexpr uintmax_t kReserveBytes = 3 << 20;
 
 }  // namespace
@@ -56,7 +56,7 @@ bool DiskSpace::VacuumOneStep() {
   constexpr int64_t kPagesLeftFree = 256;  // A history at its limit reuses these all the time.
   if (!can_shrink_) return false;
   if (database_.Integer("PRAGMA freelist_count").value_or(0) <= kPagesLeftFree) return false;
-  // A step fits an empty log, and the file shrinks at the checkpoint after it.
+  // Checkpoint first so that the step fits in the log, and afterwards so that the file shrinks.
   const Status status = database_.RunScript(
       "PRAGMA wal_checkpoint(PASSIVE); PRAGMA incremental_vacuum(256);"
       "PRAGMA wal_checkpoint(PASSIVE);");

@@ -1,4 +1,5 @@
-// The store's space on disk: what a result takes, giving back free pages, and a reserve.
+// Manages the store's disk space: estimates a result's size, frees unused pages and keeps a
+// reserve.
 #pragma once
 
 #include <filesystem>
@@ -8,26 +9,26 @@
 
 namespace noma {
 
-// What a result takes of the file: its row's share of a leaf page, its overflow pages and its
-// entry in the index. See "B-tree Pages" in SQLite's file format.
+// The bytes that a result occupies in the file: its row's share of a leaf page, its overflow pages
+// and its index entry. See "B-tree Pages" in SQLite's file format.
 int64_t DiskBytesOf(const std::string& cell, int64_t result_bytes);
 
-// Deleting a cell writes before it frees anything, so a file holds space for that. Nothing here is
-// needed for a correct store, and failures are ignored. Not thread-safe.
+// Deleting a cell needs disk space before it frees any, so a reserve file holds that space. The
+// store is correct without this class, so its failures are ignored. Not thread-safe.
 class DiskSpace {
  public:
   DiskSpace(Database& database, std::filesystem::path reserve_path);
 
   void NoteCommit() { may_have_free_pages_ = true; }
 
-  // Before a deletion that did not fit.
+  // Deletes the reserve file. Call it before retrying a deletion on a full disk.
   void ReleaseReserve();
 
-  // Returns some free pages to the file system, and takes the reserve again if there is room.
+  // Returns some free pages to the file system, and recreates the reserve if there is room.
   void Reclaim();
 
  private:
-  // Returns whether it did.
+  // Returns whether it freed any pages.
   bool VacuumOneStep();
   void HoldReserve();
 

@@ -7,13 +7,17 @@
 
 #include <spdlog/spdlog.h>
 
+#include "lib/base/check.h"
+#include "server/thread_scheduling.h"
+
 namespace noma {
 namespace {
 
-constexpr std::chrono::milliseconds kLinger(50);
+constexpr std::chrono::milliseconds kCommitInterval(50);
 constexpr std::chrono::milliseconds kRetryPause(200);
 constexpr size_t kEntryOverheadBytes = 512;
-// The write-ahead log holds a whole transaction, so a backlog in one would take its space twice.
+// The write-ahead log must hold a whole transaction, so committing a large backlog in one would
+// need twice its size on disk.
 constexpr size_t kMaxTransactionBytes = 512 << 10;
 
 }  // namespace
@@ -23,34 +27,37 @@ Journal::Journal(Store& store, size_t max_backlog_bytes)
 
 Journal::~Journal() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     is_stopping_ = true;
   }
-  Hurry();
+  RequestCommit();
   thread_.join();
 }
 
 void Journal::Post(Change change) {
+  NOMA_DCHECK(change.write != nullptr);
+  NOMA_DCHECK(!change.deletes_cell || !change.cell.empty());
   change.bytes += kEntryOverheadBytes;
   backlog_bytes_ += change.bytes;
-  mailbox_.Post({std::move(change), Clock::now()});
+  queue_.Push({std::move(change), Clock::now()});
 }
 
 Status Journal::Flush() {
-  std::unique_lock lock(mutex_);
+  NOMA_DCHECK(std::this_thread::get_id() != thread_.get_id());  // It would wait for itself.
+  const MutexLock lock(mutex_);
   const uint64_t next_pass = passes_begun_ + 1;
-  Hurry();
-  passed_.wait(lock, [&] { return passes_ended_ >= next_pass; });
+  RequestCommit();
+  while (passes_ended_ < next_pass) pass_ended_.Wait(mutex_);
   return health_;
 }
 
 Status Journal::Health() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return health_;
 }
 
 std::chrono::duration<double> Journal::Lag() const {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   return oldest_uncommitted_ ? Clock::now() - *oldest_uncommitted_ : last_lag_;
 }
 
@@ -63,19 +70,19 @@ Status Journal::CheckBacklog() const {
 
 void Journal::Run() {
   pthread_setname_np(pthread_self(), "noma-journal");
-  YieldToSlots();
+  UseBatchScheduling();
   std::vector<Entry> entries;
   for (bool is_last = false; !is_last;) {
-    mailbox_.WaitForRing(kLinger);
+    queue_.WaitForNotify(kCommitInterval);
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       ++passes_begun_;
       is_last = is_stopping_;
-      mailbox_.TakeAll(entries);
+      queue_.PopAll(entries);
       oldest_uncommitted_ = entries.empty() ? Clock::now() : entries.front().posted;
     }
     Status status = Commit(entries);
-    // On a full disk a deletion is the way out, so it must not wait behind what does not fit.
+    // Deleting a cell is how a full disk is freed, so deletions bypass the writes that failed.
     if (!status.ok() && CommitDeletions(entries).ok()) status = Commit(entries);
     if (status.ok() != Health().ok()) {
       status.ok() ? spdlog::info("storage works again, and has caught up")
@@ -83,23 +90,24 @@ void Journal::Run() {
     }
 
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       health_ = status;
       if (status.ok()) last_lag_ = Clock::now() - *std::exchange(oldest_uncommitted_, std::nullopt);
       ++passes_ended_;
     }
-    passed_.notify_all();
+    pass_ended_.NotifyAll();
     store_.Reclaim();
     if (!status.ok() && !is_last) std::this_thread::sleep_for(kRetryPause);
   }
 }
 
-// NOT_FOUND if there is none.
+// Commits the cell deletions in `entries`, and drops the changes that they make obsolete. Returns
+// NOT_FOUND if there is no deletion.
 Status Journal::CommitDeletions(std::vector<Entry>& entries) {
   std::set<std::string> cells;
   std::vector<Entry> deletions;
   std::vector<Entry> others;
-  std::ranges::reverse(entries);  // A deletion voids only what came before it.
+  std::ranges::reverse(entries);  // A deletion makes only earlier changes obsolete.
   for (Entry& entry : entries) {
     const Change& change = entry.change;
     if (change.deletes_cell) {
@@ -117,13 +125,13 @@ Status Journal::CommitDeletions(std::vector<Entry>& entries) {
     status = Commit(deletions);
     if (status.ok()) store_.Reclaim();
   }
-  entries = std::move(deletions);  // Those that failed stay first.
+  entries = std::move(deletions);  // Deletions that failed are retried first.
   entries.insert(entries.end(), std::make_move_iterator(others.rbegin()),
                  std::make_move_iterator(others.rend()));
   return status;
 }
 
-// Leaves in `entries` those that were not committed.
+// Commits `entries` in order, and leaves in it those that were not committed.
 Status Journal::Commit(std::vector<Entry>& entries) {
   auto first = entries.begin();
   Status status;

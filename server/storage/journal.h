@@ -1,32 +1,33 @@
-// Writes changes to the store on a thread of its own, in the order posted, many to a transaction.
+// Writes changes to the store on its own thread, in the order posted, in batches. Thread-safe.
 //
-// If a write fails nothing is dropped: the journal turns unhealthy and tries again until it works.
+// If a write fails, no change is dropped: Health reports the error, and the journal retries until
+// the write succeeds.
 #pragma once
 
 #include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <optional>
 #include <span>
 #include <string>
 #include <thread>
 
-#include "server/storage/mailbox.h"
+#include "lib/base/mutex.h"
+#include "server/storage/mpsc_queue.h"
 #include "server/storage/store.h"
 
 namespace noma {
 
 struct Change {
-  // May run again after a failed transaction.
+  // Runs inside a transaction, and again if that transaction fails.
   std::function<Status(Store::Writer&)> write;
-  // Runs once, on the journal's thread, when the change is safe.
+  // Runs once, on the journal's thread, after the commit.
   std::function<void()> on_commit;
-  // About how much memory it holds while it waits.
+  // Its approximate memory, which counts towards the backlog.
   size_t bytes = 0;
   std::string cell;
-  // Then the cell's earlier changes need not be written, and this one goes ahead of other cells'.
+  // If writes are failing, a deletion drops the cell's earlier changes and is committed before
+  // other cells' changes.
   bool deletes_cell = false;
 };
 
@@ -37,21 +38,23 @@ class Journal {
   Journal& operator=(const Journal&) = delete;
   ~Journal();
 
-  // Takes no lock. The change is written within 50 ms, or at once after Hurry.
+  // Post is lock-free. The change is committed within 50 ms, or immediately after RequestCommit.
   void Post(Change change);
-  void Hurry() const { mailbox_.Ring(); }
+  void RequestCommit() const { queue_.Notify(); }
 
-  // Waits until all that was posted before is committed, or an attempt at that has failed.
-  Status Flush();
+  // Waits until every change posted before this call is committed, or an attempt to commit it has
+  // failed.
+  Status Flush() ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // UNAVAILABLE, with the cause, while writes fail.
-  Status Health() const;
+  // Returns UNAVAILABLE, with the cause, while writes fail.
+  Status Health() const ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // How long the oldest change of the latest write waited or, if that hangs or fails, has waited.
-  std::chrono::duration<double> Lag() const;
+  // How long the oldest change of the last commit waited. While a commit is running or failing, how
+  // long its oldest change has waited so far.
+  std::chrono::duration<double> Lag() const ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // UNAVAILABLE while too much is waiting. Takes no lock otherwise.
-  Status CheckBacklog() const;
+  // Returns UNAVAILABLE while the backlog is over its limit. Lock-free when it returns OK.
+  Status CheckBacklog() const ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -60,7 +63,7 @@ class Journal {
     Clock::time_point posted;
   };
 
-  void Run();
+  void Run() ABSL_LOCKS_EXCLUDED(mutex_);
   Status CommitDeletions(std::vector<Entry>& entries);
   Status Commit(std::vector<Entry>& entries);
   Status CommitTogether(std::span<const Entry> entries);
@@ -68,17 +71,17 @@ class Journal {
   Store& store_;
   const size_t max_backlog_bytes_;
 
-  Mailbox<Entry> mailbox_;
+  MpscQueue<Entry> queue_;
   std::atomic<size_t> backlog_bytes_ = 0;
 
-  mutable std::mutex mutex_;
-  std::condition_variable passed_;
-  uint64_t passes_begun_ = 0;
-  uint64_t passes_ended_ = 0;
-  Status health_;
-  std::optional<Clock::time_point> oldest_uncommitted_;
-  Clock::duration last_lag_{};
-  bool is_stopping_ = false;
+  mutable Mutex mutex_;
+  CondVar pass_ended_;
+  uint64_t passes_begun_ ABSL_GUARDED_BY(mutex_) = 0;
+  uint64_t passes_ended_ ABSL_GUARDED_BY(mutex_) = 0;
+  Status health_ ABSL_GUARDED_BY(mutex_);
+  std::optional<Clock::time_point> oldest_uncommitted_ ABSL_GUARDED_BY(mutex_);
+  Clock::duration last_lag_ ABSL_GUARDED_BY(mutex_){};
+  bool is_stopping_ ABSL_GUARDED_BY(mutex_) = false;
 
   std::thread thread_;
 };

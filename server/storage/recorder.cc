@@ -7,8 +7,10 @@
 
 #include <spdlog/spdlog.h>
 
+#include "lib/base/check.h"
 #include "lib/trace/nr_trace_writer.h"
 #include "lib/trace/trace_writer.h"
+#include "server/thread_scheduling.h"
 
 namespace noma {
 namespace {
@@ -37,10 +39,10 @@ size_t BytesOf(const NrReport& report) {
 struct Recorder::Recording {
   std::string cell;
   CellConfig config;
-  // A recording with a gap would replay differently, so the first loss ends it.
+  // A recording with a gap would replay differently, so it ends at the first lost report.
   std::atomic<bool> has_ended = false;
 
-  // The recorder's thread alone uses these.
+  // Only the recorder's thread uses these.
   std::filesystem::path path;
   int file = -1;
   off_t size = 0;
@@ -49,7 +51,7 @@ struct Recorder::Recording {
     if (file >= 0) close(file);
   }
 
-  // CELL-1.csv, CELL-2.csv and so on: an earlier recording is never overwritten.
+  // Creates CELL-1.csv, or CELL-2.csv and so on, so that no earlier recording is overwritten.
   Status Open(const std::filesystem::path& directory) {
     for (int number = 1; file < 0; ++number) {
       path = directory / fmt::format("{}-{}.csv", cell, number);
@@ -60,7 +62,7 @@ struct Recorder::Recording {
     return OkStatus();
   }
 
-  // All of `text` or, so that the file still ends with a whole slot, none.
+  // Appends all of `text` or, on failure, none of it, so that the file ends with a whole slot.
   Status Append(std::string_view text) {
     for (size_t done = 0; done < text.size();) {
       const ssize_t count = write(file, text.data() + done, text.size() - done);
@@ -99,7 +101,7 @@ Recorder::Recorder(RecorderOptions options, uint64_t used_bytes)
 
 Recorder::~Recorder() {
   is_stopping_ = true;
-  mailbox_.Ring();
+  queue_.Notify();
   thread_.join();
 }
 
@@ -110,30 +112,32 @@ std::shared_ptr<Recorder::Recording> Recorder::Start(const std::string& cell,
   auto recording = std::make_shared<Recording>();
   recording->cell = cell;
   recording->config = config;
-  // The recorded powers are the ones left after these limits, which may differ between devices.
+  // The recorded powers already reflect each device's battery and cap, so a replay must not apply
+  // these limits again.
   recording->config.device_defaults = {};
   return recording;
 }
 
 bool Recorder::Record(const std::shared_ptr<Recording>& recording, Report report) {
+  NOMA_DCHECK(recording != nullptr);
   if (recording->has_ended) return false;
   if (backlog_bytes_ > kMaxRecorderBacklogBytes) {
-    mailbox_.Post({recording});
+    queue_.Push({recording});
     return false;
   }
   const size_t bytes = sizeof(Entry) + std::visit([](const auto& r) { return BytesOf(r); }, report);
   backlog_bytes_ += bytes;
-  mailbox_.Post({recording, std::move(report), bytes});
+  queue_.Push({recording, std::move(report), bytes});
   return true;
 }
 
 void Recorder::Run() {
-  YieldToSlots();
+  UseBatchScheduling();
   std::vector<Entry> entries;
   for (bool is_last = false; !is_last; entries.clear()) {
-    mailbox_.WaitForRing(std::chrono::milliseconds(50));
+    queue_.WaitForNotify(std::chrono::milliseconds(50));
     is_last = is_stopping_;
-    mailbox_.TakeAll(entries);
+    queue_.PopAll(entries);
     for (const Entry& entry : entries) {
       Recording& recording = *entry.recording;
       backlog_bytes_ -= entry.bytes;

@@ -1,5 +1,5 @@
-// Records cells' reports as traces that replay to the same grants. Formatting and writing happen on
-// a thread of its own; a slot pays only for a copy of its report.
+// Records cells' reports as traces that replay to the same grants. It formats and writes them on
+// its own thread; the slot path only copies the report.
 #pragma once
 
 #include <atomic>
@@ -14,19 +14,20 @@
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
 #include "lib/nr/messages.h"
-#include "server/storage/mailbox.h"
+#include "server/defaults.h"
+#include "server/storage/mpsc_queue.h"
 
 namespace noma {
 
 struct RecorderOptions {
   std::filesystem::path directory;
-  std::vector<std::string> cells;  // All of them if empty.
-  uint64_t max_bytes = 1 << 30;    // For all the traces in the directory together.
+  std::vector<std::string> cells;                   // All of them if empty.
+  uint64_t max_bytes = kDefaultRecordMaxMib << 20;  // For all the traces in the directory together.
 };
 
 class Recorder {
  public:
-  // One file: one cell under one configuration.
+  // One trace file, which covers one cell under one configuration.
   struct Recording;
   using Report = std::variant<SlotReport, NrReport>;
 
@@ -35,16 +36,16 @@ class Recorder {
   Recorder& operator=(const Recorder&) = delete;
   ~Recorder();
 
-  // Null if the cell is not to be recorded.
+  // Returns null if the cell is not to be recorded.
   std::shared_ptr<Recording> Start(const std::string& cell, const CellConfig& config) const;
 
-  // Takes no lock. Returns false once the recording has ended; do not call it again then.
+  // Lock-free. Returns false once the recording has ended; do not call it again after that.
   bool Record(const std::shared_ptr<Recording>& recording, Report report);
 
  private:
   struct Entry {
     std::shared_ptr<Recording> recording;
-    std::optional<Report> report;  // Absent if it had to be dropped.
+    std::optional<Report> report;  // Absent if it was dropped because of the backlog.
     size_t bytes = 0;
   };
 
@@ -54,7 +55,7 @@ class Recorder {
 
   const RecorderOptions options_;
   uint64_t used_bytes_;
-  Mailbox<Entry> mailbox_;
+  MpscQueue<Entry> queue_;
   std::atomic<size_t> backlog_bytes_ = 0;
   std::atomic<bool> is_stopping_ = false;
   std::thread thread_;

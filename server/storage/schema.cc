@@ -4,7 +4,7 @@
 #include <map>
 
 #include "lib/base/text.h"
-#include "proto/cpp/seal.h"
+#include "proto/cpp/checksum.h"
 #include "server/storage/disk_space.h"
 
 namespace noma {
@@ -12,8 +12,9 @@ namespace {
 
 constexpr int64_t kApplicationId = 0x4e4f4d41;  // "NOMA"
 
-// A blob is a sealed message from proto/noma/v1, since SQLite checks only the
-// structure of its pages. Frames and device ids are stored less 2^63, to keep their order.
+// Each blob is a message from proto/noma/v1 with a checksum, because SQLite checks only the
+// structure of its pages. Frames and device ids are stored minus 2^63, so that SQLite's signed
+// integers keep their order.
 //
 // Entry n takes a store from version n to n + 1. A new store runs them all. Never change one that
 // has been released.
@@ -40,7 +41,7 @@ constexpr std::array kMigrations = {
     PRIMARY KEY (cell, frame)
   ) STRICT;
 )",
-    // The version also keeps an older server from taking an NR cell for the paper's.
+    // Raising the version also stops an older server from loading an NR cell as the paper's kind.
     R"(
   ALTER TABLE cells ADD COLUMN link_estimate BLOB;
   ALTER TABLE cells ADD COLUMN progress BLOB;
@@ -57,7 +58,7 @@ constexpr std::array kMigrations = {
 };
 constexpr auto kSchemaVersion = static_cast<int64_t>(kMigrations.size());
 
-// 0 for a new file.
+// Returns 0 for a new file.
 StatusOr<int64_t> SchemaVersionOf(Database& database) {
   NOMA_ASSIGN_OR_RETURN(const int64_t application, database.Integer("PRAGMA application_id"));
   NOMA_ASSIGN_OR_RETURN(const int64_t version, database.Integer("PRAGMA user_version"));
@@ -81,18 +82,18 @@ Status Verify(Database& database, int64_t version) {
     return row.Bytes(0) == "ok" ? OkStatus()
                                 : Error(StatusCode::kDataLoss, "{}", Quoted(row.Bytes(0)));
   }));
-  const auto check_seal = [](Database::Row row) { return CheckSeal(row.Bytes(0)); };
+  const auto verify_checksum = [](Database::Row row) { return VerifyChecksum(row.Bytes(0)); };
   if (version >= 2) {
     NOMA_RETURN_IF_ERROR(
         database.Run("SELECT link_estimate FROM cells WHERE link_estimate NOT NULL UNION ALL "
                      "SELECT progress FROM cells WHERE progress NOT NULL",
-                     {}, check_seal));
+                     {}, verify_checksum));
   }
   return database.Run(
       "SELECT config FROM cells UNION ALL "
       "SELECT closing_slot FROM cells WHERE closing_slot NOT NULL UNION ALL "
       "SELECT device FROM devices UNION ALL SELECT result FROM results",
-      {}, check_seal);
+      {}, verify_checksum);
 }
 
 // Version 1 counted the bytes of the results, and not of their pages.
@@ -111,7 +112,7 @@ Status RecountHistory(Database& database) {
   return OkStatus();
 }
 
-// In one transaction, so that a crash leaves the old version whole.
+// Uses one transaction, so that a crash leaves the old version intact.
 Status Migrate(Database& database, int64_t version) {
   return database.Transact([&] {
     for (int64_t from = version; from < kSchemaVersion; ++from) {
@@ -130,16 +131,17 @@ StatusOr<std::unique_ptr<Database>> OpenAtCurrentSchema(const std::string& path)
   NOMA_ASSIGN_OR_RETURN(const int64_t version, SchemaVersionOf(*database));
   if (version > 0) NOMA_RETURN_IF_ERROR(Verify(*database, version));
 
-  // A commit reaches the operating system, which survives our crash, without waiting for the disk.
-  // The log stays near 2 MiB, and a deletion does not write zeros, so that it needs little room.
+  // With these settings a commit is written to the operating system but not synced, so it survives
+  // a crash of the server. The log stays near 2 MiB. Deleted pages are not zeroed, so a deletion
+  // needs little space.
   NOMA_RETURN_IF_ERROR(database->RunScript(
       "PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
       "PRAGMA foreign_keys = ON; PRAGMA cache_size = -512; PRAGMA secure_delete = OFF;"
       "PRAGMA wal_autocheckpoint = 400; PRAGMA journal_size_limit = 2097152;"));
   database->AllowCheckpointOnClose();
   if (version < kSchemaVersion) NOMA_RETURN_IF_ERROR(Migrate(*database, version));
-  // A file from version 1 can shrink only once it has been rebuilt. That needs room for two more
-  // copies, so a failure is no error, and the next start tries again.
+  // A file from version 1 can shrink only after a VACUUM. That needs space for two more copies, so
+  // a failure is ignored, and the next start tries again.
   NOMA_ASSIGN_OR_RETURN(const int64_t auto_vacuum, database->Integer("PRAGMA auto_vacuum"));
   if (auto_vacuum == 0)
     database->RunScript("VACUUM; PRAGMA wal_checkpoint(TRUNCATE);").IgnoreError();

@@ -1,4 +1,4 @@
-// The tables of the store, and how a file from an earlier release gets them.
+// The store's tables, and the migrations from earlier releases.
 #pragma once
 
 #include <memory>
@@ -8,8 +8,8 @@
 
 namespace noma {
 
-// Creates the file, or verifies and migrates it. One that is damaged (DATA_LOSS), from a newer
-// release or not ours is left as it is.
+// Creates the file, or verifies and migrates it. A file that is damaged (DATA_LOSS), from a newer
+// release or from another program is refused and left unchanged.
 StatusOr<std::unique_ptr<Database>> OpenAtCurrentSchema(const std::string& path);
 
 }  // namespace noma

@@ -6,7 +6,7 @@
 
 #include <system_error>
 
-#include "proto/cpp/seal.h"
+#include "proto/cpp/checksum.h"
 #include "server/storage/schema.h"
 
 namespace noma {
@@ -20,7 +20,11 @@ uint64_t FromKey(int64_t key) { return static_cast<uint64_t>(key) ^ (uint64_t{1}
 
 }  // namespace
 
-Status LeftHistory(FrameNumber frame, FrameNumber resumable_from_frame) {
+Status CellDeletedError(const std::string& cell) {
+  return Error(StatusCode::kNotFound, "cell {} was deleted", cell);
+}
+
+Status FrameTrimmedError(FrameNumber frame, FrameNumber resumable_from_frame) {
   return Error(StatusCode::kOutOfRange,
                "frame {} has left the history, so results were missed; watch again from frame {} "
                "or later",
@@ -31,17 +35,17 @@ Status Store::Writer::PutCell(const std::string& cell, const v1::CellConfig& con
   return database_.Run(
       "INSERT INTO cells (cell, config, resumable_from) VALUES (?, ?, ?) "
       "ON CONFLICT DO UPDATE SET config = excluded.config",
-      {cell, Blob{Seal(config)}, ToKey(0)});
+      {cell, Blob{SerializeWithChecksum(config)}, ToKey(0)});
 }
 
 Status Store::Writer::PutLinkEstimate(const std::string& cell, const v1::NrLinkEstimate& estimate) {
   return database_.Run("UPDATE cells SET link_estimate = ? WHERE cell = ?",
-                       {Blob{Seal(estimate)}, cell});
+                       {Blob{SerializeWithChecksum(estimate)}, cell});
 }
 
 Status Store::Writer::PutProgress(const std::string& cell, const v1::CellProgress& progress) {
   return database_.Run("UPDATE cells SET progress = ? WHERE cell = ?",
-                       {Blob{Seal(progress)}, cell});
+                       {Blob{SerializeWithChecksum(progress)}, cell});
 }
 
 Status Store::Writer::DeleteCell(const std::string& cell) {
@@ -50,7 +54,7 @@ Status Store::Writer::DeleteCell(const std::string& cell) {
 
 Status Store::Writer::PutDevice(const std::string& cell, const v1::StoredDevice& device) {
   return database_.Run("REPLACE INTO devices VALUES (?, ?, ?)",
-                       {cell, ToKey(device.device_id()), Blob{Seal(device)}});
+                       {cell, ToKey(device.device_id()), Blob{SerializeWithChecksum(device)}});
 }
 
 Status Store::Writer::RemoveDevice(const std::string& cell, DeviceId id, SlotTime after) {
@@ -71,12 +75,12 @@ StatusOr<FrameNumber> Store::Writer::AddResult(const std::string& cell,
                                                const v1::ClosingSlot& closing_slot) {
   int64_t frames = 1;
   int64_t resumable_from = 0;
-  const std::string sealed = Seal(result);
-  int64_t bytes = DiskBytesOf(cell, std::ssize(sealed));
+  const std::string stored = SerializeWithChecksum(result);
+  int64_t bytes = DiskBytesOf(cell, std::ssize(stored));
   NOMA_RETURN_IF_ERROR(database_.Run("DELETE FROM removals WHERE cell = ? AND frame <= ?",
                                      {cell, ToKey(result.frame())}));
   NOMA_RETURN_IF_ERROR(database_.Run("INSERT INTO results VALUES (?, ?, ?)",
-                                     {cell, ToKey(result.frame()), Blob{sealed}}));
+                                     {cell, ToKey(result.frame()), Blob{stored}}));
   NOMA_RETURN_IF_ERROR(database_.Run(
       "SELECT history_frames, history_bytes, resumable_from FROM cells WHERE cell = ?", {cell},
       [&](Row row) {
@@ -96,11 +100,11 @@ StatusOr<FrameNumber> Store::Writer::AddResult(const std::string& cell,
                         return OkStatus();
                       }));
   }
-  NOMA_RETURN_IF_ERROR(
-      database_.Run("UPDATE cells SET closing_slot = ?, resumable_from = ?, history_frames = ?, "
-                    "history_bytes = ? "
-                    "WHERE cell = ?",
-                    {Blob{Seal(closing_slot)}, resumable_from, frames, bytes, cell}));
+  NOMA_RETURN_IF_ERROR(database_.Run(
+      "UPDATE cells SET closing_slot = ?, resumable_from = ?, history_frames = ?, "
+      "history_bytes = ? "
+      "WHERE cell = ?",
+      {Blob{SerializeWithChecksum(closing_slot)}, resumable_from, frames, bytes, cell}));
   return FromKey(resumable_from);
 }
 
@@ -136,7 +140,7 @@ StatusOr<std::unique_ptr<Store>> Store::Open(const std::optional<std::filesystem
   store->limits_ = limits;
   store->name_ =
       directory ? std::filesystem::absolute(*directory / "noma.db").string() : ":memory:";
-  if (directory) NOMA_RETURN_IF_ERROR(At(directory->string(), store->Lock(*directory)));
+  if (directory) NOMA_RETURN_IF_ERROR(At(directory->string(), store->LockDirectory(*directory)));
   StatusOr<std::unique_ptr<Database>> database = OpenAtCurrentSchema(store->name_);
   const Status& status = database.status();
   if (status.code() == StatusCode::kDataLoss) {
@@ -146,8 +150,11 @@ StatusOr<std::unique_ptr<Store>> Store::Open(const std::optional<std::filesystem
                  store->name_, MessageOf(status));
   }
   NOMA_RETURN_IF_ERROR(At(store->name_, status));
-  store->database_ = *std::move(database);
-  if (directory) store->disk_space_.emplace(*store->database_, *directory / "noma.reserve");
+  {
+    const MutexLock lock(store->mutex_);
+    store->database_ = *std::move(database);
+    if (directory) store->disk_space_.emplace(*store->database_, *directory / "noma.reserve");
+  }
   store->Reclaim();
   return store;
 }
@@ -157,7 +164,7 @@ Store::~Store() {
   if (directory_lock_ >= 0) close(directory_lock_);
 }
 
-Status Store::Lock(const std::filesystem::path& directory) {
+Status Store::LockDirectory(const std::filesystem::path& directory) {
   std::error_code error;
   std::filesystem::create_directories(directory, error);
   if (!error) directory_lock_ = open(directory.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
@@ -173,17 +180,17 @@ Status Store::Lock(const std::filesystem::path& directory) {
 }
 
 void Store::ReleaseReserve() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (disk_space_) disk_space_->ReleaseReserve();
 }
 
 void Store::Reclaim() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (disk_space_) disk_space_->Reclaim();
 }
 
 Status Store::Transact(const std::function<Status(Writer&)>& changes) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   Writer writer(*database_, limits_);
   Status status = database_->Transact([&] { return changes(writer); });
   if (status.ok() && disk_space_) disk_space_->NoteCommit();
@@ -191,7 +198,7 @@ Status Store::Transact(const std::function<Status(Writer&)>& changes) {
 }
 
 StatusOr<std::vector<std::string>> Store::CellIds() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   std::vector<std::string> ids;
   NOMA_RETURN_IF_ERROR(database_->Run("SELECT cell FROM cells", {}, [&](Row row) {
     ids.emplace_back(row.Bytes(0));
@@ -201,7 +208,7 @@ StatusOr<std::vector<std::string>> Store::CellIds() {
 }
 
 StatusOr<v1::CellSnapshot> Store::Load(const std::string& cell, History history) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   v1::CellSnapshot snapshot;
   NOMA_RETURN_IF_ERROR(database_->Run(
       "SELECT config, closing_slot, resumable_from, link_estimate, progress, uid FROM cells WHERE "
@@ -209,22 +216,22 @@ StatusOr<v1::CellSnapshot> Store::Load(const std::string& cell, History history)
       {cell}, [&](Row row) {
         snapshot.set_resumable_from_frame(FromKey(row.Integer(2)));
         if (!row.Bytes(1).empty()) {
-          NOMA_RETURN_IF_ERROR(Unseal(row.Bytes(1), *snapshot.mutable_closing_slot()));
+          NOMA_RETURN_IF_ERROR(ParseWithChecksum(row.Bytes(1), *snapshot.mutable_closing_slot()));
         }
         if (!snapshot.closing_slot().has_report()) snapshot.clear_closing_slot();
         if (!row.Bytes(3).empty()) {
-          NOMA_RETURN_IF_ERROR(Unseal(row.Bytes(3), *snapshot.mutable_link_estimate()));
+          NOMA_RETURN_IF_ERROR(ParseWithChecksum(row.Bytes(3), *snapshot.mutable_link_estimate()));
         }
         if (!row.Bytes(4).empty())
-          NOMA_RETURN_IF_ERROR(Unseal(row.Bytes(4), *snapshot.mutable_progress()));
+          NOMA_RETURN_IF_ERROR(ParseWithChecksum(row.Bytes(4), *snapshot.mutable_progress()));
         snapshot.set_uid(std::string(row.Bytes(5)));
-        return Unseal(row.Bytes(0), *snapshot.mutable_config());
+        return ParseWithChecksum(row.Bytes(0), *snapshot.mutable_config());
       }));
-  if (!snapshot.has_config()) return Error(StatusCode::kNotFound, "cell {} was deleted", cell);
+  if (!snapshot.has_config()) return CellDeletedError(cell);
   snapshot.set_format_version(SnapshotVersionFor(snapshot.config()));
-  NOMA_RETURN_IF_ERROR(
-      database_->Run("SELECT device FROM devices WHERE cell = ? ORDER BY id", {cell},
-                     [&](Row row) { return Unseal(row.Bytes(0), *snapshot.add_devices()); }));
+  NOMA_RETURN_IF_ERROR(database_->Run(
+      "SELECT device FROM devices WHERE cell = ? ORDER BY id", {cell},
+      [&](Row row) { return ParseWithChecksum(row.Bytes(0), *snapshot.add_devices()); }));
   NOMA_RETURN_IF_ERROR(database_->Run(
       "SELECT id, frame, slot FROM removals WHERE cell = ? ORDER BY id", {cell}, [&](Row row) {
         v1::RemovedDevice& device = *snapshot.add_removed_devices();
@@ -237,22 +244,23 @@ StatusOr<v1::CellSnapshot> Store::Load(const std::string& cell, History history)
       history == History::kAll
           ? "SELECT result FROM results WHERE cell = ? ORDER BY frame"
           : "SELECT result FROM results WHERE cell = ? ORDER BY frame DESC LIMIT 1",
-      {cell}, [&](Row row) { return Unseal(row.Bytes(0), *snapshot.add_history()); }));
+      {cell}, [&](Row row) { return ParseWithChecksum(row.Bytes(0), *snapshot.add_history()); }));
   return snapshot;
 }
 
 StatusOr<std::shared_ptr<const v1::FrameResult>> Store::FirstResultFrom(const std::string& cell,
                                                                         FrameNumber frame) {
-  const std::lock_guard lock(mutex_);
-  NOMA_RETURN_IF_ERROR(database_->Run(
-      "SELECT resumable_from FROM cells WHERE cell = ? AND resumable_from > ?",
-      {cell, ToKey(frame)}, [&](Row row) { return LeftHistory(frame, FromKey(row.Integer(0))); }));
+  const MutexLock lock(mutex_);
+  NOMA_RETURN_IF_ERROR(
+      database_->Run("SELECT resumable_from FROM cells WHERE cell = ? AND resumable_from > ?",
+                     {cell, ToKey(frame)},
+                     [&](Row row) { return FrameTrimmedError(frame, FromKey(row.Integer(0))); }));
   std::shared_ptr<v1::FrameResult> result;
   NOMA_RETURN_IF_ERROR(database_->Run(
       "SELECT result FROM results WHERE cell = ? AND frame >= ? ORDER BY frame LIMIT 1",
       {cell, ToKey(frame)}, [&](Row row) {
         result = std::make_shared<v1::FrameResult>();
-        return Unseal(row.Bytes(0), *result);
+        return ParseWithChecksum(row.Bytes(0), *result);
       }));
   return result;
 }

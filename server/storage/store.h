@@ -1,19 +1,21 @@
 // The server's state in SQLite: cells, their devices, and a bounded history of frame results.
 //
-// A frame's result holds every limited battery, so one row is both history and ledger and the two
-// cannot disagree. Thread-safe; a reader sees only whole transactions.
+// A frame's result includes the energy left in every limited battery. Batteries are restored from
+// the latest result, so they always agree with the history. Thread-safe; a reader sees only
+// committed transactions.
 #pragma once
 
 #include <filesystem>
 #include <functional>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "lib/base/mutex.h"
 #include "lib/cell/messages.h"
 #include "noma/v1/snapshot.pb.h"
+#include "server/defaults.h"
 #include "server/storage/database.h"
 #include "server/storage/disk_space.h"
 
@@ -21,13 +23,14 @@ namespace noma {
 
 inline constexpr int kSnapshotVersion = 2;
 
-// The oldest that can hold the cell, so that the paper's cell can still move to an older server.
+// Returns the oldest snapshot version that can represent the cell, so that the paper's cell can
+// still be imported by an older server.
 inline int SnapshotVersionFor(const v1::CellConfig& config) { return config.has_nr() ? 2 : 1; }
 
-// For each cell. The latest result is always kept.
+// How much history each cell keeps. The latest result is always kept.
 struct HistoryLimits {
-  int64_t frames = 10'000;
-  int64_t bytes = 32 << 20;  // Of disk pages.
+  int64_t frames = kDefaultHistoryFrames;
+  int64_t bytes = kDefaultHistoryMib << 20;  // Measured by DiskBytesOf.
 };
 
 class Store {
@@ -40,7 +43,8 @@ class Store {
     Status PutProgress(const std::string& cell, const v1::CellProgress& progress);
     Status DeleteCell(const std::string& cell);
     Status PutDevice(const std::string& cell, const v1::StoredDevice& device);
-    // Also keeps a RemovedDevice, until the result of that frame or a later one.
+    // Deletes the device and stores a RemovedDevice, which is kept until a result is added for the
+    // frame of `after` or a later one.
     Status RemoveDevice(const std::string& cell, DeviceId id, SlotTime after);
     // Returns the cell's resumable_from_frame, after trimming its history.
     StatusOr<FrameNumber> AddResult(const std::string& cell, const v1::FrameResult& result,
@@ -57,45 +61,49 @@ class Store {
     HistoryLimits limits_;
   };
 
-  // In memory if there is no directory. Refuses a directory that another server holds, and a store
-  // that is damaged or from a newer release, without changing it.
+  // Opens the store in `directory`, or in memory if there is none. Refuses a directory that another
+  // server is using, and a store that is damaged or from a newer release, without changing it.
   static StatusOr<std::unique_ptr<Store>> Open(
       const std::optional<std::filesystem::path>& directory, HistoryLimits limits = {});
   Store(const Store&) = delete;
   Store& operator=(const Store&) = delete;
   ~Store();
 
-  // For messages.
+  // The file's path, for log and error messages.
   const std::string& name() const { return name_; }
 
-  // All of `changes` or none.
-  Status Transact(const std::function<Status(Writer&)>& changes);
+  // Runs `changes` in a transaction, and rolls it back if they fail.
+  Status Transact(const std::function<Status(Writer&)>& changes) ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // As in DiskSpace.
-  void ReleaseReserve();
-  void Reclaim();
+  // See DiskSpace. They do nothing for a store in memory.
+  void ReleaseReserve() ABSL_LOCKS_EXCLUDED(mutex_);
+  void Reclaim() ABSL_LOCKS_EXCLUDED(mutex_);
 
-  StatusOr<std::vector<std::string>> CellIds();
+  StatusOr<std::vector<std::string>> CellIds() ABSL_LOCKS_EXCLUDED(mutex_);
 
   enum class History { kLatest, kAll };
-  StatusOr<v1::CellSnapshot> Load(const std::string& cell, History history);
+  StatusOr<v1::CellSnapshot> Load(const std::string& cell, History history)
+      ABSL_LOCKS_EXCLUDED(mutex_);
 
-  // The first result from `frame` on, or null. OUT_OF_RANGE if one may have been trimmed.
+  // Returns the first result at or after `frame`, or null if there is none. Returns OUT_OF_RANGE if
+  // results from `frame` on may have been trimmed.
   StatusOr<std::shared_ptr<const v1::FrameResult>> FirstResultFrom(const std::string& cell,
-                                                                   FrameNumber frame);
+                                                                   FrameNumber frame)
+      ABSL_LOCKS_EXCLUDED(mutex_);
 
  private:
   Store() = default;
-  Status Lock(const std::filesystem::path& directory);
+  Status LockDirectory(const std::filesystem::path& directory);
 
   std::string name_;
   HistoryLimits limits_;
   int directory_lock_ = -1;
-  std::mutex mutex_;
-  std::unique_ptr<Database> database_;
-  std::optional<DiskSpace> disk_space_;  // Unless in memory.
+  Mutex mutex_;
+  std::unique_ptr<Database> database_ ABSL_GUARDED_BY(mutex_) ABSL_PT_GUARDED_BY(mutex_);
+  std::optional<DiskSpace> disk_space_ ABSL_GUARDED_BY(mutex_);  // Empty for a store in memory.
 };
 
-Status LeftHistory(FrameNumber frame, FrameNumber resumable_from_frame);
+Status CellDeletedError(const std::string& cell);
+Status FrameTrimmedError(FrameNumber frame, FrameNumber resumable_from_frame);
 
 }  // namespace noma

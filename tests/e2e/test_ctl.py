@@ -147,6 +147,7 @@ def test_a_cell_moves_through_a_pipe(server, api):
     tool = f"{BIN}/noma-ctl --server {server.address}"
     subprocess.run(f"{tool} export a - | {tool} import b -", shell=True, check=True)
     assert api.cell("b").uid == api.cell().uid
+    assert "cell b imported" in server.log()
 
 
 def test_watch_goes_on_after_a_restart(processes, server, api):

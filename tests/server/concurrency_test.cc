@@ -1,6 +1,7 @@
-// Every kind of caller at once. ThreadSanitizer runs this too.
+// Runs every kind of caller concurrently. These tests also run under ThreadSanitizer.
 #include <thread>
 
+#include "lib/base/mutex.h"
 #include "lib/simulation/paper_scenario.h"
 #include "lib/trace/trace_reader.h"
 #include "tests/server/test_server.h"
@@ -18,21 +19,21 @@ class FrameCounter final : public FrameFeed::Watcher {
   explicit FrameCounter(FrameFeed& feed) : feed_(feed) {}
 
   void Wake() override {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     for (auto next = feed_.Next(count_); next.ok() && *next != nullptr; next = feed_.Next(count_)) {
       EXPECT_EQ((*next)->frame(), count_++);
     }
   }
 
   FrameNumber count() {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     return count_;
   }
 
  private:
   FrameFeed& feed_;
-  std::mutex mutex_;
-  FrameNumber count_ = 0;
+  Mutex mutex_;
+  FrameNumber count_ ABSL_GUARDED_BY(mutex_) = 0;
 };
 
 void DriveInStepWithAgent(HostedCell& cell) {

@@ -5,7 +5,7 @@
 namespace noma {
 namespace {
 
-// Plays 1,000 frames against a journal that commits every 50 ms, and returns the urgent ones.
+// Simulates 1,000 frames with a journal that commits every 50 ms, and counts the urgent ones.
 int UrgentFrames(int frame_ms, bool driver_waits) {
   ResultUrgency urgency;
   int urgent = 0;
@@ -21,8 +21,8 @@ int UrgentFrames(int frame_ms, bool driver_waits) {
 
 TEST(ResultUrgency, OnlyShortFramesThatNobodyWaitsForAreCommittedTogether) {
   EXPECT_EQ(UrgentFrames(100, /*driver_waits=*/false), 1000);
-  EXPECT_GE(UrgentFrames(5, /*driver_waits=*/true), 994);        // One trial a second.
-  EXPECT_NEAR(UrgentFrames(5, /*driver_waits=*/false), 200, 1);  // Those before the first trial.
+  EXPECT_GE(UrgentFrames(5, /*driver_waits=*/true), 994);        // One probe a second.
+  EXPECT_NEAR(UrgentFrames(5, /*driver_waits=*/false), 200, 1);  // Those before the first probe.
 }
 
 }  // namespace

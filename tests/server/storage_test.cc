@@ -51,7 +51,7 @@ TEST(Storage, KeepsTheNewestResultsAndSaysWhatIsGone) {
   EXPECT_EQ(Must(cell->feed().Next(kMaxFrame + 1)), nullptr);
 }
 
-TEST(Storage, AlwaysKeepsTheLatestResultBecauseItIsTheLedger) {
+TEST(Storage, AlwaysKeepsTheLatestResultBecauseItHasTheBatteries) {
   TestServer server(std::nullopt, {.bytes = 1});
   const auto cell = server.Create("a", {});
   for (const FrameNumber frame : {0, 1, 2}) ASSERT_THAT(Send(*cell, {.time = {frame, 9}}), IsOk());

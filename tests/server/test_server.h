@@ -8,7 +8,7 @@
 
 namespace noma {
 
-// The whole server below gRPC.
+// The server without its gRPC layer.
 struct TestServer {
   explicit TestServer(const std::optional<std::filesystem::path>& directory = std::nullopt,
                       HistoryLimits history = {})

@@ -6,7 +6,7 @@ namespace noma {
 
 StatusOr<std::shared_ptr<CellClient>> PageData::ClientFor(const std::string& cell_id) {
   constexpr size_t kMaxClients = 32;  // Each has a connection.
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (const auto found = clients_.find(cell_id); found != clients_.end()) return found->second;
   if (clients_.size() >= kMaxClients) clients_.clear();
   NOMA_ASSIGN_OR_RETURN(auto client, cell_id.empty() ? CellClient::Connect(connection_)
@@ -24,16 +24,16 @@ StatusOr<CtlJson> PageData::Cells() {
 
 StatusOr<CtlJson> PageData::Frames(const std::string& cell_id,
                                    std::optional<FrameNumber> from_frame) {
-  constexpr FrameNumber kFirstFrames = 600;
-  constexpr FrameNumber kMostFrames = 2000;
-  // The last frames may be on their way to the store, or have been lost in a restart.
+  constexpr FrameNumber kInitialFrames = 600;
+  constexpr FrameNumber kMaxFrames = 2000;
+  // Bounds the wait for the last frames, which may be uncommitted, or lost in a restart.
   constexpr double kWaitSeconds = 0.5;
   NOMA_ASSIGN_OR_RETURN(const auto client, ClientFor(cell_id));
   NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, client->Get());
   const FrameNumber end = cell.first_unfinished_frame();
-  if (from_frame > end) from_frame.reset();  // The cell was made anew.
+  if (from_frame > end) from_frame.reset();  // The cell was recreated.
   FrameNumber next = std::max({from_frame.value_or(0), cell.resumable_from_frame(),
-                               end - std::min(end, from_frame ? kMostFrames : kFirstFrames)});
+                               end - std::min(end, from_frame ? kMaxFrames : kInitialFrames)});
 
   CtlJson results = CtlJson::array();
   if (next < end) {
@@ -45,7 +45,7 @@ StatusOr<CtlJson> PageData::Frames(const std::string& cell_id,
           next = result.frame() + 1;
           return next < end ? OkStatus() : absl::CancelledError();
         });
-    // After OUT_OF_RANGE, the next request starts where the history does by then.
+    // OUT_OF_RANGE is no error here: the next request starts at the oldest frame still stored.
     if (next < end && !absl::IsDeadlineExceeded(status) && !absl::IsOutOfRange(status))
       return status;
   }

@@ -1,14 +1,14 @@
-// What the web page asks for, as JSON, fetched from the server for each request. Thread-safe.
+// Fetches the web page's data from the server on each request, and returns it as JSON. Thread-safe.
 #pragma once
 
 #include <map>
 #include <memory>
-#include <mutex>
 #include <optional>
 #include <string>
 
 #include "client/cell_client.h"
 #include "client/ctl/json.h"
+#include "lib/base/mutex.h"
 
 namespace noma {
 
@@ -23,12 +23,13 @@ class PageData {
   StatusOr<CtlJson> Decisions(const std::string& cell_id, int limit);
 
  private:
-  // For the whole server if `cell_id` is empty.
-  StatusOr<std::shared_ptr<CellClient>> ClientFor(const std::string& cell_id);
+  // Returns a cached client. With an empty `cell_id`, it is one for ListCells.
+  StatusOr<std::shared_ptr<CellClient>> ClientFor(const std::string& cell_id)
+      ABSL_LOCKS_EXCLUDED(mutex_);
 
   const ConnectionOptions connection_;
-  std::mutex mutex_;
-  std::map<std::string, std::shared_ptr<CellClient>> clients_;
+  Mutex mutex_;
+  std::map<std::string, std::shared_ptr<CellClient>> clients_ ABSL_GUARDED_BY(mutex_);
 };
 
 }  // namespace noma

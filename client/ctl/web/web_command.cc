@@ -21,11 +21,11 @@ using httplib::Response;
 constexpr const char* kLoopback = "127.0.0.1";
 constexpr int kDefaultWebPort = 9465;
 
-// cpp-httplib compresses the types that it knows at a level that takes far longer than loopback
-// does, and it does not know them with a charset.
+// The charset turns compression off: cpp-httplib compresses only the exact types that it knows, and
+// that takes far longer than sending the data over loopback.
 constexpr const char* kJsonType = "application/json; charset=utf-8";
 
-void Refuse(int http_status, const std::string& cause, Response& response) {
+void SendError(int http_status, const std::string& cause, Response& response) {
   response.status = http_status;
   response.set_content(JsonLine({{"error", cause}}), kJsonType);
 }
@@ -37,13 +37,13 @@ int HttpStatusOf(const Status& status) {
   return 503;
 }
 
-void Reply(const StatusOr<CtlJson>& json, Response& response) {
-  if (!json.ok()) return Refuse(HttpStatusOf(json.status()), MessageOf(json.status()), response);
+void SendJson(const StatusOr<CtlJson>& json, Response& response) {
+  if (!json.ok()) return SendError(HttpStatusOf(json.status()), MessageOf(json.status()), response);
   response.set_content(JsonLine(*json), kJsonType);
 }
 
-// Another site can point its own name at 127.0.0.1, and its scripts could then read our answers.
-// The port may be any, since a tunnel can change it.
+// Prevents DNS rebinding, in which another site resolves its name to 127.0.0.1 so that its scripts
+// can read the responses. Any port is allowed, since a tunnel can change it.
 bool IsLoopbackHost(const std::string& header) {
   const size_t colon = header.rfind(':');
   const bool has_port = colon != std::string::npos &&
@@ -52,13 +52,13 @@ bool IsLoopbackHost(const std::string& header) {
   return name == kLoopback || name == "localhost" || name == "[::1]";
 }
 
-httplib::Server::HandlerResponse Screen(const Request& request, Response& response) {
+httplib::Server::HandlerResponse FilterRequest(const Request& request, Response& response) {
   if (request.get_header_value_count("Host") != 1 ||
       !IsLoopbackHost(request.get_header_value("Host"))) {
-    Refuse(403, "the Host header must be 127.0.0.1 or localhost", response);
+    SendError(403, "the Host header must be 127.0.0.1 or localhost", response);
   } else if (request.method != "GET" && request.method != "HEAD") {
     response.set_header("Allow", "GET, HEAD");
-    Refuse(405, "this page is read-only", response);
+    SendError(405, "this page is read-only", response);
   } else {
     return httplib::Server::HandlerResponse::Unhandled;
   }
@@ -74,7 +74,7 @@ void ServeFile(const Request& request, Response& response) {
   const std::string name = request.path == "/" ? "index.html" : request.path.substr(1);
   const auto type = types.find(name.substr(std::min(name.rfind('.'), name.size())));
   const std::optional<std::string_view> text = FindEmbeddedFile(name);
-  if (!text || type == types.end()) return Refuse(404, "there is no such page", response);
+  if (!text || type == types.end()) return SendError(404, "there is no such page", response);
   response.set_content(text->data(), text->size(), type->second);
 }
 
@@ -98,25 +98,26 @@ StatusOr<CtlJson> FetchPartOfCell(const Request& request, PageData& data) {
 }
 
 void AddRoutes(httplib::Server& http, PageData& data) {
-  http.set_pre_routing_handler(Screen);
+  http.set_pre_routing_handler(FilterRequest);
   http.set_default_headers(
       {{"Content-Security-Policy", "default-src 'self'; frame-ancestors 'none'"},
        {"Cross-Origin-Resource-Policy", "same-origin"},
        {"X-Content-Type-Options", "nosniff"},
        {"Cache-Control", "no-store"}});
-  http.Get("/api/cells",
-           [&](const Request& /*request*/, Response& response) { Reply(data.Cells(), response); });
+  http.Get("/api/cells", [&](const Request& /*request*/, Response& response) {
+    SendJson(data.Cells(), response);
+  });
   http.Get("/api/cells/([^/]{1,63})/(frames|devices|decisions)",
            [&](const Request& request, Response& response) {
-             Reply(FetchPartOfCell(request, data), response);
+             SendJson(FetchPartOfCell(request, data), response);
            });
   http.Get("/[^/]{0,63}", ServeFile);
 }
 
-// Returns the port. Without --port, any will do if the usual one is taken.
+// Returns the port. Without --port, it picks a free one if the default is in use.
 StatusOr<int> Bind(httplib::Server& http, std::optional<int> wanted_port) {
   NOMA_RETURN_IF_ERROR(CheckRange("--port", wanted_port, 0, UINT16_MAX));
-  // The library's default, SO_REUSEPORT, would let two programs share a port without a word.
+  // The library's default, SO_REUSEPORT, would silently let two programs share a port.
   http.set_socket_options([](socket_t socket) {
     const int yes = 1;
     setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof(yes));
@@ -135,7 +136,7 @@ Status ServePage(const CtlOptions& options, std::optional<int> wanted_port) {
   std::signal(SIGPIPE, SIG_IGN);
   NOMA_RETURN_IF_ERROR(StartCtl(options));
   ConnectionOptions connection = options.connection;
-  // The page should soon say that a silent server is gone.
+  // A short timeout, so that the page quickly reports an unresponsive server.
   connection.timeout_seconds = std::min(connection.timeout_seconds, 5.0);
   NOMA_RETURN_IF_ERROR(CellClient::Connect(connection).status());
   PageData data(connection);
@@ -143,8 +144,8 @@ Status ServePage(const CtlOptions& options, std::optional<int> wanted_port) {
   httplib::Server http;
   AddRoutes(http, data);
   http.set_tcp_nodelay(true);
-  // A kept connection holds a thread, and would leave a refused request's body to be read as the
-  // next.
+  // No keep-alive: an idle connection occupies a thread, and the unread body of a refused request
+  // would be parsed as the next request.
   http.set_keep_alive_max_count(1);
   http.set_keep_alive_timeout(1);
   NOMA_ASSIGN_OR_RETURN(const int port, Bind(http, wanted_port));

@@ -1,6 +1,7 @@
 // The JSON calls of noma-ctl web.
 
-// Longer than noma-ctl waits for the scheduler, so that the page blames the right one.
+// Longer than noma-ctl's own timeout, so that a slow scheduler is not reported as noma-ctl's
+// failure.
 const TIMEOUT_MS = 20000;
 
 export class ApiError extends Error {
@@ -39,6 +40,6 @@ export const getCells = () => get("api/cells");
 export const getDevices = (cellId, limit) => ofCell(cellId, `devices?limit=${limit}`);
 export const getDecisions = (cellId, limit) => ofCell(cellId, `decisions?limit=${limit}`);
 
-// With a `from` of null, the latest frames.
+// If `from` is null, fetches the latest frames.
 export const getFrames = (cellId, from) =>
   ofCell(cellId, from === null ? "frames" : `frames?from=${from}`);

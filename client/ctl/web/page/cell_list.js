@@ -6,7 +6,7 @@ import { LOSS, NSD, sparkline } from "./time_chart.js";
 
 const SPARKLINE_POINTS = 40;
 const list = byId("cell-list");
-// Links outlive a poll, so that they keep the focus and a click is not lost.
+// Links are reused across polls, so that they keep the focus and no click is lost.
 let links = new Map();
 
 function trends({ history, recent }) {
@@ -44,7 +44,7 @@ export function showCellList(cells, chosenId) {
   setChildren(list, [...links.values()]);
 }
 
-// Only these need their frames, which bounds the calls of a poll however many cells there are.
+// Frames are fetched only for these cells, which limits the calls in a poll.
 export function cellsInSight() {
   const view = list.getBoundingClientRect();
   return [...links.keys()].filter((id) => {

@@ -30,7 +30,7 @@ function facts({ config, pending_config, device_count, agent_device_count }) {
 export class CellView {
   #tracked = null;
   #isPaused = false;
-  // What is on show, kept for a resize while paused.
+  // The displayed data, kept to redraw it after a resize while paused.
   #shown = null;
   #grid = new SlotGrid({ onShow: showGroup, onChoose: () => this.#setPaused(true) });
 
@@ -64,7 +64,7 @@ export class CellView {
       getDevices(tracked.cell.cell_id, byId("device-count").value),
     ]);
     if (tracked !== this.#tracked || (this.#isPaused && this.#shown)) return;
-    // The next list of cells reports a lost connection, and the last data stay on show.
+    // Keep showing the last data. The next poll of the cell list reports a lost connection.
     if (this.#shown && [decisions, devices].some(({ reason }) => reason?.isConnectionLoss)) return;
 
     const { cell, history, recent, framesError } = tracked;

@@ -1,4 +1,4 @@
-// Says whether the page is live, when the connection was lost, and that it came back.
+// Shows whether the page is live, when the connection was lost, and when it was restored.
 
 import { byId, setText } from "./dom.js";
 import { clock, duration } from "./format.js";
@@ -19,7 +19,7 @@ export function showConnected(address) {
   setText(byId("server-address"), address);
   showStatus("up", "Connected");
   if (lostAt === null) return;
-  // It stays until dismissed, for whoever was not looking.
+  // The notice stays until it is dismissed, so that a short outage is not missed.
   showBanner(
     `The connection came back at ${clock(Date.now())}, after ${duration(Date.now() - lostAt)}.`,
   );

@@ -1,4 +1,4 @@
-// Numbers and names as people read them. An absent value is a dash.
+// Formats numbers and names for display. An absent value is shown as a dash.
 
 const ABSENT = "–";
 

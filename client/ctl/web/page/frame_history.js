@@ -32,7 +32,7 @@ export class FrameHistory {
     const { results, next_frame } = await getFrames(cell.cell_id, from);
     this.#nextFrame = next_frame;
     if (results.length === 0) return;
-    // A restart can take the cell back, and the new results then replace the old.
+    // After a restart the cell may repeat frames, and the new results then replace the old.
     const older = this.#frames.filter(({ frame }) => frame < results[0].frame);
     const oldestKept = results.at(-1).frame - KEPT_FRAMES;
     this.#frames = [...older, ...results.map(summarise)].filter(({ frame }) => frame > oldestKept);

@@ -8,7 +8,7 @@ const MARGIN = { left: 42, right: 2, top: 2, bottom: 34 };
 const MIN_COLUMNS = 10;
 const DIGIT_WIDTH = 7;
 
-// y() cuts at the ends of the span, so a group outside it has no height.
+// y() clamps to the span, so a group outside it has zero height.
 export function gridScale({ width, height }, columns, firstPrb, endPrb) {
   const bottom = height - MARGIN.bottom;
   const columnWidth = (width - MARGIN.left - MARGIN.right) / Math.max(columns, MIN_COLUMNS);
@@ -50,7 +50,7 @@ export function slotAxis({ x, bottom, columnWidth }, decisions, config) {
 
 export function frameAxis({ x, bottom, width }, decisions) {
   const axis = svg("g", {}, label(MARGIN.left - 7, bottom + 29, "end", "frame"));
-  // From the right, so that the frame cut short at the left is the one that loses its label.
+  // Labels are placed from the right, so that only the partial frame at the left can lack one.
   let freeUntilX = width;
   for (let column = decisions.length - 1; column >= 0; column--) {
     const { frame } = decisions[column];

@@ -4,7 +4,7 @@ import { byId, html, setChildren, setText } from "./dom.js";
 import { counted, hexId, number, resourceName } from "./format.js";
 import { orderColour } from "./order_colours.js";
 
-// What is left of the others, and the noise, when the member's turn comes.
+// The interference plus noise at the time that the member is decoded.
 const interferenceDb = (grant) => grant.received_db - grant.sinr_db;
 
 function place({ decision, group }, config) {

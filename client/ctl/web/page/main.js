@@ -21,7 +21,7 @@ const chosenId = () => location.hash.slice(1);
 function track(cell) {
   seenIds.add(cell.cell_id);
   const known = cells?.get(cell.cell_id);
-  // Another uid is another cell under the same id.
+  // A different uid means that the cell was recreated.
   if (known?.cell.uid !== cell.uid) return new TrackedCell(cell);
   known.update(cell);
   return known;

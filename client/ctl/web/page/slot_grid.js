@@ -25,8 +25,8 @@ function bands(members) {
 
 const isRetransmission = (grant) => grant.transmission > 0;
 
-// Above 0 if group `a` is the better example of NOMA. A retransmission makes a poor one: it needs
-// only the SINR that its block still lacks, so its power is out of step with its place.
+// Positive if group `a` illustrates NOMA better. Retransmissions rank low: one needs only the SINR
+// that its block still lacks, so its power does not match its place in the decoding order.
 const compareAsExamples = (a, b) =>
   b.grants.some(isRetransmission) - a.grants.some(isRetransmission) ||
   a.grants.length - b.grants.length ||
@@ -37,7 +37,7 @@ export class SlotGrid {
   #span = byId("prb-span");
   #config = null;
   #decisions = [];
-  // Of the groups in sight, by time and then by PRB: {decision, group, box}.
+  // One {decision, group, box} for each visible group, by time and then by PRB.
   #tiles = [];
   #userChoice = null;
   #chosen = null;

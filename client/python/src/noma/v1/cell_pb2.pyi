@@ -18,33 +18,35 @@ class _ChargeEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTyp
     DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
     CHARGE_UNSPECIFIED: _Charge.ValueType  # 0
     CHARGE_CHOICE: _Charge.ValueType  # 1
-    """For one slot at the chosen power in each frame, served or not. This is the paper's rule. Sending
-    again after a decode failure costs another slot. In an NR cell an agent's choice pays ahead for
-    that much energy, and grants beyond it are charged as they come.
+    """In each frame, deduct the energy of one slot at the chosen power, whether or not the device is
+    served. This is the paper's rule. A retransmission after a decode failure costs another slot.
+    In an NR cell, that energy is deducted in advance for an agent's choice, and grants that use
+    more are deducted as they are made.
     """
 
     CHARGE_GRANT: _Charge.ValueType  # 2
-    """For each grant, at the granted power."""
+    """Deduct the energy of each grant, at the granted power."""
 
 class Charge(_Charge, metaclass=_ChargeEnumTypeWrapper):
-    """When a battery pays."""
+    """When energy is deducted from a device's battery."""
     pass
 
 CHARGE_UNSPECIFIED: Charge.ValueType  # 0
 CHARGE_CHOICE: Charge.ValueType  # 1
-"""For one slot at the chosen power in each frame, served or not. This is the paper's rule. Sending
-again after a decode failure costs another slot. In an NR cell an agent's choice pays ahead for
-that much energy, and grants beyond it are charged as they come.
+"""In each frame, deduct the energy of one slot at the chosen power, whether or not the device is
+served. This is the paper's rule. A retransmission after a decode failure costs another slot.
+In an NR cell, that energy is deducted in advance for an agent's choice, and grants that use
+more are deducted as they are made.
 """
 
 CHARGE_GRANT: Charge.ValueType  # 2
-"""For each grant, at the granted power."""
+"""Deduct the energy of each grant, at the granted power."""
 
 global___Charge = Charge
 
 
 class CellConfig(google.protobuf.message.Message):
-    """How a cell works. An absent field takes the default that its comment gives."""
+    """A cell's settings. An absent field takes the default given in its comment."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     POLICY_FIELD_NUMBER: builtins.int
     SLOTS_PER_FRAME_FIELD_NUMBER: builtins.int
@@ -66,72 +68,90 @@ class CellConfig(google.protobuf.message.Message):
     DECISION_BUDGET_SECONDS_FIELD_NUMBER: builtins.int
     NR_FIELD_NUMBER: builtins.int
     policy: typing.Text
-    """The scheduling policy; "bms" by default. An unknown name is refused with the list of names."""
+    """The name of the scheduling policy; "bms" by default. The error for an unknown name lists the
+    valid names.
+    """
 
     slots_per_frame: builtins.int
-    """10 by default."""
+    """The number of slots in a frame; 10 by default."""
 
     frames_per_round: builtins.int
-    """20 by default. Round r holds frames r * frames_per_round and up. It cannot be updated."""
+    """The number of frames in a round; 20 by default. Round r starts at frame r * frames_per_round.
+    It cannot be updated.
+    """
 
     resource_blocks: builtins.int
-    """RBs in a slot; 1 by default."""
+    """The number of RBs in a slot; 1 by default."""
 
     max_group: builtins.int
-    """The most devices that share one RB; 2 by default."""
+    """The maximum number of devices that share one RB; 2 by default."""
 
     rb_bandwidth_hz: builtins.float
-    """20000 by default. A packet needs the SINR 2^(bits / (rb_bandwidth_hz * slot_seconds)) - 1."""
+    """The bandwidth of one RB; 20000 by default. A packet requires an SINR of 2^(bits /
+    (rb_bandwidth_hz * slot_seconds)) - 1.
+    """
 
     slot_seconds: builtins.float
-    """1 by default, as in the paper. It sets rates and energies; the RAN sets the pace."""
+    """The length of a slot; 1 by default, as in the paper. It is used only to compute rates and
+    energies. The server has no slot clock: time advances when the RAN sends a report.
+    """
 
     reference_power_dbm: builtins.float
-    """The transmit power at which reported SNRs hold; 23 by default."""
+    """The transmit power to which reported SNRs are normalised; 23 by default."""
 
     grant_lead_slots: builtins.int
-    """A report for slot s decides slot s + grant_lead_slots; 0 by default. No packet outlives its
-    frame, so the first grant_lead_slots slots of each frame carry no grants.
+    """The delay from a report to its grants: the report for slot s decides slot s + grant_lead_slots;
+    0 by default. Packets expire at the end of their frame, so the first grant_lead_slots slots of
+    each frame have no grants.
     """
 
     report_hold_slots: builtins.int
-    """A device's SNR is used for this many slots after the one it came in; 0 by default."""
+    """The number of slots for which an SNR stays valid after the slot that reported it; 0 by default."""
 
     sinr_margin_db: builtins.float
-    """Added to the SINR that each packet needs; 0 by default."""
+    """A margin added to the SINR that each packet requires; 0 by default."""
 
     min_power_dbm: builtins.float
-    """A device that cannot reach this power stays silent. No minimum by default."""
+    """The lowest transmit power. A device that cannot reach it does not transmit. No minimum by
+    default.
+    """
 
     power_step_db: builtins.float
-    """Powers are multiples of this, in dBm, and choices are rounded down. 0, the default, allows any."""
+    """The step between transmit powers: a power in dBm is rounded down to a multiple of this. With 0,
+    the default, any power is allowed.
+    """
 
     @property
     def device_defaults(self) -> global___DeviceConfig:
-        """For devices that only the RAN has mentioned, and for fields that a registration leaves out."""
+        """The configuration of devices that no agent has registered. It also supplies the fields that a
+        registration leaves out.
+        """
         pass
     default_power_dbm: builtins.float
-    """The power of a device with a packet and no choice. By default it is one level if the battery
-    is limited, and otherwise the top level.
+    """The transmit power of a device that has a packet but no chosen power. By default it is power
+    level 1 if the battery is limited, and otherwise the highest level.
     """
 
     charge: global___Charge.ValueType
-    """CHARGE_CHOICE by default."""
+    """When energy is deducted from a battery; CHARGE_CHOICE by default."""
 
     seed: builtins.int
-    """For policies that draw at random; 0 by default."""
+    """The seed for randomised policies; 0 by default."""
 
     decision_budget_seconds: builtins.float
-    """A slower decision is still returned, and counted as an overrun; 0.001 by default."""
+    """The time allowed for a decision; 0.001 by default. A slower decision is still returned, and is
+    counted as an overrun in the metrics.
+    """
 
     @property
     def nr(self) -> global___NrConfig:
-        """Present for an NR cell. A cell keeps its kind for life. Releases before 1.1 ignore this field
-        and make the paper's cell, so look for it in the response.
+        """Present for an NR cell. A cell's kind cannot be changed. Releases before 1.1 ignore this field
+        and create the paper's cell, so check that the response has it.
 
-        An NR cell fills in slots_per_frame, slot_seconds, resource_blocks and rb_bandwidth_hz itself.
-        It has no use for report_hold_slots and sinr_margin_db. Its grant lead crosses frames, and is at
-        most 128 slots, and less than a round and than the delay budget.
+        An NR cell derives slots_per_frame, slot_seconds, resource_blocks and rb_bandwidth_hz from
+        `nr`, and does not use report_hold_slots or sinr_margin_db. Its grant lead may cross a frame
+        boundary. The lead must be at most 128 slots, and shorter than both a round and the delay
+        budget.
         """
         pass
     def __init__(self,
@@ -195,7 +215,9 @@ class CellConfig(google.protobuf.message.Message):
 global___CellConfig = CellConfig
 
 class NrConfig(google.protobuf.message.Message):
-    """The carrier and the rules of an NR cell. An absent field takes the default that its comment gives."""
+    """The carrier and scheduling settings of an NR cell. An absent field takes the default given in its
+    comment.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     SUBCARRIER_SPACING_KHZ_FIELD_NUMBER: builtins.int
     PRBS_FIELD_NUMBER: builtins.int
@@ -211,48 +233,59 @@ class NrConfig(google.protobuf.message.Message):
     MIN_MCS_FIELD_NUMBER: builtins.int
     FEEDBACK_TIMEOUT_SLOTS_FIELD_NUMBER: builtins.int
     subcarrier_spacing_khz: builtins.int
-    """15, 30, 60 or 120; 30 by default. It cannot be updated."""
+    """The subcarrier spacing: 15, 30, 60 or 120; 30 by default. It cannot be updated."""
 
     prbs: builtins.int
-    """Physical resource blocks that the cell may grant, from 1 to 275; 51 by default."""
+    """The number of physical resource blocks (PRBs) that the cell may grant, from 1 to 275; 51 by
+    default.
+    """
 
     tdd_pattern: typing.Text
-    """Letters D, S and U, such as "DDDSU", that repeat from frame 0, slot 0. Only U slots get grants.
-    Empty, the default, is FDD.
+    """The slot types, as the letters D (downlink), S (special) and U (uplink), such as "DDDSU". The
+    pattern repeats from frame 0, slot 0, and only U slots get grants. Empty, the default, means
+    FDD.
     """
 
     half_slots: builtins.bool
-    """Also allow groups on symbols 0 to 6 and 7 to 13; false by default."""
+    """Whether a group may also occupy half a slot, symbols 0 to 6 or 7 to 13; false by default."""
 
     dmrs_symbols: builtins.int
-    """1, the default, gives 4 DMRS ports, and 2 gives 8. max_group cannot exceed the ports."""
+    """The number of DMRS symbols: 1, the default, gives 4 DMRS ports, and 2 gives 8. max_group cannot
+    exceed the number of ports.
+    """
 
     mcs_table: builtins.int
-    """1 (up to 64QAM, the default), 2 (256QAM) or 3 (low rates): TS 38.214, tables 5.1.3.1-1 to -3."""
+    """The MCS table: 1 (up to 64QAM, the default), 2 (256QAM) or 3 (low rates). These are tables
+    5.1.3.1-1 to -3 of TS 38.214.
+    """
 
     max_transmissions: builtins.int
-    """Of one transport block, from 1 to 16; 4 by default."""
+    """The maximum number of transmissions of one transport block, from 1 to 16; 4 by default."""
 
     delay_budget_slots: builtins.int
-    """A packet must be decoded in slots before its arrival plus this; 60 by default."""
+    """A packet that arrives in slot s must be decoded in a slot before s + delay_budget_slots; 60 by
+    default.
+    """
 
     max_grants_per_slot: builtins.int
-    """What the PDCCH can carry. No limit by default."""
+    """The maximum number of grants in a slot, which models the PDCCH's capacity. No limit by default."""
 
     sic_residual: builtins.float
-    """The share of a decoded signal's power that cancellation leaves, from 0 to 1; 0.01 by default.
-    It is a first guess: the cell learns the true one from CRC feedback.
+    """The fraction of a decoded signal's power that remains after cancellation, from 0 to 1; 0.01 by
+    default. This is the initial estimate, which the cell refines from CRC feedback.
     """
 
     power_range_db: builtins.float
-    """How far a policy whose name ends in "-power" may lower a device's power. No limit by default."""
+    """The most by which a policy whose name ends in "-power" may lower a device's power. No limit by
+    default.
+    """
 
     min_mcs: builtins.int
-    """No grant has a lower MCS; 0 by default."""
+    """The lowest MCS index that may be granted; 0 by default."""
 
     feedback_timeout_slots: builtins.int
-    """A grant with no feedback this many slots after its own frees its HARQ process, and its packets
-    count as lost. From 1 to 10000; 80 by default.
+    """The number of slots after a granted slot for which the cell waits for its CRC result, from 1 to
+    10000; 80 by default. After that the HARQ process is freed and its packets count as lost.
     """
 
     def __init__(self,
@@ -302,22 +335,23 @@ class NrConfig(google.protobuf.message.Message):
 global___NrConfig = NrConfig
 
 class DeviceConfig(google.protobuf.message.Message):
-    """A device's battery and radio."""
+    """A device's energy and power limits."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     BATTERY_J_FIELD_NUMBER: builtins.int
     MAX_POWER_DBM_FIELD_NUMBER: builtins.int
     POWER_LEVELS_FIELD_NUMBER: builtins.int
     battery_j: builtins.float
-    """Energy for one round. Unlimited by default."""
+    """The energy available in each round. Unlimited by default."""
 
     max_power_dbm: builtins.float
-    """Any higher choice is cut to this. No cap by default."""
+    """The highest transmit power. A higher choice is reduced to this. No limit by default."""
 
     power_levels: builtins.int
-    """An agent chooses a level from 0 (silent) to power_levels; 3 by default. Level l spends
-    l / power_levels of the full battery in one slot. With an unlimited battery it is that share, in
-    watts, of max_power_dbm, or else of the reference power. In an NR cell the level's share of the
-    battery is also the most that the frame's new data may use.
+    """The highest power level; 3 by default. An agent chooses a level from 0 (no transmission) to
+    power_levels. Level l is the power that uses l / power_levels of the full battery in one slot.
+    With an unlimited battery, it is that fraction, in watts, of max_power_dbm or, without one, of
+    the reference power. In an NR cell, the same fraction of the battery also limits the energy
+    spent on new data in the frame.
     """
 
     def __init__(self,
@@ -337,15 +371,15 @@ class DeviceConfig(google.protobuf.message.Message):
 global___DeviceConfig = DeviceConfig
 
 class SlotTime(google.protobuf.message.Message):
-    """A slot's place in time."""
+    """Identifies a slot."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FRAME_FIELD_NUMBER: builtins.int
     SLOT_FIELD_NUMBER: builtins.int
     frame: builtins.int
-    """At most 2^64 - 2^32."""
+    """The frame number, at most 2^64 - 2^32."""
 
     slot: builtins.int
-    """Within the frame."""
+    """The slot number within the frame."""
 
     def __init__(self,
         *,
@@ -356,7 +390,7 @@ class SlotTime(google.protobuf.message.Message):
 global___SlotTime = SlotTime
 
 class Cell(google.protobuf.message.Message):
-    """A cell as it is now."""
+    """The current state of a cell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     CONFIG_FIELD_NUMBER: builtins.int
@@ -369,42 +403,46 @@ class Cell(google.protobuf.message.Message):
     LAST_REPORT_FIELD_NUMBER: builtins.int
     UID_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """1 to 63 letters, digits, '-', '_' and '.', starting with a letter or a digit."""
+    """The cell's name: 1 to 63 letters, digits, '-', '_' and '.', starting with a letter or a digit."""
 
     @property
     def config(self) -> global___CellConfig:
-        """In force, with the defaults filled in."""
+        """The configuration in use, with the defaults filled in."""
         pass
     @property
     def pending_config(self) -> global___CellConfig:
-        """Present while an update waits for the next frame."""
+        """The configuration that takes effect at the next frame. Present only while an update is pending."""
         pass
     device_count: builtins.int
-    """Registered, or mentioned by the RAN."""
+    """The number of devices that an agent has registered or the RAN has reported."""
 
     agent_device_count: builtins.int
-    """Registered by an agent."""
+    """The number of devices that an agent has registered."""
 
     next_frame: builtins.int
-    """The first frame that has not begun, and so the first that a choice can still reach. In an NR
-    cell a frame begins when its first slot is decided, a grant lead before it is reported.
+    """The first frame that has not begun, which is the earliest that ChoosePowers can still affect.
+    In an NR cell a frame begins when its first slot is decided, which is grant_lead_slots before
+    that slot is reported.
     """
 
     first_unfinished_frame: builtins.int
-    """The first frame that has not ended. In the paper's cell that is next_frame, or one less while a
-    frame is open.
+    """The first frame that has not ended. In the paper's cell this is next_frame - 1 while a frame is
+    in progress, and otherwise next_frame.
     """
 
     resumable_from_frame: builtins.int
-    """The earliest from_frame that WatchFrames accepts; older results have left the history."""
+    """The earliest from_frame that WatchFrames accepts. Older results have been deleted."""
 
     @property
     def last_report(self) -> global___SlotTime:
-        """The report that may be repeated. Absent before the first."""
+        """The slot of the latest report, which is the only one that may be repeated. Absent before the
+        first report.
+        """
         pass
     uid: typing.Text
-    """Drawn when the cell is created, and kept by restarts, export and import. It tells a cell from an
-    earlier one with the same id. Empty from releases before 1.1.
+    """A random id, assigned when the cell is created and preserved by restarts, export and import. It
+    distinguishes this cell from an earlier one with the same cell_id. Releases before 1.1 leave it
+    empty.
     """
 
     def __init__(self,

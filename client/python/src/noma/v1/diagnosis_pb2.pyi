@@ -25,30 +25,32 @@ class _LossReasonEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._Enu
     """The cell had no SNR for the device while the packet waited."""
 
     LOSS_REASON_WEAK_CHANNEL: _LossReason.ValueType  # 3
-    """Even alone and at full power, its SNR would not have carried the packet in time. Full power is
-    the cell's reference power, or the device's max_power_dbm if that is higher.
+    """The SNR was too low to deliver the packet in time, even at full power and with no interference.
+    Full power is the cell's reference power, or the device's max_power_dbm if that is higher.
     """
 
     LOSS_REASON_LOW_POWER: _LossReason.ValueType  # 4
-    """The device was silent, or its power was too low where full power would have done."""
+    """Full power would have been enough, but the device's power was lower, or it did not transmit."""
 
     LOSS_REASON_EMPTY_BATTERY: _LossReason.ValueType  # 5
-    """The same, because of its battery."""
+    """As LOSS_REASON_LOW_POWER, where the cause was too little energy in the battery."""
 
     LOSS_REASON_DECODE_FAILURES: _LossReason.ValueType  # 6
-    """The RAN reported failed grants. This includes the pauses of a device that keeps failing."""
+    """The RAN reported that grants failed to decode. This includes packets that expire while the cell
+    is backing off from a device that keeps failing.
+    """
 
     LOSS_REASON_NO_FEEDBACK: _LossReason.ValueType  # 7
-    """NR cells: CRC results did not come in time."""
+    """NR cells only: CRC results did not arrive in time."""
 
     LOSS_REASON_SHORT_DEADLINE: _LossReason.ValueType  # 8
-    """The deadline left no slot that could be granted or, in an NR cell, too few for the data."""
+    """No slot could be granted before the deadline or, in an NR cell, too few for the packet's size."""
 
     LOSS_REASON_CROWDED_OUT: _LossReason.ValueType  # 9
-    """It could have been served alone, and other devices got the resources."""
+    """The packet could have been served, but the resources were granted to other devices."""
 
     LOSS_REASON_REMOVED: _LossReason.ValueType  # 10
-    """The device was removed from the cell. Only a cell's totals have this one."""
+    """The device was removed from the cell. This appears only in a cell's totals."""
 
 class LossReason(_LossReason, metaclass=_LossReasonEnumTypeWrapper):
     """Why a packet was lost."""
@@ -62,44 +64,46 @@ LOSS_REASON_NO_CHANNEL_REPORT: LossReason.ValueType  # 2
 """The cell had no SNR for the device while the packet waited."""
 
 LOSS_REASON_WEAK_CHANNEL: LossReason.ValueType  # 3
-"""Even alone and at full power, its SNR would not have carried the packet in time. Full power is
-the cell's reference power, or the device's max_power_dbm if that is higher.
+"""The SNR was too low to deliver the packet in time, even at full power and with no interference.
+Full power is the cell's reference power, or the device's max_power_dbm if that is higher.
 """
 
 LOSS_REASON_LOW_POWER: LossReason.ValueType  # 4
-"""The device was silent, or its power was too low where full power would have done."""
+"""Full power would have been enough, but the device's power was lower, or it did not transmit."""
 
 LOSS_REASON_EMPTY_BATTERY: LossReason.ValueType  # 5
-"""The same, because of its battery."""
+"""As LOSS_REASON_LOW_POWER, where the cause was too little energy in the battery."""
 
 LOSS_REASON_DECODE_FAILURES: LossReason.ValueType  # 6
-"""The RAN reported failed grants. This includes the pauses of a device that keeps failing."""
+"""The RAN reported that grants failed to decode. This includes packets that expire while the cell
+is backing off from a device that keeps failing.
+"""
 
 LOSS_REASON_NO_FEEDBACK: LossReason.ValueType  # 7
-"""NR cells: CRC results did not come in time."""
+"""NR cells only: CRC results did not arrive in time."""
 
 LOSS_REASON_SHORT_DEADLINE: LossReason.ValueType  # 8
-"""The deadline left no slot that could be granted or, in an NR cell, too few for the data."""
+"""No slot could be granted before the deadline or, in an NR cell, too few for the packet's size."""
 
 LOSS_REASON_CROWDED_OUT: LossReason.ValueType  # 9
-"""It could have been served alone, and other devices got the resources."""
+"""The packet could have been served, but the resources were granted to other devices."""
 
 LOSS_REASON_REMOVED: LossReason.ValueType  # 10
-"""The device was removed from the cell. Only a cell's totals have this one."""
+"""The device was removed from the cell. This appears only in a cell's totals."""
 
 global___LossReason = LossReason
 
 
 class LossCount(google.protobuf.message.Message):
-    """Lost packets with one reason."""
+    """The number of packets lost for one reason."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     REASON_FIELD_NUMBER: builtins.int
     PACKETS_FIELD_NUMBER: builtins.int
     reason: global___LossReason.ValueType
-    """Never NONE."""
+    """The reason, which is never LOSS_REASON_NONE."""
 
     packets: builtins.int
-    """At least 1."""
+    """The number of packets, at least 1."""
 
     def __init__(self,
         *,
@@ -110,7 +114,9 @@ class LossCount(google.protobuf.message.Message):
 global___LossCount = LossCount
 
 class DeviceStory(google.protobuf.message.Message):
-    """How one device has fared. "Recent" covers about its last 250 packets or transmissions."""
+    """One device's statistics, and the main reason for its losses. "Recent" means about the last 250
+    packets or transmissions.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
     OFFERED_FIELD_NUMBER: builtins.int
@@ -129,60 +135,69 @@ class DeviceStory(google.protobuf.message.Message):
     BATTERY_J_FIELD_NUMBER: builtins.int
     HAS_AGENT_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """As in the reports."""
+    """The device's id, as in the RAN's reports."""
 
     offered: builtins.int
-    """Packets that arrived. The paper's cell counts them when their frame ends."""
+    """The number of packets that arrived. The paper's cell counts them when their frame ends."""
 
     delivered: builtins.int
-    """In the paper's cell, those granted and not reported failed within 16 frames."""
+    """The number of packets delivered. In the paper's cell, those that were granted and not reported
+    as failed within 16 frames.
+    """
 
     lost: builtins.int
-    """The rest of `offered` is still waiting."""
+    """The number of packets lost. The other offered - delivered - lost packets are still waiting."""
 
     reason: global___LossReason.ValueType
-    """The commonest reason among its recent losses."""
+    """The most common reason among the device's recent losses."""
 
     shortfall_db: builtins.float
-    """For WEAK_CHANNEL and LOW_POWER: by how much its SNR fell short at the last such loss, at the
-    power that it could use then. If it was silent, at full power for WEAK_CHANNEL, and otherwise absent.
+    """For WEAK_CHANNEL and LOW_POWER: how far the SNR was below the required one at the last such
+    loss, at the power that the device could use then. If it could not transmit, this is computed
+    at full power for WEAK_CHANNEL, and is absent for LOW_POWER.
     """
 
     explanation: typing.Text
-    """A sentence or two for people, with the numbers and what to change. The wording may change."""
+    """A human-readable explanation, with the numbers and a suggested remedy. Do not parse it: the
+    wording may change.
+    """
 
     mean_delay_slots: builtins.float
-    """From a delivered packet's arrival to its last transmission: the recent mean. Absent until one
-    has been delivered.
+    """The mean delay of recent delivered packets, from arrival to last transmission. Absent until a
+    packet has been delivered.
     """
 
     max_delay_slots: builtins.int
-    """The longest of all."""
+    """The longest delay of any delivered packet."""
 
     snr_db: builtins.float
-    """The last one reported, at the reference power. Of several RBs, the best. Absent if none was."""
+    """The last reported SNR, at the reference power. If several RBs were reported, the best. Absent
+    if none has been reported.
+    """
 
     snr_age_slots: builtins.int
-    """Slots from that report to the cell's last. Absent also if the SNR dates from before a restart."""
+    """The number of slots from the report of snr_db to the cell's latest report. Absent if snr_db is,
+    or if it was reported before a restart.
+    """
 
     power_dbm: builtins.float
-    """Of its last grant, or the power that it could use if it has fallen short since. Absent if it was
-    silent, or neither has happened.
+    """The power of the device's last grant or, if it has had a shortfall since, the power that it
+    could use then. Absent if it could not transmit, or has had neither a grant nor a shortfall.
     """
 
     mcs: builtins.int
-    """NR cells: of its last grant."""
+    """NR cells only: the MCS index of the device's last grant."""
 
     bler: builtins.float
-    """The share of its recent first transmissions that failed. In the paper's cell, of all its recent
-    transmissions. Absent before the first.
+    """The block error rate of the device's recent first transmissions or, in the paper's cell, of all
+    its recent transmissions. Absent before the first transmission.
     """
 
     battery_j: builtins.float
-    """Left for this round. Absent if unlimited."""
+    """The energy left in this round. Absent if the battery is unlimited."""
 
     has_agent: builtins.bool
-    """An agent chooses its power."""
+    """Whether an agent chooses the device's power."""
 
     def __init__(self,
         *,
@@ -226,20 +241,20 @@ class DeviceStory(google.protobuf.message.Message):
 global___DeviceStory = DeviceStory
 
 class PastDecision(google.protobuf.message.Message):
-    """What was decided for one slot, in one form for both kinds of cell."""
+    """The decision for one slot, in a form that both kinds of cell share."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FRAME_FIELD_NUMBER: builtins.int
     SLOT_FIELD_NUMBER: builtins.int
     GROUPS_FIELD_NUMBER: builtins.int
     frame: builtins.int
-    """The frame of the slot below."""
+    """The frame of the slot that was decided."""
 
     slot: builtins.int
-    """As in SlotDecision and NrSlotDecision."""
+    """The slot that was decided, as in SlotDecision and NrSlotDecision."""
 
     @property
     def groups(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___PastGroup]:
-        """Empty for a slot with no grants."""
+        """The groups that were granted. Empty for a slot with no grants."""
         pass
     def __init__(self,
         *,
@@ -251,7 +266,9 @@ class PastDecision(google.protobuf.message.Message):
 global___PastDecision = PastDecision
 
 class PastGroup(google.protobuf.message.Message):
-    """The devices that shared a resource. In the paper's cell that is one RB, for all 14 symbols."""
+    """The devices that shared a resource. In the paper's cell a resource is one RB, shown as 14
+    symbols.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FIRST_PRB_FIELD_NUMBER: builtins.int
     PRB_COUNT_FIELD_NUMBER: builtins.int
@@ -259,20 +276,20 @@ class PastGroup(google.protobuf.message.Message):
     SYMBOL_COUNT_FIELD_NUMBER: builtins.int
     GRANTS_FIELD_NUMBER: builtins.int
     first_prb: builtins.int
-    """In the paper's cell, the RB."""
+    """The first PRB or, in the paper's cell, the RB."""
 
     prb_count: builtins.int
-    """At least 1."""
+    """The number of PRBs, at least 1."""
 
     first_symbol: builtins.int
-    """0 or 7."""
+    """The first OFDM symbol: 0 or 7."""
 
     symbol_count: builtins.int
-    """14 or 7."""
+    """The number of OFDM symbols: 14 or 7."""
 
     @property
     def grants(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___PastGrant]:
-        """In decoding order: the first suffers all the others."""
+        """The members, in decoding order. Each is decoded with the later ones as interference."""
         pass
     def __init__(self,
         *,
@@ -286,7 +303,7 @@ class PastGroup(google.protobuf.message.Message):
 global___PastGroup = PastGroup
 
 class PastGrant(google.protobuf.message.Message):
-    """One member of a group, as the cell planned it."""
+    """One member of a group, with the values that the scheduler expected."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
     POWER_DBM_FIELD_NUMBER: builtins.int
@@ -296,25 +313,25 @@ class PastGrant(google.protobuf.message.Message):
     MCS_FIELD_NUMBER: builtins.int
     TRANSMISSION_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """As in the reports."""
+    """The device's id, as in the RAN's reports."""
 
     power_dbm: builtins.float
-    """The power that it was told to send at."""
+    """The granted transmit power."""
 
     received_db: builtins.float
-    """Its expected power at the receiver, over the noise of the group's resource."""
+    """The expected received power, relative to the noise in the group's resource."""
 
     sinr_db: builtins.float
-    """Expected once the members before it are cancelled."""
+    """The expected SINR, after the earlier members have been cancelled."""
 
     bits: builtins.int
-    """The packet's size or, in an NR cell, the transport block's."""
+    """The size of the packet or, in an NR cell, of the transport block."""
 
     mcs: builtins.int
-    """NR cells only."""
+    """NR cells only: the MCS index."""
 
     transmission: builtins.int
-    """NR cells only: 0 for new data, and then one more for each retransmission."""
+    """NR cells only: 0 for new data, and n for the n-th retransmission."""
 
     def __init__(self,
         *,

@@ -13,11 +13,11 @@ import typing_extensions
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
 class NrSlotReport(google.protobuf.message.Message):
-    """All that the RAN learned in one slot. It decides the slot grant_lead_slots later.
+    """The RAN's input for one slot. The response is the decision for the slot grant_lead_slots later.
 
-    Slots and frames may be skipped. A report for the same slot as the last one gets the same decision
-    and changes nothing, whatever it holds. An older one gets FAILED_PRECONDITION. A device that the
-    cell does not know is added with the cell's defaults, unless only `feedback` names it.
+    Slots and frames may be skipped. A second report for the latest slot gets the same decision and
+    changes nothing, whatever its contents. A report for an earlier slot gets FAILED_PRECONDITION. An
+    unknown device is added with the cell's defaults, unless it appears only in `feedback`.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
@@ -30,13 +30,13 @@ class NrSlotReport(google.protobuf.message.Message):
     SETTINGS_FIELD_NUMBER: builtins.int
     ENDS_FRAME_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """On a stream it may be left empty after the first report."""
+    """The cell's id. On a stream it may be left empty after the first report."""
 
     frame: builtins.int
-    """Frames last 10 ms. At most 2^64 - 2^32; unwrap the SFN."""
+    """The number of the 10 ms frame, at most 2^64 - 2^32. It must not wrap around, so unwrap the SFN."""
 
     slot: builtins.int
-    """Below the frame's 10, 20, 40 or 80 slots."""
+    """The slot number within the frame, which has 10, 20, 40 or 80 slots."""
 
     @property
     def arrivals(self) -> global___NrBytes:
@@ -44,28 +44,32 @@ class NrSlotReport(google.protobuf.message.Message):
         pass
     @property
     def buffers(self) -> global___NrBytes:
-        """Buffer levels: what each device held after this slot's transmission, `arrivals` included and
-        HARQ buffers not. The cell subtracts what it has granted for later slots, and takes growth for a
-        new packet. Each device at most once.
+        """Buffer status: the bytes that each device had queued after this slot's transmission, including
+        `arrivals` and excluding HARQ buffers. The cell subtracts what it has already granted for later
+        slots, and treats an increase as a new packet. A device may appear at most once.
         """
         pass
     @property
     def channels(self) -> global___NrChannels:
-        """A device gets no grant before its first SNR."""
+        """SNR measurements. A device gets no grant until its first SNR has been reported."""
         pass
     @property
     def feedback(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.slot_pb2.DecodeFeedback]:
-        """CRC results, on grants for this slot or earlier ones, in any order. One that is repeated, or on
-        a grant that the cell does not know or has timed out, is counted and ignored. Leave
-        retry_power_dbm out.
+        """CRC results of grants for this slot or earlier ones, in any order. A duplicate, or a result for
+        a grant that is unknown or has timed out, is counted and otherwise ignored. Do not set
+        retry_power_dbm.
         """
         pass
     @property
     def settings(self) -> global___NrDeviceSettings:
-        """Applied before the rest, and stored with the frame. UpdateDevices does the same in a call."""
+        """Changes to devices' settings, as in UpdateDevices. They are applied before the rest of the
+        report, and stored when the frame ends.
+        """
         pass
     ends_frame: builtins.bool
-    """No more reports follow for this frame, so publish its result now. Implied in its last slot."""
+    """Set this if no more reports follow for this frame, so that its result is published now. It is
+    implied in the frame's last slot.
+    """
 
     def __init__(self,
         *,
@@ -84,17 +88,17 @@ class NrSlotReport(google.protobuf.message.Message):
 global___NrSlotReport = NrSlotReport
 
 class NrBytes(google.protobuf.message.Message):
-    """Sizes of packets or of buffers."""
+    """Packet sizes or buffer levels, by device."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     BYTES_FIELD_NUMBER: builtins.int
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Any numbers, such as RNTIs."""
+        """The devices. Any numbers may be used as ids, such as RNTIs."""
         pass
     @property
     def bytes(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """With headers; at most 2^30. A packet has at least 1."""
+        """The sizes, including headers; at most 2^30. A packet has at least 1 byte."""
         pass
     def __init__(self,
         *,
@@ -105,18 +109,19 @@ class NrBytes(google.protobuf.message.Message):
 global___NrBytes = NrBytes
 
 class NrChannels(google.protobuf.message.Message):
-    """Channel measurements. Each holds until the next replaces it."""
+    """Channel measurements. Each stays valid until the next one for the same device."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     SNR_DB_FIELD_NUMBER: builtins.int
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Each at most once."""
+        """The devices, each at most once."""
         pass
     @property
     def snr_db(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
-        """The SNR on one PRB with all of the cell's reference power in it, from -200 to 200:
-        measured SNR + 10 log10(PRBs) + reference_power_dbm - the power that the device sent at.
+        """The SNR that the device would have if it sent the cell's reference power on a single PRB, from
+        -200 to 200. Compute it as measured SNR + 10 log10(PRBs) + reference_power_dbm - the device's
+        transmit power in dBm.
         """
         pass
     def __init__(self,
@@ -128,7 +133,7 @@ class NrChannels(google.protobuf.message.Message):
 global___NrChannels = NrChannels
 
 class NrDeviceSettings(google.protobuf.message.Message):
-    """Changes to some devices. A column that is empty leaves that setting as it is."""
+    """Changes to the settings of some devices. An empty column leaves that setting unchanged."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     DELAY_BUDGET_SLOTS_FIELD_NUMBER: builtins.int
@@ -137,26 +142,28 @@ class NrDeviceSettings(google.protobuf.message.Message):
     RESET_FIELD_NUMBER: builtins.int
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Each at most once."""
+        """The devices, each at most once."""
         pass
     @property
     def delay_budget_slots(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """In place of the cell's, also for the packets already queued. Above the cell's grant_lead_slots,
-        and at most 1000000.
+        """Overrides the cell's delay budget, also for packets that are already queued. It must be greater
+        than the cell's grant_lead_slots, and at most 1000000.
         """
         pass
     @property
     def weights(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
-        """In overload, shares follow the weights. From 0.001 to 1000; 1 at first."""
+        """Scheduling weights, which determine the devices' shares when the cell is overloaded. From 0.001
+        to 1000; 1 by default.
+        """
         pass
     @property
     def power_dbm(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
-        """The power that a device without an agent chooses, in place of the cell's default. From -200 to
-        100, or -infinity to stay silent.
+        """Overrides the cell's default power for a device without an agent. From -200 to 100, or
+        -infinity for no transmission.
         """
         pass
     reset: builtins.bool
-    """Return the devices to the cell's defaults before applying the columns."""
+    """If true, the devices are reset to the cell's defaults before the columns are applied."""
 
     def __init__(self,
         *,
@@ -170,24 +177,26 @@ class NrDeviceSettings(google.protobuf.message.Message):
 global___NrDeviceSettings = NrDeviceSettings
 
 class NrSlotDecision(google.protobuf.message.Message):
-    """Who transmits in one slot."""
+    """The grants for one slot."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FRAME_FIELD_NUMBER: builtins.int
     SLOT_FIELD_NUMBER: builtins.int
     GROUPS_FIELD_NUMBER: builtins.int
     IS_REPEAT_FIELD_NUMBER: builtins.int
     frame: builtins.int
-    """The frame of the slot below."""
+    """The frame of the granted slot."""
 
     slot: builtins.int
-    """The report's slot plus the cell's grant lead, carried into later frames if need be."""
+    """The granted slot: the report's slot plus grant_lead_slots, which may be in a later frame."""
 
     @property
     def groups(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___NrGroup]:
-        """They do not overlap, and a device is in at most one. Empty unless the slot is uplink."""
+        """The groups. Their resources do not overlap, and a device is in at most one. Empty unless the
+        slot is an uplink slot.
+        """
         pass
     is_repeat: builtins.bool
-    """This slot had been reported before."""
+    """True if the report was a repeat, and this is the earlier decision."""
 
     def __init__(self,
         *,
@@ -200,7 +209,7 @@ class NrSlotDecision(google.protobuf.message.Message):
 global___NrSlotDecision = NrSlotDecision
 
 class NrGroup(google.protobuf.message.Message):
-    """The devices that share a span of PRBs and symbols."""
+    """The devices that share a range of PRBs and symbols."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FIRST_PRB_FIELD_NUMBER: builtins.int
     PRB_COUNT_FIELD_NUMBER: builtins.int
@@ -208,20 +217,20 @@ class NrGroup(google.protobuf.message.Message):
     SYMBOL_COUNT_FIELD_NUMBER: builtins.int
     GRANTS_FIELD_NUMBER: builtins.int
     first_prb: builtins.int
-    """Counted from the start of the cell's PRBs."""
+    """The first PRB, counted from the first of the cell's PRBs."""
 
     prb_count: builtins.int
-    """At least 1."""
+    """The number of PRBs, at least 1."""
 
     first_symbol: builtins.int
-    """0, or with half_slots also 7."""
+    """The first OFDM symbol: 0 or, with half_slots, 0 or 7."""
 
     symbol_count: builtins.int
-    """14, or with half_slots also 7."""
+    """The number of OFDM symbols: 14 or, with half_slots, 14 or 7."""
 
     @property
     def grants(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___NrGrant]:
-        """In decoding order: the first suffers all the others."""
+        """The members, in decoding order. Each is decoded with the later ones as interference."""
         pass
     def __init__(self,
         *,
@@ -235,7 +244,7 @@ class NrGroup(google.protobuf.message.Message):
 global___NrGroup = NrGroup
 
 class NrGrant(google.protobuf.message.Message):
-    """One PUSCH transmission, of one layer."""
+    """A grant for one single-layer PUSCH transmission."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
     MCS_FIELD_NUMBER: builtins.int
@@ -246,30 +255,30 @@ class NrGrant(google.protobuf.message.Message):
     TRANSMISSION_FIELD_NUMBER: builtins.int
     SINR_DB_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """As in the reports."""
+    """The device's id, as in the reports."""
 
     mcs: builtins.int
     """An index into the cell's mcs_table."""
 
     tbs_bits: builtins.int
-    """The transport block size that the MCS and the group's size give (TS 38.214, 6.1.4.2). A
-    retransmission keeps it, though its MCS and its group may differ.
+    """The transport block size, computed from the MCS and the group's PRBs and symbols (TS 38.214,
+    6.1.4.2). A retransmission keeps the original size, though its MCS and its group may differ.
     """
 
     power_dbm: builtins.float
-    """Over all the PRBs together."""
+    """The total transmit power over all the group's PRBs."""
 
     dmrs_port: builtins.int
-    """Different for each member; below 4 * dmrs_symbols."""
+    """The DMRS port, which is unique within the group and less than 4 * dmrs_symbols."""
 
     harq_id: builtins.int
-    """From 0 to 15."""
+    """The HARQ process, from 0 to 15."""
 
     transmission: builtins.int
-    """0 for new data, and then one more for each retransmission."""
+    """0 for new data, and n for the n-th retransmission."""
 
     sinr_db: builtins.float
-    """Expected once the members before it are cancelled."""
+    """The expected SINR, after the earlier members have been cancelled."""
 
     def __init__(self,
         *,

@@ -24,45 +24,45 @@ class _DeviceOrder:
 class _DeviceOrderEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTypeWrapper[_DeviceOrder.ValueType], builtins.type):
     DESCRIPTOR: google.protobuf.descriptor.EnumDescriptor
     DEVICE_ORDER_UNSPECIFIED: _DeviceOrder.ValueType  # 0
-    """By id."""
+    """The same as DEVICE_ORDER_ID."""
 
     DEVICE_ORDER_ID: _DeviceOrder.ValueType  # 1
-    """Ascending. Paging then gives each device once."""
+    """By ascending id. Each device then appears on exactly one page."""
 
     DEVICE_ORDER_LOSS: _DeviceOrder.ValueType  # 2
-    """Most lost packets first, and then by id. In a running cell, a device that moves up between two
-    pages can be missed.
+    """By descending number of lost packets, and then by id. In a running cell, a device whose rank
+    rises between two requests can be missed.
     """
 
 class DeviceOrder(_DeviceOrder, metaclass=_DeviceOrderEnumTypeWrapper):
-    """The order of a list of devices."""
+    """The sort order of ListDevices."""
     pass
 
 DEVICE_ORDER_UNSPECIFIED: DeviceOrder.ValueType  # 0
-"""By id."""
+"""The same as DEVICE_ORDER_ID."""
 
 DEVICE_ORDER_ID: DeviceOrder.ValueType  # 1
-"""Ascending. Paging then gives each device once."""
+"""By ascending id. Each device then appears on exactly one page."""
 
 DEVICE_ORDER_LOSS: DeviceOrder.ValueType  # 2
-"""Most lost packets first, and then by id. In a running cell, a device that moves up between two
-pages can be missed.
+"""By descending number of lost packets, and then by id. In a running cell, a device whose rank
+rises between two requests can be missed.
 """
 
 global___DeviceOrder = DeviceOrder
 
 
 class CreateCellRequest(google.protobuf.message.Message):
-    """Makes a cell."""
+    """The request of CreateCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     CONFIG_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """See Cell.cell_id."""
+    """The new cell's id. Cell.cell_id gives the allowed form."""
 
     @property
     def config(self) -> noma.v1.cell_pb2.CellConfig:
-        """May be empty."""
+        """The cell's configuration. It may be empty, for all the defaults."""
         pass
     def __init__(self,
         *,
@@ -74,16 +74,16 @@ class CreateCellRequest(google.protobuf.message.Message):
 global___CreateCellRequest = CreateCellRequest
 
 class CreateCellResponse(google.protobuf.message.Message):
-    """The cell that now exists."""
+    """The response of CreateCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_FIELD_NUMBER: builtins.int
     CREATED_FIELD_NUMBER: builtins.int
     @property
     def cell(self) -> noma.v1.cell_pb2.Cell:
-        """With the defaults filled in."""
+        """The cell, with the defaults filled in."""
         pass
     created: builtins.bool
-    """False if it was there already."""
+    """False if the cell already existed."""
 
     def __init__(self,
         *,
@@ -95,7 +95,7 @@ class CreateCellResponse(google.protobuf.message.Message):
 global___CreateCellResponse = CreateCellResponse
 
 class GetCellRequest(google.protobuf.message.Message):
-    """Asks for one cell."""
+    """The request of GetCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
@@ -109,12 +109,12 @@ class GetCellRequest(google.protobuf.message.Message):
 global___GetCellRequest = GetCellRequest
 
 class GetCellResponse(google.protobuf.message.Message):
-    """One cell."""
+    """The response of GetCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_FIELD_NUMBER: builtins.int
     @property
     def cell(self) -> noma.v1.cell_pb2.Cell:
-        """As it is now."""
+        """The cell's current state."""
         pass
     def __init__(self,
         *,
@@ -125,19 +125,19 @@ class GetCellResponse(google.protobuf.message.Message):
 global___GetCellResponse = GetCellResponse
 
 class ListCellsRequest(google.protobuf.message.Message):
-    """Asks for all cells."""
+    """The request of ListCells."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     def __init__(self,
         ) -> None: ...
 global___ListCellsRequest = ListCellsRequest
 
 class ListCellsResponse(google.protobuf.message.Message):
-    """All cells."""
+    """The response of ListCells."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELLS_FIELD_NUMBER: builtins.int
     @property
     def cells(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.cell_pb2.Cell]:
-        """In order of id."""
+        """All cells, sorted by id."""
         pass
     def __init__(self,
         *,
@@ -147,7 +147,7 @@ class ListCellsResponse(google.protobuf.message.Message):
 global___ListCellsResponse = ListCellsResponse
 
 class UpdateCellRequest(google.protobuf.message.Message):
-    """Changes some of a cell's configuration."""
+    """The request of UpdateCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     CONFIG_FIELD_NUMBER: builtins.int
@@ -157,12 +157,13 @@ class UpdateCellRequest(google.protobuf.message.Message):
 
     @property
     def config(self) -> noma.v1.cell_pb2.CellConfig:
-        """Without a mask, the fields that are present change and the others stay."""
+        """The new values. Without update_mask, only the fields that are present are changed."""
         pass
     @property
     def update_mask(self) -> google.protobuf.field_mask_pb2.FieldMask:
-        """With one, exactly the fields named change, and those absent from `config` return to their
-        defaults. For example "device_defaults.battery_j" alone lifts the battery limit.
+        """If given, exactly these fields are changed, and any of them that is absent from `config` is
+        reset to its default. For example, "device_defaults.battery_j" with an empty `config` removes
+        the battery limit.
         """
         pass
     def __init__(self,
@@ -176,12 +177,12 @@ class UpdateCellRequest(google.protobuf.message.Message):
 global___UpdateCellRequest = UpdateCellRequest
 
 class UpdateCellResponse(google.protobuf.message.Message):
-    """The cell after an update."""
+    """The response of UpdateCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_FIELD_NUMBER: builtins.int
     @property
     def cell(self) -> noma.v1.cell_pb2.Cell:
-        """The change shows in pending_config."""
+        """The cell, with the new configuration in pending_config."""
         pass
     def __init__(self,
         *,
@@ -192,11 +193,11 @@ class UpdateCellResponse(google.protobuf.message.Message):
 global___UpdateCellResponse = UpdateCellResponse
 
 class DeleteCellRequest(google.protobuf.message.Message):
-    """Removes a cell."""
+    """The request of DeleteCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell to remove."""
+    """The cell to delete."""
 
     def __init__(self,
         *,
@@ -206,18 +207,18 @@ class DeleteCellRequest(google.protobuf.message.Message):
 global___DeleteCellRequest = DeleteCellRequest
 
 class DeleteCellResponse(google.protobuf.message.Message):
-    """The cell is gone."""
+    """The response of DeleteCell, sent once the deletion is stored."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     def __init__(self,
         ) -> None: ...
 global___DeleteCellResponse = DeleteCellResponse
 
 class ExportCellRequest(google.protobuf.message.Message):
-    """Asks for a copy of a cell."""
+    """The request of ExportCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell to copy. It keeps running."""
+    """The cell to export. It keeps running."""
 
     def __init__(self,
         *,
@@ -227,12 +228,12 @@ class ExportCellRequest(google.protobuf.message.Message):
 global___ExportCellRequest = ExportCellRequest
 
 class ExportCellResponse(google.protobuf.message.Message):
-    """A copy of a cell."""
+    """The response of ExportCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     SNAPSHOT_FIELD_NUMBER: builtins.int
     @property
     def snapshot(self) -> noma.v1.snapshot_pb2.CellSnapshot:
-        """May be larger than gRPC's default limit of 4 MiB."""
+        """The snapshot. It may exceed gRPC's default receive limit of 4 MiB."""
         pass
     def __init__(self,
         *,
@@ -243,16 +244,16 @@ class ExportCellResponse(google.protobuf.message.Message):
 global___ExportCellResponse = ExportCellResponse
 
 class ImportCellRequest(google.protobuf.message.Message):
-    """Makes a cell from a copy."""
+    """The request of ImportCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     SNAPSHOT_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """Need not be the id that it was exported under."""
+    """The new cell's id, which may differ from the exported cell's."""
 
     @property
     def snapshot(self) -> noma.v1.snapshot_pb2.CellSnapshot:
-        """From ExportCell."""
+        """A snapshot from ExportCell."""
         pass
     def __init__(self,
         *,
@@ -264,12 +265,12 @@ class ImportCellRequest(google.protobuf.message.Message):
 global___ImportCellRequest = ImportCellRequest
 
 class ImportCellResponse(google.protobuf.message.Message):
-    """The imported cell."""
+    """The response of ImportCell."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_FIELD_NUMBER: builtins.int
     @property
     def cell(self) -> noma.v1.cell_pb2.Cell:
-        """It carries on at next_frame."""
+        """The imported cell. Scheduling continues at its next_frame."""
         pass
     def __init__(self,
         *,
@@ -280,7 +281,9 @@ class ImportCellResponse(google.protobuf.message.Message):
 global___ImportCellResponse = ImportCellResponse
 
 class AwaitChoicesRequest(google.protobuf.message.Message):
-    """Waits until every registered device has chosen for a frame, or the frame has begun."""
+    """The request of AwaitChoices. The call returns when every registered device has a choice for the
+    frame, the frame has begun, or the timeout expires.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     FRAME_FIELD_NUMBER: builtins.int
@@ -290,13 +293,13 @@ class AwaitChoicesRequest(google.protobuf.message.Message):
     """The cell to wait on."""
 
     frame: builtins.int
-    """The frame about to be reported."""
+    """The frame that the caller is about to report."""
 
     min_devices: builtins.int
     """Also wait until at least this many devices are registered."""
 
     timeout_seconds: builtins.float
-    """From 0, which only looks, to 60."""
+    """The longest time to wait, from 0 to 60. With 0 the call returns immediately."""
 
     def __init__(self,
         *,
@@ -309,19 +312,19 @@ class AwaitChoicesRequest(google.protobuf.message.Message):
 global___AwaitChoicesRequest = AwaitChoicesRequest
 
 class AwaitChoicesResponse(google.protobuf.message.Message):
-    """How the wait ended."""
+    """The response of AwaitChoices."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     READY_FIELD_NUMBER: builtins.int
     REGISTERED_DEVICES_FIELD_NUMBER: builtins.int
     UNDECIDED_DEVICES_FIELD_NUMBER: builtins.int
     ready: builtins.bool
-    """False if the time ran out."""
+    """False if the timeout expired."""
 
     registered_devices: builtins.int
-    """Devices with an agent."""
+    """The number of devices that an agent has registered."""
 
     undecided_devices: builtins.int
-    """Those of them with no choice for the frame."""
+    """The number of registered devices with no choice for the frame."""
 
     def __init__(self,
         *,
@@ -333,16 +336,16 @@ class AwaitChoicesResponse(google.protobuf.message.Message):
 global___AwaitChoicesResponse = AwaitChoicesResponse
 
 class RemoveDevicesRequest(google.protobuf.message.Message):
-    """Takes devices out of a cell."""
+    """The request of RemoveDevices."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell that they are in."""
+    """The devices' cell."""
 
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """An id that the cell does not know is ignored."""
+        """The devices to remove. Unknown ids are ignored."""
         pass
     def __init__(self,
         *,
@@ -353,11 +356,11 @@ class RemoveDevicesRequest(google.protobuf.message.Message):
 global___RemoveDevicesRequest = RemoveDevicesRequest
 
 class RemoveDevicesResponse(google.protobuf.message.Message):
-    """The devices are gone."""
+    """The response of RemoveDevices, sent once the removal is stored."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     REMOVED_DEVICES_FIELD_NUMBER: builtins.int
     removed_devices: builtins.int
-    """How many of them the cell knew."""
+    """The number of devices removed, which excludes unknown ids."""
 
     def __init__(self,
         *,
@@ -367,16 +370,18 @@ class RemoveDevicesResponse(google.protobuf.message.Message):
 global___RemoveDevicesResponse = RemoveDevicesResponse
 
 class UpdateDevicesRequest(google.protobuf.message.Message):
-    """Changes some devices of an NR cell."""
+    """The request of UpdateDevices."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     SETTINGS_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell that they are in."""
+    """The devices' cell, which must be an NR cell."""
 
     @property
     def settings(self) -> noma.v1.nr_pb2.NrDeviceSettings:
-        """A device that the cell does not know is added. Send about 500 at a time."""
+        """The changes. Unknown devices are added. Slots wait while the changes are applied, so send about
+        500 devices at a time.
+        """
         pass
     def __init__(self,
         *,
@@ -388,29 +393,30 @@ class UpdateDevicesRequest(google.protobuf.message.Message):
 global___UpdateDevicesRequest = UpdateDevicesRequest
 
 class UpdateDevicesResponse(google.protobuf.message.Message):
-    """The settings are stored."""
+    """The response of UpdateDevices, sent once the settings are stored."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     def __init__(self,
         ) -> None: ...
 global___UpdateDevicesResponse = UpdateDevicesResponse
 
 class RegisterDevicesRequest(google.protobuf.message.Message):
-    """Gives devices an agent."""
+    """The request of RegisterDevices."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     CONFIG_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell that they are in."""
+    """The devices' cell."""
 
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Each at most once. The cell is held while they are added, so send about 500 at a time."""
+        """The devices, each at most once. Slots wait while they are added, so send about 500 at a time."""
         pass
     @property
     def config(self) -> noma.v1.cell_pb2.DeviceConfig:
-        """Absent fields are copied from the cell's device_defaults, once. An agent token may not exceed
-        the battery or the power there.
+        """The devices' configuration. Absent fields are copied from the cell's device_defaults now, and
+        do not follow later updates. With an agent's token, battery_j and max_power_dbm may not exceed
+        those defaults.
         """
         pass
     def __init__(self,
@@ -424,17 +430,17 @@ class RegisterDevicesRequest(google.protobuf.message.Message):
 global___RegisterDevicesRequest = RegisterDevicesRequest
 
 class RegisterDevicesResponse(google.protobuf.message.Message):
-    """What an agent needs to plan."""
+    """The response of RegisterDevices."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CONFIG_FIELD_NUMBER: builtins.int
     CELL_FIELD_NUMBER: builtins.int
     @property
     def config(self) -> noma.v1.cell_pb2.DeviceConfig:
-        """The devices' configuration, complete."""
+        """The devices' configuration, with the defaults filled in."""
         pass
     @property
     def cell(self) -> noma.v1.cell_pb2.Cell:
-        """Its shape, and where it is in time."""
+        """The cell, whose configuration and current frame an agent needs for ChoosePowers."""
         pass
     def __init__(self,
         *,
@@ -446,10 +452,11 @@ class RegisterDevicesResponse(google.protobuf.message.Message):
 global___RegisterDevicesResponse = RegisterDevicesResponse
 
 class ChoosePowersRequest(google.protobuf.message.Message):
-    """Power levels for some devices over consecutive frames, usually a whole round.
+    """The request of ChoosePowers: power levels for some devices over consecutive frames, usually a
+    whole round.
 
-    A later choice replaces an earlier one. When its frame opens, a choice is cut to what the device's
-    radio and battery allow, so none can overdraw.
+    A later choice replaces an earlier one. When a frame begins, each choice is reduced to what the
+    device's maximum power and remaining energy allow, so a battery never goes below zero.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
@@ -458,21 +465,25 @@ class ChoosePowersRequest(google.protobuf.message.Message):
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     LEVELS_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell that they are in."""
+    """The devices' cell."""
 
     first_frame: builtins.int
-    """The last frame chosen for may be at most two rounds past Cell.first_unfinished_frame."""
+    """The first frame of the choices. Their last frame may be at most two rounds after
+    Cell.first_unfinished_frame.
+    """
 
     frame_count: builtins.int
-    """At least 1."""
+    """The number of frames, at least 1."""
 
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Each registered, and at most once. Send about 500 at a time."""
+        """The devices. Each must be registered, and appear at most once. Send about 500 at a time."""
         pass
     @property
     def levels(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """The first device's frame_count levels, then the second's, and so on. See DeviceConfig."""
+        """The first device's frame_count levels, then the second device's, and so on.
+        DeviceConfig.power_levels defines the levels.
+        """
         pass
     def __init__(self,
         *,
@@ -486,11 +497,11 @@ class ChoosePowersRequest(google.protobuf.message.Message):
 global___ChoosePowersRequest = ChoosePowersRequest
 
 class ChoosePowersResponse(google.protobuf.message.Message):
-    """The choices are stored."""
+    """The response of ChoosePowers, sent once the choices are stored."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     LATE_FRAMES_FIELD_NUMBER: builtins.int
     late_frames: builtins.int
-    """How many of the frames had already begun. Their levels were ignored."""
+    """The number of the request's frames that had already begun. Their levels were ignored."""
 
     def __init__(self,
         *,
@@ -500,23 +511,24 @@ class ChoosePowersResponse(google.protobuf.message.Message):
 global___ChoosePowersResponse = ChoosePowersResponse
 
 class WatchFramesRequest(google.protobuf.message.Message):
-    """Follows a cell's frame results."""
+    """The request of WatchFrames."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     FROM_FRAME_FIELD_NUMBER: builtins.int
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell to follow."""
+    """The cell to watch."""
 
     from_frame: builtins.int
-    """To resume with no gap and no repeat, give the last frame seen plus one. If absent, the first
-    result is that of the frame in progress, or of the next.
+    """The first frame to send. To resume with no gap and no repeat, give the last frame received plus
+    one. If absent, the watch starts with the frame in progress or, between frames, with the next.
     """
 
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Devices to include in each result. An agent token may name only its own. A result from before the
-        watch has only those with an agent or a limited battery. Of others, a cell follows at most 10,000.
+        """The devices to include in each result. An agent may list only its own. Devices with an agent or
+        a limited battery are in every result. Other devices are only in the results of frames that end
+        during the watch, and a cell tracks at most 10,000 of them.
         """
         pass
     def __init__(self,
@@ -531,12 +543,12 @@ class WatchFramesRequest(google.protobuf.message.Message):
 global___WatchFramesRequest = WatchFramesRequest
 
 class WatchFramesResponse(google.protobuf.message.Message):
-    """One frame's result."""
+    """One message of the WatchFrames stream."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     RESULT_FIELD_NUMBER: builtins.int
     @property
     def result(self) -> noma.v1.slot_pb2.FrameResult:
-        """The reward that agents learn from."""
+        """One frame's result. Its `nsd` is the reward from which agents learn."""
         pass
     def __init__(self,
         *,
@@ -547,7 +559,7 @@ class WatchFramesResponse(google.protobuf.message.Message):
 global___WatchFramesResponse = WatchFramesResponse
 
 class ListDevicesRequest(google.protobuf.message.Message):
-    """Asks for one page of a cell's devices."""
+    """The request of ListDevices, for one page."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     ORDER_FIELD_NUMBER: builtins.int
@@ -555,20 +567,20 @@ class ListDevicesRequest(google.protobuf.message.Message):
     PAGE_TOKEN_FIELD_NUMBER: builtins.int
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell that they are in."""
+    """The devices' cell."""
 
     order: global___DeviceOrder.ValueType
-    """The same for every page."""
+    """The sort order, which must be the same for every page."""
 
     page_size: builtins.int
-    """100 if 0. More than 5000 counts as 5000."""
+    """The maximum number of devices to return. 0 means 100, and values above 5000 mean 5000."""
 
     page_token: typing.Text
-    """Empty, or the next_page_token of the page before."""
+    """Empty for the first page, and otherwise the previous page's next_page_token."""
 
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Only these, at most 5000; all if empty. One that the cell does not know is left out."""
+        """If not empty, only these devices are listed; at most 5000. Unknown ids are ignored."""
         pass
     def __init__(self,
         *,
@@ -582,7 +594,7 @@ class ListDevicesRequest(google.protobuf.message.Message):
 global___ListDevicesRequest = ListDevicesRequest
 
 class ListDevicesResponse(google.protobuf.message.Message):
-    """One page of devices."""
+    """The response of ListDevices."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICES_FIELD_NUMBER: builtins.int
     NEXT_PAGE_TOKEN_FIELD_NUMBER: builtins.int
@@ -590,17 +602,19 @@ class ListDevicesResponse(google.protobuf.message.Message):
     CELL_LOSSES_FIELD_NUMBER: builtins.int
     @property
     def devices(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.diagnosis_pb2.DeviceStory]:
-        """In the order asked for."""
+        """One page of devices, in the requested order."""
         pass
     next_page_token: typing.Text
-    """Empty on the last page."""
+    """The page_token of the next page. Empty on the last page."""
 
     device_count: builtins.int
-    """On all pages together."""
+    """The total number of devices on all pages."""
 
     @property
     def cell_losses(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.diagnosis_pb2.LossCount]:
-        """Of the whole cell, removed devices included, with the commonest reason first."""
+        """The whole cell's lost packets, including those of removed devices, with the most common reason
+        first.
+        """
         pass
     def __init__(self,
         *,
@@ -613,15 +627,17 @@ class ListDevicesResponse(google.protobuf.message.Message):
 global___ListDevicesResponse = ListDevicesResponse
 
 class ListDecisionsRequest(google.protobuf.message.Message):
-    """Asks for a cell's last decisions."""
+    """The request of ListDecisions."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     LIMIT_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """The cell that made them."""
+    """The cell whose decisions to return."""
 
     limit: builtins.int
-    """The most to return; 100 if 0. On a full carrier, 256 can exceed gRPC's default limit of 4 MiB."""
+    """The maximum number of decisions to return; 0 means 100. On a full carrier, 256 decisions can
+    exceed gRPC's default receive limit of 4 MiB.
+    """
 
     def __init__(self,
         *,
@@ -632,12 +648,12 @@ class ListDecisionsRequest(google.protobuf.message.Message):
 global___ListDecisionsRequest = ListDecisionsRequest
 
 class ListDecisionsResponse(google.protobuf.message.Message):
-    """A cell's last decisions."""
+    """The response of ListDecisions."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DECISIONS_FIELD_NUMBER: builtins.int
     @property
     def decisions(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.diagnosis_pb2.PastDecision]:
-        """Oldest first. A slot with no report has none."""
+        """The latest decisions, oldest first. A slot that was not reported has no decision."""
         pass
     def __init__(self,
         *,

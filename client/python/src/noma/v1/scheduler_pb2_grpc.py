@@ -12,20 +12,20 @@ class SchedulerServiceStub(object):
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
     With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
-    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
-    roles that its comment lists; an operator may make any call.
+    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and the role
+    that its comment gives. An operator may make any call.
 
     A refused request changes nothing, and its error names the field and the value:
-    INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
+    INVALID_ARGUMENT     the request is malformed, or does not fit the cell's configuration
     NOT_FOUND            there is no such cell, or it was deleted
-    ALREADY_EXISTS       a different cell has this id
+    ALREADY_EXISTS       a cell with this id exists
     FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
     call is for the other kind of cell
-    OUT_OF_RANGE         the frame has left the history, or lies too far ahead
-    ABORTED              another stream is driving the cell
-    RESOURCE_EXHAUSTED   a limit of the server is reached
+    OUT_OF_RANGE         the frame's result has been deleted, or the frame is too far ahead
+    ABORTED              another stream is scheduling the cell
+    RESOURCE_EXHAUSTED   one of the server's limits has been reached
     UNAUTHENTICATED, PERMISSION_DENIED
-    After UNAVAILABLE the request may or may not have been applied. Sending it again does no harm.
+    After UNAVAILABLE the request may or may not have been applied. It is safe to send it again.
     """
 
     def __init__(self, channel):
@@ -131,76 +131,77 @@ class SchedulerServiceServicer(object):
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
     With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
-    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
-    roles that its comment lists; an operator may make any call.
+    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and the role
+    that its comment gives. An operator may make any call.
 
     A refused request changes nothing, and its error names the field and the value:
-    INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
+    INVALID_ARGUMENT     the request is malformed, or does not fit the cell's configuration
     NOT_FOUND            there is no such cell, or it was deleted
-    ALREADY_EXISTS       a different cell has this id
+    ALREADY_EXISTS       a cell with this id exists
     FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
     call is for the other kind of cell
-    OUT_OF_RANGE         the frame has left the history, or lies too far ahead
-    ABORTED              another stream is driving the cell
-    RESOURCE_EXHAUSTED   a limit of the server is reached
+    OUT_OF_RANGE         the frame's result has been deleted, or the frame is too far ahead
+    ABORTED              another stream is scheduling the cell
+    RESOURCE_EXHAUSTED   one of the server's limits has been reached
     UNAUTHENTICATED, PERMISSION_DENIED
-    After UNAVAILABLE the request may or may not have been applied. Sending it again does no harm.
+    After UNAVAILABLE the request may or may not have been applied. It is safe to send it again.
     """
 
     def CreateCell(self, request, context):
-        """Operator. Creating a cell that exists with the same configuration is harmless.
+        """Creates a cell. If it exists with the same configuration, the call succeeds and changes
+        nothing. Role: operator.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def GetCell(self, request, context):
-        """Any role.
+        """Returns a cell's configuration and state. Role: any.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListCells(self, request, context):
-        """Any role. Lists this server's cells only.
+        """Returns the cells on this server. Role: any.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def UpdateCell(self, request, context):
-        """Operator. Takes effect when the next frame opens.
+        """Changes a cell's configuration, from the start of its next frame. Role: operator.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def DeleteCell(self, request, context):
-        """Operator. Ends the cell's streams, and drops its history and metrics. It is the one change that
-        is tried while the disk is full.
+        """Deletes a cell with its history and metrics, and ends its streams. This is the only change that
+        the server attempts while its disk is full. Role: operator.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ExportCell(self, request, context):
-        """Operator. The frame in progress is not included.
+        """Returns a snapshot of a cell, without the frame in progress. Role: operator.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ImportCell(self, request, context):
-        """Operator. The id must be free.
+        """Creates a cell from a snapshot. No cell may have the id already. Role: operator.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ScheduleSlots(self, request_iterator, context):
-        """RAN. One decision for each report, in order. A refused report ends the stream with its error.
-        While the stream lasts nobody else can drive its cell, unless it falls silent for the server's
-        --driver-timeout-seconds.
+        """Schedules the paper's cell: returns one decision for each report, in order. A refused report
+        ends the stream with its error. While the stream is open, other callers' reports for the cell
+        get ABORTED, unless it has sent nothing for the server's --driver-timeout-seconds. Role: RAN.
         buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
         buf:lint:ignore RPC_REQUEST_STANDARD_NAME
         buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
@@ -210,7 +211,8 @@ class SchedulerServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def ScheduleSlot(self, request, context):
-        """RAN. The same as a single call, which is slower and does not reserve the cell.
+        """Schedules one slot, as ScheduleSlots does. It is slower, and does not exclude other callers.
+        Role: RAN.
         buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
         buf:lint:ignore RPC_REQUEST_STANDARD_NAME
         buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
@@ -220,46 +222,50 @@ class SchedulerServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def AwaitChoices(self, request, context):
-        """RAN. Scheduling never waits for agents. A simulator calls this before each frame to make a run
-        repeatable.
+        """Waits for the agents' power choices for a frame. Scheduling itself never waits for agents, so a
+        simulator calls this before each frame to make a run repeatable. Role: RAN.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def RemoveDevices(self, request, context):
-        """RAN. Forgets devices that have left, with their packets, choices, batteries and agents. One that
-        is mentioned again is a new device. The cost is that of the whole cell, so remove many at a time.
+        """Removes devices, with their packets, choices, batteries and registrations. A removed device
+        that is reported again is treated as new. A call takes time proportional to the size of the
+        cell, so remove many devices at a time. Role: RAN.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def RegisterDevices(self, request, context):
-        """Agent. From now on the devices' powers come from ChoosePowers. With tokens, they belong to the
-        caller until an operator registers them. Registering again never adds energy to a battery.
+        """Registers devices, so that their powers come from ChoosePowers. If the server has tokens, the
+        devices belong to the calling agent until an operator registers them. Registering a device
+        again never adds energy to its battery. Role: agent.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ChoosePowers(self, request, context):
-        """Agent, for its own devices.
+        """Sets the power levels of registered devices for future frames. Role: agent, for its own
+        devices.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def WatchFrames(self, request, context):
-        """Any role. Each result is sent once it is stored. The server sends its initial metadata as soon
-        as the watch is in place. A watcher that falls behind the history ends with OUT_OF_RANGE.
+        """Streams a cell's frame results, each after it has been stored. The server sends its initial
+        metadata as soon as the watch is established. If the client falls so far behind that its next
+        result has been deleted, the stream ends with OUT_OF_RANGE. Role: any.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ScheduleNrSlots(self, request_iterator, context):
-        """RAN. ScheduleSlots for an NR cell, under the same rules.
+        """Schedules an NR cell, under the same rules as ScheduleSlots. Role: RAN.
         buf:lint:ignore RPC_REQUEST_STANDARD_NAME
         buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
         """
@@ -268,22 +274,25 @@ class SchedulerServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def UpdateDevices(self, request, context):
-        """RAN. Sets delay budgets, weights and powers in an NR cell, from the next slot on.
+        """Sets devices' delay budgets, weights and powers in an NR cell, from the next slot on. Role:
+        RAN.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListDevices(self, request, context):
-        """Any role; an agent must name its own devices. Tells how each device has fared, and why. The cell
-        is read between slots, a few devices at a time, so a page is not of one instant.
+        """Returns devices' statistics and the reasons for their losses. The server reads a few devices at
+        a time, between slots, so a page is not a consistent snapshot. Role: any, but an agent must
+        list its own devices in device_ids.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ListDecisions(self, request, context):
-        """Any role but an agent. The cell keeps its last 256 decisions, or as many as hold 200,000 grants.
+        """Returns a cell's latest decisions. A cell keeps the last 256, or fewer if they would exceed
+        200,000 grants. Role: any but agent.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -394,20 +403,20 @@ class SchedulerService(object):
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
     With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
-    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
-    roles that its comment lists; an operator may make any call.
+    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and the role
+    that its comment gives. An operator may make any call.
 
     A refused request changes nothing, and its error names the field and the value:
-    INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
+    INVALID_ARGUMENT     the request is malformed, or does not fit the cell's configuration
     NOT_FOUND            there is no such cell, or it was deleted
-    ALREADY_EXISTS       a different cell has this id
+    ALREADY_EXISTS       a cell with this id exists
     FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
     call is for the other kind of cell
-    OUT_OF_RANGE         the frame has left the history, or lies too far ahead
-    ABORTED              another stream is driving the cell
-    RESOURCE_EXHAUSTED   a limit of the server is reached
+    OUT_OF_RANGE         the frame's result has been deleted, or the frame is too far ahead
+    ABORTED              another stream is scheduling the cell
+    RESOURCE_EXHAUSTED   one of the server's limits has been reached
     UNAUTHENTICATED, PERMISSION_DENIED
-    After UNAVAILABLE the request may or may not have been applied. Sending it again does no harm.
+    After UNAVAILABLE the request may or may not have been applied. It is safe to send it again.
     """
 
     @staticmethod

@@ -14,65 +14,67 @@ class SchedulerServiceStub:
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
     With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
-    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
-    roles that its comment lists; an operator may make any call.
+    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and the role
+    that its comment gives. An operator may make any call.
 
     A refused request changes nothing, and its error names the field and the value:
-      INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
+      INVALID_ARGUMENT     the request is malformed, or does not fit the cell's configuration
       NOT_FOUND            there is no such cell, or it was deleted
-      ALREADY_EXISTS       a different cell has this id
+      ALREADY_EXISTS       a cell with this id exists
       FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
                            call is for the other kind of cell
-      OUT_OF_RANGE         the frame has left the history, or lies too far ahead
-      ABORTED              another stream is driving the cell
-      RESOURCE_EXHAUSTED   a limit of the server is reached
+      OUT_OF_RANGE         the frame's result has been deleted, or the frame is too far ahead
+      ABORTED              another stream is scheduling the cell
+      RESOURCE_EXHAUSTED   one of the server's limits has been reached
       UNAUTHENTICATED, PERMISSION_DENIED
-    After UNAVAILABLE the request may or may not have been applied. Sending it again does no harm.
+    After UNAVAILABLE the request may or may not have been applied. It is safe to send it again.
     """
     def __init__(self, channel: grpc.Channel) -> None: ...
     CreateCell: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.CreateCellRequest,
         noma.v1.scheduler_pb2.CreateCellResponse]
-    """Operator. Creating a cell that exists with the same configuration is harmless."""
+    """Creates a cell. If it exists with the same configuration, the call succeeds and changes
+    nothing. Role: operator.
+    """
 
     GetCell: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.GetCellRequest,
         noma.v1.scheduler_pb2.GetCellResponse]
-    """Any role."""
+    """Returns a cell's configuration and state. Role: any."""
 
     ListCells: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.ListCellsRequest,
         noma.v1.scheduler_pb2.ListCellsResponse]
-    """Any role. Lists this server's cells only."""
+    """Returns the cells on this server. Role: any."""
 
     UpdateCell: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.UpdateCellRequest,
         noma.v1.scheduler_pb2.UpdateCellResponse]
-    """Operator. Takes effect when the next frame opens."""
+    """Changes a cell's configuration, from the start of its next frame. Role: operator."""
 
     DeleteCell: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.DeleteCellRequest,
         noma.v1.scheduler_pb2.DeleteCellResponse]
-    """Operator. Ends the cell's streams, and drops its history and metrics. It is the one change that
-    is tried while the disk is full.
+    """Deletes a cell with its history and metrics, and ends its streams. This is the only change that
+    the server attempts while its disk is full. Role: operator.
     """
 
     ExportCell: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.ExportCellRequest,
         noma.v1.scheduler_pb2.ExportCellResponse]
-    """Operator. The frame in progress is not included."""
+    """Returns a snapshot of a cell, without the frame in progress. Role: operator."""
 
     ImportCell: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.ImportCellRequest,
         noma.v1.scheduler_pb2.ImportCellResponse]
-    """Operator. The id must be free."""
+    """Creates a cell from a snapshot. No cell may have the id already. Role: operator."""
 
     ScheduleSlots: grpc.StreamStreamMultiCallable[
         noma.v1.slot_pb2.SlotReport,
         noma.v1.slot_pb2.SlotDecision]
-    """RAN. One decision for each report, in order. A refused report ends the stream with its error.
-    While the stream lasts nobody else can drive its cell, unless it falls silent for the server's
-    --driver-timeout-seconds.
+    """Schedules the paper's cell: returns one decision for each report, in order. A refused report
+    ends the stream with its error. While the stream is open, other callers' reports for the cell
+    get ABORTED, unless it has sent nothing for the server's --driver-timeout-seconds. Role: RAN.
     buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
     buf:lint:ignore RPC_REQUEST_STANDARD_NAME
     buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
@@ -81,7 +83,8 @@ class SchedulerServiceStub:
     ScheduleSlot: grpc.UnaryUnaryMultiCallable[
         noma.v1.slot_pb2.SlotReport,
         noma.v1.slot_pb2.SlotDecision]
-    """RAN. The same as a single call, which is slower and does not reserve the cell.
+    """Schedules one slot, as ScheduleSlots does. It is slower, and does not exclude other callers.
+    Role: RAN.
     buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
     buf:lint:ignore RPC_REQUEST_STANDARD_NAME
     buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
@@ -90,40 +93,45 @@ class SchedulerServiceStub:
     AwaitChoices: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.AwaitChoicesRequest,
         noma.v1.scheduler_pb2.AwaitChoicesResponse]
-    """RAN. Scheduling never waits for agents. A simulator calls this before each frame to make a run
-    repeatable.
+    """Waits for the agents' power choices for a frame. Scheduling itself never waits for agents, so a
+    simulator calls this before each frame to make a run repeatable. Role: RAN.
     """
 
     RemoveDevices: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.RemoveDevicesRequest,
         noma.v1.scheduler_pb2.RemoveDevicesResponse]
-    """RAN. Forgets devices that have left, with their packets, choices, batteries and agents. One that
-    is mentioned again is a new device. The cost is that of the whole cell, so remove many at a time.
+    """Removes devices, with their packets, choices, batteries and registrations. A removed device
+    that is reported again is treated as new. A call takes time proportional to the size of the
+    cell, so remove many devices at a time. Role: RAN.
     """
 
     RegisterDevices: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.RegisterDevicesRequest,
         noma.v1.scheduler_pb2.RegisterDevicesResponse]
-    """Agent. From now on the devices' powers come from ChoosePowers. With tokens, they belong to the
-    caller until an operator registers them. Registering again never adds energy to a battery.
+    """Registers devices, so that their powers come from ChoosePowers. If the server has tokens, the
+    devices belong to the calling agent until an operator registers them. Registering a device
+    again never adds energy to its battery. Role: agent.
     """
 
     ChoosePowers: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.ChoosePowersRequest,
         noma.v1.scheduler_pb2.ChoosePowersResponse]
-    """Agent, for its own devices."""
+    """Sets the power levels of registered devices for future frames. Role: agent, for its own
+    devices.
+    """
 
     WatchFrames: grpc.UnaryStreamMultiCallable[
         noma.v1.scheduler_pb2.WatchFramesRequest,
         noma.v1.scheduler_pb2.WatchFramesResponse]
-    """Any role. Each result is sent once it is stored. The server sends its initial metadata as soon
-    as the watch is in place. A watcher that falls behind the history ends with OUT_OF_RANGE.
+    """Streams a cell's frame results, each after it has been stored. The server sends its initial
+    metadata as soon as the watch is established. If the client falls so far behind that its next
+    result has been deleted, the stream ends with OUT_OF_RANGE. Role: any.
     """
 
     ScheduleNrSlots: grpc.StreamStreamMultiCallable[
         noma.v1.nr_pb2.NrSlotReport,
         noma.v1.nr_pb2.NrSlotDecision]
-    """RAN. ScheduleSlots for an NR cell, under the same rules.
+    """Schedules an NR cell, under the same rules as ScheduleSlots. Role: RAN.
     buf:lint:ignore RPC_REQUEST_STANDARD_NAME
     buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
     """
@@ -131,19 +139,24 @@ class SchedulerServiceStub:
     UpdateDevices: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.UpdateDevicesRequest,
         noma.v1.scheduler_pb2.UpdateDevicesResponse]
-    """RAN. Sets delay budgets, weights and powers in an NR cell, from the next slot on."""
+    """Sets devices' delay budgets, weights and powers in an NR cell, from the next slot on. Role:
+    RAN.
+    """
 
     ListDevices: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.ListDevicesRequest,
         noma.v1.scheduler_pb2.ListDevicesResponse]
-    """Any role; an agent must name its own devices. Tells how each device has fared, and why. The cell
-    is read between slots, a few devices at a time, so a page is not of one instant.
+    """Returns devices' statistics and the reasons for their losses. The server reads a few devices at
+    a time, between slots, so a page is not a consistent snapshot. Role: any, but an agent must
+    list its own devices in device_ids.
     """
 
     ListDecisions: grpc.UnaryUnaryMultiCallable[
         noma.v1.scheduler_pb2.ListDecisionsRequest,
         noma.v1.scheduler_pb2.ListDecisionsResponse]
-    """Any role but an agent. The cell keeps its last 256 decisions, or as many as hold 200,000 grants."""
+    """Returns a cell's latest decisions. A cell keeps the last 256, or fewer if they would exceed
+    200,000 grants. Role: any but agent.
+    """
 
 
 class SchedulerServiceServicer(metaclass=abc.ABCMeta):
@@ -151,27 +164,29 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
 
     A call for a cell should carry its id in the metadata `x-cell-id`, so that a proxy can route it.
     With the metadata `x-cell-uid`, a call for an existing cell gets NOT_FOUND if its uid differs.
-    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and one of the
-    roles that its comment lists; an operator may make any call.
+    If the server has tokens, a call needs the metadata `authorization: Bearer TOKEN` and the role
+    that its comment gives. An operator may make any call.
 
     A refused request changes nothing, and its error names the field and the value:
-      INVALID_ARGUMENT     the request is wrong in itself, or for the cell's configuration
+      INVALID_ARGUMENT     the request is malformed, or does not fit the cell's configuration
       NOT_FOUND            there is no such cell, or it was deleted
-      ALREADY_EXISTS       a different cell has this id
+      ALREADY_EXISTS       a cell with this id exists
       FAILED_PRECONDITION  the report is older than the last, the device is not registered, or the
                            call is for the other kind of cell
-      OUT_OF_RANGE         the frame has left the history, or lies too far ahead
-      ABORTED              another stream is driving the cell
-      RESOURCE_EXHAUSTED   a limit of the server is reached
+      OUT_OF_RANGE         the frame's result has been deleted, or the frame is too far ahead
+      ABORTED              another stream is scheduling the cell
+      RESOURCE_EXHAUSTED   one of the server's limits has been reached
       UNAUTHENTICATED, PERMISSION_DENIED
-    After UNAVAILABLE the request may or may not have been applied. Sending it again does no harm.
+    After UNAVAILABLE the request may or may not have been applied. It is safe to send it again.
     """
     @abc.abstractmethod
     def CreateCell(self,
         request: noma.v1.scheduler_pb2.CreateCellRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.CreateCellResponse:
-        """Operator. Creating a cell that exists with the same configuration is harmless."""
+        """Creates a cell. If it exists with the same configuration, the call succeeds and changes
+        nothing. Role: operator.
+        """
         pass
 
     @abc.abstractmethod
@@ -179,7 +194,7 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.GetCellRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.GetCellResponse:
-        """Any role."""
+        """Returns a cell's configuration and state. Role: any."""
         pass
 
     @abc.abstractmethod
@@ -187,7 +202,7 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.ListCellsRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.ListCellsResponse:
-        """Any role. Lists this server's cells only."""
+        """Returns the cells on this server. Role: any."""
         pass
 
     @abc.abstractmethod
@@ -195,7 +210,7 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.UpdateCellRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.UpdateCellResponse:
-        """Operator. Takes effect when the next frame opens."""
+        """Changes a cell's configuration, from the start of its next frame. Role: operator."""
         pass
 
     @abc.abstractmethod
@@ -203,8 +218,8 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.DeleteCellRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.DeleteCellResponse:
-        """Operator. Ends the cell's streams, and drops its history and metrics. It is the one change that
-        is tried while the disk is full.
+        """Deletes a cell with its history and metrics, and ends its streams. This is the only change that
+        the server attempts while its disk is full. Role: operator.
         """
         pass
 
@@ -213,7 +228,7 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.ExportCellRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.ExportCellResponse:
-        """Operator. The frame in progress is not included."""
+        """Returns a snapshot of a cell, without the frame in progress. Role: operator."""
         pass
 
     @abc.abstractmethod
@@ -221,7 +236,7 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.ImportCellRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.ImportCellResponse:
-        """Operator. The id must be free."""
+        """Creates a cell from a snapshot. No cell may have the id already. Role: operator."""
         pass
 
     @abc.abstractmethod
@@ -229,9 +244,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request_iterator: typing.Iterator[noma.v1.slot_pb2.SlotReport],
         context: grpc.ServicerContext,
     ) -> typing.Iterator[noma.v1.slot_pb2.SlotDecision]:
-        """RAN. One decision for each report, in order. A refused report ends the stream with its error.
-        While the stream lasts nobody else can drive its cell, unless it falls silent for the server's
-        --driver-timeout-seconds.
+        """Schedules the paper's cell: returns one decision for each report, in order. A refused report
+        ends the stream with its error. While the stream is open, other callers' reports for the cell
+        get ABORTED, unless it has sent nothing for the server's --driver-timeout-seconds. Role: RAN.
         buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
         buf:lint:ignore RPC_REQUEST_STANDARD_NAME
         buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
@@ -243,7 +258,8 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.slot_pb2.SlotReport,
         context: grpc.ServicerContext,
     ) -> noma.v1.slot_pb2.SlotDecision:
-        """RAN. The same as a single call, which is slower and does not reserve the cell.
+        """Schedules one slot, as ScheduleSlots does. It is slower, and does not exclude other callers.
+        Role: RAN.
         buf:lint:ignore RPC_REQUEST_RESPONSE_UNIQUE
         buf:lint:ignore RPC_REQUEST_STANDARD_NAME
         buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
@@ -255,8 +271,8 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.AwaitChoicesRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.AwaitChoicesResponse:
-        """RAN. Scheduling never waits for agents. A simulator calls this before each frame to make a run
-        repeatable.
+        """Waits for the agents' power choices for a frame. Scheduling itself never waits for agents, so a
+        simulator calls this before each frame to make a run repeatable. Role: RAN.
         """
         pass
 
@@ -265,8 +281,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.RemoveDevicesRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.RemoveDevicesResponse:
-        """RAN. Forgets devices that have left, with their packets, choices, batteries and agents. One that
-        is mentioned again is a new device. The cost is that of the whole cell, so remove many at a time.
+        """Removes devices, with their packets, choices, batteries and registrations. A removed device
+        that is reported again is treated as new. A call takes time proportional to the size of the
+        cell, so remove many devices at a time. Role: RAN.
         """
         pass
 
@@ -275,8 +292,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.RegisterDevicesRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.RegisterDevicesResponse:
-        """Agent. From now on the devices' powers come from ChoosePowers. With tokens, they belong to the
-        caller until an operator registers them. Registering again never adds energy to a battery.
+        """Registers devices, so that their powers come from ChoosePowers. If the server has tokens, the
+        devices belong to the calling agent until an operator registers them. Registering a device
+        again never adds energy to its battery. Role: agent.
         """
         pass
 
@@ -285,7 +303,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.ChoosePowersRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.ChoosePowersResponse:
-        """Agent, for its own devices."""
+        """Sets the power levels of registered devices for future frames. Role: agent, for its own
+        devices.
+        """
         pass
 
     @abc.abstractmethod
@@ -293,8 +313,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.WatchFramesRequest,
         context: grpc.ServicerContext,
     ) -> typing.Iterator[noma.v1.scheduler_pb2.WatchFramesResponse]:
-        """Any role. Each result is sent once it is stored. The server sends its initial metadata as soon
-        as the watch is in place. A watcher that falls behind the history ends with OUT_OF_RANGE.
+        """Streams a cell's frame results, each after it has been stored. The server sends its initial
+        metadata as soon as the watch is established. If the client falls so far behind that its next
+        result has been deleted, the stream ends with OUT_OF_RANGE. Role: any.
         """
         pass
 
@@ -303,7 +324,7 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request_iterator: typing.Iterator[noma.v1.nr_pb2.NrSlotReport],
         context: grpc.ServicerContext,
     ) -> typing.Iterator[noma.v1.nr_pb2.NrSlotDecision]:
-        """RAN. ScheduleSlots for an NR cell, under the same rules.
+        """Schedules an NR cell, under the same rules as ScheduleSlots. Role: RAN.
         buf:lint:ignore RPC_REQUEST_STANDARD_NAME
         buf:lint:ignore RPC_RESPONSE_STANDARD_NAME
         """
@@ -314,7 +335,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.UpdateDevicesRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.UpdateDevicesResponse:
-        """RAN. Sets delay budgets, weights and powers in an NR cell, from the next slot on."""
+        """Sets devices' delay budgets, weights and powers in an NR cell, from the next slot on. Role:
+        RAN.
+        """
         pass
 
     @abc.abstractmethod
@@ -322,8 +345,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.ListDevicesRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.ListDevicesResponse:
-        """Any role; an agent must name its own devices. Tells how each device has fared, and why. The cell
-        is read between slots, a few devices at a time, so a page is not of one instant.
+        """Returns devices' statistics and the reasons for their losses. The server reads a few devices at
+        a time, between slots, so a page is not a consistent snapshot. Role: any, but an agent must
+        list its own devices in device_ids.
         """
         pass
 
@@ -332,7 +356,9 @@ class SchedulerServiceServicer(metaclass=abc.ABCMeta):
         request: noma.v1.scheduler_pb2.ListDecisionsRequest,
         context: grpc.ServicerContext,
     ) -> noma.v1.scheduler_pb2.ListDecisionsResponse:
-        """Any role but an agent. The cell keeps its last 256 decisions, or as many as hold 200,000 grants."""
+        """Returns a cell's latest decisions. A cell keeps the last 256, or fewer if they would exceed
+        200,000 grants. Role: any but agent.
+        """
         pass
 
 

@@ -21,7 +21,7 @@ class _DecodeResultEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._E
     DECODE_RESULT_DECODED: _DecodeResult.ValueType  # 1
     DECODE_RESULT_FAILED: _DecodeResult.ValueType  # 2
 class DecodeResult(_DecodeResult, metaclass=_DecodeResultEnumTypeWrapper):
-    """The receiver's verdict on one grant."""
+    """The result of decoding one grant."""
     pass
 
 DECODE_RESULT_UNSPECIFIED: DecodeResult.ValueType  # 0
@@ -40,8 +40,8 @@ class _OutcomeEnumTypeWrapper(google.protobuf.internal.enum_type_wrapper._EnumTy
     OUTCOME_SERVED: _Outcome.ValueType  # 2
     OUTCOME_EXPIRED: _Outcome.ValueType  # 3
 class Outcome(_Outcome, metaclass=_OutcomeEnumTypeWrapper):
-    """What became of a device's packet in a frame. In an NR cell a device is SERVED if it counts in the
-    NSD, and otherwise EXPIRED if it had data waiting or lost some.
+    """The outcome of a device's packet in a frame. In an NR cell, a device is SERVED if it counts
+    towards the NSD. Otherwise it is EXPIRED if it had data waiting or lost a packet.
     """
     pass
 
@@ -53,11 +53,11 @@ global___Outcome = Outcome
 
 
 class SlotReport(google.protobuf.message.Message):
-    """All that the RAN learned in one slot.
+    """The RAN's input for one slot.
 
-    Slots and frames may be skipped. A report for the same slot as the last one gets the same decision
-    and changes nothing, whatever it holds. An older one gets FAILED_PRECONDITION. A device that the
-    cell does not know is added with the cell's defaults.
+    Slots and frames may be skipped. A second report for the latest slot gets the same decision and
+    changes nothing, whatever its contents. A report for an earlier slot gets FAILED_PRECONDITION. An
+    unknown device is added with the cell's defaults.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
@@ -69,13 +69,15 @@ class SlotReport(google.protobuf.message.Message):
     ENDS_FRAME_FIELD_NUMBER: builtins.int
     IS_RESEND_FIELD_NUMBER: builtins.int
     cell_id: typing.Text
-    """On a stream it may be left empty after the first report."""
+    """The cell's id. On a stream it may be left empty after the first report."""
 
     frame: builtins.int
-    """At most 2^64 - 2^32. Unwrap a counter that wraps, such as the SFN."""
+    """The frame number, at most 2^64 - 2^32. It must not wrap around, so unwrap a counter such as the
+    SFN.
+    """
 
     slot: builtins.int
-    """Below the cell's slots_per_frame."""
+    """The slot number within the frame, less than the cell's slots_per_frame."""
 
     @property
     def packets(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Packet]:
@@ -83,18 +85,23 @@ class SlotReport(google.protobuf.message.Message):
         pass
     @property
     def channels(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___ChannelReport]:
-        """At most one for all RBs and one for each RB. The latter wins for a device that is in both."""
+        """SNR measurements: at most one report without `rb`, and one for each RB. If a device is in both,
+        the report for the specific RB takes precedence.
+        """
         pass
     @property
     def feedback(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___DecodeFeedback]:
-        """On grants for earlier slots."""
+        """The decoding results of grants for earlier slots."""
         pass
     ends_frame: builtins.bool
-    """No more reports follow for this frame, so publish its result now. Implied in its last slot."""
+    """Set this if no more reports follow for this frame, so that its result is published now. It is
+    implied in the frame's last slot.
+    """
 
     is_resend: builtins.bool
-    """This report was answered before, and is sent again because a restart lost it. It then brings
-    back no device that has been removed since the restart.
+    """Set this on a report that was answered before, and is sent again because the server lost it in
+    a restart. Devices removed since the restart are then ignored in it, instead of being added
+    again.
     """
 
     def __init__(self,
@@ -112,24 +119,28 @@ class SlotReport(google.protobuf.message.Message):
 global___SlotReport = SlotReport
 
 class Packet(google.protobuf.message.Message):
-    """A device's one packet of the frame. It is served whole, in one RB."""
+    """A device's packet. A device has at most one in each frame, and it is sent whole, in one RB of one
+    slot.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
     BITS_FIELD_NUMBER: builtins.int
     DEADLINE_SLOT_FIELD_NUMBER: builtins.int
     POWER_DBM_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """Any number, 0 included."""
+    """The device. Any number may be used as an id, including 0."""
 
     bits: builtins.int
-    """At least 1."""
+    """The packet's size, at least 1."""
 
     deadline_slot: builtins.int
-    """The first slot that is too late: above the report's slot, and at most slots_per_frame."""
+    """The packet must be sent in a slot before this one. It must be greater than the report's slot,
+    and at most slots_per_frame.
+    """
 
     power_dbm: builtins.float
-    """The choice of a device with no agent, from -200 to 100, or -infinity to stay silent. Ignored
-    for a device with an agent. If absent, the cell's default applies.
+    """The transmit power of a device without an agent, from -200 to 100, or -infinity for no
+    transmission. It is ignored for a device with an agent. If absent, the cell's default applies.
     """
 
     def __init__(self,
@@ -146,24 +157,24 @@ global___Packet = Packet
 
 class ChannelReport(google.protobuf.message.Message):
     """Channel measurements, as two columns of equal length. A device that is left out cannot be served,
-    unless the cell holds an earlier report for it. Listing the same devices in the same order as in
-    the last report saves the server a look-up for each.
+    unless an earlier SNR is still valid (see CellConfig.report_hold_slots). Listing the same devices
+    in the same order as in the previous report saves the server a look-up for each.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     RB_FIELD_NUMBER: builtins.int
     DEVICE_IDS_FIELD_NUMBER: builtins.int
     SNR_DB_FIELD_NUMBER: builtins.int
     rb: builtins.int
-    """Absent for all RBs."""
+    """The RB that was measured. If absent, the SNRs apply to all RBs."""
 
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Each at most once."""
+        """The devices, each at most once."""
         pass
     @property
     def snr_db(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
         """The SNR that the device would have alone on the RB at the cell's reference power, from -200 to
-        200: measured SNR + reference_power_dbm - the power that the device sent at.
+        200. Compute it as measured SNR + reference_power_dbm - the device's transmit power in dBm.
         """
         pass
     def __init__(self,
@@ -178,11 +189,13 @@ class ChannelReport(google.protobuf.message.Message):
 global___ChannelReport = ChannelReport
 
 class DecodeFeedback(google.protobuf.message.Message):
-    """Whether the receiver decoded a grant. A grant with no feedback counts as decoded. A failed packet
-    waits again until its deadline, for 4 transmissions in all. From its second failure on, or from its
-    first with groups of 1, other packets go before it. A failure of no grant in the open frame is
-    ignored, and one that names an earlier frame is only counted, unchecked. For an NR cell, see
-    NrSlotReport.feedback.
+    """Whether the receiver decoded a grant. For an NR cell, see NrSlotReport.feedback.
+
+    In the paper's cell, a grant with no feedback counts as decoded. A failed packet can be granted
+    again until its deadline, for at most 4 transmissions in all. After its second failure, or its
+    first if max_group is 1, other packets have priority over it. A failure that matches no grant of
+    the frame in progress is ignored. A failure for an earlier frame is counted without being
+    checked, and has no other effect.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
@@ -191,20 +204,22 @@ class DecodeFeedback(google.protobuf.message.Message):
     RESULT_FIELD_NUMBER: builtins.int
     RETRY_POWER_DBM_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """As in the grant."""
+    """The device of the grant."""
 
     frame: builtins.int
-    """The frame of the decision that held the grant."""
+    """The frame of the decision that contained the grant."""
 
     slot: builtins.int
-    """The slot of that decision. It must lie before the report's, or in an NR cell be no later."""
+    """The slot of that decision. It must be earlier than the report's slot or, in an NR cell, no
+    later.
+    """
 
     result: global___DecodeResult.ValueType
-    """Required."""
+    """Whether the grant was decoded. Required."""
 
     retry_power_dbm: builtins.float
-    """After a failure the packet waits again at its earlier power, or at this one if that is lower.
-    From -200 to 100, or -infinity to give the packet up.
+    """After a failure, the packet is retransmitted at the lower of this and its previous power. From
+    -200 to 100, or -infinity to drop the packet.
     """
 
     def __init__(self,
@@ -221,24 +236,24 @@ class DecodeFeedback(google.protobuf.message.Message):
 global___DecodeFeedback = DecodeFeedback
 
 class SlotDecision(google.protobuf.message.Message):
-    """Who transmits in one slot."""
+    """The grants for one slot."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FRAME_FIELD_NUMBER: builtins.int
     SLOT_FIELD_NUMBER: builtins.int
     GROUPS_FIELD_NUMBER: builtins.int
     IS_REPEAT_FIELD_NUMBER: builtins.int
     frame: builtins.int
-    """The frame of the slot below."""
+    """The frame of the granted slot."""
 
     slot: builtins.int
-    """The report's slot plus the cell's grant lead, carried into the next frame if need be."""
+    """The granted slot: the report's slot plus grant_lead_slots, which may be in the next frame."""
 
     @property
     def groups(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Group]:
-        """In order of RB. An RB that stays empty is left out."""
+        """The groups, sorted by RB. An RB with no grants is left out."""
         pass
     is_repeat: builtins.bool
-    """This slot had been reported before."""
+    """True if the report was a repeat, and this is the earlier decision."""
 
     def __init__(self,
         *,
@@ -256,11 +271,13 @@ class Group(google.protobuf.message.Message):
     RB_FIELD_NUMBER: builtins.int
     GRANTS_FIELD_NUMBER: builtins.int
     rb: builtins.int
-    """Below the cell's resource_blocks."""
+    """The RB, less than the cell's resource_blocks."""
 
     @property
     def grants(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___Grant]:
-        """In decoding order: the first suffers all the others, and the last only noise."""
+        """The members, in decoding order. Each is decoded with the later ones as interference, so the
+        last has only noise.
+        """
         pass
     def __init__(self,
         *,
@@ -271,20 +288,20 @@ class Group(google.protobuf.message.Message):
 global___Group = Group
 
 class Grant(google.protobuf.message.Message):
-    """One device's leave to send its packet."""
+    """An uplink grant for one device's packet."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
     POWER_DBM_FIELD_NUMBER: builtins.int
     SINR_DB_FIELD_NUMBER: builtins.int
     BITS_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """As in the packet."""
+    """The device, as in Packet."""
 
     power_dbm: builtins.float
-    """The power to send at."""
+    """The transmit power to use."""
 
     sinr_db: builtins.float
-    """Expected when its turn to be decoded comes."""
+    """The expected SINR, after the earlier members of the group have been cancelled."""
 
     bits: builtins.int
     """The size of the packet."""
@@ -300,7 +317,7 @@ class Grant(google.protobuf.message.Message):
 global___Grant = Grant
 
 class FrameResult(google.protobuf.message.Message):
-    """The broadcast that ends a frame. A frame with no report has no result."""
+    """The totals of a finished frame, which WatchFrames sends. A frame with no report has no result."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FRAME_FIELD_NUMBER: builtins.int
     NSD_FIELD_NUMBER: builtins.int
@@ -316,43 +333,50 @@ class FrameResult(google.protobuf.message.Message):
     DEVICES_FIELD_NUMBER: builtins.int
     NR_FIELD_NUMBER: builtins.int
     frame: builtins.int
-    """Results come in order of frame."""
+    """The frame number. Results are sent in ascending order of it."""
 
     nsd: builtins.int
-    """The number of served devices: grants, less those reported failed before the frame ended. In an
-    NR cell, the devices with a block decoded, by the feedback that came during the frame.
+    """The number of served devices (NSD): the frame's grants, minus those reported as failed before
+    it ended. In an NR cell, the number of devices for which feedback during the frame reported a
+    decoded transport block.
     """
 
     packets_offered: builtins.int
-    """Packets that arrived."""
+    """The number of packets that arrived in the frame."""
 
     packets_expired: builtins.int
-    """packets_offered - nsd. In an NR cell, nr.packets_lost."""
+    """The number of packets lost: packets_offered - nsd or, in an NR cell, nr.packets_lost."""
 
     failed_grants: builtins.int
-    """Grants of this frame that were reported failed before it ended. In an NR cell, of any frame."""
+    """The number of this frame's grants that were reported as failed before it ended. In an NR cell,
+    the grants may be from any frame.
+    """
 
     late_failed_grants: builtins.int
-    """Failures reported during this frame for earlier frames, whose nsd still counts them."""
+    """The number of failures reported during this frame for grants of earlier frames. The nsd of
+    those frames is not corrected.
+    """
 
     devices_without_choice: builtins.int
-    """Devices whose agent chose nothing in time, and packets with neither an agent nor a power."""
+    """The number of devices whose agent made no choice in time, plus the number of packets with
+    neither an agent nor a power_dbm.
+    """
 
     empty_batteries: builtins.int
-    """Devices with nothing left for this round."""
+    """The number of devices with no energy left in this round."""
 
     skipped_slots: builtins.int
-    """Slots of this frame with no report."""
+    """The number of this frame's slots that had no report."""
 
     skipped_frames: builtins.int
-    """Frames with no report between the last result and this one."""
+    """The number of frames with no report between the previous result and this one."""
 
     energy_j: builtins.float
-    """Charged to all devices together."""
+    """The total energy charged to all devices in the frame."""
 
     @property
     def devices(self) -> global___DeviceResults:
-        """Only the devices that the watcher named."""
+        """The results of the devices in WatchFramesRequest.device_ids."""
         pass
     @property
     def nr(self) -> global___NrFrameTotals:
@@ -379,7 +403,9 @@ class FrameResult(google.protobuf.message.Message):
 global___FrameResult = FrameResult
 
 class NrFrameTotals(google.protobuf.message.Message):
-    """What an NR cell learned during a frame. Packets and blocks may be those of earlier frames."""
+    """An NR cell's counts of the events during one frame. The packets and transport blocks may date
+    from earlier frames.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     PACKETS_DELIVERED_FIELD_NUMBER: builtins.int
     PACKETS_LOST_FIELD_NUMBER: builtins.int
@@ -391,31 +417,33 @@ class NrFrameTotals(google.protobuf.message.Message):
     IGNORED_FEEDBACK_FIELD_NUMBER: builtins.int
     FEEDBACK_TIMEOUTS_FIELD_NUMBER: builtins.int
     packets_delivered: builtins.int
-    """All their bytes were decoded within the delay budget."""
+    """The number of packets that were fully decoded within their delay budget."""
 
     packets_lost: builtins.int
-    """Overdue, out of transmissions, without feedback, or of a removed device."""
+    """The number of packets lost because their delay budget ran out, they reached max_transmissions,
+    their feedback timed out or their device was removed.
+    """
 
     decoded_bytes: builtins.int
-    """Without padding."""
+    """The bytes in decoded transport blocks, without padding."""
 
     grants: builtins.int
-    """Decided during the frame."""
+    """The number of grants decided during the frame."""
 
     retransmissions: builtins.int
-    """Those of the grants that repeat a block."""
+    """The number of those grants that were retransmissions."""
 
     first_transmissions: builtins.int
-    """First transmissions whose feedback came."""
+    """The number of first transmissions for which feedback arrived."""
 
     first_transmission_failures: builtins.int
-    """Those of them that failed."""
+    """The number of those first transmissions that failed."""
 
     ignored_feedback: builtins.int
-    """Feedback that was repeated, too late, or on an unknown grant."""
+    """The number of CRC results that were duplicates, too late or for an unknown grant."""
 
     feedback_timeouts: builtins.int
-    """Grants whose feedback did not come in time."""
+    """The number of grants whose feedback did not arrive in time."""
 
     def __init__(self,
         *,
@@ -433,9 +461,9 @@ class NrFrameTotals(google.protobuf.message.Message):
 global___NrFrameTotals = NrFrameTotals
 
 class DeviceResults(google.protobuf.message.Message):
-    """How a frame went for some devices, as columns of equal length in order of id. It covers the known
-    devices that had an agent or a limited battery, or that a watch was naming, when the frame ended.
-    If a device loses its agent during a watch, watch it anew.
+    """Per-device results of a frame, as columns of equal length. A device can appear only if, when the
+    frame ended, the cell knew it and it had an agent, a limited battery or a watch that listed it.
+    If a device's registration ends during a watch, start a new watch to keep receiving its results.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_IDS_FIELD_NUMBER: builtins.int
@@ -444,19 +472,21 @@ class DeviceResults(google.protobuf.message.Message):
     CHOICE_APPLIED_FIELD_NUMBER: builtins.int
     @property
     def device_ids(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.int]:
-        """Ascending."""
+        """The devices, in ascending order."""
         pass
     @property
     def outcomes(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[global___Outcome.ValueType]:
-        """What became of the device's packet."""
+        """The outcome of each device's packet."""
         pass
     @property
     def battery_j(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
-        """Left for the rest of the round; infinity if unlimited."""
+        """The energy left in this round; infinity if the battery is unlimited."""
         pass
     @property
     def choice_applied(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.bool]:
-        """Its agent's choice for the frame came in time. The radio or the battery may still have cut it."""
+        """Whether the agent's choice for the frame arrived in time. The power may still have been reduced
+        by max_power_dbm or the battery.
+        """
         pass
     def __init__(self,
         *,

@@ -15,7 +15,7 @@ import typing_extensions
 DESCRIPTOR: google.protobuf.descriptor.FileDescriptor
 
 class CellSnapshot(google.protobuf.message.Message):
-    """A whole cell as of the end of its last finished frame."""
+    """A cell's complete state at the end of its last finished frame."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FORMAT_VERSION_FIELD_NUMBER: builtins.int
     CONFIG_FIELD_NUMBER: builtins.int
@@ -32,37 +32,39 @@ class CellSnapshot(google.protobuf.message.Message):
 
     @property
     def config(self) -> noma.v1.cell_pb2.CellConfig:
-        """For the next frame."""
+        """The configuration of the next frame."""
         pass
     @property
     def devices(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___StoredDevice]:
-        """Registered, or mentioned in a finished frame."""
+        """The devices that were registered, or reported in a finished frame."""
         pass
     @property
     def history(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[noma.v1.slot_pb2.FrameResult]:
-        """Oldest first. The batteries in the last one are the ledger."""
+        """The stored frame results, oldest first. Batteries are restored from the last one."""
         pass
     resumable_from_frame: builtins.int
-    """As in Cell."""
+    """See Cell.resumable_from_frame."""
 
     @property
     def closing_slot(self) -> global___ClosingSlot:
-        """Absent if the last frame was ended by a report for a later one."""
+        """The report that ended the last frame. Absent if a report for a later frame ended it."""
         pass
     @property
     def link_estimate(self) -> global___NrLinkEstimate:
-        """Absent for the paper's cell, and until an NR cell has finished a frame."""
+        """What an NR cell has learned from CRC feedback. Absent for the paper's cell, and until an NR
+        cell has finished a frame.
+        """
         pass
     uid: typing.Text
-    """As in Cell. If it is empty, an import draws a new one."""
+    """See Cell.uid. If it is empty, ImportCell assigns a new one."""
 
     @property
     def progress(self) -> global___CellProgress:
-        """Absent until a call has changed the cell."""
+        """The cell's position in time at its last change by a call. Absent until there has been one."""
         pass
     @property
     def removed_devices(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___RemovedDevice]:
-        """Since the end of the last result."""
+        """The devices removed since the last frame in `history` ended."""
         pass
     def __init__(self,
         *,
@@ -82,22 +84,24 @@ class CellSnapshot(google.protobuf.message.Message):
 global___CellSnapshot = CellSnapshot
 
 class CellProgress(google.protobuf.message.Message):
-    """Where the cell was in time when a call last changed it. The results alone do not say, since the
-    frame in progress has none.
+    """The cell's position in time when a call last changed it. This cannot be derived from the results,
+    because the frame in progress has none.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     FIRST_UNFINISHED_FRAME_FIELD_NUMBER: builtins.int
     FIRST_UNOPENED_FRAME_FIELD_NUMBER: builtins.int
     EARLIER_CONFIG_FIELD_NUMBER: builtins.int
     first_unfinished_frame: builtins.int
-    """As in Cell. No earlier frame is accepted, and choices count from it."""
+    """See Cell.first_unfinished_frame. Reports for earlier frames are refused, and the limit on how
+    far ahead an agent may choose is measured from it.
+    """
 
     first_unopened_frame: builtins.int
-    """The first frame with no report yet. An update holds from here on."""
+    """The first frame with no report yet. A pending update takes effect at this frame."""
 
     @property
     def earlier_config(self) -> noma.v1.cell_pb2.CellConfig:
-        """Present if an update was waiting: the configuration of the frames before that."""
+        """The configuration of the frames before first_unopened_frame. Present if an update was pending."""
         pass
     def __init__(self,
         *,
@@ -110,18 +114,20 @@ class CellProgress(google.protobuf.message.Message):
 global___CellProgress = CellProgress
 
 class RemovedDevice(google.protobuf.message.Message):
-    """A removed device. The last result's battery is not its own if it comes back, and reports that are
-    sent again after a restart leave it out.
+    """A device that was removed after the last result. If it is added again, it does not inherit the
+    battery in that result. It is also ignored in reports that are resent after a restart.
     """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
     AFTER_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """Each at most once."""
+    """The device. Each appears at most once in a snapshot."""
 
     @property
     def after(self) -> noma.v1.cell_pb2.SlotTime:
-        """The last report before the removal; or slot -1 of the first unfinished frame, if that had none."""
+        """The slot of the last report before the removal or, if the first unfinished frame had no report
+        yet, slot -1 of that frame.
+        """
         pass
     def __init__(self,
         *,
@@ -141,19 +147,19 @@ class NrLinkEstimate(google.protobuf.message.Message):
     SIC_RESIDUAL_FIELD_NUMBER: builtins.int
     COMBINING_GAIN_FIELD_NUMBER: builtins.int
     snr_offset_db: builtins.float
-    """True minus reported SNR, over all devices."""
+    """The mean of true minus reported SNR, over all devices."""
 
     decoder_loss_db: builtins.float
-    """The SINR that the decoder needs beyond the cell's model of it."""
+    """How much more SINR the decoder needs than the cell's decoder model predicts."""
 
     snr_error_db: builtins.float
     """The standard deviation of a transmission's true SNR about the expected one."""
 
     sic_residual: builtins.float
-    """As in NrConfig."""
+    """The current estimate of NrConfig.sic_residual."""
 
     combining_gain: builtins.float
-    """The share of a failed transmission's information that helps the next one."""
+    """The fraction of a failed transmission's information that HARQ combining adds to the next one."""
 
     def __init__(self,
         *,
@@ -176,20 +182,20 @@ class StoredDevice(google.protobuf.message.Message):
     LEVELS_FIELD_NUMBER: builtins.int
     NR_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """Each at most once."""
+    """The device. Each appears at most once in a snapshot."""
 
     @property
     def registration(self) -> noma.v1.cell_pb2.DeviceConfig:
-        """Present if the device has an agent."""
+        """The configuration that it was registered with. Present if the device has an agent."""
         pass
     owner: typing.Text
-    """The name of the agent token that registered it, if one did."""
+    """The name of the agent token that registered it, or empty."""
 
     first_frame: builtins.int
     """The frame of the first byte of `levels`."""
 
     levels: builtins.bytes
-    """The choices that it has made, a byte a frame, with 255 for none."""
+    """The chosen power levels, one byte for each frame. 255 means no choice."""
 
     @property
     def nr(self) -> global___StoredNrDevice:
@@ -209,7 +215,7 @@ class StoredDevice(google.protobuf.message.Message):
 global___StoredDevice = StoredDevice
 
 class StoredNrDevice(google.protobuf.message.Message):
-    """What an NR cell knows of a device beyond its queue, which is not stored."""
+    """An NR cell's stored state for one device. The device's queue is not stored."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DELAY_BUDGET_SLOTS_FIELD_NUMBER: builtins.int
     WEIGHT_FIELD_NUMBER: builtins.int
@@ -217,19 +223,19 @@ class StoredNrDevice(google.protobuf.message.Message):
     SNR_DB_FIELD_NUMBER: builtins.int
     SNR_OFFSET_DB_FIELD_NUMBER: builtins.int
     delay_budget_slots: builtins.int
-    """As in NrDeviceSettings; absent for the cell's."""
+    """See NrDeviceSettings.delay_budget_slots. If absent, the cell's applies."""
 
     weight: builtins.float
-    """As in NrDeviceSettings; absent for 1."""
+    """See NrDeviceSettings.weights. If absent, it is 1."""
 
     power_dbm: builtins.float
-    """As in NrDeviceSettings; absent for the cell's default."""
+    """See NrDeviceSettings.power_dbm. If absent, the cell's default applies."""
 
     snr_db: builtins.float
-    """A recent report, though not always the last."""
+    """A recently reported SNR, though not always the latest."""
 
     snr_offset_db: builtins.float
-    """True minus reported SNR, beyond the cell's snr_offset_db."""
+    """The device's true minus reported SNR, in addition to NrLinkEstimate.snr_offset_db."""
 
     def __init__(self,
         *,
@@ -252,7 +258,9 @@ class StoredNrDevice(google.protobuf.message.Message):
 global___StoredNrDevice = StoredNrDevice
 
 class ClosingSlot(google.protobuf.message.Message):
-    """The last report of a frame and its answer, kept so that it can be repeated after a restart."""
+    """The last report of a frame and its decision. They are stored so that a repeat of the report gets
+    the same decision after a restart.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     REPORT_FIELD_NUMBER: builtins.int
     DECISION_FIELD_NUMBER: builtins.int
@@ -263,11 +271,11 @@ class ClosingSlot(google.protobuf.message.Message):
         pass
     @property
     def decision(self) -> noma.v1.slot_pb2.SlotDecision:
-        """What it was told."""
+        """The decision, in the paper's cell."""
         pass
     @property
     def nr_decision(self) -> noma.v1.nr_pb2.NrSlotDecision:
-        """In place of `decision`, in an NR cell."""
+        """The decision, in an NR cell."""
         pass
     def __init__(self,
         *,
@@ -280,7 +288,9 @@ class ClosingSlot(google.protobuf.message.Message):
 global___ClosingSlot = ClosingSlot
 
 class AgentCheckpoint(google.protobuf.message.Message):
-    """What a noma-agent has learned, as of the start of a round. docs/guarantees.md has the file around it."""
+    """The state of noma-agent's learners at the start of a round. docs/guarantees.md describes the file
+    that contains this message.
+    """
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     CELL_ID_FIELD_NUMBER: builtins.int
     LEARNER_FIELD_NUMBER: builtins.int
@@ -299,17 +309,17 @@ class AgentCheckpoint(google.protobuf.message.Message):
     """As given to --seed."""
 
     frames_per_round: builtins.int
-    """The cell's."""
+    """The cell's frames_per_round."""
 
     power_levels: builtins.int
-    """The devices'."""
+    """The devices' power_levels."""
 
     first_frame: builtins.int
     """The first frame of the round."""
 
     @property
     def devices(self) -> google.protobuf.internal.containers.RepeatedCompositeFieldContainer[global___LearnerState]:
-        """One for each device."""
+        """One learner's state for each device."""
         pass
     def __init__(self,
         *,
@@ -325,20 +335,22 @@ class AgentCheckpoint(google.protobuf.message.Message):
 global___AgentCheckpoint = AgentCheckpoint
 
 class LearnerState(google.protobuf.message.Message):
-    """What one device has learned."""
+    """The state of one device's learner."""
     DESCRIPTOR: google.protobuf.descriptor.Descriptor
     DEVICE_ID_FIELD_NUMBER: builtins.int
     VALUES_FIELD_NUMBER: builtins.int
     LEVELS_FIELD_NUMBER: builtins.int
     device_id: builtins.int
-    """Each at most once."""
+    """The device. Each appears at most once in a checkpoint."""
 
     @property
     def values(self) -> google.protobuf.internal.containers.RepeatedScalarFieldContainer[builtins.float]:
-        """docs/learners.md has each learner's layout."""
+        """The learner's parameters. docs/learners.md gives each learner's layout."""
         pass
     levels: builtins.bytes
-    """The levels of the round from first_frame, a byte a frame, if it was planned a round ahead."""
+    """If the agent plans a round ahead, the levels of the round that starts at first_frame, one byte
+    for each frame.
+    """
 
     def __init__(self,
         *,

@@ -1,4 +1,4 @@
-#include "server/rpc/gate.h"
+#include "server/rpc/admission_control.h"
 
 #include <spdlog/spdlog.h>
 
@@ -17,12 +17,14 @@ std::optional<std::string_view> MetadataOf(const grpc::ServerContextBase& contex
 
 }  // namespace
 
-StatusOr<AgentName> Gate::Authorize(const grpc::ServerContextBase& context, Role role) const {
+StatusOr<AgentName> AdmissionControl::Authorize(const grpc::ServerContextBase& context,
+                                                Role role) const {
   return access_.Check(MetadataOf(context, "authorization"), role);
 }
 
-Status Gate::CheckRoute(const grpc::ServerContextBase& context, const std::string& cell_id) {
-  // Behind a proxy, the wrong header would create the cell on a server where nobody looks for it.
+Status AdmissionControl::CheckRoute(const grpc::ServerContextBase& context,
+                                    const std::string& cell_id) {
+  // A proxy routes by this metadata, so a mismatch could create the cell on the wrong server.
   if (const auto routed = MetadataOf(context, kCellIdMetadata); routed && *routed != cell_id) {
     return Invalid("cell_id is {}, but the metadata {} is {}", Quoted(cell_id), kCellIdMetadata,
                    Quoted(*routed));
@@ -30,8 +32,8 @@ Status Gate::CheckRoute(const grpc::ServerContextBase& context, const std::strin
   return OkStatus();
 }
 
-StatusOr<CellRegistry::CellPtr> Gate::FindCell(const grpc::ServerContextBase& context,
-                                               const std::string& cell_id) const {
+StatusOr<CellRegistry::CellPtr> AdmissionControl::FindCell(const grpc::ServerContextBase& context,
+                                                           const std::string& cell_id) const {
   NOMA_ASSIGN_OR_RETURN(CellRegistry::CellPtr cell, cells_.Find(cell_id));
   if (const auto uid = MetadataOf(context, kCellUidMetadata); uid && *uid != cell->uid()) {
     return Error(StatusCode::kNotFound, "cell {} was deleted, and another has its id now", cell_id);
@@ -39,7 +41,7 @@ StatusOr<CellRegistry::CellPtr> Gate::FindCell(const grpc::ServerContextBase& co
   return cell;
 }
 
-Status Gate::CheckDeviceCount(const AgentName& agent, int devices) const {
+Status AdmissionControl::CheckDeviceCount(const AgentName& agent, int devices) const {
   if (!agent || devices <= limits_.agent_call_devices) return OkStatus();
   return Error(
       StatusCode::kResourceExhausted,
@@ -47,7 +49,7 @@ Status Gate::CheckDeviceCount(const AgentName& agent, int devices) const {
       devices, limits_.agent_call_devices);
 }
 
-StatusOr<Gate::StreamPermit> Gate::OpenStream(Pool pool) {
+StatusOr<AdmissionControl::StreamPermit> AdmissionControl::OpenStream(Pool pool) {
   std::atomic<int>& open = open_streams_[static_cast<size_t>(pool)];
   if (++open > limits_.streams) {
     --open;
@@ -58,15 +60,15 @@ StatusOr<Gate::StreamPermit> Gate::OpenStream(Pool pool) {
   return StreamPermit(this, {pool});
 }
 
-void Gate::CloseStream::operator()(Gate* gate) const {
-  gate->metrics_.AddOpenStreams(-1);
-  --gate->open_streams_[static_cast<size_t>(pool)];
+void AdmissionControl::CloseStream::operator()(AdmissionControl* admission) const {
+  admission->metrics_.AddOpenStreams(-1);
+  --admission->open_streams_[static_cast<size_t>(pool)];
 }
 
-grpc::Status Gate::Reply(const char* method, const Status& status) const {
+grpc::Status AdmissionControl::FinishCall(const char* method, const Status& status) const {
   if (status.ok()) return grpc::Status::OK;
   metrics_.CountError(method, status.code());
-  // The caller has the message. At a higher level, one bad client could fill the disk.
+  // Only at debug level: the caller gets the message, and one bad client could fill the disk.
   spdlog::debug("{}: {}", method, status.ToString());
   return ToGrpc(status);
 }

@@ -2,8 +2,8 @@
 
 namespace noma {
 
-// What calls may take of the server. options.cc describes each.
-struct GateLimits {
+// Limits on the resources that calls may use. options.cc describes each.
+struct AdmissionLimits {
   int streams = 4'096;
   int request_memory_mib = 1024;
   int agent_call_devices = 10'000;

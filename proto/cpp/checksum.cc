@@ -1,4 +1,4 @@
-#include "proto/cpp/seal.h"
+#include "proto/cpp/checksum.h"
 
 #include <zlib.h>
 
@@ -14,23 +14,23 @@ std::string ChecksumOf(std::string_view bytes) {
 
 }  // namespace
 
-std::string Seal(const google::protobuf::MessageLite& message) {
+std::string SerializeWithChecksum(const google::protobuf::MessageLite& message) {
   std::string bytes = message.SerializeAsString();
   bytes += ChecksumOf(bytes);
   return bytes;
 }
 
-Status CheckSeal(std::string_view sealed) {
-  if (sealed.size() >= kChecksumBytes &&
-      sealed.ends_with(ChecksumOf(sealed.substr(0, sealed.size() - kChecksumBytes)))) {
+Status VerifyChecksum(std::string_view stored) {
+  if (stored.size() >= kChecksumBytes &&
+      stored.ends_with(ChecksumOf(stored.substr(0, stored.size() - kChecksumBytes)))) {
     return OkStatus();
   }
   return absl::DataLossError("a checksum does not match");
 }
 
-Status Unseal(std::string_view sealed, google::protobuf::MessageLite& message) {
-  NOMA_RETURN_IF_ERROR(CheckSeal(sealed));
-  if (message.ParseFromArray(sealed.data(), static_cast<int>(sealed.size() - kChecksumBytes))) {
+Status ParseWithChecksum(std::string_view stored, google::protobuf::MessageLite& message) {
+  NOMA_RETURN_IF_ERROR(VerifyChecksum(stored));
+  if (message.ParseFromArray(stored.data(), static_cast<int>(stored.size() - kChecksumBytes))) {
     return OkStatus();
   }
   return Error(StatusCode::kDataLoss, "a {} does not parse", message.GetTypeName());

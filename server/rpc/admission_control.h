@@ -1,4 +1,5 @@
-// What every call passes on its way in and out: who is calling, for which cell, and how it ended.
+// The checks that all RPCs share: authorization, routing metadata and resource limits. It also
+// counts the calls that fail. Thread-safe.
 #pragma once
 
 #include <array>
@@ -10,19 +11,20 @@
 
 #include "server/cells/cell_registry.h"
 #include "server/rpc/access.h"
-#include "server/rpc/gate_limits.h"
+#include "server/rpc/admission_limits.h"
 #include "server/rpc/request_memory.h"
 
 namespace noma {
 
-// The largest request of each kind. --max-message-mib holds for all.
+// Size limits for the kinds of request. --max-message-mib applies to all of them as well.
 inline constexpr int64_t kMaxSettingsBytes = 64 << 10;
 inline constexpr int64_t kMaxDeviceListBytes = 16 << 20;
 inline constexpr int64_t kAnySize = INT64_MAX;
 
-class Gate {
+class AdmissionControl {
  public:
-  Gate(Access access, CellRegistry& cells, ServerMetrics& metrics, const GateLimits& limits)
+  AdmissionControl(Access access, CellRegistry& cells, ServerMetrics& metrics,
+                   const AdmissionLimits& limits)
       : access_(std::move(access)),
         cells_(cells),
         metrics_(metrics),
@@ -34,34 +36,35 @@ class Gate {
   // Checks the caller's token and role.
   StatusOr<AgentName> Authorize(const grpc::ServerContextBase& context, Role role) const;
 
-  // Checks that the call was routed by the id that it is for.
+  // Checks that the metadata x-cell-id, if present, equals `cell_id`.
   static Status CheckRoute(const grpc::ServerContextBase& context, const std::string& cell_id);
 
-  // NOT_FOUND also if the call's metadata asks for another uid than the cell has.
+  // Returns NOT_FOUND if there is no such cell, or the metadata x-cell-uid differs from its uid.
   StatusOr<CellRegistry::CellPtr> FindCell(const grpc::ServerContextBase& context,
                                            const std::string& cell_id) const;
 
-  // A call holds its cell for about 1 µs a device, and an agent's token must not stall the slots.
+  // Limits the devices in an agent's call. A call holds the cell's lock for about 1 µs a device,
+  // and slots wait for that.
   Status CheckDeviceCount(const AgentName& agent, int devices) const;
 
-  // Counts a call that stays open, for as long as the result lives. Each pool has the limit to
-  // itself, so that watchers cannot lock a RAN out.
+  // A long-lived call holds a StreamPermit while it is open. Each pool has its own limit, so that
+  // watchers cannot use up the streams that a RAN needs.
   enum class Pool { kRan, kWatch };
   struct CloseStream {
     Pool pool;
-    void operator()(Gate* gate) const;
+    void operator()(AdmissionControl* admission) const;
   };
-  using StreamPermit = std::unique_ptr<Gate, CloseStream>;
+  using StreamPermit = std::unique_ptr<AdmissionControl, CloseStream>;
   StatusOr<StreamPermit> OpenStream(Pool pool);
 
-  // Counts and logs an error.
-  grpc::Status Reply(const char* method, const Status& status) const;
+  // Converts a handler's status to gRPC's. An error is also counted and logged.
+  grpc::Status FinishCall(const char* method, const Status& status) const;
 
  private:
   const Access access_;
   CellRegistry& cells_;
   ServerMetrics& metrics_;
-  const GateLimits limits_;
+  const AdmissionLimits limits_;
   RequestMemory request_memory_;
   std::array<std::atomic<int>, 2> open_streams_{};  // By pool.
 };
