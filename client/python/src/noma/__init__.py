@@ -35,11 +35,14 @@ from noma.nr.reports import (
 )
 from noma.reports import Channels, Feedback, Packets, SlotReport
 from noma.stories import DeviceStory, PastDecision, PastGrant, PastGroup
+from noma.tables import to_dataframe
 from noma.testbed import SfnClock, snr_at_reference_db
 from noma.v1.cell_pb2 import Cell, CellConfig, DeviceConfig, NrConfig
 from noma.v1.snapshot_pb2 import CellSnapshot
-from noma.warnings import MissingDevicesWarning, RepeatedSlotWarning
+from noma.warnings import EndlessWatchWarning, MissingDevicesWarning, RepeatedSlotWarning
 from noma.watch import AsyncWatch
+
+__version__ = "1.1.0"
 
 __all__ = [
     "AbortedError",
@@ -60,6 +63,7 @@ __all__ = [
     "DeviceResult",
     "DeviceStory",
     "Driver",
+    "EndlessWatchWarning",
     "FailedPreconditionError",
     "Feedback",
     "FrameResult",
@@ -105,4 +109,5 @@ __all__ = [
     "power_from_headroom_dbm",
     "snr_at_reference_db",
     "snr_on_one_prb_db",
+    "to_dataframe",
 ]

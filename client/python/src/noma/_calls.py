@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from noma import _checks
 from noma._batches import batches
 from noma._diagnosis_calls import DiagnosisCalls
+from noma._history import read_history
 from noma._power_calls import PowerCalls
 from noma._repeats import send_report
 from noma._session import Session
 from noma.agent import Agent, Device, Learner
-from noma.decisions import Decision
+from noma.decisions import Decision, FrameResult
 from noma.driver import encode_report
 from noma.errors import (
     AlreadyExistsError,
@@ -159,14 +160,23 @@ class Calls(PowerCalls, DiagnosisCalls):
         may have only those with an agent or a limited battery. The watch warns of any it lacks.
         """
         ids = _checks.device_ids(device_ids).tolist()
-        if from_frame is not None:
-            from_frame = _checks.integer("from_frame", from_frame, 0, _checks.MAX_FRAME + 1)
+        from_frame = _checks.from_frame(from_frame)
         cell = await self.get_cell(cell_id)
         start = cell.first_unfinished_frame if from_frame is None else from_frame
         watch = AsyncWatch(self._session, cell_id, cell.uid, start, ids)
         if ids:  # The server keeps a device's results only while a stream names it.
             await watch._open_now(skip_ended_frames=from_frame is None)
         return watch
+
+    async def history(
+        self, cell_id: str, from_frame: int | None = None, device_ids: ArrayLike = ()
+    ) -> list[FrameResult]:
+        """The stored results from `from_frame`, or else from the oldest, up to now.
+
+        Unlike a watch, it does not wait for frames to end. `device_ids` is as for `watch`.
+        """
+        ids = _checks.device_ids(device_ids).tolist()
+        return await read_history(self._session, cell_id, _checks.from_frame(from_frame), ids)
 
     async def run_agent(
         self,

@@ -52,6 +52,10 @@ def integer(name: str, value: int, low: int, high: int) -> int:
     return value
 
 
+def from_frame(value: int | None) -> int | None:
+    return None if value is None else integer("from_frame", value, 0, MAX_FRAME + 1)
+
+
 def is_within(array: NDArray[Any], low: float, high: float) -> bool:
     # On a slot's worth of values, min and max cost several times as much. These find a NaN too.
     return (

@@ -27,7 +27,7 @@ class ChoiceWait:
     async def run(self, between_slices: Callable[[], Awaitable[object]] | None = None) -> None:
         """Sits out an outage, and raises if the time runs out."""
         deadline = time.monotonic() + self._timeout
-        while not (state := await self._session.persist(lambda: self._ask(deadline))).ready:
+        while not (state := await self._session.retry(lambda: self._ask(deadline))).ready:
             if time.monotonic() >= deadline:
                 raise error_for(
                     grpc.StatusCode.DEADLINE_EXCEEDED,
@@ -36,7 +36,7 @@ class ChoiceWait:
                     f"{state.undecided_devices} of them have not chosen for frame {self._frame}",
                 )
             if between_slices is not None:
-                await self._session.persist(between_slices)
+                await self._session.retry(between_slices)
 
     async def repeat(self) -> None:
         """Raises at an outage, and returns if the time runs out."""

@@ -45,7 +45,7 @@ async def send_report(
                 session.last_reports[cell_id] = (time, report)
             raise
 
-    decision = await session.persist(noting_a_lost_answer)
+    decision = await session.retry(noting_a_lost_answer)
     if not decision.is_repeat:
         session.last_reports[cell_id] = (time, report)
     elif (earlier := earlier_report()) != report:

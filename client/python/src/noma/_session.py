@@ -58,7 +58,7 @@ class Session:
     async def call(
         self, method: str, cell_id: str | None, request: Message | bytes, response: type[Response]
     ) -> Response:
-        return await self.persist(lambda: self.call_once(method, cell_id, request, response))
+        return await self.retry(lambda: self.call_once(method, cell_id, request, response))
 
     async def get_cell_once(self, cell_id: str, timeout: float = math.inf) -> cell_pb2.Cell:
         request = scheduler_pb2.GetCellRequest(cell_id=_checks.cell_id(cell_id))
@@ -69,7 +69,7 @@ class Session:
         ).cell
 
     async def get_cell(self, cell_id: str) -> cell_pb2.Cell:
-        return await self.persist(lambda: self.get_cell_once(cell_id))
+        return await self.retry(lambda: self.get_cell_once(cell_id))
 
     def open_slots(self, method: str, cell_id: str, uid: str) -> Stream:
         """A stream gets NOT_FOUND from a cell with another uid. With an empty one, any will do."""
@@ -83,7 +83,7 @@ class Session:
             "WatchFrames", request.SerializeToString(), self._metadata(cell_id, uid)
         )
 
-    async def persist(
+    async def retry(
         self, attempt: Callable[[], Awaitable[Result]], deadline: float = math.inf
     ) -> Result:
         """Repeats `attempt` through an outage, but not past `deadline` on the monotonic clock."""

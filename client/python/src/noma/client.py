@@ -15,6 +15,7 @@ from noma.connection import FilePath, Tls, token_metadata
 from noma.decisions import FrameResult
 from noma.driver import AsyncDriver
 from noma.nr.driver import AsyncNrDriver
+from noma.warnings import EndlessWatchWarning, warn_caller
 from noma.watch import AsyncWatch
 
 Arguments = ParamSpec("Arguments")
@@ -56,6 +57,10 @@ class _Connected:
         )
         self._inner = Calls(self._session)
 
+    def __repr__(self) -> str:
+        closed = " closed" if self._session.is_closed else ""
+        return f"<{type(self).__name__} {self._session.address}{closed}>"
+
 
 class AsyncClient(_Connected, Calls):
     """A connection to a scheduler, for asyncio. Any number of tasks of one loop may share it."""
@@ -86,6 +91,9 @@ class _Blocking(Generic[Inner]):
 
     def __init__(self, inner: Inner) -> None:
         self._inner = inner
+
+    def __repr__(self) -> str:
+        return repr(self._inner).replace("<Async", "<", 1)
 
 
 def _blocking(
@@ -149,6 +157,19 @@ class Watch(_Blocking[AsyncWatch]):
             return self.get()
         raise StopIteration
 
+    def __length_hint__(self) -> Any:
+        """Called by `list`, `tuple`, `sorted` and pandas before they iterate, but not by `for`.
+
+        It only warns, because collecting a watch is valid if another thread closes it.
+        """
+        if not self._inner._has_ended():
+            warn_caller(
+                EndlessWatchWarning,
+                "collecting a watch waits for new frames until the watch is closed; for the "
+                f"results so far, use client.history({self._inner._cell_id!r})",
+            )
+        return NotImplemented
+
     def __enter__(self) -> "Watch":
         return self
 
@@ -173,6 +194,7 @@ class Client(_Connected, _Blocking[Calls]):
     update_devices = _blocking(Calls.update_devices)
     register_devices = _blocking(Calls.register_devices)
     choose_powers = _blocking(Calls.choose_powers)
+    history = _blocking(Calls.history)
     run_agent = _blocking(Calls.run_agent)
     list_devices = _blocking(Calls.list_devices)
     explain_device = _blocking(Calls.explain_device)

@@ -3,6 +3,7 @@
 import enum
 from typing import NamedTuple
 
+from noma._repr import short_repr
 from noma.v1 import slot_pb2
 
 
@@ -21,6 +22,9 @@ class Group(NamedTuple):
     rb: int
     grants: tuple[Grant, ...]
 
+    def __repr__(self) -> str:
+        return short_repr("Group", self._asdict())
+
 
 class Decision(NamedTuple):
     """Who transmits in one slot: the reported one plus the cell's grant lead."""
@@ -29,6 +33,9 @@ class Decision(NamedTuple):
     slot: int
     groups: tuple[Group, ...]
     is_repeat: bool = False
+
+    def __repr__(self) -> str:
+        return short_repr("Decision", self._asdict())
 
     @property
     def grants(self) -> tuple[Grant, ...]:
@@ -95,6 +102,9 @@ class FrameResult(NamedTuple):
     energy_j: float
     devices: dict[int, DeviceResult]
 
+    def __repr__(self) -> str:
+        return short_repr("FrameResult", self._asdict() | ({"nr": self.nr} if self.nr else {}))
+
     @property
     def nr(self) -> NrFrameTotals | None:
         """Present for an NR cell. It is outside the tuple, whose length programs may rely on."""
@@ -117,6 +127,3 @@ class _NrFrameResult(FrameResult):
     """Unlike a named tuple, its subclass can have further attributes."""
 
     _nr: NrFrameTotals
-
-    def __repr__(self) -> str:
-        return f"{repr(FrameResult(*self))[:-1]}, nr={self.nr})"

@@ -96,7 +96,7 @@ class AsyncDriver:
         """Returns once the server has stored every frame that has ended."""
         deadline = time.monotonic() + self._session.timeout
         with self._forgetting_a_deleted_cell():
-            while self._kept and not await self._session.persist(self._is_stored):
+            while self._kept and not await self._session.retry(self._is_stored):
                 if time.monotonic() >= deadline:
                     message = f"the last frames of cell {self._cell_id} have not been stored"
                     raise error_for(grpc.StatusCode.DEADLINE_EXCEEDED, message)
@@ -119,6 +119,9 @@ class AsyncDriver:
             await self.close()
         else:
             await self._stream.release(HURRIED_RELEASE_SECONDS)
+
+    def __repr__(self) -> str:
+        return f"<AsyncDriver cell={self._cell_id!r}>"
 
     @contextlib.contextmanager
     def _forgetting_a_deleted_cell(self) -> Iterator[None]:

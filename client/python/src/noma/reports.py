@@ -78,6 +78,9 @@ class Packets:
     def __len__(self) -> int:
         return len(self._deadline_slot)
 
+    def __repr__(self) -> str:
+        return f"<Packets devices={len(self)}>"
+
 
 class Channels:
     """The SNR that each device would have alone, at the cell's reference power.
@@ -86,7 +89,7 @@ class Channels:
     Of the shape (resource blocks, devices), it holds for each block in turn.
     """
 
-    __slots__ = ("_encoded", "_rbs")
+    __slots__ = ("_device_count", "_encoded", "_rbs")
 
     def __init__(self, device_ids: ArrayLike, snr_db: ArrayLike, rb: int | None = None) -> None:
         ids = _checks.device_ids(device_ids)
@@ -107,6 +110,11 @@ class Channels:
             reports.append(delimited(_REPORT_CHANNEL, rb_field + id_field + snr_field))
         self._encoded = b"".join(reports)
         self._rbs = list(rows)
+        self._device_count = len(ids)
+
+    def __repr__(self) -> str:
+        rbs = "all" if self._rbs == [None] else len(self._rbs)
+        return f"<Channels devices={self._device_count} resource_blocks={rbs}>"
 
 
 class Feedback(NamedTuple):
@@ -165,6 +173,9 @@ class SlotReport:
     def encode(self, cell_id: str) -> bytes:
         """The report as a serialized noma.v1.SlotReport."""
         return b"".join([delimited(_REPORT_CELL_ID, cell_id.encode()), *self._fields])
+
+    def __repr__(self) -> str:
+        return f"<SlotReport frame={self.frame} slot={self.slot}>"
 
 
 def _encoded_packets(packets: Packets | None, slot: int) -> bytes:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from google.protobuf.message import Message
 
+from noma._repr import short_repr
 from noma.v1 import diagnosis_pb2
 
 _REASON_NAMES: dict[int, str] = {
@@ -16,6 +17,15 @@ _REASON_NAMES: dict[int, str] = {
 
 def reason_name(reason: int) -> str:
     return _REASON_NAMES.get(reason, "unspecified")  # A later server may know more reasons.
+
+
+def grant_rows(frame: int, slot: int, groups: Iterable[NamedTuple]) -> list[dict[str, Any]]:
+    """A flat dict for each grant, from any kind of group."""
+    rows = []
+    for index, group in enumerate(groups):
+        shared = {"frame": frame, "slot": slot, "group": index, **group._asdict()}
+        rows += [shared | grant._asdict() for grant in shared.pop("grants")]
+    return rows
 
 
 def _values(message: Message, names: Iterable[str]) -> dict[str, Any]:
@@ -85,6 +95,9 @@ class PastGroup(NamedTuple):
     symbol_count: int
     grants: tuple[PastGrant, ...]
 
+    def __repr__(self) -> str:
+        return short_repr("PastGroup", self._asdict())
+
     @classmethod
     def from_proto(cls, message: diagnosis_pb2.PastGroup) -> "PastGroup":
         grants = tuple(PastGrant(**_values(grant, PastGrant._fields)) for grant in message.grants)
@@ -98,6 +111,9 @@ class PastDecision(NamedTuple):
     slot: int
     groups: tuple[PastGroup, ...]
 
+    def __repr__(self) -> str:
+        return short_repr("PastDecision", self._asdict())
+
     @property
     def grants(self) -> tuple[PastGrant, ...]:
         """Those of all groups."""
@@ -109,11 +125,7 @@ class PastDecision(NamedTuple):
         It has `frame`, `slot`, `group`, which indexes `groups`, the group's span, and the fields of
         PastGrant.
         """
-        rows = []
-        for index, group in enumerate(self.groups):
-            place = {"frame": self.frame, "slot": self.slot, "group": index, **group._asdict()}
-            rows += [place | grant._asdict() for grant in place.pop("grants")]
-        return rows
+        return grant_rows(self.frame, self.slot, self.groups)
 
     @classmethod
     def from_proto(cls, message: diagnosis_pb2.PastDecision) -> "PastDecision":

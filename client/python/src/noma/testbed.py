@@ -45,6 +45,12 @@ class SfnClock:
         self._last_count: int | None = None  # The radio's, unwrapped.
         self._last_time: tuple[int, float] | None = None  # A count, and the time_seconds it had.
 
+    def __repr__(self) -> str:
+        return (
+            f"SfnClock(slots_per_sfn={self._slots_per_sfn}, "
+            f"slots_per_frame={self._slots_per_frame}, first_frame={self._first_frame})"
+        )
+
     def unwrap(self, sfn: int, slot: int, time_seconds: float | None = None) -> tuple[int, int]:
         """Returns the cell's (frame, slot).
 

@@ -1,4 +1,4 @@
-"""Warnings of calls that succeed, but whose answer is probably not what the caller expects."""
+"""Warnings about calls that are valid, but probably do not do what the caller expects."""
 
 import inspect
 import warnings
@@ -10,6 +10,10 @@ class RepeatedSlotWarning(UserWarning):
 
 class MissingDevicesWarning(UserWarning):
     """A frame's result lacks some of the devices that the watch names."""
+
+
+class EndlessWatchWarning(UserWarning):
+    """A watch is being collected, as by `list`, which will not return until the watch is closed."""
 
 
 def warn_caller(category: type[Warning], message: str) -> None:

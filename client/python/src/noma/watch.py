@@ -83,7 +83,7 @@ class AsyncWatch:
                 log.debug("the watch of cell %s broke: %s", self._cell_id, error)
             # A quiet stream cannot tell us that the outage is over, but a call can.
             await self._session.transport.sleep(RETRY_PAUSE_SECONDS)
-            await self._session.persist(self._probe, deadline)
+            await self._session.retry(self._probe, deadline)
         raise EOFError("the watch is closed")
 
     def close(self) -> None:
@@ -163,6 +163,10 @@ class AsyncWatch:
         stream, self._stream = self._stream, None
         if stream is not None:
             stream.cancel()
+
+    def __repr__(self) -> str:
+        closed = " closed" if self._has_ended() else ""
+        return f"<AsyncWatch cell={self._cell_id!r} next_frame={self._next_frame}{closed}>"
 
     def __del__(self) -> None:
         self._drop_stream()

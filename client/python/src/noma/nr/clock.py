@@ -29,6 +29,9 @@ class NrClock:
             self._first_free = max(self._first_free, (last.frame, last.slot + 1))
         self._frame: int | None = None  # The latest that `unwrap` has returned.
 
+    def __repr__(self) -> str:
+        return f"<NrClock slots_per_frame={self._slots_per_frame} frame={self._frame}>"
+
     def unwrap(self, sfn: int, slot: int) -> tuple[int, int]:
         """Returns the (frame, slot) for a report.
 

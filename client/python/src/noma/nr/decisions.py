@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from noma._repr import short_repr
 from noma.v1 import nr_pb2
 
 
@@ -36,6 +37,9 @@ class NrGroup(NamedTuple):
     first_symbol: int
     symbol_count: int
     grants: tuple[NrGrant, ...]
+
+    def __repr__(self) -> str:
+        return short_repr("NrGroup", self._asdict())
 
     @classmethod
     def from_proto(cls, message: nr_pb2.NrGroup) -> "NrGroup":
@@ -107,4 +111,4 @@ class NrDecision:
 
     def __repr__(self) -> str:
         names = ("frame", "slot", "groups", "is_repeat", "reconnected")
-        return f"NrDecision({', '.join(f'{name}={getattr(self, name)}' for name in names)})"
+        return short_repr("NrDecision", {name: getattr(self, name) for name in names})

@@ -59,6 +59,9 @@ class AsyncNrDriver:
         timeout = self._session.timeout if error_type is None else HURRIED_RELEASE_SECONDS
         await self._stream.release(timeout)
 
+    def __repr__(self) -> str:
+        return f"<AsyncNrDriver cell={self._cell_id!r}>"
+
     async def _attempt(self, report: NrSlotReport, encoded: bytes) -> NrDecision:
         # A restart goes unseen while there is no stream, so any new stream counts.
         reconnected = self._last_accepted is not None and not self._stream.is_open

@@ -40,6 +40,9 @@ class _TwoColumns:
     def __len__(self) -> int:
         return self._row_count
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} rows={len(self)}>"
+
 
 class NrArrivals(_TwoColumns):
     """The packets that arrived, oldest first, with headers. A device may have several."""
@@ -133,6 +136,9 @@ class NrFeedback:
     def __len__(self) -> int:
         return self._row_count
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} rows={len(self)}>"
+
 
 class NrDeviceSettings:
     """Changes to some devices. A setting that is left out stays as it is.
@@ -169,6 +175,10 @@ class NrDeviceSettings:
 
     def __len__(self) -> int:
         return len(self._columns["device_ids"])
+
+    def __repr__(self) -> str:
+        names = [name for name in self._columns if name != "device_ids"]
+        return f"<NrDeviceSettings devices={len(self)} sets={names} reset={self._reset}>"
 
     def to_proto(self, rows: slice = slice(None)) -> nr_pb2.NrDeviceSettings:
         columns = {name: values[rows] for name, values in self._columns.items()}
@@ -217,6 +227,9 @@ class NrSlotReport:
     def encode(self, cell_id: str) -> bytes:
         """The report as a serialized noma.v1.NrSlotReport."""
         return delimited(_REPORT_CELL_ID, cell_id.encode()) + self._encoded
+
+    def __repr__(self) -> str:
+        return f"<NrSlotReport frame={self.frame} slot={self.slot}>"
 
     def _encoded_feedback(self, feedback: NrFeedback) -> bytes:
         frame, slot = _checks.instance("feedback", feedback, NrFeedback)._latest
