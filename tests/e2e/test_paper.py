@@ -2,6 +2,7 @@
 
 import csv
 import json
+import time
 
 import pytest
 
@@ -67,14 +68,19 @@ def test_learners_agree_with_the_paper_and_stay_below_the_optimum(sim, tmp_path)
 
 
 def test_the_timing_table_has_every_published_entry(sim, tmp_path):
-    sim("paper", "--out", tmp_path, "--only", "running-time", "--runs", "20")
+    frames, start = 20, time.monotonic()
+    sim("paper", "--out", tmp_path, "--only", "running-time", "--runs", frames)
+    elapsed_seconds = time.monotonic() - start
     rows = read(tmp_path / "running-time.csv")
     assert [row["policy"] for row in rows] == ["bms", "ath", "zz", "opt"] * 2 + [
         "bms",
         "ath",
         "opt",
     ]
-    assert all(float(row["ours"]) >= 0 for row in rows)
+    # Microseconds must survive the rounding, and all the timed frames ran within the command.
+    seconds_per_frame = [float(row["ours"]) for row in rows]
+    assert min(seconds_per_frame) > 0
+    assert frames * sum(seconds_per_frame) < elapsed_seconds
 
 
 def test_bad_input_is_refused_before_any_work(sim, tmp_path):

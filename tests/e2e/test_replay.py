@@ -4,6 +4,7 @@ import csv
 import hashlib
 import json
 import signal
+import time
 
 import pytest
 
@@ -154,9 +155,15 @@ def test_a_recording_stops_whole_at_its_size_limit(processes, trace, tmp_path):
     "mode", [[], ["--pace-us", 1000], ["--pause-seconds", 0.001], ["--cells", 2, "--shuffle"]]
 )
 def test_the_benchmark_reports_four_distributions(sim, mode):
+    start = time.monotonic()
     result = json.loads(sim("bench", "--frames", 5, "--json", *mode).stdout)
-    for name in ("decision_us", "textbook_us", "round_trip_us", "echo_us"):
-        assert 0 < result[name]["p50"] <= result[name]["p99"] <= result[name]["p999"]
+    elapsed_us = (time.monotonic() - start) * 1e6
+    times = [result[name] for name in ("decision_us", "textbook_us", "round_trip_us", "echo_us")]
+    assert len({tuple(us.values()) for us in times}) == 4  # Each has samples of its own.
+    assert result["slots"] == 50
+    for us in times:
+        # By nearest rank, both upper percentiles of 50 samples are the largest sample.
+        assert 0 < us["p50"] < us["p99"] == us["p999"] < elapsed_us
     assert ("slots_per_second" in result) == ("--cells" in mode)
 
 
