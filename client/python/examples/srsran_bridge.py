@@ -24,7 +24,7 @@ from typing import Any
 import noma
 
 MAX_REPORT_CHARACTERS = 1 << 20
-PATIENCE_SECONDS = 3
+FIRST_WARNING_SECONDS = 3
 WARNING_REPEAT_SECONDS = 60
 UE_LIST = re.compile(r'"ue_list"\s*:\s*(?=\[)')
 
@@ -34,22 +34,22 @@ def warn(text: str) -> None:
 
 
 class Reader:
-    """Takes the SNRs from the gNB's reports, and says what it cannot use."""
+    """Reads SNRs from the gNB's reports, and warns about input that it cannot use."""
 
     def __init__(self) -> None:
         self.usable_reports = 0
-        self.trouble = "nothing arrives; for srsRAN 25.10 and OCUDU, use `noma-sim shadow`"
-        self._warn_at = time.monotonic() + PATIENCE_SECONDS
+        self.problem = "nothing arrives; for srsRAN 25.10 and OCUDU, use `noma-sim shadow`"
+        self._warn_at = time.monotonic() + FIRST_WARNING_SECONDS
 
     def snrs_db(self, listen: str) -> Iterator[dict[int, float]]:
         for ues in self._ue_lists(self._receive(listen)):
             if measured := snr_by_rnti(ues):
                 self.usable_reports += 1
-                self.trouble = "nothing more arrives"
+                self.problem = "nothing more arrives"
                 yield measured
-                self._warn_at = time.monotonic() + PATIENCE_SECONDS
+                self._warn_at = time.monotonic() + FIRST_WARNING_SECONDS
             else:
-                self.trouble = "no UE in the reports has an rnti and a measured pusch_snr_db"
+                self.problem = "no UE in the reports has an rnti and a measured pusch_snr_db"
 
     def _receive(self, listen: str) -> Iterator[bytes]:
         if listen == "-":
@@ -65,24 +65,24 @@ class Reader:
     def _read(self, descriptor: int) -> bytes:
         while True:
             if time.monotonic() >= self._warn_at:
-                warn(f"no usable report: {self.trouble}")
+                warn(f"no usable report: {self.problem}")
                 self._warn_at = time.monotonic() + WARNING_REPEAT_SECONDS
             if select.select([descriptor], [], [], 0.5)[0]:
                 return os.read(descriptor, 65536)
 
     def _ue_lists(self, chunks: Iterable[bytes]) -> Iterator[list[Any]]:
-        """Takes each ue_list from the text, since releases differ in what stands around it."""
+        """Searches the text for each ue_list, since the enclosing JSON differs by release."""
         decoder, text = json.JSONDecoder(), ""
         for chunk in chunks:
             text = text[-MAX_REPORT_CHARACTERS:] + chunk.decode(errors="replace")
             if chunk.strip():
-                self.trouble = f"the input has no whole ue_list; it ends in {text[-60:]!r}"
+                self.problem = f"the input has no whole ue_list; it ends in {text[-60:]!r}"
             position = 0
             while key := UE_LIST.search(text, position):
                 try:
                     ues, end = decoder.raw_decode(text, key.end())
                 except ValueError:
-                    position = key.end()  # Unfinished or damaged, which a later one will show.
+                    position = key.end()  # Incomplete so far, or damaged if a later one parses.
                     continue
                 if position > 0:
                     warn("dropped a report whose ue_list is damaged or cut short")
@@ -145,7 +145,7 @@ def main() -> None:
     with client, contextlib.suppress(KeyboardInterrupt):
         feed(client, reader, args)
     if reader.usable_reports == 0:
-        sys.exit(f"error: no usable report: {reader.trouble}")
+        sys.exit(f"error: no usable report: {reader.problem}")
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ from noma.errors import (
     UnimplementedError,
     error_for,
 )
-from noma.nr._support import check_server_has_nr, no_nr_error, refuse_paper_cell
+from noma.nr._support import check_server_has_nr, no_nr_error, reject_paper_cell
 from noma.nr.reports import NrDeviceSettings
 from noma.reports import SlotReport
 from noma.v1 import scheduler_pb2 as api
@@ -41,7 +41,7 @@ class Calls(PowerCalls, DiagnosisCalls):
         self._session = session
 
     async def create_cell(self, cell_id: str, config: CellConfig | None = None) -> Cell:
-        """Creating a cell that exists with the same configuration is harmless.
+        """Creates a cell, or returns the existing one if it has the same configuration.
 
         A `config` with `nr` makes an NR cell, or raises UnimplementedError on an old server.
         """
@@ -52,11 +52,11 @@ class Calls(PowerCalls, DiagnosisCalls):
                 "CreateCell", cell_id, request, api.CreateCellResponse
             )
         except (InvalidArgumentError, AlreadyExistsError):
-            if wants_nr:  # An old server's complaint about an NR policy would hide the cause.
+            if wants_nr:  # An old server's error would be about the policy, not its age.
                 await check_server_has_nr(self._session, cell_id)
             raise
         if wants_nr and not response.cell.config.HasField("nr"):
-            await refuse_paper_cell(self._session, cell_id, is_ours=response.created)
+            await reject_paper_cell(self._session, cell_id, was_created=response.created)
         return response.cell
 
     async def get_cell(self, cell_id: str) -> Cell:
@@ -80,10 +80,9 @@ class Calls(PowerCalls, DiagnosisCalls):
         request = api.UpdateCellRequest(
             cell_id=cell_id, config=config, update_mask=FieldMask(paths=paths)
         )
-        # An old server would apply the other fields, and say nothing about `nr`.
-        if request.config.HasField("nr") and not (await self.get_cell(cell_id)).config.HasField(
-            "nr"
-        ):
+        # An old server would apply the other fields, and silently ignore `nr`.
+        wants_nr = request.config.HasField("nr")
+        if wants_nr and not (await self.get_cell(cell_id)).config.HasField("nr"):
             await check_server_has_nr(self._session, cell_id)
             raise error_for(
                 grpc.StatusCode.FAILED_PRECONDITION,
@@ -104,7 +103,7 @@ class Calls(PowerCalls, DiagnosisCalls):
         self._session.last_reports.pop(cell_id, None)
 
     async def export_cell(self, cell_id: str) -> CellSnapshot:
-        """The cell as of its last finished frame. `SerializeToString` makes it fit for a file."""
+        """The cell as of its last finished frame. `SerializeToString` gives bytes to save."""
         request = api.ExportCellRequest(cell_id=cell_id)
         response = await self._session.call("ExportCell", cell_id, request, api.ExportCellResponse)
         return response.snapshot
@@ -117,7 +116,7 @@ class Calls(PowerCalls, DiagnosisCalls):
         ).cell
 
     async def schedule_slot(self, cell_id: str, report: SlotReport) -> Decision:
-        """One slot as a single call. Unlike a driver, it cannot make up what a restart loses."""
+        """One slot as a single call. Unlike a driver, it resends no reports after a restart."""
         request = encode_report(report, cell_id)
 
         async def attempt() -> Decision:
@@ -129,7 +128,7 @@ class Calls(PowerCalls, DiagnosisCalls):
         return await send_report(self._session, cell_id, time, request, attempt)
 
     async def remove_devices(self, cell_id: str, device_ids: ArrayLike) -> int:
-        """Forgets devices that have left the cell. Returns how many of them it knew."""
+        """Removes devices from the cell. Returns how many of them were in it."""
         ids = _checks.device_ids(device_ids).tolist()
         request = api.RemoveDevicesRequest(cell_id=cell_id, device_ids=ids)
         response = await self._session.call(
@@ -156,8 +155,9 @@ class Calls(PowerCalls, DiagnosisCalls):
     ) -> AsyncWatch:
         """Follows frame results from `from_frame`, or else from the frame in progress.
 
-        Each result includes those of `device_ids` that the cell knows. One from before the watch
-        may have only those with an agent or a limited battery. The watch warns of any it lacks.
+        Each result's `devices` has those of `device_ids` that the cell knows. For a frame that
+        ended before this call, it may have only those with an agent or a limited battery. A missing
+        device gives a MissingDevicesWarning.
         """
         ids = _checks.device_ids(device_ids).tolist()
         from_frame = _checks.from_frame(from_frame)
@@ -189,7 +189,7 @@ class Calls(PowerCalls, DiagnosisCalls):
     ) -> None:
         """Gives each device a learner, and plays `rounds` rounds or until the client is closed.
 
-        Like noma-agent, it waits for the server and the cell for as long as it takes.
+        Like noma-agent, it retries without limit while the server or the cell is missing.
         """
         limit = (
             math.inf if rounds is None else _checks.integer("rounds", rounds, 1, _checks.MAX_FRAME)

@@ -57,7 +57,7 @@ def from_frame(value: int | None) -> int | None:
 
 
 def is_within(array: NDArray[Any], low: float, high: float) -> bool:
-    # On a slot's worth of values, min and max cost several times as much. These find a NaN too.
+    # On small arrays, argmin and argmax are several times faster than min and max. A NaN fails.
     return (
         array.size == 0 or low <= array.item(array.argmin()) <= array.item(array.argmax()) <= high
     )
@@ -76,7 +76,7 @@ def integers(name: str, values: ArrayLike, low: int, high: int) -> NDArray[Any]:
             raise TypeError(f"{name} must hold integers, not {array.dtype}")
         array = exact
     if not is_within(array, low, high):
-        _refuse(name, array, (array >= low) & (array <= high), f"from {low} to {high}")
+        _raise_out_of_range(name, array, (array >= low) & (array <= high), f"from {low} to {high}")
     return array
 
 
@@ -94,7 +94,7 @@ def reals(
         is_valid |= array == -np.inf
         rule += ", or -inf"
     if not is_valid.all():
-        _refuse(name, array, is_valid, rule)
+        _raise_out_of_range(name, array, is_valid, rule)
     return array
 
 
@@ -107,7 +107,7 @@ def powers_dbm(name: str, values: ArrayLike) -> NDArray[Any]:
 
 
 def booleans(name: str, values: ArrayLike) -> NDArray[Any]:
-    # Stacks disagree on whether 0 or 1 is a good CRC, so numbers are not taken.
+    # Stacks disagree on whether 0 or 1 is a good CRC, so numbers are rejected.
     array = _array(name, values)
     if array.size and array.dtype.kind != "b":
         raise TypeError(f"{name} must hold bools, not {array.dtype}")
@@ -140,9 +140,9 @@ def device_id(name: str, value: int | str) -> int:
 
 
 def id_column(values: ArrayLike) -> NDArray[np.uint64]:
-    """Returns ids in one dimension, as they are on the wire. Each is one that `device_id` takes."""
+    """Returns a 1-D array of ids in the wire dtype. Each may be in any form of `device_id`."""
     array = _array("device_ids", values)
-    if array.dtype == _WIRE_ID and array.ndim == 1:  # As a decision gives them. Any value is an id.
+    if array.dtype == _WIRE_ID and array.ndim == 1:  # Every uint64 is a valid id.
         return array
     if array.dtype.kind in "UOT":
         values = _parse_ids(values)
@@ -155,7 +155,7 @@ def id_column(values: ArrayLike) -> NDArray[np.uint64]:
 
 
 def device_ids(values: ArrayLike) -> NDArray[np.uint64]:
-    """The same for ids that must be distinct."""
+    """Like `id_column`, but the ids must be distinct."""
     ids = id_column(values)
     if np.count_nonzero(ids[1:] <= ids[:-1]):  # Ascending ids need no sort.
         ordered = np.sort(ids)
@@ -192,7 +192,7 @@ def _array(name: str, values: ArrayLike) -> NDArray[Any]:
         raise ValueError(f"{name} has rows of unequal length") from None
 
 
-def _refuse(name: str, array: NDArray[Any], is_valid: ArrayLike, rule: str) -> NoReturn:
+def _raise_out_of_range(name: str, array: NDArray[Any], is_valid: ArrayLike, rule: str) -> NoReturn:
     index = np.unravel_index(np.argmin(is_valid), array.shape)
     place = f"{name}[{', '.join(map(str, index))}]" if index else name
     raise ValueError(f"{place} is {array[index]}; it must be {rule}")

@@ -10,7 +10,7 @@ from noma._session import Session
 from noma.errors import error_for
 from noma.v1.scheduler_pb2 import AwaitChoicesRequest, AwaitChoicesResponse
 
-# How long any one wait lasts before a driver can check that the server still has what it sent.
+# A long wait is split into calls of this length, so that a driver can check for a restart.
 WAIT_SLICE_SECONDS = 0.25
 
 
@@ -25,9 +25,9 @@ class ChoiceWait:
         self._timeout = _checks.seconds("timeout", timeout)
 
     async def run(self, between_slices: Callable[[], Awaitable[object]] | None = None) -> None:
-        """Sits out an outage, and raises if the time runs out."""
+        """Retries during an outage, and raises DeadlineExceededError after the timeout."""
         deadline = time.monotonic() + self._timeout
-        while not (state := await self._session.retry(lambda: self._ask(deadline))).ready:
+        while not (state := await self._session.retry(lambda: self._poll(deadline))).ready:
             if time.monotonic() >= deadline:
                 raise error_for(
                     grpc.StatusCode.DEADLINE_EXCEEDED,
@@ -39,12 +39,12 @@ class ChoiceWait:
                 await self._session.retry(between_slices)
 
     async def repeat(self) -> None:
-        """Raises at an outage, and returns if the time runs out."""
+        """Waits again before a resend. Raises during an outage, and returns after the timeout."""
         deadline = time.monotonic() + self._timeout
-        while not (await self._ask(deadline)).ready and time.monotonic() < deadline:
+        while not (await self._poll(deadline)).ready and time.monotonic() < deadline:
             pass
 
-    async def _ask(self, deadline: float) -> AwaitChoicesResponse:
+    async def _poll(self, deadline: float) -> AwaitChoicesResponse:
         seconds = min(deadline - time.monotonic(), WAIT_SLICE_SECONDS, self._session.timeout / 2)
         request = AwaitChoicesRequest(
             cell_id=self._cell_id,

@@ -1,4 +1,4 @@
-"""The calls that tell how a cell's devices have fared, and what it has decided."""
+"""The calls that return a cell's device statistics and its recent decisions."""
 
 from typing import Literal
 
@@ -13,7 +13,7 @@ from noma.errors import UnimplementedError, error_for
 from noma.stories import DeviceStory, PastDecision, reason_name
 from noma.v1 import scheduler_pb2 as api
 
-_PAGE_SIZE = 5000  # The server's limit, also on the devices that one call names.
+_PAGE_SIZE = 5000  # The server's limit on a page, and on the device ids in a request.
 
 
 class DiagnosisCalls:
@@ -29,7 +29,7 @@ class DiagnosisCalls:
     ) -> list[DeviceStory]:
         """The stories of all devices, or of those among `device_ids` that the cell knows.
 
-        The order "loss" puts the most lost packets first. `limit` keeps only the first so many.
+        The order "loss" puts the most lost packets first. `limit` is the most to return.
         """
         if order not in ("id", "loss"):
             raise ValueError(f"order is {order!r}; it must be 'id' or 'loss'")
@@ -60,7 +60,7 @@ class DiagnosisCalls:
     async def count_losses(self, cell_id: str) -> dict[str, int]:
         """The whole cell's lost packets by reason, with the commonest first."""
         request = api.ListDevicesRequest(cell_id=cell_id, page_size=1)
-        page = await self._ask("ListDevices", cell_id, request, api.ListDevicesResponse)
+        page = await self._call("ListDevices", cell_id, request, api.ListDevicesResponse)
         losses: dict[str, int] = {}
         for count in page.cell_losses:
             name = reason_name(count.reason)
@@ -71,7 +71,7 @@ class DiagnosisCalls:
         """The cell's last decisions, oldest first. It keeps 256."""
         limit = _checks.integer("limit", limit, 1, _checks.MAX_INT32)
         request = api.ListDecisionsRequest(cell_id=cell_id, limit=limit)
-        response = await self._ask("ListDecisions", cell_id, request, api.ListDecisionsResponse)
+        response = await self._call("ListDecisions", cell_id, request, api.ListDecisionsResponse)
         return [PastDecision.from_proto(decision) for decision in response.decisions]
 
     async def _read_pages(
@@ -89,13 +89,13 @@ class DiagnosisCalls:
         )
         stories: list[DeviceStory] = []
         while True:
-            page = await self._ask("ListDevices", cell_id, request, api.ListDevicesResponse)
+            page = await self._call("ListDevices", cell_id, request, api.ListDevicesResponse)
             stories += map(DeviceStory.from_proto, page.devices)
             if not page.next_page_token or (limit is not None and len(stories) >= limit):
                 return stories
             request.page_token = page.next_page_token
 
-    async def _ask(
+    async def _call(
         self, method: str, cell_id: str, request: Message, response: type[Response]
     ) -> Response:
         try:

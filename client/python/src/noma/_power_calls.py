@@ -1,4 +1,4 @@
-"""The calls with which an agent takes charge of devices' powers."""
+"""The calls with which an agent registers devices and chooses their powers."""
 
 from numpy.typing import ArrayLike
 

@@ -1,7 +1,7 @@
-"""Notices a report that the cell ignores because it has already had one for that slot.
+"""Warns when the cell ignores a report because it already has a different one for that slot.
 
-The server says only that the slot is a repeat, so the session keeps each cell's last report. That
-is a reference to bytes that exist anyway, and they are compared only after a repeat.
+The server says only that the slot is a repeat, so the session keeps each cell's last report to
+compare with. The bytes are not copied, and are compared only after a repeat.
 """
 
 import asyncio
@@ -31,13 +31,13 @@ async def send_report(
     report: bytes,
     attempt: Callable[[], Awaitable[AnyDecision]],
 ) -> AnyDecision:
-    """Repeats `attempt` through an outage, and warns if the decision is for another report."""
+    """Retries `attempt` during an outage, and warns if the decision is for another report."""
 
     def earlier_report() -> bytes | None:
         last_time, last_report = session.last_reports.get(cell_id, (None, None))
         return last_report if last_time == time else None
 
-    async def noting_a_lost_answer() -> AnyDecision:
+    async def attempt_and_record() -> AnyDecision:
         try:
             return await attempt()
         except _MAYBE_APPLIED:
@@ -45,7 +45,7 @@ async def send_report(
                 session.last_reports[cell_id] = (time, report)
             raise
 
-    decision = await session.retry(noting_a_lost_answer)
+    decision = await session.retry(attempt_and_record)
     if not decision.is_repeat:
         session.last_reports[cell_id] = (time, report)
     elif (earlier := earlier_report()) != report:

@@ -1,4 +1,4 @@
-"""A connection with its metadata and deadlines, and the patience to sit out an outage."""
+"""A connection with its metadata, deadlines and retries."""
 
 import logging
 import math
@@ -23,7 +23,7 @@ log = logging.getLogger("noma")
 
 
 def is_another_cell(known_uid: str, cell: cell_pb2.Cell) -> bool:
-    """Release 1.0 gives no uid, and a cell that gains one in an upgrade is still the same."""
+    """False if `known_uid` is empty: release 1.0 has no uids, and an upgrade adds them."""
     return known_uid not in ("", cell.uid)
 
 
@@ -37,7 +37,7 @@ class Session:
     reconnect_seconds: float
     has_connected: bool = False
     is_closed: bool = False
-    # By cell: the (frame, slot) and the bytes of the last report that it may have taken.
+    # By cell: the (frame, slot) and the bytes of the last report that may have been applied.
     last_reports: dict[str, tuple[tuple[int, int], bytes]] = field(default_factory=dict)
 
     async def call_once(
@@ -72,7 +72,7 @@ class Session:
         return await self.retry(lambda: self.get_cell_once(cell_id))
 
     def open_slots(self, method: str, cell_id: str, uid: str) -> Stream:
-        """A stream gets NOT_FOUND from a cell with another uid. With an empty one, any will do."""
+        """The stream fails with NOT_FOUND if the cell's uid is not `uid`, unless that is empty."""
         return self.transport.open(method, None, self._metadata(cell_id, uid))
 
     def open_watch(self, cell_id: str, uid: str, from_frame: int, device_ids: list[int]) -> Stream:
@@ -86,21 +86,19 @@ class Session:
     async def retry(
         self, attempt: Callable[[], Awaitable[Result]], deadline: float = math.inf
     ) -> Result:
-        """Repeats `attempt` through an outage, but not past `deadline` on the monotonic clock."""
+        """Retries `attempt` during an outage, but not past `deadline` on the monotonic clock."""
         give_up_at = None
         while True:
             try:
                 return await attempt()
             except (UnavailableError, AbortedError) as error:
-                # After an outage, our own lost stream may hold the cell for a while yet.
+                # After an outage, the server may still count our broken stream as the driver.
                 if self.is_closed or (isinstance(error, AbortedError) and give_up_at is None):
                     raise
                 if give_up_at is None:
                     # At the start, a wrong address is likelier than a restart.
-                    patience = (
-                        self.reconnect_seconds if self.has_connected else self.connect_seconds
-                    )
-                    give_up_at = min(deadline, time.monotonic() + patience)
+                    seconds = self.reconnect_seconds if self.has_connected else self.connect_seconds
+                    give_up_at = min(deadline, time.monotonic() + seconds)
                     if self.has_connected:
                         log.warning("%s: %s; reconnecting", self.address, error)
                 if time.monotonic() >= give_up_at:

@@ -3,8 +3,8 @@
 from noma._session import Session
 from noma._transport import Stream
 
-# After an exception the server may be the trouble, so a driver does not wait long for it.
-HURRIED_RELEASE_SECONDS = 0.25
+# After an exception the server may be unresponsive, so a driver waits only briefly for it.
+RELEASE_AFTER_ERROR_SECONDS = 0.25
 
 
 class SlotStream:

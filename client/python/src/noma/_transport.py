@@ -1,7 +1,7 @@
 """The only code that differs between the two clients: how they wait for gRPC.
 
-Everything above is written once, as coroutines over a Transport. Those of BlockingTransport block
-and never suspend, so `run_blocking` can run the same code with no event loop.
+The rest is written once, as coroutines over a Transport. Those of BlockingTransport block and
+never suspend, so `run_blocking` can run the same code with no event loop.
 """
 
 import abc
@@ -20,7 +20,7 @@ from typing import Any, TypeVar
 import grpc
 import grpc.aio
 
-from noma._unreachable import in_plain_words
+from noma._unreachable import explain_connect_error
 from noma.connection import Tls, channel_options
 from noma.errors import NomaError, error_for
 
@@ -40,11 +40,11 @@ def run_blocking(coroutine: Coroutine[Any, Any, Result]) -> Result:
 
 
 class Stream(abc.ABC):
-    """A call with a stream of responses. After an exception it is over."""
+    """A call with a stream of responses. It cannot be used after an exception."""
 
     @abc.abstractmethod
     async def await_start(self, timeout: float) -> None:
-        """Waits until the server has taken the call. If that fails, the first read says why."""
+        """Waits until the server has accepted the call. A failure is raised by the first read."""
 
     @abc.abstractmethod
     async def read(self, timeout: float, request: bytes | None = None) -> bytes:
@@ -54,12 +54,12 @@ class Stream(abc.ABC):
     async def poll(self, timeout: float) -> bytes | None:
         """Returns the next response, or None if there is none in time.
 
-        The stream and its read then go on, so the next use must be another `poll`.
+        After None the read is still pending, so the next call must be another `poll`.
         """
 
     @abc.abstractmethod
     async def finish(self, timeout: float) -> None:
-        """Ends our side of a two-way stream, and waits until the server has let go of it."""
+        """Ends our side of a two-way stream, and waits until the server has closed it."""
 
     @abc.abstractmethod
     def cancel(self) -> None: ...
@@ -105,7 +105,7 @@ def _ended() -> NomaError:
 
 
 def _translate(error: grpc.RpcError) -> NomaError:
-    return error_for(error.code(), in_plain_words(error.details() or ""))
+    return error_for(error.code(), explain_connect_error(error.details() or ""))
 
 
 class BlockingStream(Stream):
@@ -115,10 +115,10 @@ class BlockingStream(Stream):
         self._deadline = math.inf
         self._has_timed_out = False
         self._polled: concurrent.futures.Future[bytes] | None = None
-        threading.Thread(target=self._watch_deadline, name="noma-deadline", daemon=True).start()
+        threading.Thread(target=self._enforce_deadline, name="noma-deadline", daemon=True).start()
 
     # gRPC has a deadline for a whole stream, but none for one read.
-    def _watch_deadline(self) -> None:
+    def _enforce_deadline(self) -> None:
         while not self._call.done():
             time.sleep(_WATCHDOG_PERIOD_SECONDS)
             if time.monotonic() > self._deadline:
@@ -191,7 +191,7 @@ class BlockingTransport(Transport):
             return response
         except grpc.RpcError as error:
             raise _translate(error) from None
-        except ValueError:  # How gRPC says that another thread has just closed the channel.
+        except ValueError:  # gRPC raises this if another thread has just closed the channel.
             raise closed_error() from None
 
     def open(self, method: str, request: bytes | None, metadata: Metadata) -> Stream:
@@ -231,7 +231,7 @@ class AsyncioStream(Stream):
         timer = None if timeout == math.inf else loop.call_later(timeout, self._time_out)
         try:
             if request is not None:
-                # If the call is over, the read says why.
+                # If the call has ended, the read raises its status.
                 with contextlib.suppress(asyncio.InvalidStateError, grpc.RpcError):
                     await self._call.write(request)
             response = await self._call.read()
@@ -253,7 +253,7 @@ class AsyncioStream(Stream):
             if timeout == math.inf:
                 return await self.read(timeout)
             self._polled = asyncio.create_task(self.read(math.inf))
-            # Or asyncio would log the error of a read that nobody came back for.
+            # Retrieves the exception, which asyncio would log if no further poll came.
             self._polled.add_done_callback(lambda task: task.cancelled() or task.exception())
         done, _ = await asyncio.wait([self._polled], timeout=_finite(timeout))
         if not done:
@@ -274,7 +274,7 @@ class AsyncioStream(Stream):
 class AsyncioTransport(Transport):
     def __init__(self, address: str, tls: Tls | None) -> None:
         credentials = None if tls is None else tls.credentials()
-        # A channel belongs to the loop that is running when it is made, and none may be yet.
+        # A channel is bound to the running event loop, so it is created on first use.
         self._connect = (
             functools.partial(grpc.aio.insecure_channel, address, channel_options(tls))
             if credentials is None
@@ -297,7 +297,7 @@ class AsyncioTransport(Transport):
         except grpc.RpcError as error:
             raise _translate(error) from None
         except asyncio.CancelledError:
-            if self._is_closed:  # gRPC cancels a closed channel's calls as if they were our task.
+            if self._is_closed:  # Closing the channel raises CancelledError in its calls.
                 raise closed_error() from None
             raise
 

@@ -1,9 +1,9 @@
-"""Plain words for the commonest reasons why gRPC cannot connect."""
+"""Clearer messages for gRPC's commonest connection errors."""
 
 import re
 
 # gRPC has no codes for these, and its wording differs between releases.
-_SENTENCES = {
+_MESSAGE_BY_PATTERN = {
     r"Connection refused|No such file or directory": (
         "no server is listening there; start noma-server, or check the address"
     ),
@@ -14,10 +14,10 @@ _SENTENCES = {
 }
 
 
-def in_plain_words(details: str) -> str:
+def explain_connect_error(details: str) -> str:
     """Returns any other text as it is, such as the server's own."""
     if details.startswith("failed to connect to all addresses"):
-        for pattern, sentence in _SENTENCES.items():
+        for pattern, message in _MESSAGE_BY_PATTERN.items():
             if re.search(pattern, details):
-                return sentence
+                return message
     return details

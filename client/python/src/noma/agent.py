@@ -23,9 +23,9 @@ from noma.v1.cell_pb2 import Cell, DeviceConfig
 from noma.watch import read_result
 
 _REJOIN_PAUSE_SECONDS = 0.1
-# The server may be away, the cell may not exist yet or be made anew, and results may have left the
-# history. Joining again mends each.
-_PASSING_ERRORS = (
+# The server may be down, the cell may be missing or created again, or results may have left the
+# history. Joining the cell again recovers from each.
+_RETRYABLE_ERRORS = (
     UnavailableError,
     DeadlineExceededError,
     NotFoundError,
@@ -35,7 +35,7 @@ _PASSING_ERRORS = (
 
 
 class Device(NamedTuple):
-    """What a learner is told at the start. `battery_j` is for a round, and inf if unlimited."""
+    """The device that a learner controls. `battery_j` is for a round, and inf if unlimited."""
 
     device_id: int
     frames_per_round: int
@@ -57,22 +57,22 @@ class PlayedFrame(NamedTuple):
 class Learner(Protocol):
     """Chooses the powers of one device.
 
-    In an NR cell it plans a round ahead: `plan` is called twice at the start, and `learn` hears of
-    the plan before the last. Each PlayedFrame has the level that was played.
+    In an NR cell it plans a round ahead: `plan` is called twice at the start, and `learn` gets the
+    results of the plan before the last. Each PlayedFrame has the level that was played.
     """
 
     def plan(self) -> ArrayLike:
         """Returns a level for each frame of the next round, from 0 (silent) to power_levels.
 
-        A limited battery pays for power_levels in all; the server cuts what goes beyond.
+        With a limited battery the levels may sum to power_levels; the server cuts any excess.
         """
 
     def learn(self, played: Sequence[PlayedFrame]) -> None:
-        """Hears how a round went. It is not called for a round with no played frame."""
+        """Takes a round's results. It is not called for a round with no played frame."""
 
 
 class _Round(NamedTuple):
-    """A round that is planned and has not ended. Each device has a row and a list."""
+    """A round that is planned and has not ended. `levels` and `played` are by device."""
 
     first_frame: int
     levels: NDArray[np.int64]
@@ -99,28 +99,28 @@ class Agent:
         self._make_learner = make_learner
         self._config = config
         self._rounds_left = rounds
-        self._trouble: NomaError | None = None
+        self._last_error: NomaError | None = None
 
         self._uid = ""
         self._learners: list[Learner] = []
         self._frames_per_round = 0
         self._power_levels = 0
-        self._next_frame = 0  # The first whose result we have not had.
+        self._next_frame = 0  # The first frame whose result has not been received.
         self._rounds_to_plan = 1
         self._planned: list[_Round] = []  # Consecutive, from the round of _next_frame.
 
     async def run(self) -> None:
         while self._rounds_left > 0 and not self._session.is_closed:
             try:
-                await self._attend()
-            except _PASSING_ERRORS as error:
-                if not self._session.is_closed and type(error) is not type(self._trouble):
+                await self._join_and_play()
+            except _RETRYABLE_ERRORS as error:
+                if not self._session.is_closed and type(error) is not type(self._last_error):
                     log.warning("%s; trying again", error)
-                self._trouble = error
+                self._last_error = error
                 await self._session.transport.sleep(_REJOIN_PAUSE_SECONDS)
 
-    async def _attend(self) -> None:
-        """One spell of being connected."""
+    async def _join_and_play(self) -> None:
+        """Registers the devices, and plays until the last round or an error."""
         self._config = await self._calls.register_devices(self._cell_id, self._ids, self._config)
         cell = await self._session.get_cell(self._cell_id)
         # An NR cell's results come several frames late, when the next round has already begun.
@@ -134,7 +134,7 @@ class Agent:
             return
         self._plan_ahead()
         await self._send(self._planned)
-        self._trouble = None
+        self._last_error = None
         stream = self._session.open_watch(self._cell_id, cell.uid, self._next_frame, self._ids)
         try:
             while self._rounds_left > 0:

@@ -23,7 +23,7 @@ Inner = TypeVar("Inner")
 Result = TypeVar("Result")
 
 
-class _Connected:
+class _ClientBase:
     """The constructor that both clients have."""
 
     _make_transport: Callable[[str, Tls | None], Transport]
@@ -42,8 +42,8 @@ class _Connected:
         """Connects on first use to `address`, which is HOST:PORT or unix:PATH.
 
         `timeout` is the deadline of each call and each slot, in seconds. While the server cannot
-        be reached, a call keeps trying: for `connect_seconds` if it never has been, and otherwise
-        for `reconnect_seconds`. Each may be math.inf.
+        be reached, a call is retried: for `connect_seconds` before the first connection, and for
+        `reconnect_seconds` after it. Each may be math.inf.
         """
         if not isinstance(tls, Tls | None):
             raise TypeError(f"tls must be noma.Tls or None, not {type(tls).__name__}")
@@ -62,17 +62,17 @@ class _Connected:
         return f"<{type(self).__name__} {self._session.address}{closed}>"
 
 
-class AsyncClient(_Connected, Calls):
+class AsyncClient(_ClientBase, Calls):
     """A connection to a scheduler, for asyncio. Any number of tasks of one loop may share it."""
 
     _make_transport = AsyncioTransport
 
     def drive(self, cell_id: str) -> AsyncDriver:
-        """The RAN's end of a cell; use it with `async with`."""
+        """A driver, which sends a cell's slot reports; use it with `async with`."""
         return AsyncDriver(self._session, cell_id)
 
     def drive_nr(self, cell_id: str) -> AsyncNrDriver:
-        """The RAN's end of an NR cell; use it with `async with`."""
+        """A driver, which sends an NR cell's slot reports; use it with `async with`."""
         return AsyncNrDriver(self._session, cell_id)
 
     async def close(self) -> None:
@@ -87,7 +87,7 @@ class AsyncClient(_Connected, Calls):
 
 
 class _Blocking(Generic[Inner]):
-    """The blocking face of an object whose methods are coroutines."""
+    """A blocking wrapper of an object whose methods are coroutines."""
 
     def __init__(self, inner: Inner) -> None:
         self._inner = inner
@@ -142,7 +142,7 @@ class Watch(_Blocking[AsyncWatch]):
 
     @property
     def next_frame(self) -> int:
-        """The `from_frame` with which another watch would carry on."""
+        """The `from_frame` with which another watch would resume."""
         return self._inner.next_frame
 
     def close(self) -> None:
@@ -177,7 +177,7 @@ class Watch(_Blocking[AsyncWatch]):
         self.close()
 
 
-class Client(_Connected, _Blocking[Calls]):
+class Client(_ClientBase, _Blocking[Calls]):
     """A connection to a scheduler. Threads may share it, but it does not survive a fork."""
 
     _make_transport = BlockingTransport
@@ -208,11 +208,11 @@ class Client(_Connected, _Blocking[Calls]):
         return Watch(run_blocking(self._inner.watch(cell_id, from_frame, device_ids)))
 
     def drive(self, cell_id: str) -> Driver:
-        """The RAN's end of a cell; use it with `with`."""
+        """A driver, which sends a cell's slot reports; use it with `with`."""
         return Driver(AsyncDriver(self._session, cell_id))
 
     def drive_nr(self, cell_id: str) -> NrDriver:
-        """The RAN's end of an NR cell; use it with `with`."""
+        """A driver, which sends an NR cell's slot reports; use it with `with`."""
         return NrDriver(AsyncNrDriver(self._session, cell_id))
 
     def close(self) -> None:

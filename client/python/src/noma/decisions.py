@@ -1,4 +1,4 @@
-"""What the scheduler answers, as plain objects. proto/noma/v1/slot.proto describes each field."""
+"""Decisions and frame results as named tuples. proto/noma/v1/slot.proto describes each field."""
 
 import enum
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from noma.v1 import slot_pb2
 
 
 class Grant(NamedTuple):
-    """One device's leave to send its packet."""
+    """Permission for one device to send its packet."""
 
     device_id: int
     power_dbm: float
@@ -39,7 +39,7 @@ class Decision(NamedTuple):
 
     @property
     def grants(self) -> tuple[Grant, ...]:
-        """Those of all groups."""
+        """The grants of all groups."""
         return tuple(grant for group in self.groups for grant in group.grants)
 
     @classmethod
@@ -52,7 +52,7 @@ class Decision(NamedTuple):
 
 
 class Outcome(enum.Enum):
-    """What became of a device's packet in a frame."""
+    """The outcome of a device's packet in a frame."""
 
     UNSPECIFIED = slot_pb2.OUTCOME_UNSPECIFIED
     NO_PACKET = slot_pb2.OUTCOME_NO_PACKET
@@ -65,7 +65,7 @@ class Outcome(enum.Enum):
 
 
 class DeviceResult(NamedTuple):
-    """How a frame went for one device."""
+    """One device's result for a frame."""
 
     outcome: Outcome
     battery_j: float
@@ -73,7 +73,7 @@ class DeviceResult(NamedTuple):
 
 
 class NrFrameTotals(NamedTuple):
-    """What an NR cell learned during a frame. Packets and blocks may be those of earlier frames."""
+    """An NR cell's counts for a frame. The packets and blocks may be from earlier frames."""
 
     packets_delivered: int
     packets_lost: int
@@ -87,7 +87,7 @@ class NrFrameTotals(NamedTuple):
 
 
 class FrameResult(NamedTuple):
-    """The broadcast that ends a frame. `nsd`, the number of served devices, is the reward."""
+    """The totals of a finished frame. `nsd`, the number of served devices, is the reward."""
 
     frame: int
     nsd: int
@@ -107,15 +107,17 @@ class FrameResult(NamedTuple):
 
     @property
     def nr(self) -> NrFrameTotals | None:
-        """Present for an NR cell. It is outside the tuple, whose length programs may rely on."""
+        """Present for an NR cell. It is not a tuple item, so that unpacking keeps working."""
         return getattr(self, "_nr", None)
 
     @classmethod
     def from_proto(cls, message: slot_pb2.FrameResult) -> "FrameResult":
-        own = message.devices
-        results = map(DeviceResult, map(Outcome, own.outcomes), own.battery_j, own.choice_applied)
+        devices = message.devices
+        results = map(
+            DeviceResult, map(Outcome, devices.outcomes), devices.battery_j, devices.choice_applied
+        )
         totals = {name: getattr(message, name) for name in cls._fields if name != "devices"}
-        result = cls(**totals, devices=dict(zip(own.device_ids, results, strict=True)))
+        result = cls(**totals, devices=dict(zip(devices.device_ids, results, strict=True)))
         if not message.HasField("nr"):
             return result
         with_nr = _NrFrameResult(*result)
@@ -124,6 +126,6 @@ class FrameResult(NamedTuple):
 
 
 class _NrFrameResult(FrameResult):
-    """Unlike a named tuple, its subclass can have further attributes."""
+    """A subclass, because a named tuple itself cannot have further attributes."""
 
     _nr: NrFrameTotals

@@ -1,9 +1,9 @@
-"""The RAN's side of a cell, against a server that may restart at any moment.
+"""Sends a cell's slot reports, and resends them after the server restarts.
 
-A restarted server has forgotten the frames that it had not stored. So the driver keeps its latest
-reports, and before it uses a new stream it sends again those that the cell lacks. The cell is
-deterministic, so those frames end as they would have, and the ledger pays for the grants in them.
-The reports belong to one cell, known by its uid, and never go to a later one with the same id.
+A restart loses the frames that were not yet stored. So the driver keeps its latest reports, and on
+each new stream first resends those that the cell lacks. The cell is deterministic, so those frames
+get the same results, and their grants are charged to the batteries. The cell's uid is checked, so
+that reports are never resent to a later cell with the same id.
 """
 
 import collections
@@ -18,7 +18,7 @@ from noma import _checks
 from noma._choice_wait import WAIT_SLICE_SECONDS, ChoiceWait
 from noma._repeats import send_report
 from noma._session import Session, is_another_cell, log
-from noma._slot_stream import HURRIED_RELEASE_SECONDS, SlotStream
+from noma._slot_stream import RELEASE_AFTER_ERROR_SECONDS, SlotStream
 from noma.decisions import Decision
 from noma.errors import (
     DeadlineExceededError,
@@ -37,24 +37,24 @@ from noma.v1 import cell_pb2, slot_pb2
 _MAX_KEPT_REPORTS = 5_000
 _MAX_KEPT_BYTES = 32 << 20
 
-# Encoded messages merge when they are joined.
+# Appended to an encoded report; protobuf merges concatenated messages.
 _AS_RESEND = slot_pb2.SlotReport(is_resend=True).SerializeToString()
 
 
 class _Sent(NamedTuple):
     time: tuple[int, int]
     report: bytes
-    wait: ChoiceWait | None  # For agents, just before it.
+    wait: ChoiceWait | None  # The `await_choices` that came just before this report.
 
 
 def encode_report(report: SlotReport, cell_id: str) -> bytes:
     return _checks.instance("report", report, SlotReport).encode(_checks.cell_id(cell_id))
 
 
-def _is_about_the_report(error: NomaError) -> bool:
+def _is_permanent(error: NomaError) -> bool:
     """Whether the same report would be refused again, however long we waited."""
     if isinstance(error, ResourceExhaustedError):
-        return "open slot streams" not in error.message  # The one limit that passes.
+        return "open slot streams" not in error.message  # The only limit that is temporary.
     return isinstance(error, InvalidArgumentError | FailedPreconditionError | OutOfRangeError)
 
 
@@ -74,7 +74,7 @@ class AsyncDriver:
         """Returns the slot's decision. A refused report changes nothing, and the driver goes on."""
         encoded = encode_report(report, self._cell_id)
         sent = _Sent((report.frame, report.slot), encoded, self._last_wait)
-        with self._forgetting_a_deleted_cell():
+        with self._reset_if_deleted():
             decision = await send_report(
                 self._session, self._cell_id, sent.time, encoded, lambda: self._exchange(sent)
             )
@@ -88,14 +88,16 @@ class AsyncDriver:
         repeatable. It raises a TimeoutError if they have not chosen in time.
         """
         wait = ChoiceWait(self._session, self._cell_id, frame, min_devices, timeout)
-        with self._forgetting_a_deleted_cell():
-            await wait.run(self._catch_up)  # They may await a result that a restart has lost.
+        with self._reset_if_deleted():
+            await wait.run(
+                self._resend_lost
+            )  # Agents may be waiting for a result lost in a restart.
         self._last_wait = wait
 
     async def flush(self) -> None:
         """Returns once the server has stored every frame that has ended."""
         deadline = time.monotonic() + self._session.timeout
-        with self._forgetting_a_deleted_cell():
+        with self._reset_if_deleted():
             while self._kept and not await self._session.retry(self._is_stored):
                 if time.monotonic() >= deadline:
                     message = f"the last frames of cell {self._cell_id} have not been stored"
@@ -108,7 +110,7 @@ class AsyncDriver:
                 with contextlib.suppress(NotFoundError):
                     await self.flush()
         finally:
-            self._forget()
+            self._clear_kept()
             await self._stream.release(self._session.timeout)
 
     async def __aenter__(self) -> "AsyncDriver":
@@ -118,34 +120,34 @@ class AsyncDriver:
         if error_type is None:
             await self.close()
         else:
-            await self._stream.release(HURRIED_RELEASE_SECONDS)
+            await self._stream.release(RELEASE_AFTER_ERROR_SECONDS)
 
     def __repr__(self) -> str:
         return f"<AsyncDriver cell={self._cell_id!r}>"
 
     @contextlib.contextmanager
-    def _forgetting_a_deleted_cell(self) -> Iterator[None]:
-        """On a server that gives no uid, this is the only sign that the next cell is another."""
+    def _reset_if_deleted(self) -> Iterator[None]:
+        """On a server without uids, NotFoundError is the only sign that the cell was replaced."""
         try:
             yield
         except NotFoundError:
-            self._forget()
+            self._clear_kept()
             self._stream.drop()
             raise
 
     async def _exchange(self, sent: _Sent) -> Decision:
         if not self._stream.is_open:
-            await self._catch_up()
+            await self._resend_lost()
             await self._wait_again(sent.wait)
         answer = await self._stream.exchange(sent.report, self._uid)
         return Decision.from_proto(slot_pb2.SlotDecision.FromString(answer))
 
-    async def _catch_up(self) -> cell_pb2.Cell | None:
-        """Sends again the reports that the cell lacks. Returns the cell if it lacked none."""
+    async def _resend_lost(self) -> cell_pb2.Cell | None:
+        """Resends the reports that the cell lacks. Returns the cell if it lacked none."""
         cell = await self._session.get_cell_once(self._cell_id)
         if self._kept and is_another_cell(self._uid, cell):
             log.warning("cell %s was created again; earlier reports are dropped", self._cell_id)
-            self._forget()
+            self._clear_kept()
         self._uid = cell.uid
         known = (cell.first_unfinished_frame, -1)
         if cell.HasField("last_report"):
@@ -160,7 +162,7 @@ class AsyncDriver:
                 await self._wait_again(sent.wait)
                 await self._resend(sent)
         except BaseException:
-            self._stream.drop()  # Having a stream means that the cell has all our reports.
+            self._stream.drop()  # An open stream must imply that the cell has every kept report.
             raise
         return None
 
@@ -168,7 +170,7 @@ class AsyncDriver:
         try:
             await self._stream.exchange(sent.report + _AS_RESEND, self._uid)
         except NomaError as error:
-            if not _is_about_the_report(error):
+            if not _is_permanent(error):
                 raise
             log.warning(
                 "cell %s refused the lost report of frame %d, slot %d, so it is dropped: %s",
@@ -185,7 +187,7 @@ class AsyncDriver:
             await wait.repeat()
 
     async def _is_stored(self) -> bool:
-        cell = await self._catch_up()
+        cell = await self._resend_lost()
         if cell is None:
             return False
         ended = [sent.time[0] for sent in self._kept if sent.time[0] < cell.first_unfinished_frame]
@@ -197,7 +199,7 @@ class AsyncDriver:
         except DeadlineExceededError:
             return False
         except OutOfRangeError:
-            pass  # So is all that came before the history.
+            pass  # A frame that has left the history was stored.
         finally:
             stream.cancel()
         return True
@@ -208,7 +210,7 @@ class AsyncDriver:
             return  # A repeat.
         self._kept.append(sent)
         self._kept_bytes += len(sent.report)
-        # Whole frames go, because a part of one would end with another result.
+        # Drops whole frames, because resending part of one would change its result.
         while len(self._kept) > _MAX_KEPT_REPORTS or self._kept_bytes > _MAX_KEPT_BYTES:
             oldest_frame = self._kept[0].time[0]
             if oldest_frame + 1 >= sent.time[0]:
@@ -216,6 +218,6 @@ class AsyncDriver:
             while self._kept[0].time[0] == oldest_frame:
                 self._kept_bytes -= len(self._kept.popleft().report)
 
-    def _forget(self) -> None:
+    def _clear_kept(self) -> None:
         self._kept.clear()
         self._kept_bytes = 0

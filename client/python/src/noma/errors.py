@@ -1,10 +1,10 @@
-"""An exception for each status that the server gives. proto/noma/v1/scheduler.proto says when."""
+"""An exception for each gRPC status. proto/noma/v1/scheduler.proto lists their causes."""
 
 import grpc
 
 
 class NomaError(Exception):
-    """A call failed. `code` is the gRPC status, and `message` the server's own words."""
+    """A call failed. `code` is the gRPC status, and `message` the server's text."""
 
     def __init__(self, code: grpc.StatusCode, message: str) -> None:
         super().__init__(code, message)

@@ -1,8 +1,8 @@
 """Slot reports from NumPy arrays or lists. proto/noma/v1/slot.proto describes each field.
 
-Filling a protobuf message costs a Python call for each value, which is many times the round trip.
-The report's bulk fields have fixed widths, so their wire format is the bytes of an array, and each
-class here checks its arguments and encodes them at once. Changing the arrays later has no effect.
+Filling a protobuf message takes a Python call for each value, which can cost many round trips.
+The report's bulk fields have fixed widths, so their wire format is the bytes of an array. Each
+constructor checks and encodes its arguments, so changing the arrays later has no effect.
 """
 
 from collections.abc import Iterable
@@ -25,8 +25,8 @@ _PACKET_FIELDS = [
 ]
 
 
-def _blank_packet(fields: list[tuple[bytes, str, str]]) -> tuple[bytes, np.dtype[np.void]]:
-    """One encoded packet with zeros for values, and a dtype that finds the values in it."""
+def _packet_template(fields: list[tuple[bytes, str, str]]) -> tuple[bytes, np.dtype[np.void]]:
+    """One encoded packet with zeros for values, and a structured dtype for its fields."""
     body = b"".join(tag + bytes(np.dtype(kind).itemsize) for tag, _, kind in fields)
     layout = [("header", "V2")]
     for _, name, kind in fields:
@@ -34,8 +34,8 @@ def _blank_packet(fields: list[tuple[bytes, str, str]]) -> tuple[bytes, np.dtype
     return delimited(_REPORT_PACKET, body), np.dtype(layout)
 
 
-_BLANK_WITHOUT_POWER = _blank_packet(_PACKET_FIELDS[:-1])
-_BLANK_WITH_POWER = _blank_packet(_PACKET_FIELDS)
+_TEMPLATE_WITHOUT_POWER = _packet_template(_PACKET_FIELDS[:-1])
+_TEMPLATE_WITH_POWER = _packet_template(_PACKET_FIELDS)
 
 
 class Packets:
@@ -62,8 +62,8 @@ class Packets:
         }
         if power_dbm is not None:
             columns["power_dbm"] = _checks.powers_dbm("power_dbm", power_dbm)
-        blank, layout = _BLANK_WITHOUT_POWER if power_dbm is None else _BLANK_WITH_POWER
-        encoded = bytearray(blank * len(ids))
+        template, layout = _TEMPLATE_WITHOUT_POWER if power_dbm is None else _TEMPLATE_WITH_POWER
+        encoded = bytearray(template * len(ids))
         records = np.frombuffer(encoded, layout)
         records["device_id"] = ids
         for name, values in columns.items():
@@ -120,7 +120,7 @@ class Channels:
 class Feedback(NamedTuple):
     """Whether the receiver decoded the grant that a device had in `frame` and `slot`.
 
-    `retry_power_dbm` caps the power of a failed packet's next try, and -inf gives the packet up.
+    `retry_power_dbm` caps the power of a failed packet's next try, and -inf drops the packet.
     """
 
     device_id: int | str
@@ -131,7 +131,7 @@ class Feedback(NamedTuple):
 
 
 class SlotReport:
-    """All that the RAN learned in one slot.
+    """The RAN's measurements, arrivals and feedback for one slot.
 
     `ends_frame` says that no more reports follow in this frame, which its last slot implies.
     """
@@ -151,15 +151,15 @@ class SlotReport:
         frame = _checks.integer("frame", frame, 0, _checks.MAX_FRAME)
         slot = _checks.integer("slot", slot, 0, _checks.MAX_INT32)
         self._time = (frame, slot)
-        verdicts = [_feedback_message(verdict, self._time) for verdict in feedback]
-        # Encoded messages merge when they are joined, so protobuf can do the small fields.
+        messages = [_feedback_message(each, self._time) for each in feedback]
+        # Concatenated messages merge, so protobuf itself can encode the small fields.
         self._fields = [
             slot_pb2.SlotReport(frame=frame, slot=slot).SerializeToString(),
             _encoded_packets(packets, slot),
             *_encoded_channels(channels),
         ]
-        if verdicts or ends_frame:
-            rest = slot_pb2.SlotReport(feedback=verdicts, ends_frame=bool(ends_frame))
+        if messages or ends_frame:
+            rest = slot_pb2.SlotReport(feedback=messages, ends_frame=bool(ends_frame))
             self._fields.append(rest.SerializeToString())
 
     @property
@@ -206,21 +206,23 @@ def _encoded_channels(channels: Channels | Iterable[Channels]) -> list[bytes]:
     return encoded
 
 
-def _feedback_message(verdict: Feedback, now: tuple[int, int]) -> slot_pb2.DecodeFeedback:
-    if not isinstance(verdict, Feedback):
-        raise TypeError(f"feedback must hold noma.Feedback, not {type(verdict).__name__}")
-    if not isinstance(verdict.decoded, bool | np.bool_):
-        raise TypeError(f"feedback.decoded is {verdict.decoded!r}, not a bool")
+def _feedback_message(feedback: Feedback, now: tuple[int, int]) -> slot_pb2.DecodeFeedback:
+    if not isinstance(feedback, Feedback):
+        raise TypeError(f"feedback must hold noma.Feedback, not {type(feedback).__name__}")
+    if not isinstance(feedback.decoded, bool | np.bool_):
+        raise TypeError(f"feedback.decoded is {feedback.decoded!r}, not a bool")
     message = slot_pb2.DecodeFeedback(
-        device_id=_checks.device_id("feedback.device_id", verdict.device_id),
-        frame=_checks.integer("feedback.frame", verdict.frame, 0, _checks.MAX_FRAME),
-        slot=_checks.integer("feedback.slot", verdict.slot, 0, _checks.MAX_INT32),
-        result=slot_pb2.DECODE_RESULT_DECODED if verdict.decoded else slot_pb2.DECODE_RESULT_FAILED,
+        device_id=_checks.device_id("feedback.device_id", feedback.device_id),
+        frame=_checks.integer("feedback.frame", feedback.frame, 0, _checks.MAX_FRAME),
+        slot=_checks.integer("feedback.slot", feedback.slot, 0, _checks.MAX_INT32),
+        result=slot_pb2.DECODE_RESULT_DECODED
+        if feedback.decoded
+        else slot_pb2.DECODE_RESULT_FAILED,
     )
-    if verdict.retry_power_dbm is not None:
+    if feedback.retry_power_dbm is not None:
         message.retry_power_dbm = _checks.powers_dbm(
-            "feedback.retry_power_dbm", verdict.retry_power_dbm
+            "feedback.retry_power_dbm", feedback.retry_power_dbm
         ).item()
     if (message.frame, message.slot) >= now:
-        raise ValueError(f"{verdict} is not on a slot before the report's")
+        raise ValueError(f"{feedback} is not on a slot before the report's")
     return message

@@ -1,4 +1,4 @@
-"""How devices have fared, and past decisions. proto/noma/v1/diagnosis.proto has each field."""
+"""Device statistics and past decisions. proto/noma/v1/diagnosis.proto describes each field."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -29,7 +29,7 @@ def grant_rows(frame: int, slot: int, groups: Iterable[NamedTuple]) -> list[dict
 
 
 def _values(message: Message, names: Iterable[str]) -> dict[str, Any]:
-    """With None for an optional field that is absent."""
+    """The named fields, with None for an optional field that is absent."""
     fields = message.DESCRIPTOR.fields_by_name
     return {
         name: None
@@ -42,7 +42,7 @@ def _values(message: Message, names: Iterable[str]) -> dict[str, Any]:
 # Not a named tuple, so that it can gain fields without breaking programs that unpack it.
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class DeviceStory:
-    """How one device has fared. Its `str` is the server's explanation, whose wording may change.
+    """One device's statistics. Its `str` is the server's explanation, whose wording may change.
 
     `reason` is the commonest among its recent losses, such as "weak_channel", or else "none".
     """
@@ -116,7 +116,7 @@ class PastDecision(NamedTuple):
 
     @property
     def grants(self) -> tuple[PastGrant, ...]:
-        """Those of all groups."""
+        """The grants of all groups."""
         return tuple(grant for group in self.groups for grant in group.grants)
 
     def rows(self) -> list[dict[str, Any]]:

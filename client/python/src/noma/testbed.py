@@ -1,4 +1,4 @@
-"""From what a RAN reports to what the scheduler takes."""
+"""Converts a RAN's SNRs and frame numbers to the scheduler's."""
 
 from typing import Any
 
@@ -16,7 +16,7 @@ def snr_at_reference_db(
 ) -> NDArray[np.float64]:
     """Undoes power control: the SNR that a device would have had at the cell's reference power.
 
-    A device heard at 12 dB while sending at 3 dBm has an `snr_db` of 32 at 23 dBm.
+    A device received at 12 dB while sending at 3 dBm has an `snr_db` of 32 at 23 dBm.
     """
     measured = _checks.snrs_db("measured_snr_db", measured_snr_db)
     sent = _checks.reals("sent_power_dbm", sent_power_dbm, -200, 100)
@@ -41,9 +41,9 @@ class SfnClock:
         self._slots_per_frame = _checks.integer("slots_per_frame", slots_per_frame, 1, most)
         self._first_frame = _checks.integer("first_frame", first_frame, 0, _checks.MAX_FRAME)
         self._period = SFN_COUNT * self._slots_per_sfn
-        self._offset = 0  # The cell's count of slots less the radio's.
-        self._last_count: int | None = None  # The radio's, unwrapped.
-        self._last_time: tuple[int, float] | None = None  # A count, and the time_seconds it had.
+        self._offset = 0  # The cell's slot count minus the radio's.
+        self._last_count: int | None = None  # The radio's slot count, unwrapped.
+        self._last_time: tuple[int, float] | None = None  # A slot count and its time_seconds.
 
     def __repr__(self) -> str:
         return (
@@ -54,9 +54,9 @@ class SfnClock:
     def unwrap(self, sfn: int, slot: int, time_seconds: float | None = None) -> tuple[int, int]:
         """Returns the cell's (frame, slot).
 
-        Of the moments that share an SFN, it takes the one nearest to the last call's, so reports
-        may come slightly out of order. A silence of over 5.12 s can only be told from a step back
-        with `time_seconds`, which may come from any clock that is right to within that.
+        It takes the SFN cycle nearest to the last call, so reports may come slightly out of order.
+        After a gap of over 5.12 s that is the wrong cycle, unless the calls give `time_seconds`,
+        from any clock that is accurate to within 5.12 s.
         """
         sfn = _checks.integer("sfn", sfn, 0, SFN_COUNT - 1)
         slot = _checks.integer("slot", slot, 0, self._slots_per_sfn - 1)

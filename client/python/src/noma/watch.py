@@ -1,4 +1,4 @@
-"""A cell's frame results, each exactly once and in order, whatever happens to the connection."""
+"""A cell's frame results, each exactly once and in order, also across reconnections."""
 
 import contextlib
 import math
@@ -14,11 +14,10 @@ from noma.errors import NotFoundError, UnavailableError, error_for
 from noma.v1 import scheduler_pb2
 from noma.warnings import MissingDevicesWarning, warn_caller
 
-# Even a result that is waiting takes a moment to fetch, so a wait lasts this long whatever the
-# timeout: for a read that is under way, for a new one, and for an answer that is known to be due.
-_COLLECT_SECONDS = 0.001
-_FETCH_SECONDS = 0.05
-_DUE_SECONDS = 1.0
+# Even a stored result takes time to arrive, so these minimum waits apply whatever the timeout.
+_PENDING_READ_SECONDS = 0.001  # For a read that an earlier call started.
+_NEW_READ_SECONDS = 0.05
+_EXPECTED_ANSWER_SECONDS = 1.0  # For GetCell, and for the result of a frame that has ended.
 
 _MAX_IDS_SHOWN = 5
 
@@ -42,16 +41,16 @@ class AsyncWatch:
         self._uid = uid
         self._has_reported_deletion = False
         self._device_ids = device_ids
-        self._never_missed = set(device_ids)
+        self._not_yet_warned = set(device_ids)
         self._next_frame = from_frame
-        self._due_before_frame = 0  # Frames before it had ended when the stream was opened.
+        self._ended_before_frame = 0  # As of when the stream was opened.
         self._stream: Stream | None = None
-        self._is_fetching = False  # A read that timed out is still going on.
+        self._has_pending_read = False  # A poll timed out, and its read goes on.
         self._is_closed = False
 
     @property
     def next_frame(self) -> int:
-        """The `from_frame` with which another watch would carry on."""
+        """The `from_frame` with which another watch would resume."""
         return self._next_frame
 
     async def get(self, timeout: float = math.inf) -> FrameResult:
@@ -78,10 +77,10 @@ class AsyncWatch:
                     break
                 if time.monotonic() >= deadline:
                     if had_stream:
-                        continue  # It may have broken long ago.
+                        continue  # The stream may have broken before this call, so try a new one.
                     raise
                 log.debug("the watch of cell %s broke: %s", self._cell_id, error)
-            # A quiet stream cannot tell us that the outage is over, but a call can.
+            # An idle stream does not show that the server is back, so make a call.
             await self._session.transport.sleep(RETRY_PAUSE_SECONDS)
             await self._session.retry(self._probe, deadline)
         raise EOFError("the watch is closed")
@@ -106,12 +105,12 @@ class AsyncWatch:
         await self._stream.await_start(self._session.timeout)
         cell = await self._session.get_cell(self._cell_id)
         if not is_another_cell(self._uid, cell):
-            self._due_before_frame = cell.first_unfinished_frame
+            self._ended_before_frame = cell.first_unfinished_frame
             if skip_ended_frames:
                 self._next_frame = cell.first_unfinished_frame
 
     async def _open(self, deadline: float) -> Stream:
-        timeout = max(deadline - time.monotonic(), _DUE_SECONDS)
+        timeout = max(deadline - time.monotonic(), _EXPECTED_ANSWER_SECONDS)
         cell = await self._session.get_cell_once(self._cell_id, timeout)
         if is_another_cell(self._uid, cell) or (self._has_reported_deletion and not self._uid):
             if not self._has_reported_deletion:
@@ -120,43 +119,43 @@ class AsyncWatch:
             self._next_frame = cell.resumable_from_frame
         self._uid = cell.uid
         self._has_reported_deletion = False
-        self._due_before_frame = cell.first_unfinished_frame
-        self._is_fetching = False
+        self._ended_before_frame = cell.first_unfinished_frame
+        self._has_pending_read = False
         return self._session.open_watch(self._cell_id, cell.uid, self._next_frame, self._device_ids)
 
     async def _read(self, deadline: float) -> FrameResult:
         stream = self._stream = self._stream or await self._open(deadline)
-        if self._is_closed:  # By another thread or task, which had no stream to cancel yet.
+        if self._is_closed:  # `close` ran in another thread or task before the stream existed.
             stream.cancel()
-        timeout = max(deadline - time.monotonic(), _COLLECT_SECONDS)
-        if not self._is_fetching:
-            is_due = self._next_frame < self._due_before_frame
-            timeout = max(timeout, _DUE_SECONDS if is_due else _FETCH_SECONDS)
+        timeout = max(deadline - time.monotonic(), _PENDING_READ_SECONDS)
+        if not self._has_pending_read:
+            is_expected = self._next_frame < self._ended_before_frame
+            timeout = max(timeout, _EXPECTED_ANSWER_SECONDS if is_expected else _NEW_READ_SECONDS)
         try:
             response = await stream.poll(timeout)
         except BaseException:
             self._drop_stream()
             raise
-        self._is_fetching = response is None
+        self._has_pending_read = response is None
         if response is None:
             message = f"no result of cell {self._cell_id} came in time"
             raise error_for(grpc.StatusCode.DEADLINE_EXCEEDED, message)
         return _decode(response)
 
     def _warn_of_missing_devices(self, result: FrameResult) -> None:
-        """Once for each device."""
-        missing = sorted(self._never_missed.difference(result.devices))
+        """Warns at most once for each device."""
+        missing = sorted(self._not_yet_warned.difference(result.devices))
         if not missing:
             return
-        self._never_missed.difference_update(missing)
+        self._not_yet_warned.difference_update(missing)
         shown = ", ".join(map(str, missing[:_MAX_IDS_SHOWN]))
         if len(missing) > _MAX_IDS_SHOWN:
             shown += f" and {len(missing) - _MAX_IDS_SHOWN} more"
         warn_caller(
             MissingDevicesWarning,
             f"the result of frame {result.frame} of cell {self._cell_id} lacks the device ids "
-            f"{shown}: the cell did not know them, or the frame ended before the watch was in "
-            "place, or the server is too old to list devices with no agent or battery",
+            f"{shown}: the cell did not know them, or the frame ended before a watch named "
+            "them, or the server is too old to list devices with no agent or battery",
         )
 
     def _drop_stream(self) -> None:

@@ -1,4 +1,4 @@
-"""Notices a server from before release 1.1, which ignores `nr` and makes the paper's cell."""
+"""Detects a server from before release 1.1, which ignores `nr` and makes the paper's cell."""
 
 from typing import NoReturn
 
@@ -9,15 +9,15 @@ from noma.errors import NomaError, NotFoundError, UnimplementedError, error_for
 from noma.v1 import scheduler_pb2 as api
 
 
-def no_nr_error(session: Session, aftermath: str = "") -> NomaError:
+def no_nr_error(session: Session, detail: str = "") -> NomaError:
     return error_for(
         grpc.StatusCode.UNIMPLEMENTED,
-        f"the server at {session.address} has no NR cells; upgrade it to 1.1 or later{aftermath}",
+        f"the server at {session.address} has no NR cells; upgrade it to 1.1 or later{detail}",
     )
 
 
 async def check_server_has_nr(session: Session, cell_id: str) -> None:
-    """Makes an NR call that changes nothing. Only an old server does not know it."""
+    """Makes an NR call that changes nothing. An old server answers UNIMPLEMENTED."""
     request = api.UpdateDevicesRequest(cell_id=cell_id)
     try:
         await session.call_once("UpdateDevices", cell_id, request, api.UpdateDevicesResponse)
@@ -27,9 +27,9 @@ async def check_server_has_nr(session: Session, cell_id: str) -> None:
         pass
 
 
-async def refuse_paper_cell(session: Session, cell_id: str, *, is_ours: bool) -> NoReturn:
-    """Raises for the paper's cell that stands in an NR cell's place. Deletes it if we made it."""
-    if not is_ours:
+async def reject_paper_cell(session: Session, cell_id: str, *, was_created: bool) -> NoReturn:
+    """Raises because an old server ignored `nr`. Deletes the cell if this call created it."""
+    if not was_created:
         raise no_nr_error(session, f". Its cell {cell_id} is the paper's cell, and was left alone")
     made = f". It made the paper's cell under the id {cell_id}"
     request = api.DeleteCellRequest(cell_id=cell_id)

@@ -1,4 +1,4 @@
-"""From a gNB's system frame number (SFN), which wraps at 1024, to an NR cell's frames."""
+"""Converts a gNB's system frame number (SFN), which wraps at 1024, to an NR cell's frames."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,7 +36,7 @@ class NrClock:
         """Returns the (frame, slot) for a report.
 
         An SFN up to 16 frames behind the latest is a late one. Any other lies ahead, so the count
-        also goes on after a long silence or a restart of the gNB.
+        also goes on after a long gap or a restart of the gNB.
         """
         sfn = _checks.integer("sfn", sfn, 0, SFN_COUNT - 1)
         slot = _checks.integer("slot", slot, 0, self._slots_per_frame - 1)
@@ -72,11 +72,11 @@ class NrClock:
         if sfns.ndim == 0 and (frame := earliest + (int(sfns) - earliest) % SFN_COUNT) >= 0:
             return NrFeedback(ids, frame, slots, decoded)
         columns = {"sfn": sfns, "slot": slots, "decoded": _checks.booleans("decoded", decoded)}
-        sfns, slots, verdicts = (
+        sfns, slots, results = (
             _checks.column(name, values, ids, "<i8") for name, values in columns.items()
         )
         frames = [earliest + (each - earliest) % SFN_COUNT for each in sfns.tolist()]
         kept = np.array([frame >= 0 for frame in frames], bool)
         return NrFeedback(
-            ids[kept], [frame for frame in frames if frame >= 0], slots[kept], verdicts[kept] != 0
+            ids[kept], [frame for frame in frames if frame >= 0], slots[kept], results[kept] != 0
         )

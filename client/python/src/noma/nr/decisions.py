@@ -1,4 +1,4 @@
-"""What an NR cell answers, as plain objects and as NumPy columns."""
+"""An NR cell's decisions, as named tuples and as NumPy columns."""
 
 import functools
 import operator
@@ -52,7 +52,7 @@ _SPAN_NAMES = NrGroup._fields[:-1]
 _span_fields = operator.attrgetter(*_SPAN_NAMES)
 _grant_fields = operator.attrgetter(*NrGrant._fields)
 
-# In the codes that NumPy and struct share. The signed columns are wide, so that sums and products
+# Type codes that NumPy and struct share. Integer columns have 64 bits, so that sums and products
 # of them do not overflow.
 _CODES = dict.fromkeys(("group", *_SPAN_NAMES, *NrGrant._fields), "q")
 _CODES.update(device_id="Q", power_dbm="d", sinr_db="d")
@@ -64,7 +64,7 @@ class NrDecision:
     """Who transmits in one slot: the reported one plus the cell's grant lead.
 
     `reconnected` says that the driver's stream broke since the last decision. The server may have
-    restarted and forgotten its queues, so the next report should hold every buffer level and SNR.
+    restarted and lost its queues, so the next report should hold every buffer level and SNR.
 
     Reading every field of every grant is slow, so each view is made only when it is used.
     """
@@ -82,12 +82,12 @@ class NrDecision:
 
     @property
     def grants(self) -> tuple[NrGrant, ...]:
-        """Those of all groups."""
+        """The grants of all groups."""
         return tuple(grant for group in self.groups for grant in group.grants)
 
     def device_ids(self) -> NDArray[np.uint64]:
         """The device of each grant, in the order of `grants`. It is all that feedback needs."""
-        # A slice of a repeated field is a list, which is faster to walk than the field.
+        # A slice of a repeated field is a list, which is faster to iterate than the field.
         ids = [grant.device_id for group in self._message.groups[:] for grant in group.grants[:]]
         return np.array(ids, np.uint64)
 

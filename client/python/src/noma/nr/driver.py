@@ -1,14 +1,15 @@
-"""The RAN's side of an NR cell, against a server that may restart at any moment.
+"""Sends an NR cell's slot reports, and reconnects after the server restarts.
 
 The slots that passed during an outage cannot be scheduled any more, so the driver keeps no reports.
-It sends the current one on a new stream, and tells the RAN, which goes on from buffer levels.
+It sends the current one on a new stream and sets `reconnected`, so that the RAN reports its buffer
+levels again.
 """
 
 from noma import _checks
 from noma._choice_wait import ChoiceWait
 from noma._repeats import send_report
 from noma._session import Session, is_another_cell, log
-from noma._slot_stream import HURRIED_RELEASE_SECONDS, SlotStream
+from noma._slot_stream import RELEASE_AFTER_ERROR_SECONDS, SlotStream
 from noma.errors import (
     DeadlineExceededError,
     FailedPreconditionError,
@@ -56,14 +57,14 @@ class AsyncNrDriver:
         return self
 
     async def __aexit__(self, error_type: object, *_: object) -> None:
-        timeout = self._session.timeout if error_type is None else HURRIED_RELEASE_SECONDS
+        timeout = self._session.timeout if error_type is None else RELEASE_AFTER_ERROR_SECONDS
         await self._stream.release(timeout)
 
     def __repr__(self) -> str:
         return f"<AsyncNrDriver cell={self._cell_id!r}>"
 
     async def _attempt(self, report: NrSlotReport, encoded: bytes) -> NrDecision:
-        # A restart goes unseen while there is no stream, so any new stream counts.
+        # A restart cannot be detected while no stream is open, so any new stream counts.
         reconnected = self._last_accepted is not None and not self._stream.is_open
         try:
             if not self._stream.is_open:
@@ -86,7 +87,7 @@ class AsyncNrDriver:
         cell = await self._session.get_cell_once(self._cell_id)
         if is_another_cell(self._uid, cell):
             log.warning("cell %s was created again", self._cell_id)
-            self._had_outage = False  # The frames that it has ended were never ours.
+            self._had_outage = False  # The outage did not end the new cell's frames.
         self._uid = cell.uid
 
     async def _skip_if_frame_ended(self, report: NrSlotReport) -> NrDecision | None:

@@ -1,4 +1,4 @@
-"""From what a gNB measures to the `snr_db` of an NR cell."""
+"""Converts a gNB's measurements to the `snr_db` of an NR cell."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ def snr_on_one_prb_db(
 ) -> NDArray[np.float64]:
     """The SNR that a device would have on one PRB with all of the reference power in it.
 
-    A device heard at 12 dB on 10 PRBs while sending at 3 dBm has an `snr_db` of 42 at 23 dBm.
+    A device received at 12 dB on 10 PRBs while sending at 3 dBm has an `snr_db` of 42 at 23 dBm.
     """
     at_reference_db = snr_at_reference_db(measured_snr_db, sent_power_dbm, reference_power_dbm)
     prbs = _checks.integers("prb_count", prb_count, 1, _MAX_PRBS)

@@ -78,8 +78,8 @@ class NrChannels(_TwoColumns):
 
 
 @functools.cache
-def _blank_feedback(time_bytes: int) -> tuple[bytes, np.dtype[np.void]]:
-    """One encoded result with zeros for values, and a dtype that finds the values in it."""
+def _feedback_template(time_bytes: int) -> tuple[bytes, np.dtype[np.void]]:
+    """One encoded result with zeros for values, and a structured dtype for its fields."""
     body = _FEEDBACK_DEVICE_ID + bytes(8 + time_bytes) + _FEEDBACK_RESULT + bytes(1)
     layout = [
         ("header_and_tag", "V3"),
@@ -95,8 +95,8 @@ def _encode_feedback(
     ids: NDArray[np.uint64], decoded: NDArray[np.bool_], times: NDArray[np.uint8]
 ) -> bytes:
     """`times` holds the encoded frame and slot fields: a row for each id, or one for all."""
-    blank, layout = _blank_feedback(times.shape[-1])
-    encoded = bytearray(blank * len(ids))
+    template, layout = _feedback_template(times.shape[-1])
+    encoded = bytearray(template * len(ids))
     records = np.frombuffer(encoded, layout)
     records["device_id"] = ids
     records["time"] = times
@@ -115,7 +115,7 @@ class NrFeedback:
         ids = _checks.id_column(device_ids)
         frames = _checks.integers("frame", frame, 0, _checks.MAX_FRAME)
         slots = _checks.integers("slot", slot, 0, _checks.MAX_INT32)
-        verdicts = _checks.column("decoded", _checks.booleans("decoded", decoded), ids, "?")
+        results = _checks.column("decoded", _checks.booleans("decoded", decoded), ids, "?")
         if frames.ndim == slots.ndim == 0:  # The usual case, and the faster one.
             latest = (int(frames), int(slots))
             times = np.frombuffer(
@@ -129,7 +129,7 @@ class NrFeedback:
             times = np.hstack(
                 [varint_fields(_FEEDBACK_FRAME, frames), varint_fields(_FEEDBACK_SLOT, slots)]
             )
-        self._encoded = _encode_feedback(ids, verdicts, times)
+        self._encoded = _encode_feedback(ids, results, times)
         self._latest = latest if len(ids) else (0, 0)
         self._row_count = len(ids)
 
@@ -143,8 +143,8 @@ class NrFeedback:
 class NrDeviceSettings:
     """Changes to some devices. A setting that is left out stays as it is.
 
-    In overload, shares follow the `weights`. `power_dbm` is the choice of a device with no agent,
-    where -inf keeps it silent. `reset` first returns the devices to the cell's defaults.
+    In overload, `weights` set each device's share. `power_dbm` is the choice of a device with no
+    agent, where -inf keeps it silent. `reset` first returns the devices to the cell's defaults.
     """
 
     __slots__ = ("_columns", "_reset")
@@ -186,7 +186,7 @@ class NrDeviceSettings:
 
 
 class NrSlotReport:
-    """All that the RAN learned in one slot. It decides the slot `grant_lead_slots` later.
+    """The RAN's report for one slot. It decides the slot `grant_lead_slots` later.
 
     `ends_frame` says that no more reports follow in this frame, which its last slot implies.
     """
@@ -207,7 +207,7 @@ class NrSlotReport:
     ) -> None:
         self.frame: Final = _checks.integer("frame", frame, 0, _checks.MAX_FRAME)
         self.slot: Final = _checks.integer("slot", slot, 0, _checks.MAX_INT32)
-        # Encoded messages merge when they are joined, so protobuf can do the small fields.
+        # Concatenated messages merge, so protobuf itself can encode the small fields.
         head = nr_pb2.NrSlotReport(frame=self.frame, slot=self.slot, ends_frame=bool(ends_frame))
         fields = [head.SerializeToString()]
         if arrivals is not None:

@@ -1,4 +1,4 @@
-"""What all the pictures share."""
+"""Colours and layout that all the plots share."""
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure

@@ -10,7 +10,7 @@ from noma.decisions import Decision
 from noma.plots._style import PALETTE, new_figure
 from noma.plots._table import group_by, read_rows
 
-_MOST_NAMED_DEVICES = 120
+_MAX_LABELLED_DEVICES = 120
 
 # The devices of each (slot, rb), in decoding order.
 _Groups = Mapping[tuple[int, int], list[str]]
@@ -65,9 +65,9 @@ def _draw(frame: int, groups: _Groups, windows: Mapping[str, range], slots: int)
     served = dict.fromkeys(device for place in sorted(groups) for device in groups[place])
     unserved = sorted(windows.keys() - served, key=lambda d: (windows[d].start, windows[d].stop, d))
     row_of = {device: row for row, device in enumerate([*served, *unserved])}
-    has_room = len(row_of) <= _MOST_NAMED_DEVICES
+    has_labels = len(row_of) <= _MAX_LABELLED_DEVICES
 
-    height_inches = 1.4 + 0.19 * min(len(row_of), _MOST_NAMED_DEVICES)
+    height_inches = 1.4 + 0.19 * min(len(row_of), _MAX_LABELLED_DEVICES)
     figure, [axes] = new_figure(min(14, 4.5 + 0.25 * slots), height_inches)
     for device, window in windows.items():
         colour = "0.88" if device in served else "#F6D5BF"
@@ -75,8 +75,8 @@ def _draw(frame: int, groups: _Groups, windows: Mapping[str, range], slots: int)
     for (slot, rb), devices in groups.items():
         rows = [row_of[device] for device in devices]
         colour = PALETTE[rb % len(PALETTE)]
-        axes.plot([slot] * len(rows), rows, "o-", color=colour, markersize=10 if has_room else 2)
-        for order, row in enumerate(rows if has_room else []):
+        axes.plot([slot] * len(rows), rows, "o-", color=colour, markersize=10 if has_labels else 2)
+        for order, row in enumerate(rows if has_labels else []):
             axes.text(
                 slot, row, str(order), color="white", size=7, ha="center", va="center_baseline"
             )
@@ -89,6 +89,6 @@ def _draw(frame: int, groups: _Groups, windows: Mapping[str, range], slots: int)
     axes.set(xlabel="Slot", xlim=(-0.5, slots - 0.5), ylabel="Device")
     axes.set_ylim(max(len(row_of), 1) - 0.3, -0.7)
     axes.xaxis.set_major_locator(MaxNLocator(20, integer=True, steps=[1, 2, 5, 10]))
-    names = list(row_of) if has_room else []
+    names = list(row_of) if has_labels else []
     axes.set_yticks(range(len(names)), names, fontsize=8, parse_math=False)
     return figure

@@ -1,4 +1,4 @@
-"""The file of scripts/plot-gain: what `bms-power` carries, over what `earliest-deadline` does."""
+"""Plots the output of scripts/plot-gain: the capacity of `bms-power` over `earliest-deadline`'s."""
 
 import math
 from collections.abc import Sequence
@@ -25,7 +25,7 @@ _AXES = {
 
 
 def draw_gain_file(path: Path | str) -> Figure:
-    """Draws a panel for each axis of the sweep. A point with no capacity to compare says so."""
+    """Draws a panel for each axis of the sweep. A point without a ratio is labelled."""
     by_axis = group_by(read_rows(Path(path)), lambda row: row.text("axis"))
     if not by_axis:
         raise ValueError(f"{path} has no results; scripts/plot-gain writes them")
@@ -61,11 +61,11 @@ def _draw_panel(axes: Axes, axis: _Axis, rows: list[Row]) -> None:
 
 
 def _gain(rows: list[Row], slot_kinds: Sequence[str]) -> float:
-    """Each policy gets the kind of slot with which it carries most."""
+    """The ratio of capacities, with each policy on the best of `slot_kinds` for it."""
 
     def best_load(policy: str) -> float:
         own = [r for r in rows if r.text("policy") == policy and r.text("slots") in slot_kinds]
         return max((row.number("load") for row in own), default=math.nan)
 
-    rival = best_load("earliest-deadline")
-    return best_load("bms-power") / rival if rival > 0 else math.nan
+    baseline = best_load("earliest-deadline")
+    return best_load("bms-power") / baseline if baseline > 0 else math.nan

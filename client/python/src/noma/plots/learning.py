@@ -13,7 +13,7 @@ from noma.plots._style import colour_of, new_figure
 def draw_learning_curves(nsd_per_round: Mapping[str, Sequence[float]]) -> Figure:
     """Draws a curve for each name."""
     figure, [axes] = new_figure(7.2, 3.8)
-    # A name of the user's own must not be given the colour of one of ours.
+    # With any unknown name, use the colour cycle for all, so that no two curves share a colour.
     all_known = all(map(colour_of, nsd_per_round))
     for name, curve in nsd_per_round.items():
         colour = colour_of(name) if all_known else None

@@ -1,4 +1,4 @@
-"""The files of `noma-sim paper`. Lines are ours, and open circles are the published values."""
+"""Plots the output of `noma-sim paper`. Lines are our values, and open circles the published."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -93,7 +93,7 @@ def _draw_single_frame(name: str, rows: list[Row]) -> Figure:
     if name not in _VARIED_IN:
         raise ValueError(f"{rows[0].place}: figure is {name!r}, not one of {', '.join(_VARIED_IN)}")
     varied = _VARIED_IN[name]
-    # `massive` has one policy, so there its curves are the shapes of the frame.
+    # `massive` has one policy, so it has a curve for each number of slots and group size.
     per_curve = ["slots", "max_group"] if name == "massive" else []
     per_panel = [setting for setting in _SETTINGS if setting not in [varied, *per_curve]]
     by_panel = group_by(rows, lambda row: _caption(row, per_panel))
@@ -114,7 +114,7 @@ def _draw_single_frame(name: str, rows: list[Row]) -> Figure:
 
 
 def _draw_bounds(axes: Axes, rows: list[Row], varied: str) -> None:
-    """Each bound is drawn only where it explains something."""
+    """Draws the upper bound if an optimum is unproven, and `servable` if the paper exceeds it."""
     x = column(rows, varied)
     if any(row.number("unproven_frames") > 0 for row in rows):
         bound = column(rows, "upper_bound")
