@@ -154,6 +154,7 @@ def test_a_timeout_of_0_gives_the_results_that_are_waiting(client, cell):
 
 
 @pytest.mark.parametrize("closed", ["watch", "client"])
+@pytest.mark.filterwarnings("ignore::noma.EndlessWatchWarning")
 def test_closing_ends_an_iteration_in_another_thread(client, cell, closed):
     client.create_cell(cell, CONFIG)
     results = client.watch(cell)
