@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 from noma import _checks
 from noma._batches import batches
 from noma._diagnosis_calls import DiagnosisCalls
+from noma._history import read_history
 from noma._power_calls import PowerCalls
 from noma._repeats import send_report
 from noma._session import Session
 from noma.agent import Agent, Device, Learner
-from noma.decisions import Decision
+from noma.decisions import Decision, FrameResult
 from noma.driver import encode_report
 from noma.errors import (
     AlreadyExistsError,
@@ -23,7 +24,7 @@ from noma.errors import (
     UnimplementedError,
     error_for,
 )
-from noma.nr._support import check_server_has_nr, no_nr_error, refuse_paper_cell
+from noma.nr._support import check_server_has_nr, no_nr_error, reject_paper_cell
 from noma.nr.reports import NrDeviceSettings
 from noma.reports import SlotReport
 from noma.v1 import scheduler_pb2 as api
@@ -40,7 +41,7 @@ class Calls(PowerCalls, DiagnosisCalls):
         self._session = session
 
     async def create_cell(self, cell_id: str, config: CellConfig | None = None) -> Cell:
-        """Creating a cell that exists with the same configuration is harmless.
+        """Creates a cell, or returns the existing one if it has the same configuration.
 
         A `config` with `nr` makes an NR cell, or raises UnimplementedError on an old server.
         """
@@ -51,11 +52,11 @@ class Calls(PowerCalls, DiagnosisCalls):
                 "CreateCell", cell_id, request, api.CreateCellResponse
             )
         except (InvalidArgumentError, AlreadyExistsError):
-            if wants_nr:  # An old server's complaint about an NR policy would hide the cause.
+            if wants_nr:  # An old server's error would be about the policy, not its age.
                 await check_server_has_nr(self._session, cell_id)
             raise
         if wants_nr and not response.cell.config.HasField("nr"):
-            await refuse_paper_cell(self._session, cell_id, is_ours=response.created)
+            await reject_paper_cell(self._session, cell_id, was_created=response.created)
         return response.cell
 
     async def get_cell(self, cell_id: str) -> Cell:
@@ -79,10 +80,9 @@ class Calls(PowerCalls, DiagnosisCalls):
         request = api.UpdateCellRequest(
             cell_id=cell_id, config=config, update_mask=FieldMask(paths=paths)
         )
-        # An old server would apply the other fields, and say nothing about `nr`.
-        if request.config.HasField("nr") and not (await self.get_cell(cell_id)).config.HasField(
-            "nr"
-        ):
+        # An old server would apply the other fields, and silently ignore `nr`.
+        wants_nr = request.config.HasField("nr")
+        if wants_nr and not (await self.get_cell(cell_id)).config.HasField("nr"):
             await check_server_has_nr(self._session, cell_id)
             raise error_for(
                 grpc.StatusCode.FAILED_PRECONDITION,
@@ -103,7 +103,7 @@ class Calls(PowerCalls, DiagnosisCalls):
         self._session.last_reports.pop(cell_id, None)
 
     async def export_cell(self, cell_id: str) -> CellSnapshot:
-        """The cell as of its last finished frame. `SerializeToString` makes it fit for a file."""
+        """The cell as of its last finished frame. `SerializeToString` gives bytes to save."""
         request = api.ExportCellRequest(cell_id=cell_id)
         response = await self._session.call("ExportCell", cell_id, request, api.ExportCellResponse)
         return response.snapshot
@@ -116,7 +116,7 @@ class Calls(PowerCalls, DiagnosisCalls):
         ).cell
 
     async def schedule_slot(self, cell_id: str, report: SlotReport) -> Decision:
-        """One slot as a single call. Unlike a driver, it cannot make up what a restart loses."""
+        """One slot as a single call. Unlike a driver, it resends no reports after a restart."""
         request = encode_report(report, cell_id)
 
         async def attempt() -> Decision:
@@ -128,7 +128,7 @@ class Calls(PowerCalls, DiagnosisCalls):
         return await send_report(self._session, cell_id, time, request, attempt)
 
     async def remove_devices(self, cell_id: str, device_ids: ArrayLike) -> int:
-        """Forgets devices that have left the cell. Returns how many of them it knew."""
+        """Removes devices from the cell. Returns how many of them were in it."""
         ids = _checks.device_ids(device_ids).tolist()
         request = api.RemoveDevicesRequest(cell_id=cell_id, device_ids=ids)
         response = await self._session.call(
@@ -155,18 +155,28 @@ class Calls(PowerCalls, DiagnosisCalls):
     ) -> AsyncWatch:
         """Follows frame results from `from_frame`, or else from the frame in progress.
 
-        Each result includes those of `device_ids` that the cell knows. One from before the watch
-        may have only those with an agent or a limited battery. The watch warns of any it lacks.
+        Each result's `devices` has those of `device_ids` that the cell knows. For a frame that
+        ended before this call, it may have only those with an agent or a limited battery. A missing
+        device gives a MissingDevicesWarning.
         """
         ids = _checks.device_ids(device_ids).tolist()
-        if from_frame is not None:
-            from_frame = _checks.integer("from_frame", from_frame, 0, _checks.MAX_FRAME + 1)
+        from_frame = _checks.from_frame(from_frame)
         cell = await self.get_cell(cell_id)
         start = cell.first_unfinished_frame if from_frame is None else from_frame
         watch = AsyncWatch(self._session, cell_id, cell.uid, start, ids)
         if ids:  # The server keeps a device's results only while a stream names it.
             await watch._open_now(skip_ended_frames=from_frame is None)
         return watch
+
+    async def history(
+        self, cell_id: str, from_frame: int | None = None, device_ids: ArrayLike = ()
+    ) -> list[FrameResult]:
+        """The stored results from `from_frame`, or else from the oldest, up to now.
+
+        Unlike a watch, it does not wait for frames to end. `device_ids` is as for `watch`.
+        """
+        ids = _checks.device_ids(device_ids).tolist()
+        return await read_history(self._session, cell_id, _checks.from_frame(from_frame), ids)
 
     async def run_agent(
         self,
@@ -179,7 +189,7 @@ class Calls(PowerCalls, DiagnosisCalls):
     ) -> None:
         """Gives each device a learner, and plays `rounds` rounds or until the client is closed.
 
-        Like noma-agent, it waits for the server and the cell for as long as it takes.
+        Like noma-agent, it retries without limit while the server or the cell is missing.
         """
         limit = (
             math.inf if rounds is None else _checks.integer("rounds", rounds, 1, _checks.MAX_FRAME)

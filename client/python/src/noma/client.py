@@ -15,6 +15,7 @@ from noma.connection import FilePath, Tls, token_metadata
 from noma.decisions import FrameResult
 from noma.driver import AsyncDriver
 from noma.nr.driver import AsyncNrDriver
+from noma.warnings import EndlessWatchWarning, warn_caller
 from noma.watch import AsyncWatch
 
 Arguments = ParamSpec("Arguments")
@@ -22,7 +23,7 @@ Inner = TypeVar("Inner")
 Result = TypeVar("Result")
 
 
-class _Connected:
+class _ClientBase:
     """The constructor that both clients have."""
 
     _make_transport: Callable[[str, Tls | None], Transport]
@@ -41,8 +42,8 @@ class _Connected:
         """Connects on first use to `address`, which is HOST:PORT or unix:PATH.
 
         `timeout` is the deadline of each call and each slot, in seconds. While the server cannot
-        be reached, a call keeps trying: for `connect_seconds` if it never has been, and otherwise
-        for `reconnect_seconds`. Each may be math.inf.
+        be reached, a call is retried: for `connect_seconds` before the first connection, and for
+        `reconnect_seconds` after it. Each may be math.inf.
         """
         if not isinstance(tls, Tls | None):
             raise TypeError(f"tls must be noma.Tls or None, not {type(tls).__name__}")
@@ -56,18 +57,22 @@ class _Connected:
         )
         self._inner = Calls(self._session)
 
+    def __repr__(self) -> str:
+        closed = " closed" if self._session.is_closed else ""
+        return f"<{type(self).__name__} {self._session.address}{closed}>"
 
-class AsyncClient(_Connected, Calls):
+
+class AsyncClient(_ClientBase, Calls):
     """A connection to a scheduler, for asyncio. Any number of tasks of one loop may share it."""
 
     _make_transport = AsyncioTransport
 
     def drive(self, cell_id: str) -> AsyncDriver:
-        """The RAN's end of a cell; use it with `async with`."""
+        """A driver, which sends a cell's slot reports; use it with `async with`."""
         return AsyncDriver(self._session, cell_id)
 
     def drive_nr(self, cell_id: str) -> AsyncNrDriver:
-        """The RAN's end of an NR cell; use it with `async with`."""
+        """A driver, which sends an NR cell's slot reports; use it with `async with`."""
         return AsyncNrDriver(self._session, cell_id)
 
     async def close(self) -> None:
@@ -82,10 +87,13 @@ class AsyncClient(_Connected, Calls):
 
 
 class _Blocking(Generic[Inner]):
-    """The blocking face of an object whose methods are coroutines."""
+    """A blocking wrapper of an object whose methods are coroutines."""
 
     def __init__(self, inner: Inner) -> None:
         self._inner = inner
+
+    def __repr__(self) -> str:
+        return repr(self._inner).replace("<Async", "<", 1)
 
 
 def _blocking(
@@ -134,7 +142,7 @@ class Watch(_Blocking[AsyncWatch]):
 
     @property
     def next_frame(self) -> int:
-        """The `from_frame` with which another watch would carry on."""
+        """The `from_frame` with which another watch would resume."""
         return self._inner.next_frame
 
     def close(self) -> None:
@@ -149,6 +157,19 @@ class Watch(_Blocking[AsyncWatch]):
             return self.get()
         raise StopIteration
 
+    def __length_hint__(self) -> Any:
+        """Called by `list`, `tuple`, `sorted` and pandas before they iterate, but not by `for`.
+
+        It only warns, because collecting a watch is valid if another thread closes it.
+        """
+        if not self._inner._has_ended():
+            warn_caller(
+                EndlessWatchWarning,
+                "collecting a watch waits for new frames until the watch is closed; for the "
+                f"results so far, use client.history({self._inner._cell_id!r})",
+            )
+        return NotImplemented
+
     def __enter__(self) -> "Watch":
         return self
 
@@ -156,7 +177,7 @@ class Watch(_Blocking[AsyncWatch]):
         self.close()
 
 
-class Client(_Connected, _Blocking[Calls]):
+class Client(_ClientBase, _Blocking[Calls]):
     """A connection to a scheduler. Threads may share it, but it does not survive a fork."""
 
     _make_transport = BlockingTransport
@@ -173,6 +194,7 @@ class Client(_Connected, _Blocking[Calls]):
     update_devices = _blocking(Calls.update_devices)
     register_devices = _blocking(Calls.register_devices)
     choose_powers = _blocking(Calls.choose_powers)
+    history = _blocking(Calls.history)
     run_agent = _blocking(Calls.run_agent)
     list_devices = _blocking(Calls.list_devices)
     explain_device = _blocking(Calls.explain_device)
@@ -186,11 +208,11 @@ class Client(_Connected, _Blocking[Calls]):
         return Watch(run_blocking(self._inner.watch(cell_id, from_frame, device_ids)))
 
     def drive(self, cell_id: str) -> Driver:
-        """The RAN's end of a cell; use it with `with`."""
+        """A driver, which sends a cell's slot reports; use it with `with`."""
         return Driver(AsyncDriver(self._session, cell_id))
 
     def drive_nr(self, cell_id: str) -> NrDriver:
-        """The RAN's end of an NR cell; use it with `with`."""
+        """A driver, which sends an NR cell's slot reports; use it with `with`."""
         return NrDriver(AsyncNrDriver(self._session, cell_id))
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""How devices have fared, and past decisions. proto/noma/v1/diagnosis.proto has each field."""
+"""Device statistics and past decisions. proto/noma/v1/diagnosis.proto describes each field."""
 
 import dataclasses
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from google.protobuf.message import Message
 
+from noma._repr import short_repr
 from noma.v1 import diagnosis_pb2
 
 _REASON_NAMES: dict[int, str] = {
@@ -18,8 +19,17 @@ def reason_name(reason: int) -> str:
     return _REASON_NAMES.get(reason, "unspecified")  # A later server may know more reasons.
 
 
+def grant_rows(frame: int, slot: int, groups: Iterable[NamedTuple]) -> list[dict[str, Any]]:
+    """A flat dict for each grant, from any kind of group."""
+    rows = []
+    for index, group in enumerate(groups):
+        shared = {"frame": frame, "slot": slot, "group": index, **group._asdict()}
+        rows += [shared | grant._asdict() for grant in shared.pop("grants")]
+    return rows
+
+
 def _values(message: Message, names: Iterable[str]) -> dict[str, Any]:
-    """With None for an optional field that is absent."""
+    """The named fields, with None for an optional field that is absent."""
     fields = message.DESCRIPTOR.fields_by_name
     return {
         name: None
@@ -32,7 +42,7 @@ def _values(message: Message, names: Iterable[str]) -> dict[str, Any]:
 # Not a named tuple, so that it can gain fields without breaking programs that unpack it.
 @dataclasses.dataclass(frozen=True, kw_only=True)
 class DeviceStory:
-    """How one device has fared. Its `str` is the server's explanation, whose wording may change.
+    """One device's statistics. Its `str` is the server's explanation, whose wording may change.
 
     `reason` is the commonest among its recent losses, such as "weak_channel", or else "none".
     """
@@ -85,6 +95,9 @@ class PastGroup(NamedTuple):
     symbol_count: int
     grants: tuple[PastGrant, ...]
 
+    def __repr__(self) -> str:
+        return short_repr("PastGroup", self._asdict())
+
     @classmethod
     def from_proto(cls, message: diagnosis_pb2.PastGroup) -> "PastGroup":
         grants = tuple(PastGrant(**_values(grant, PastGrant._fields)) for grant in message.grants)
@@ -98,9 +111,12 @@ class PastDecision(NamedTuple):
     slot: int
     groups: tuple[PastGroup, ...]
 
+    def __repr__(self) -> str:
+        return short_repr("PastDecision", self._asdict())
+
     @property
     def grants(self) -> tuple[PastGrant, ...]:
-        """Those of all groups."""
+        """The grants of all groups."""
         return tuple(grant for group in self.groups for grant in group.grants)
 
     def rows(self) -> list[dict[str, Any]]:
@@ -109,11 +125,7 @@ class PastDecision(NamedTuple):
         It has `frame`, `slot`, `group`, which indexes `groups`, the group's span, and the fields of
         PastGrant.
         """
-        rows = []
-        for index, group in enumerate(self.groups):
-            place = {"frame": self.frame, "slot": self.slot, "group": index, **group._asdict()}
-            rows += [place | grant._asdict() for grant in place.pop("grants")]
-        return rows
+        return grant_rows(self.frame, self.slot, self.groups)
 
     @classmethod
     def from_proto(cls, message: diagnosis_pb2.PastDecision) -> "PastDecision":

@@ -1,4 +1,4 @@
-"""From a gNB's system frame number (SFN), which wraps at 1024, to an NR cell's frames."""
+"""Converts a gNB's system frame number (SFN), which wraps at 1024, to an NR cell's frames."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,11 +29,14 @@ class NrClock:
             self._first_free = max(self._first_free, (last.frame, last.slot + 1))
         self._frame: int | None = None  # The latest that `unwrap` has returned.
 
+    def __repr__(self) -> str:
+        return f"<NrClock slots_per_frame={self._slots_per_frame} frame={self._frame}>"
+
     def unwrap(self, sfn: int, slot: int) -> tuple[int, int]:
         """Returns the (frame, slot) for a report.
 
         An SFN up to 16 frames behind the latest is a late one. Any other lies ahead, so the count
-        also goes on after a long silence or a restart of the gNB.
+        also goes on after a long gap or a restart of the gNB.
         """
         sfn = _checks.integer("sfn", sfn, 0, SFN_COUNT - 1)
         slot = _checks.integer("slot", slot, 0, self._slots_per_frame - 1)
@@ -69,11 +72,11 @@ class NrClock:
         if sfns.ndim == 0 and (frame := earliest + (int(sfns) - earliest) % SFN_COUNT) >= 0:
             return NrFeedback(ids, frame, slots, decoded)
         columns = {"sfn": sfns, "slot": slots, "decoded": _checks.booleans("decoded", decoded)}
-        sfns, slots, verdicts = (
+        sfns, slots, results = (
             _checks.column(name, values, ids, "<i8") for name, values in columns.items()
         )
         frames = [earliest + (each - earliest) % SFN_COUNT for each in sfns.tolist()]
         kept = np.array([frame >= 0 for frame in frames], bool)
         return NrFeedback(
-            ids[kept], [frame for frame in frames if frame >= 0], slots[kept], verdicts[kept] != 0
+            ids[kept], [frame for frame in frames if frame >= 0], slots[kept], results[kept] != 0
         )

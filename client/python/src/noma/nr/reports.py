@@ -40,6 +40,9 @@ class _TwoColumns:
     def __len__(self) -> int:
         return self._row_count
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} rows={len(self)}>"
+
 
 class NrArrivals(_TwoColumns):
     """The packets that arrived, oldest first, with headers. A device may have several."""
@@ -75,8 +78,8 @@ class NrChannels(_TwoColumns):
 
 
 @functools.cache
-def _blank_feedback(time_bytes: int) -> tuple[bytes, np.dtype[np.void]]:
-    """One encoded result with zeros for values, and a dtype that finds the values in it."""
+def _feedback_template(time_bytes: int) -> tuple[bytes, np.dtype[np.void]]:
+    """One encoded result with zeros for values, and a structured dtype for its fields."""
     body = _FEEDBACK_DEVICE_ID + bytes(8 + time_bytes) + _FEEDBACK_RESULT + bytes(1)
     layout = [
         ("header_and_tag", "V3"),
@@ -92,8 +95,8 @@ def _encode_feedback(
     ids: NDArray[np.uint64], decoded: NDArray[np.bool_], times: NDArray[np.uint8]
 ) -> bytes:
     """`times` holds the encoded frame and slot fields: a row for each id, or one for all."""
-    blank, layout = _blank_feedback(times.shape[-1])
-    encoded = bytearray(blank * len(ids))
+    template, layout = _feedback_template(times.shape[-1])
+    encoded = bytearray(template * len(ids))
     records = np.frombuffer(encoded, layout)
     records["device_id"] = ids
     records["time"] = times
@@ -112,7 +115,7 @@ class NrFeedback:
         ids = _checks.id_column(device_ids)
         frames = _checks.integers("frame", frame, 0, _checks.MAX_FRAME)
         slots = _checks.integers("slot", slot, 0, _checks.MAX_INT32)
-        verdicts = _checks.column("decoded", _checks.booleans("decoded", decoded), ids, "?")
+        results = _checks.column("decoded", _checks.booleans("decoded", decoded), ids, "?")
         if frames.ndim == slots.ndim == 0:  # The usual case, and the faster one.
             latest = (int(frames), int(slots))
             times = np.frombuffer(
@@ -126,19 +129,22 @@ class NrFeedback:
             times = np.hstack(
                 [varint_fields(_FEEDBACK_FRAME, frames), varint_fields(_FEEDBACK_SLOT, slots)]
             )
-        self._encoded = _encode_feedback(ids, verdicts, times)
+        self._encoded = _encode_feedback(ids, results, times)
         self._latest = latest if len(ids) else (0, 0)
         self._row_count = len(ids)
 
     def __len__(self) -> int:
         return self._row_count
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} rows={len(self)}>"
+
 
 class NrDeviceSettings:
     """Changes to some devices. A setting that is left out stays as it is.
 
-    In overload, shares follow the `weights`. `power_dbm` is the choice of a device with no agent,
-    where -inf keeps it silent. `reset` first returns the devices to the cell's defaults.
+    In overload, `weights` set each device's share. `power_dbm` is the choice of a device with no
+    agent, where -inf keeps it silent. `reset` first returns the devices to the cell's defaults.
     """
 
     __slots__ = ("_columns", "_reset")
@@ -170,13 +176,17 @@ class NrDeviceSettings:
     def __len__(self) -> int:
         return len(self._columns["device_ids"])
 
+    def __repr__(self) -> str:
+        names = [name for name in self._columns if name != "device_ids"]
+        return f"<NrDeviceSettings devices={len(self)} sets={names} reset={self._reset}>"
+
     def to_proto(self, rows: slice = slice(None)) -> nr_pb2.NrDeviceSettings:
         columns = {name: values[rows] for name, values in self._columns.items()}
         return nr_pb2.NrDeviceSettings(reset=self._reset, **columns)
 
 
 class NrSlotReport:
-    """All that the RAN learned in one slot. It decides the slot `grant_lead_slots` later.
+    """The RAN's report for one slot. It decides the slot `grant_lead_slots` later.
 
     `ends_frame` says that no more reports follow in this frame, which its last slot implies.
     """
@@ -197,7 +207,7 @@ class NrSlotReport:
     ) -> None:
         self.frame: Final = _checks.integer("frame", frame, 0, _checks.MAX_FRAME)
         self.slot: Final = _checks.integer("slot", slot, 0, _checks.MAX_INT32)
-        # Encoded messages merge when they are joined, so protobuf can do the small fields.
+        # Concatenated messages merge, so protobuf itself can encode the small fields.
         head = nr_pb2.NrSlotReport(frame=self.frame, slot=self.slot, ends_frame=bool(ends_frame))
         fields = [head.SerializeToString()]
         if arrivals is not None:
@@ -217,6 +227,9 @@ class NrSlotReport:
     def encode(self, cell_id: str) -> bytes:
         """The report as a serialized noma.v1.NrSlotReport."""
         return delimited(_REPORT_CELL_ID, cell_id.encode()) + self._encoded
+
+    def __repr__(self) -> str:
+        return f"<NrSlotReport frame={self.frame} slot={self.slot}>"
 
     def _encoded_feedback(self, feedback: NrFeedback) -> bytes:
         frame, slot = _checks.instance("feedback", feedback, NrFeedback)._latest
