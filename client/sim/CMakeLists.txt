@@ -3,7 +3,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(live REQUIRED IMPORTED_TARGET libwebsockets re2)
 
 noma_sources(sources . bench capacity compare describe gain generate import learn live paper replay
-             shadow)
+             shadow sweep)
 list(FILTER sources EXCLUDE REGEX /main\\.cc$)
 add_library(noma_sim STATIC ${sources})
 target_link_libraries(noma_sim PUBLIC noma_client noma_experiment noma_import nlohmann_json::nlohmann_json

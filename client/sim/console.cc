@@ -3,10 +3,25 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <set>
 
 #include <fmt/core.h>
 
 namespace noma {
+
+void PrintWrapped(std::string_view prefix, std::string_view text) {
+  const size_t width = 100 - prefix.size();
+  for (std::string start(prefix); !text.empty(); start.assign(prefix.size(), ' ')) {
+    const size_t end = text.size() <= width ? text.size() : text.rfind(' ', width);
+    fmt::print("{}{}\n", start, text.substr(0, end));
+    text = end < text.size() ? text.substr(end + 1) : "";
+  }
+}
+
+void WarnOnce(const std::string& text) {
+  static std::set<std::string> printed;
+  if (printed.insert(text).second) fmt::print(stderr, "warning: {}\n", text);
+}
 
 Progress::Progress(std::string label)
     : label_(std::move(label)),
@@ -14,7 +29,7 @@ Progress::Progress(std::string label)
       next_draw_(std::chrono::steady_clock::now() + std::chrono::seconds(1)) {}
 
 void Progress::Update(double fraction_done) {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   const auto now = std::chrono::steady_clock::now();
   if (now < next_draw_) return;
   next_draw_ = now + std::chrono::milliseconds(is_terminal_ ? 100 : 5000);
@@ -23,7 +38,7 @@ void Progress::Update(double fraction_done) {
 }
 
 void Progress::Clear() {
-  const std::lock_guard lock(mutex_);
+  const MutexLock lock(mutex_);
   if (is_drawn_) fmt::print(stderr, "\033[K");
   is_drawn_ = false;
 }

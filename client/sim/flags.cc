@@ -1,10 +1,5 @@
 #include "client/sim/flags.h"
 
-#include <algorithm>
-
-#include <absl/strings/ascii.h>
-#include <absl/strings/str_split.h>
-
 #include "lib/experiment/parallel.h"
 #include "lib/simulation/nr_radio.h"
 
@@ -21,17 +16,13 @@ void AddRadioFlags(Command& command, SettingValues& values) {
   }
 }
 
-Status ParsePolicyList(std::string_view text, std::vector<std::string>& policies) {
-  policies.clear();
-  const std::vector<std::string> names = absl::StrSplit(std::string(text), ',');
-  for (std::string name : names) {
-    absl::StripAsciiWhitespace(&name);
-    if (std::find(policies.begin(), policies.end(), name) != policies.end()) {
-      return Invalid("{} is listed twice", Quoted(name));
-    }
-    policies.push_back(std::move(name));
-  }
-  return OkStatus();
+void AddPoliciesFlag(Command& command, const std::string& default_text,
+                     std::vector<std::string>& policies) {
+  command.Add("--policies", default_text, "Names, with commas between",
+              [&policies](std::string_view text) {
+                NOMA_ASSIGN_OR_RETURN(policies, SplitValueList(text));
+                return OkStatus();
+              });
 }
 
 void AddCellFlagsBesideScenario(Command& command, SettingValues& values,

@@ -1,7 +1,9 @@
 // The groups of flags that several commands share.
 #pragma once
 
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "client/cell_flags.h"
 #include "lib/simulation/paper_scenario.h"
@@ -31,8 +33,9 @@ void AddCellFlagsBesideScenario(Command& command, SettingValues& values,
 // The settings of an NR cell's simulated radio.
 void AddRadioFlags(Command& command, SettingValues& values);
 
-// Names with commas between.
-Status ParsePolicyList(std::string_view text, std::vector<std::string>& policies);
+// `default_text` says in the help which policies an empty list stands for.
+void AddPoliciesFlag(Command& command, const std::string& default_text,
+                     std::vector<std::string>& policies);
 
 // Adds --threads, and sets `threads` to its default: all cores.
 void AddThreadsFlag(Command& command, int& threads);

@@ -1,6 +1,7 @@
 #include "client/sim/nr_flags.h"
 
 #include "client/sim/flags.h"
+#include "lib/nr/policies.h"
 
 namespace noma {
 
@@ -10,6 +11,13 @@ void AddTrafficFlags(Command& command, NrTraffic& traffic) {
 
 void AddNrChannelFlags(Command& command, NrScenario& scenario) {
   AddFlags(command, NrChannelSettings(), scenario);
+}
+
+StatusOr<std::vector<std::string>> NrPoliciesOrAll(std::vector<std::string> policies) {
+  for (const std::string& policy : policies) NOMA_RETURN_IF_ERROR(FindNrPolicy(policy).status());
+  if (!policies.empty()) return policies;
+  for (const NrPolicyInfo& policy : NrPolicies()) policies.emplace_back(policy.name);
+  return policies;
 }
 
 Status RefuseNrFlags(const Command& command, const SettingValues& settings) {
@@ -58,13 +66,6 @@ StatusOr<NrExperiment> NrFlags::Resolve(const Command& command, const Scenario& 
   NOMA_RETURN_IF_ERROR(ApplySettings(settings, setup));
   NOMA_RETURN_IF_ERROR(FirstError({Validate(setup), Validate(scenario)}));
   return experiment;
-}
-
-Status NrFlags::RefuseWithTrace(const Command& command) {
-  for (const std::string& flag : command.GivenIn(kNrTrafficSection)) {
-    return Invalid("a trace is played once, as it is, so {} does not apply to it", flag);
-  }
-  return OkStatus();
 }
 
 }  // namespace noma

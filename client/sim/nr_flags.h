@@ -20,6 +20,9 @@ void AddTrafficFlags(Command& command, NrTraffic& traffic);
 // --snr-db and --spread-db.
 void AddNrChannelFlags(Command& command, NrScenario& scenario);
 
+// `policies`, or all of them if that is empty. Refuses a name that is not an NR policy.
+StatusOr<std::vector<std::string>> NrPoliciesOrAll(std::vector<std::string> policies);
+
 // For a command that was not given --nr.
 Status RefuseNrFlags(const Command& command, const SettingValues& settings = {});
 
@@ -37,7 +40,6 @@ class NrFlags {
                                  const NrScenario& defaults = {}) const;
 
   Status RefuseIfGiven(const Command& command) const { return RefuseNrFlags(command, *settings_); }
-  static Status RefuseWithTrace(const Command& command);
 
  private:
   bool is_on_ = false;

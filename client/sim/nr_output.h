@@ -1,4 +1,4 @@
-// An NR run's score, for people and for programs.
+// An NR run's score as JSON and as text.
 #pragma once
 
 #include <span>
@@ -13,8 +13,6 @@ namespace noma {
 nlohmann::ordered_json ScoreAsJson(const NrScore& score, const CellConfig& cell);
 
 std::string Percent(double share);
-
-// The decoded data over the time that the run lasted.
 
 // A note for the end of a table of these scores, with its line ends; or nothing.
 std::string NoteOnLoad(std::span<const NrScore> scores, const CellConfig& cell);

@@ -2,8 +2,11 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 
+#include "lib/base/file.h"
 #include "lib/program/command_line.h"
+#include "lib/simulation/paper_receiver.h"
 #include "lib/trace/any_trace.h"
 
 namespace noma {
@@ -12,28 +15,24 @@ namespace noma {
 struct TraceSource {
   std::string path;
   std::string encoding;
-  SettingValues settings;     // These win over the trace's own.
+  SettingValues settings;     // These override the trace's own.
   SettingValues nr_settings;  // The same, but only for a trace of an NR cell.
 
-  void AddEncodingFlag(Command& command) {
-    command.Add("--encoding", encoding, "Code page of a trace that is not Unicode, such as cp1251");
-  }
+  void AddEncodingFlag(Command& command);
 
-  // Tells the user what the reader had to assume.
-  StatusOr<AnyTrace> OpenAny() const {
-    NOMA_ASSIGN_OR_RETURN(AnyTrace trace, ReopenAny());
-    for (const std::string& warning : trace.nr ? trace.nr->warnings() : trace.paper->warnings())
-      fmt::print(stderr, "warning: {}\n", warning);
-    return trace;
-  }
+  // The receiver of the paper's cell shares its flags with the NR radio, but a trace of the paper's
+  // cell has no such settings. This moves them to `nr_settings`, where PaperReceiver finds them.
+  void SeparateReceiverSettings();
+  StatusOr<ReceiverConfig> PaperReceiver(uint64_t seed) const;
 
-  StatusOr<AnyTrace> ReopenAny() const {
-    return OpenAnyTrace(path, settings, encoding, nr_settings);
-  }
+  // Prints the reader's warnings, each only once in the process.
+  StatusOr<AnyTrace> OpenAny() const;
+  StatusOr<AnyTrace> ReopenAny() const;
+  StatusOr<std::unique_ptr<TraceReader>> Reopen() const;
 
-  StatusOr<std::unique_ptr<TraceReader>> Reopen() const {
-    return TraceReader::Open(path, settings, encoding);
-  }
+  // The file that an output flag names, or null if `output_path` is empty. Refuses the trace.
+  StatusOr<std::unique_ptr<OutputFile>> CreateOutput(std::string_view flag,
+                                                     const std::string& output_path) const;
 };
 
 }  // namespace noma

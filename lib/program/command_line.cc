@@ -1,5 +1,6 @@
 #include "lib/program/command_line.h"
 
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <span>
@@ -8,14 +9,34 @@
 
 #include <CLI/CLI.hpp>
 #include <absl/strings/ascii.h>
+#include <absl/strings/str_join.h>
 #include <absl/strings/str_replace.h>
 #include <absl/strings/str_split.h>
 
+#include "lib/base/check.h"
 #include "lib/base/file.h"
 #include "lib/program/config_value.h"
 
 namespace noma {
 namespace {
+
+// The CLI11 type name that marks an option which takes a list.
+constexpr const char* kListTypeName = "LIST";
+
+// If `parser` refuses a whole number with an exponent, such as 2e4, it gets the digits instead.
+Command::Parser WithExponents(Command::Parser parser) {
+  return [parser = std::move(parser)](std::string_view text) {
+    constexpr double kLargestExactInteger = 0x1p53;
+    Status status = parser(text);
+    double number = 0;
+    if (status.ok() || text.find_first_of("eE") == std::string_view::npos ||
+        !Parse(text, number).ok() || number != std::trunc(number) ||
+        std::abs(number) > kLargestExactInteger) {
+      return status;
+    }
+    return parser(fmt::format("{:.0f}", number));
+  };
+}
 
 std::string VariableFor(const std::string& long_name) {
   return "NOMA_" + absl::AsciiStrToUpper(absl::StrReplaceAll(long_name, {{"-", "_"}}));
@@ -60,7 +81,7 @@ class ConfigFile : public CLI::ConfigTOML {
     std::istringstream outline(TakeValues(values));
     std::vector<CLI::ConfigItem> items = CLI::ConfigTOML::from_config(outline);
     for (CLI::ConfigItem& item : items) PutValues(values, item);
-    // CLI11 lets a file beat the environment. Dropping what that sets turns it around.
+    // CLI11 prefers a file to the environment, so drop the keys that the environment sets.
     std::erase_if(items, [](const CLI::ConfigItem& item) { return IsInEnvironment(item.name); });
     return items;
   }
@@ -81,7 +102,7 @@ class ConfigFile : public CLI::ConfigTOML {
     int64_t line = 0;
   };
 
-  [[noreturn]] void Refuse(int64_t line, const std::string& cause) const {
+  [[noreturn]] void ThrowAtLine(int64_t line, const std::string& cause) const {
     const std::vector<std::string>& paths = root_.get_config_ptr()->results();
     throw CLI::ConfigError(fmt::format(
         "{}:{}: {}", paths.empty() ? root_.get_config_ptr()->get_default_str() : paths.back(), line,
@@ -103,7 +124,7 @@ class ConfigFile : public CLI::ConfigTOML {
         outline += fmt::format("{} = {}\n", line.substr(0, sign), values.size());
         rest.remove_prefix(sign + 1);
         const StatusOr<ConfigValue> value = TakeConfigValue(rest);
-        if (!value.ok()) Refuse(number, MessageOf(value.status()));
+        if (!value.ok()) ThrowAtLine(number, MessageOf(value.status()));
         values.push_back({*value, number});
       }
       number += std::count(start, rest.data(), '\n');
@@ -111,21 +132,22 @@ class ConfigFile : public CLI::ConfigTOML {
     return outline;
   }
 
-  bool IsRepeatable(const CLI::ConfigItem& item) const {
+  // Null for an unknown key, which CLI11 refuses later.
+  const CLI::Option* OptionOf(const CLI::ConfigItem& item) const {
     CLI::App* app = &root_;
     for (const std::string& parent : item.parents) {
       const auto named =
           app->get_subcommands([&](CLI::App* sub) { return sub->check_name(parent); });
-      if (named.empty()) return true;  // CLI11 refuses the key.
+      if (named.empty()) return nullptr;
       app = named.front();
     }
     const CLI::Option* option = app->get_option_no_throw("--" + item.name);
-    if (option == nullptr) option = app->get_option_no_throw(item.name);
-    return option == nullptr || option->get_items_expected_max() > 1;
+    return option != nullptr ? option : app->get_option_no_throw(item.name);
   }
 
   void PutValues(const std::vector<PlacedValue>& values, CLI::ConfigItem& item) const {
-    const bool is_repeatable = IsRepeatable(item);
+    const CLI::Option* const option = OptionOf(item);
+    const bool is_repeatable = option == nullptr || option->get_items_expected_max() > 1;
     for (const std::string& input : std::exchange(item.inputs, {})) {
       size_t index = 0;
       if (!Parse(input, index).ok()) {  // A key alone is "true".
@@ -137,8 +159,12 @@ class ConfigFile : public CLI::ConfigTOML {
       if (value.is_bare && is_repeatable && !texts.front().empty()) {
         texts = SplitBareList(value.items.front());
       }
-      if (texts.size() != 1 && !is_repeatable)
-        Refuse(line, item.name + " takes one value, not a list");
+      if (texts.size() > 1 && option != nullptr && option->get_type_name() == kListTypeName) {
+        texts = {absl::StrJoin(texts, ",")};
+      }
+      if (texts.size() != 1 && !is_repeatable) {
+        ThrowAtLine(line, item.name + " takes one value, not a list");
+      }
       item.inputs.insert(item.inputs.end(), texts.begin(), texts.end());
     }
   }
@@ -175,6 +201,7 @@ struct Command::Shared {
   std::shared_ptr<ConfigFile> config_file = std::make_shared<ConfigFile>(root);
   CLI::Option* last_option = nullptr;
   std::function<Status()> action;
+  std::vector<ValueList> lists;
 
   // Adds where a wrong value came from, unless that is the command line.
   std::string Explain(const CLI::ParseError& error, std::span<char*> arguments) {
@@ -189,7 +216,7 @@ struct Command::Shared {
       const std::string key = what.substr(kUnknownKey.size());
       return in_file(key, "there is no option " + Quoted(key) + NearestArgument(root, "--" + key));
     }
-    // A misspelt flag explains a missing one better than the other way round.
+    // Before any missing flag, since a misspelling is often why one is missing.
     if (const std::vector<std::string> unknown = root.remaining(/*recurse=*/true);
         !unknown.empty()) {
       return "unknown argument " + Quoted(unknown.front()) + NearestArgument(root, unknown.front());
@@ -212,54 +239,73 @@ struct Command::Shared {
     return IsInEnvironment(key) ? VariableFor(key) + ": " + what : in_file(key, what);
   }
 
-  void Adopt(CLI::Option* option) {
+  Status ParseList(const std::string& flag, const std::string& text, const Parser& parser) {
+    NOMA_ASSIGN_OR_RETURN(std::vector<std::string> values, SplitValueList(text));
+    for (const std::string& value : values) NOMA_RETURN_IF_ERROR(parser(value));
+    lists.push_back({flag.substr(2), std::move(values), parser});
+    return OkStatus();
+  }
+
+  void Register(CLI::Option* option) {
     last_option = option;
     if (!option->get_lnames().empty()) option->envname(VariableFor(option->get_lnames().front()));
   }
 };
 
 Command& Command::Add(const std::string& name, bool& variable, const std::string& help) {
-  shared_->Adopt(app_->add_flag(name, variable, help));
+  shared_->Register(app_->add_flag(name, variable, help));
   return *this;
 }
 
 Command& Command::Add(const std::string& name, std::vector<std::string>& values,
                       const std::string& help) {
-  shared_->Adopt(app_->add_option(name, values, help)->allow_extra_args(!name.starts_with("--")));
+  shared_->Register(
+      app_->add_option(name, values, help)->allow_extra_args(!name.starts_with("--")));
   return *this;
 }
 
 Command& Command::Add(const std::string& name, const std::string& default_text,
                       const std::string& help, Parser parser) {
-  const auto parse = [name, app = app_, parser = std::move(parser)](const std::string& text) {
-    if (!app->parsed()) return;  // CLI11 offers the environment to every subcommand.
-    const Status status = parser(text);
+  NOMA_DCHECK(!accepts_lists_ || name.starts_with("--"));
+  const auto parse = [name, command = *this,
+                      parser = WithExponents(std::move(parser))](const std::string& text) {
+    if (!command.app_->parsed()) return;  // CLI11 offers the environment to every subcommand.
+    const bool is_list = command.accepts_lists_ && text.find(',') != std::string::npos;
+    const Status status = is_list ? command.shared_->ParseList(name, text, parser) : parser(text);
     if (!status.ok()) throw CLI::ValidationError(name, MessageOf(status));
   };
-  shared_->Adopt(app_->add_option_function<std::string>(name, parse, help)
-                     ->multi_option_policy(name.starts_with("--") ? CLI::MultiOptionPolicy::TakeLast
-                                                                  : CLI::MultiOptionPolicy::Throw)
-                     ->default_str(default_text));
+  shared_->Register(app_->add_option_function<std::string>(name, parse, help)
+                        ->multi_option_policy(name.starts_with("--")
+                                                  ? CLI::MultiOptionPolicy::TakeLast
+                                                  : CLI::MultiOptionPolicy::Throw)
+                        ->default_str(default_text));
+  if (accepts_lists_) shared_->last_option->type_name(kListTypeName);
   return *this;
 }
 
 Command& Command::AddSwitch(const std::string& name, const std::string& help, Parser parser) {
-  const auto parse = [name, app = app_, parser = std::move(parser)](int64_t count) {
-    if (!app->parsed()) return;
-    const Status status = parser(count > 0 ? "true" : "false");
-    if (!status.ok()) throw CLI::ValidationError(name, MessageOf(status));
-  };
-  shared_->Adopt(app_->add_flag_function(name, parse, help));
+  Add(name, /*default_text=*/"", help, [parser = std::move(parser)](std::string_view text) {
+    bool is_on = false;  // CLI11 also reads yes, no, on, off, 1 and 0.
+    if (!CLI::detail::lexical_cast(std::string(text), is_on)) return Parse(text, is_on);
+    return parser(ToText(is_on));
+  });
+  shared_->last_option->expected(0);
   return *this;
 }
 
 Command& Command::Required() {
+  NOMA_DCHECK(shared_->last_option != nullptr);
   shared_->last_option->required();
   return *this;
 }
 
 Command& Command::Section(const std::string& heading) {
   app_->option_defaults()->group(heading);
+  return *this;
+}
+
+Command& Command::AcceptLists() {
+  accepts_lists_ = true;
   return *this;
 }
 
@@ -286,6 +332,20 @@ std::vector<std::string> Command::GivenIn(const std::string& heading) const {
     if (option->get_group() == heading && option->count() > 0) names.push_back(option->get_name());
   }
   return names;
+}
+
+std::vector<ValueList> Command::GivenLists() const {
+  const std::vector<CLI::Option*>& order = app_->parse_order();
+  std::vector<ValueList> lists = shared_->lists;
+  std::ranges::stable_sort(lists, {}, [&](const ValueList& list) {
+    return std::ranges::find(order, app_->get_option_no_throw("--" + list.name)) - order.begin();
+  });
+  return lists;
+}
+
+std::string Command::ConfigPath() const {
+  const CLI::Option* const config = shared_->root.get_config_ptr();
+  return config->results().empty() ? config->get_default_str() : config->results().back();
 }
 
 void Command::OnRun(std::function<Status()> action) {

@@ -1,8 +1,9 @@
 // Flags, environment variables and a config file, through one declaration of each option.
 //
 // The option --state-dir is also NOMA_STATE_DIR in the environment and `state-dir = "..."` in the
-// TOML or INI file named by --config. A flag beats the environment, which beats the file. This is
-// a thin front for CLI11, whose header takes seconds to compile and is kept to one source file.
+// TOML or INI file named by --config. A flag overrides the environment, which overrides the file.
+// This is a thin front for CLI11, whose header takes seconds to compile and is kept to one source
+// file.
 #pragma once
 
 #include <algorithm>
@@ -13,6 +14,7 @@
 #include <vector>
 
 #include "lib/base/text.h"
+#include "lib/program/value_list.h"
 
 namespace CLI {
 class App;
@@ -21,7 +23,8 @@ class App;
 namespace noma {
 
 // A handle to the program or one of its subcommands. A name that starts with "--" is an option;
-// any other is a positional argument. Variables must live until the program has run.
+// any other is a positional argument. Variables must live until the program has run. A whole
+// number may be written with an exponent, such as 2e4.
 class Command {
  public:
   using Parser = std::function<Status(std::string_view)>;
@@ -47,6 +50,10 @@ class Command {
   // Lists the options added from now on under this heading.
   Command& Section(const std::string& heading);
 
+  // From now on, the options that this handle adds with a value or by AddSwitch also take a list,
+  // such as --load 1,2 or --half-slots=false,true. The action must then go through GivenLists.
+  Command& AcceptLists();
+
   // For the options added so far.
   Command& IgnoreEnvironment();
 
@@ -59,6 +66,13 @@ class Command {
   // Once parsed: the options under one heading that the user set, even if to their defaults.
   std::vector<std::string> GivenIn(const std::string& heading) const;
 
+  // Once parsed: the options that were given several values, each of which their parser accepted.
+  // They are in the order of the command line, followed by those from elsewhere.
+  std::vector<ValueList> GivenLists() const;
+
+  // Once parsed: the file that --config named, or empty.
+  std::string ConfigPath() const;
+
   // What to do once the arguments are parsed.
   void OnRun(std::function<Status()> action);
 
@@ -68,6 +82,7 @@ class Command {
 
   CLI::App* app_;
   Shared* shared_;
+  bool accepts_lists_ = false;
 };
 
 class Program : public Command {

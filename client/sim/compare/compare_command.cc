@@ -1,127 +1,129 @@
-#include <algorithm>
-
 #include "client/sim/commands.h"
-#include "client/sim/compare/comparison.h"
-#include "client/sim/compare/comparison_output.h"
-#include "client/sim/compare/nr_comparison.h"
-#include "client/sim/console.h"
+#include "client/sim/compare/nr_study.h"
+#include "client/sim/compare/paper_study.h"
 #include "client/sim/flags.h"
-#include "client/sim/trace_source.h"
-#include "lib/experiment/parallel.h"
+#include "client/sim/sweep/sweep.h"
 #include "lib/nr/policies.h"
 #include "lib/paper/policies.h"
 
 namespace noma {
 namespace {
 
-struct CompareOptions {
+struct CompareFlags {
   static constexpr int kDefaultRuns = 100;
   static constexpr int kDefaultNrRuns = 3;
 
-  TraceSource trace;  // With no path, only its settings count, as the cell's.
+  TraceSource trace;  // With no path, its settings apply to the scenario's cell.
   Scenario scenario;
-  std::vector<std::string> scenario_flags;  // The ones given.
   std::optional<int> runs;
   NrFlags nr;
+  ComparisonSettings comparison;
+  SweepFlags sweep;
 
-  ComparisonSettings settings;
-  bool json = false;
+  NrComparisonOptions NrOptions(int nr_runs) const {
+    return {comparison.policies, nr_runs, scenario.seed, comparison.threads};
+  }
 };
 
-// A trace fixes the scenario, but two of the scenario's flags are also settings of the cell.
-Status MoveScenarioFlagsToTrace(CompareOptions& options) {
-  if (options.runs) options.scenario_flags.emplace_back("--runs");
-  for (const std::string& flag : options.scenario_flags) {
+Status NotForATrace(std::string_view flag) {
+  return Invalid("a trace is played once, as it is, so {} does not apply to it", flag);
+}
+
+StatusOr<std::unique_ptr<Study>> PrepareScenarioComparison(CompareFlags flags,
+                                                           const Command& command) {
+  TraceSource& given = flags.trace;
+  if (flags.nr.is_on()) {
+    NOMA_ASSIGN_OR_RETURN(const NrExperiment experiment,
+                          flags.nr.Resolve(command, flags.scenario, given.settings));
+    return NrComparisonOnScenario(
+        experiment, flags.NrOptions(flags.runs.value_or(CompareFlags::kDefaultNrRuns)));
+  }
+  given.SeparateReceiverSettings();
+  NOMA_RETURN_IF_ERROR(RefuseNrFlags(command, given.settings));
+  NOMA_ASSIGN_OR_RETURN(flags.comparison.player.receiver, given.PaperReceiver(flags.scenario.seed));
+  NOMA_ASSIGN_OR_RETURN(const CellConfig cell, CellConfigOf(flags.scenario, given.settings));
+  return PaperComparisonOnScenario(
+      flags.scenario, cell, flags.runs.value_or(CompareFlags::kDefaultRuns), flags.comparison);
+}
+
+StatusOr<std::unique_ptr<Study>> PrepareTraceComparison(CompareFlags flags,
+                                                        const Command& command) {
+  TraceSource& source = flags.trace;
+  if (flags.runs) return NotForATrace("--runs");
+  bool has_seed = false;
+  // A trace replaces the scenario, but two of the scenario's flags are also settings of the cell.
+  for (const std::string& flag : command.GivenIn(kScenarioSection)) {
     if (flag == "--slots") {
-      options.trace.settings["slots"] = ToText(options.scenario.slots);
+      source.settings["slots"] = ToText(flags.scenario.slots);
     } else if (flag == "--max-group") {
-      options.trace.settings["max-group"] = ToText(options.scenario.max_group);
+      source.settings["max-group"] = ToText(flags.scenario.max_group);
+    } else if (flag == "--seed") {
+      has_seed = true;
     } else {
-      return Invalid("a trace is played once, as it is, so {} does not apply to it", flag);
+      return NotForATrace(flag);
     }
   }
-  return OkStatus();
-}
-
-Status RunNrCompare(const CompareOptions& options, const Command& command, NrTraceReader* trace) {
-  const NrComparisonOptions comparison{options.settings.policies, options.settings.threads,
-                                       options.json};
-  if (trace != nullptr) {
-    NOMA_RETURN_IF_ERROR(options.nr.RefuseWithTrace(command));
-    return CompareNrOnTrace(*trace, comparison);
+  source.SeparateReceiverSettings();
+  NOMA_ASSIGN_OR_RETURN(AnyTrace trace, source.OpenAny());
+  if (trace.nr) {
+    for (const std::string& flag : command.GivenIn(kNrTrafficSection)) return NotForATrace(flag);
+    return NrComparisonOnTrace(*trace.nr, flags.NrOptions(/*nr_runs=*/1));
   }
-  NOMA_ASSIGN_OR_RETURN(const NrExperiment experiment,
-                        options.nr.Resolve(command, options.scenario, options.trace.settings));
-  return CompareNrOnScenario(experiment, options.runs.value_or(CompareOptions::kDefaultNrRuns),
-                             comparison);
+
+  if (flags.nr.is_on()) {
+    return Invalid("{} is a trace of the paper's cell; make one with --nr", source.path);
+  }
+  NOMA_RETURN_IF_ERROR(RefuseNrFlags(command, source.settings));
+  if (has_seed && source.nr_settings.empty()) {
+    return Invalid("--seed does not apply to a trace with a perfect receiver");
+  }
+  NOMA_ASSIGN_OR_RETURN(flags.comparison.player.receiver,
+                        source.PaperReceiver(flags.scenario.seed));
+  return PaperComparisonOnTrace(std::move(trace.paper), source.path, flags.comparison);
 }
 
-Status RunCompare(CompareOptions options, const Command& command) {
+Status RunCompare(const CompareFlags& flags, const Command& command) {
   NOMA_RETURN_IF_ERROR(CheckRange("--time-limit-seconds",
-                                  options.settings.player.offline.time_limit_seconds, 0,
+                                  flags.comparison.player.offline.time_limit_seconds, 0,
                                   OfflineSettings::kMaxSeconds));
-  AnyTrace opened;
-  if (!options.trace.path.empty()) {
-    NOMA_RETURN_IF_ERROR(MoveScenarioFlagsToTrace(options));
-    NOMA_ASSIGN_OR_RETURN(opened, options.trace.OpenAny());
-  }
-  const std::unique_ptr<TraceReader>& trace = opened.paper;
-  if (trace && options.nr.is_on()) {
-    return Invalid("{} is a trace of the paper's cell; make one with --nr", options.trace.path);
-  }
-  if (opened.nr || options.nr.is_on()) return RunNrCompare(options, command, opened.nr.get());
-  NOMA_RETURN_IF_ERROR(options.nr.RefuseIfGiven(command));
-  CellConfig cell;
-  if (trace) {
-    cell = trace->config();
-  } else {
-    NOMA_ASSIGN_OR_RETURN(cell, CellConfigOf(options.scenario, options.trace.settings));
-  }
-  ComparisonSettings& settings = options.settings;
-  if (settings.policies.empty()) settings.policies = OnlinePoliciesFor(cell.max_group);
-
-  Progress progress("comparing");
-  settings.on_progress = [&](double fraction_done) { progress.Update(fraction_done); };
-  const int runs = options.runs.value_or(CompareOptions::kDefaultRuns);
-  NOMA_ASSIGN_OR_RETURN(const Comparison comparison,
-                        trace ? CompareOnTrace(*trace, settings)
-                              : CompareOnScenario(options.scenario, cell, runs, settings));
-  progress.Clear();
-  if (comparison.front().nsd.size() == 0) return Invalid("{} has no rows", options.trace.path);
-  (options.json ? PrintComparisonAsJson : PrintComparison)(comparison, cell.max_group);
-  return OkStatus();
+  return RunSweep(command, flags.sweep, flags.trace, "comparing", [&] {
+    return flags.trace.path.empty() ? PrepareScenarioComparison(flags, command)
+                                    : PrepareTraceComparison(flags, command);
+  });
 }
 
 }  // namespace
 
 void AddCompareCommand(Command& program) {
-  const auto options = std::make_shared<CompareOptions>();
-  ComparisonSettings& settings = options->settings;
+  const auto flags = std::make_shared<CompareFlags>();
+  ComparisonSettings& comparison = flags->comparison;
   Command command = program.Subcommand("compare", "Run several policies on the same frames");
-  command.Add("TRACE", options->trace.path, "A trace to play in place of the scenario")
-      .Add("--policies", "all online ones", "Names, with commas between",
-           [&settings](std::string_view text) { return ParsePolicyList(text, settings.policies); })
-      .Add("--runs", ToText(CompareOptions::kDefaultRuns),
+  command.Add("TRACE", flags->trace.path, "A trace to play in place of the scenario");
+  AddPoliciesFlag(command, "all online ones", comparison.policies);
+  command
+      .Add("--runs", ToText(CompareFlags::kDefaultRuns),
            "Runs (3 with --nr), each a round of --frames frames",
-           [&runs = options->runs](std::string_view text) { return Parse(text, runs); })
-      .Add("--time-limit-seconds", settings.player.offline.time_limit_seconds,
+           [&runs = flags->runs](std::string_view text) { return Parse(text, runs); })
+      .Add("--time-limit-seconds", comparison.player.offline.time_limit_seconds,
            "Processor time that opt may spend on a frame");
-  options->trace.AddEncodingFlag(command);
-  AddThreadsFlag(command, settings.threads);
-  AddJsonFlag(command, options->json);
-  AddScenarioFlags(command, options->scenario);
-  AddCellFlags(command, options->trace.settings, {"policy", "slots", "max-group"});
-  options->nr.Add(command, options->trace.settings);
-  command.Footer("Policies:\n" + Listing(Policies()) + Listing(OfflinePolicies()) +
-                 "\nNR policies:\n" + Listing(NrPolicies()) +
-                 "\nExamples:\n"
-                 "  noma-sim compare --nr --prbs 24 --load 1.8\n"
-                 "  noma-sim compare --devices 60 --slots 20 --policies bms,ath,zz,opt --runs 200\n"
-                 "  noma-sim compare trace.csv --policies bms,opt --max-group 3");
-  command.OnRun([options, command] {
-    options->scenario_flags = command.GivenIn(kScenarioSection);
-    return RunCompare(*options, command);
-  });
+  flags->trace.AddEncodingFlag(command);
+  AddThreadsFlag(command, comparison.threads);
+  flags->sweep.Add(command);
+  AddScenarioFlags(command, flags->scenario);
+  AddCellFlags(command, flags->trace.settings, {"policy", "slots", "max-group"});
+  flags->nr.Add(command, flags->trace.settings);
+  command.Footer(fmt::format(
+      "{}\n"
+      "The paper's cell has a perfect receiver, unless --estimation-error-db or\n"
+      "--cancellation-residual is given; then NSD counts the packets that were decoded.\n\n"
+      "Policies:\n{}{}\nNR policies:\n{}\nExamples:\n"
+      "  noma-sim compare --nr --prbs 24 --load 1.8\n"
+      "  noma-sim compare --nr --prbs 24 --load 1,1.5,2 --half-slots=false,true --csv runs.csv\n"
+      "  noma-sim compare --devices 60 --slots 20 --policies bms,ath,zz,opt --runs 200\n"
+      "  noma-sim compare trace.csv --policies bms,opt --max-group 3\n"
+      "  noma-sim compare trace.csv --estimation-error-db 1 --sinr-margin-db 0,1,2,3",
+      SweepFlags::kHelp, Listing(Policies()), Listing(OfflinePolicies()), Listing(NrPolicies())));
+  command.OnRun([flags, command] { return RunCompare(*flags, command); });
 }
 
 }  // namespace noma

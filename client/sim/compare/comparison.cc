@@ -15,31 +15,34 @@ namespace {
 
 using Players = std::vector<std::unique_ptr<Player>>;
 
-struct ScoreSheet {
+struct PlayedFrames {
   std::vector<std::vector<FrameScore>> scores;  // By policy, then by frame.
   DeviceShares offered;
 };
 
-StatusOr<Players> CreatePlayers(CellConfig cell, const ComparisonSettings& settings) {
+StatusOr<Players> CreatePlayers(CellConfig cell, const ComparisonSettings& settings,
+                                int64_t run = 0) {
+  PlayerSettings player = settings.player;
+  player.receiver.seed += run;
   Players players;
   for (const std::string& policy : settings.policies) {
     cell.policy = policy;
-    NOMA_ASSIGN_OR_RETURN(players.emplace_back(), Player::Create(cell, settings.player));
+    NOMA_ASSIGN_OR_RETURN(players.emplace_back(), Player::Create(cell, player));
   }
   return players;
 }
 
 Status PlayAll(const Players& players, std::span<const FrameReports> frames, int threads,
-               ScoreSheet& sheet) {
+               PlayedFrames& played) {
   for (const FrameReports& reports : frames) {
     for (const SlotReport& report : reports) {
-      for (const Packet& packet : report.packets) sheet.offered.AddOffered(packet.device);
+      for (const Packet& packet : report.packets) played.offered.AddOffered(packet.device);
     }
   }
-  sheet.scores.resize(players.size());
+  played.scores.resize(players.size());
   for (size_t i = 0; i < players.size(); ++i) {
     NOMA_ASSIGN_OR_RETURN(const std::vector<FrameScore> scores, players[i]->Play(frames, threads));
-    sheet.scores[i].insert(sheet.scores[i].end(), scores.begin(), scores.end());
+    played.scores[i].insert(played.scores[i].end(), scores.begin(), scores.end());
   }
   return OkStatus();
 }
@@ -50,11 +53,11 @@ Comparison EmptyComparison(const ComparisonSettings& settings) {
   return comparison;
 }
 
-void AddSheet(const ScoreSheet& sheet, Comparison& comparison) {
-  for (size_t i = 0; i < sheet.scores.size(); ++i) {
+void AddScores(const PlayedFrames& played, Comparison& comparison) {
+  for (size_t i = 0; i < played.scores.size(); ++i) {
     PolicyScore& total = comparison[i];
-    total.shares += sheet.offered;
-    for (const FrameScore& frame : sheet.scores[i]) {
+    total.shares += played.offered;
+    for (const FrameScore& frame : played.scores[i]) {
       for (const DeviceId device : frame.served_devices) total.shares.AddDelivered(device, 1);
       total.nsd.Add(frame.served);
       total.packets += frame.packets;
@@ -68,7 +71,7 @@ void AddSheet(const ScoreSheet& sheet, Comparison& comparison) {
   }
 }
 
-// Counts how often a device's channel in a frame is new, and not the last one held.
+// Counts the frames in which a device has a new channel sample rather than a repeated one.
 class ChannelDraws {
  public:
   void Add(const FrameReports& reports) {
@@ -85,7 +88,7 @@ class ChannelDraws {
     }
   }
 
-  // Channels that never change are part of the question, and only the traffic is drawn.
+  // If no channel ever changes, only the traffic is random, so every frame is independent.
   int64_t IndependentFrames() const {
     if (draws_ == std::ssize(last_)) return frames_;
     const double share = static_cast<double>(draws_) / static_cast<double>(device_frames_);
@@ -120,17 +123,22 @@ StatusOr<std::vector<FrameReports>> ReadFrames(TraceReader& trace, int count) {
 
 }  // namespace
 
+Status CheckPolicies(const CellConfig& cell, const ComparisonSettings& settings) {
+  return CreatePlayers(cell, settings).status();
+}
+
 StatusOr<Comparison> CompareOnScenario(const Scenario& scenario, const CellConfig& cell, int runs,
-                                       const ComparisonSettings& settings) {
+                                       const ComparisonSettings& settings,
+                                       const OnRunScored& on_run) {
   NOMA_RETURN_IF_ERROR(Validate(scenario));
-  NOMA_RETURN_IF_ERROR(CheckRange("--runs", runs, 1, 1'000'000'000));
+  NOMA_RETURN_IF_ERROR(CheckRange("--runs", runs, 1, kMaxComparisonRuns));
   std::atomic<int64_t> frames_done = 0;
-  const auto play_run = [&](int64_t run, ScoreSheet& sheet) -> Status {
-    NOMA_ASSIGN_OR_RETURN(const Players players, CreatePlayers(cell, settings));
+  const auto play_run = [&](int64_t run, PlayedFrames& played) -> Status {
+    NOMA_ASSIGN_OR_RETURN(const Players players, CreatePlayers(cell, settings, run));
     FrameReports reports;
     for (int frame = 0; frame < scenario.frames; ++frame) {
       GenerateFrame(scenario, run * scenario.frames + frame, reports);
-      NOMA_RETURN_IF_ERROR(PlayAll(players, {&reports, 1}, /*threads=*/1, sheet));
+      NOMA_RETURN_IF_ERROR(PlayAll(players, {&reports, 1}, /*threads=*/1, played));
       settings.on_progress(static_cast<double>(++frames_done) / runs / scenario.frames);
     }
     return OkStatus();
@@ -140,10 +148,16 @@ StatusOr<Comparison> CompareOnScenario(const Scenario& scenario, const CellConfi
   constexpr int kRunsPerBatch = 256;
   Comparison comparison = EmptyComparison(settings);
   for (int first = 0; first < runs; first += kRunsPerBatch) {
-    std::vector<ScoreSheet> sheets(std::min(kRunsPerBatch, runs - first));
-    NOMA_RETURN_IF_ERROR(ParallelFor(std::ssize(sheets), settings.threads,
-                                     [&](int64_t i) { return play_run(first + i, sheets[i]); }));
-    for (const ScoreSheet& sheet : sheets) AddSheet(sheet, comparison);
+    std::vector<PlayedFrames> batch(std::min(kRunsPerBatch, runs - first));
+    NOMA_RETURN_IF_ERROR(ParallelFor(std::ssize(batch), settings.threads,
+                                     [&](int64_t i) { return play_run(first + i, batch[i]); }));
+    for (int i = 0; i < std::ssize(batch); ++i) {
+      AddScores(batch[i], comparison);
+      if (!on_run) continue;
+      Comparison of_run = EmptyComparison(settings);
+      AddScores(batch[i], of_run);
+      on_run(first + i, of_run);
+    }
   }
   for (PolicyScore& score : comparison) {
     score.independent_frames = score.nsd.size();
@@ -163,11 +177,11 @@ StatusOr<Comparison> CompareOnTrace(TraceReader& trace, const ComparisonSettings
                           ReadFrames(trace, kFramesPerThread * settings.threads));
     if (frames.empty()) break;
     for (const FrameReports& reports : frames) draws.Add(reports);
-    ScoreSheet sheet;
-    NOMA_RETURN_IF_ERROR(PlayAll(players, frames, settings.threads, sheet));
-    AddSheet(sheet, comparison);
+    PlayedFrames played;
+    NOMA_RETURN_IF_ERROR(PlayAll(players, frames, settings.threads, played));
+    AddScores(played, comparison);
     for (size_t i = 0; i < nsds.size(); ++i) {
-      for (const FrameScore& frame : sheet.scores[i]) nsds[i].push_back(frame.served);
+      for (const FrameScore& frame : played.scores[i]) nsds[i].push_back(frame.served);
     }
     settings.on_progress(trace.progress());
   }

@@ -15,9 +15,11 @@
 
 namespace noma {
 
+inline constexpr int kMaxComparisonRuns = 1'000'000'000;
+
 struct ComparisonSettings {
   std::vector<std::string> policies;
-  PlayerSettings player;
+  PlayerSettings player;  // The receiver of run r has its seed + r.
   int threads = 1;
   std::function<void(double fraction_done)> on_progress = [](double) {};  // Called by any thread.
 };
@@ -43,11 +45,18 @@ struct PolicyScore {
 // A score for each policy, in the order asked for.
 using Comparison = std::vector<PolicyScore>;
 
+// Gets the scores of one run alone, without intervals. Called in order, on the caller's thread.
+using OnRunScored = std::function<void(int run, const Comparison& scores)>;
+
+// Refuses a policy that is unknown, or that does not fit the cell or the receiver.
+Status CheckPolicies(const CellConfig& cell, const ComparisonSettings& settings);
+
 // Each run is a fresh cell that plays the scenario's next `scenario.frames` frames.
 StatusOr<Comparison> CompareOnScenario(const Scenario& scenario, const CellConfig& cell, int runs,
-                                       const ComparisonSettings& settings);
+                                       const ComparisonSettings& settings,
+                                       const OnRunScored& on_run = nullptr);
 
-// Leaves out the trace's decode failures, which would count against only the policy it recorded.
+// Leaves out the trace's decode failures, since they apply only to the recorded policy's grants.
 StatusOr<Comparison> CompareOnTrace(TraceReader& trace, const ComparisonSettings& settings);
 
 }  // namespace noma

@@ -1,5 +1,6 @@
 #include "client/sim/live/live_flags.h"
 
+#include "client/sim/console.h"
 #include "client/sim/flags.h"
 #include "lib/nr/config.h"
 
@@ -52,15 +53,6 @@ StatusOr<NrSetup> LiveFlags::Resolve() const {
       CheckRange("--packets-per-second", tracking.packets_per_second, 0.001, 100'000),
   }));
   return setup;
-}
-
-void PrintWrapped(std::string_view prefix, std::string_view text) {
-  const size_t width = 100 - prefix.size();
-  for (std::string start(prefix); !text.empty(); start.assign(prefix.size(), ' ')) {
-    const size_t end = text.size() <= width ? text.size() : text.rfind(' ', width);
-    fmt::print("{}{}\n", start, text.substr(0, end));
-    text = end < text.size() ? text.substr(end + 1) : "";
-  }
 }
 
 void PrintAssumptions(const std::vector<std::string>& assumptions) {

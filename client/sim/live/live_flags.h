@@ -29,9 +29,6 @@ struct LiveFlags {
   StatusOr<NrSetup> Resolve() const;
 };
 
-// Breaks `text` into lines for a terminal. Later lines are indented as far as `prefix` reaches.
-void PrintWrapped(std::string_view prefix, std::string_view text);
-
 void PrintAssumptions(const std::vector<std::string>& assumptions);
 
 }  // namespace noma

@@ -29,7 +29,7 @@ StatusOr<std::unique_ptr<TimedNrLink>> MakeNrLink(const ReplayFlags& flags,
   if (!flags.learner) return LinkNrInProcess(config, std::nullopt);
   NOMA_ASSIGN_OR_RETURN(const auto reader, ReopenNrTrace(flags.replay.trace));
   NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(*reader));
-  FleetConfig agents{.learner = *flags.learner, .seed = flags.receiver.seed};
+  FleetConfig agents{.learner = *flags.learner, .seed = flags.seed};
   for (const auto& [id, name] : survey.devices) agents.devices.push_back(id);
   return LinkNrInProcess(config, std::move(agents));
 }
@@ -127,8 +127,10 @@ Status RunNrReplay(const ReplayFlags& flags, std::unique_ptr<NrTraceReader> read
   if (!flags.grants.empty() && flags.grants == flags.packets) {
     return Invalid("--grants and --packets both name {}", flags.grants);
   }
-  NOMA_ASSIGN_OR_RETURN(const auto grants, flags.CreateOutput("--grants", flags.grants));
-  NOMA_ASSIGN_OR_RETURN(const auto packets, flags.CreateOutput("--packets", flags.packets));
+  NOMA_ASSIGN_OR_RETURN(const auto grants,
+                        flags.replay.trace.CreateOutput("--grants", flags.grants));
+  NOMA_ASSIGN_OR_RETURN(const auto packets,
+                        flags.replay.trace.CreateOutput("--packets", flags.packets));
   NOMA_ASSIGN_OR_RETURN(const auto link, MakeNrLink(flags, setup.cell));
   const StopSignal::Hook hook(stop, [&] { link->Cancel(); });
   std::string text;
@@ -157,7 +159,7 @@ Status RunNrReplay(const ReplayFlags& flags, std::unique_ptr<NrTraceReader> read
   };
   hooks.on_result = [&](const FrameResult& result) { rounds.Add(result); };
 
-  NrRun run(setup, flags.receiver.seed, reader->replays_feedback() && !flags.learner, *link, hooks);
+  NrRun run(setup, flags.seed, reader->replays_feedback() && !flags.learner, *link, hooks);
   Status status = run.Play(*reader);
   while (status.ok() && flags.replay.loop && link->latencies().count() > 0) {
     earlier_names = reader->names();

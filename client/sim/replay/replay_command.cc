@@ -31,7 +31,6 @@ Status CheckReplayFlags(const ReplayFlags& flags) {
       CheckRange("--await-seconds", flags.remote.await_seconds, 0, 1e9),
       CheckRange("--reconnect-seconds", flags.remote.reconnect_seconds, 0, 1e9),
       CheckRange("--timeout-seconds", flags.remote.connection.timeout_seconds, 0.5, 1e6),
-      Validate(flags.receiver),
   });
 }
 
@@ -50,7 +49,7 @@ StatusOr<std::unique_ptr<CellLink>> MakeLink(const ReplayFlags& flags, const Cel
   if (!flags.learner) return LinkInProcess(config, std::nullopt);
   NOMA_ASSIGN_OR_RETURN(const auto reader, flags.replay.trace.Reopen());
   NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(*reader));
-  FleetConfig agents{.learner = *flags.learner, .seed = flags.receiver.seed};
+  FleetConfig agents{.learner = *flags.learner, .seed = flags.seed};
   for (const auto& [id, name] : survey.devices) agents.devices.push_back(id);
   return LinkInProcess(config, std::move(agents));
 }
@@ -94,29 +93,22 @@ void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
   }
 }
 
-// The paper's cell has a receiver too, which takes two of the NR radio's flags.
-Status TakeReceiverSettings(ReplayFlags& flags) {
-  TraceSource& trace = flags.replay.trace;
-  for (const SettingOf<ReceiverConfig>& setting : ReceiverSettings()) {
-    const auto given = trace.settings.find(setting.name);
-    if (given != trace.settings.end()) trace.nr_settings.insert(*given);
-  }
-  return TakeSettings(ReceiverSettings(), trace.settings, flags.receiver);
-}
-
 Status RunReplay(ReplayFlags flags) {
-  NOMA_RETURN_IF_ERROR(TakeReceiverSettings(flags));
+  flags.replay.trace.SeparateReceiverSettings();
   NOMA_RETURN_IF_ERROR(CheckReplayFlags(flags));
   flags.replay.has_agents = flags.learner || flags.remote.await_devices > 0;
   NOMA_ASSIGN_OR_RETURN(AnyTrace trace, flags.replay.trace.OpenAny());
   if (trace.nr) return RunNrReplay(flags, std::move(trace.nr));
   if (!flags.packets.empty()) return Invalid("--packets needs a trace of an NR cell");
-  if (!flags.receiver.is_perfect()) flags.replay.receiver = flags.receiver;
+  NOMA_ASSIGN_OR_RETURN(const ReceiverConfig receiver,
+                        flags.replay.trace.PaperReceiver(flags.seed));
+  if (!receiver.is_perfect()) flags.replay.receiver = receiver;
 
   std::unique_ptr<TraceReader> reader = std::move(trace.paper);
   StopSignal stop;  // Not earlier: opening a long trace takes a while, and Ctrl-C should end that.
   const CellConfig config = reader->config();
-  NOMA_ASSIGN_OR_RETURN(const auto grants, flags.CreateOutput("--grants", flags.grants));
+  NOMA_ASSIGN_OR_RETURN(const auto grants,
+                        flags.replay.trace.CreateOutput("--grants", flags.grants));
   NOMA_ASSIGN_OR_RETURN(const auto link, MakeLink(flags, config));
 
   std::vector<int64_t> nsd_per_round;
@@ -156,7 +148,7 @@ void AddReplayCommand(Command& program) {
       .Add("--loop", flags->replay.loop, "Start again at the end, until interrupted")
       .Add("--learner", flags->learner,
            "Give every device an agent in this process; see --battery-j")
-      .Add("--seed", flags->receiver.seed, "Of the learners and the receiver")
+      .Add("--seed", flags->seed, "Of the learners and the receiver")
       .Add("--time-limit-seconds", flags->offline.time_limit_seconds, "For opt, in each frame");
   flags->replay.trace.AddEncodingFlag(command);
   AddJsonFlag(command, flags->json);

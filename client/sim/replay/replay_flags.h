@@ -1,6 +1,5 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <string>
 
@@ -13,7 +12,7 @@ namespace noma {
 struct ReplayFlags {
   ReplayOptions replay;
   RemoteOptions remote;
-  ReceiverConfig receiver;
+  uint64_t seed = 1;
   OfflineSettings offline;
   std::optional<std::string> learner;
   std::string grants;
@@ -22,17 +21,6 @@ struct ReplayFlags {
   bool json = false;
 
   bool is_remote() const { return !remote.connection.server.empty(); }
-
-  // The file that an output flag names, or null if it is empty.
-  StatusOr<std::unique_ptr<OutputFile>> CreateOutput(std::string_view flag,
-                                                     const std::string& path) const {
-    if (path.empty()) return nullptr;
-    std::error_code ignored;
-    if (std::filesystem::equivalent(path, replay.trace.path, ignored)) {
-      return Invalid("{} {} is the trace itself", flag, path);
-    }
-    return OutputFile::Create(path);
-  }
 };
 
 }  // namespace noma
