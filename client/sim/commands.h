@@ -1,4 +1,4 @@
-// The commands of noma-sim. Each declares its flags and its action, in a file of its own.
+// The commands of noma-sim. Each declares its flags and its action, in a folder of its own.
 #pragma once
 
 #include "lib/program/command_line.h"

@@ -7,10 +7,14 @@
 
 #include <fmt/core.h>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
 void PrintWrapped(std::string_view prefix, std::string_view text) {
-  const size_t width = 100 - prefix.size();
+  constexpr size_t kColumns = 100;
+  NOMA_DCHECK(prefix.size() < kColumns);
+  const size_t width = kColumns - prefix.size();
   for (std::string start(prefix); !text.empty(); start.assign(prefix.size(), ' ')) {
     const size_t end = text.size() <= width ? text.size() : text.rfind(' ', width);
     fmt::print("{}{}\n", start, text.substr(0, end));

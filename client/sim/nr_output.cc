@@ -4,9 +4,12 @@
 
 #include <nlohmann/json.hpp>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
 nlohmann::ordered_json ScoreAsJson(const NrScore& score, const CellConfig& cell) {
+  NOMA_DCHECK(cell.nr.has_value());
   return {{"packets", score.packets},
           {"delivered", score.delivered},
           {"loss", score.loss},
@@ -24,13 +27,14 @@ nlohmann::ordered_json ScoreAsJson(const NrScore& score, const CellConfig& cell)
 std::string Percent(double share) { return fmt::format("{:.2f}%", 100 * share); }
 
 std::string NoteOnLoad(std::span<const NrScore> scores, const CellConfig& cell) {
+  NOMA_DCHECK(!scores.empty() && cell.nr.has_value());
   if (std::ranges::any_of(scores, &NrScore::has_full_buffers)) {
     return "\nWith full buffers a packet is one block, so compare throughput and not loss or "
            "delay.\n";
   }
-  // Packets hardly wait, and hardly any device has to share.
+  // In a lightly loaded cell, packets have the minimum delay and groups have one device.
   const int least_delay_slots = cell.grant_lead_slots + TddPattern(cell).length();
-  const auto is_unstrained = [&](const NrScore& score) {
+  const auto is_lightly_loaded = [&](const NrScore& score) {
     return score.delay_slots_p50 <= least_delay_slots && score.mean_group() < 1.05 &&
            score.PrbUse(cell.nr->prbs) < 0.9 && score.loss < 0.05;
   };
@@ -38,8 +42,8 @@ std::string NoteOnLoad(std::span<const NrScore> scores, const CellConfig& cell) 
   constexpr double kSmallLoss = 0.002;
   const bool is_too_light =
       scores.size() > 1 ? most.loss < kSmallLoss || (most.loss - least.loss < kSmallLoss &&
-                                                     std::ranges::all_of(scores, is_unstrained))
-                        : is_unstrained(most);
+                                                     std::ranges::all_of(scores, is_lightly_loaded))
+                        : is_lightly_loaded(most);
   if (!is_too_light) return "";
   return "\nThis load is too light to tell policies apart. Raise it with --load when you generate "
          "or\n"

@@ -6,7 +6,7 @@
 
 namespace noma {
 
-// The mean of independent draws, and how well it is known.
+// The mean of independent draws, and its confidence interval.
 class SampleMean {
  public:
   void Add(double value);
@@ -26,7 +26,7 @@ class SampleMean {
 };
 
 // Half the width of the 95% interval for the mean of a series that holds at most `draws`
-// independent values. It is wider still if the means of ten stretches of the series differ by more
+// independent values. It is wider still if the means of ten batches of the series differ by more
 // than chance allows (the method of batch means).
 std::optional<double> SeriesCi95(std::span<const int> series, int64_t draws);
 

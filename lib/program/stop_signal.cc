@@ -26,7 +26,7 @@ StopSignal::StopSignal() {
 
 StopSignal::~StopSignal() {
   {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     is_closing_ = true;
     pthread_kill(listener_.native_handle(), SIGINT);
   }
@@ -38,7 +38,7 @@ void StopSignal::Listen() {
   std::chrono::steady_clock::time_point first_request;
   int number = 0;
   while (sigwait(&signals, &number) == 0) {
-    const std::lock_guard lock(mutex_);
+    const MutexLock lock(mutex_);
     if (is_closing_) return;
     if (requested_) {
       // One Ctrl-C can arrive twice: from the terminal, and passed on by a script.
@@ -47,29 +47,31 @@ void StopSignal::Listen() {
     }
     first_request = std::chrono::steady_clock::now();
     requested_ = true;
-    changed_.notify_all();
+    changed_.NotifyAll();
     if (action_) action_();
   }
 }
 
 void StopSignal::Wait() {
-  std::unique_lock lock(mutex_);
-  changed_.wait(lock, [this] { return requested(); });
+  const MutexLock lock(mutex_);
+  while (!requested_) changed_.Wait(mutex_);
 }
 
 bool StopSignal::WaitUntil(std::chrono::steady_clock::time_point deadline) {
-  std::unique_lock lock(mutex_);
-  return changed_.wait_until(lock, deadline, [this] { return requested(); });
+  const MutexLock lock(mutex_);
+  while (!requested_ && changed_.WaitUntil(mutex_, deadline)) {
+  }
+  return requested_;
 }
 
 StopSignal::Hook::Hook(StopSignal& signal, std::function<void()> action) : signal_(signal) {
-  const std::lock_guard lock(signal_.mutex_);
+  const MutexLock lock(signal_.mutex_);
   signal_.action_ = std::move(action);
   if (signal_.requested_) signal_.action_();
 }
 
 StopSignal::Hook::~Hook() {
-  const std::lock_guard lock(signal_.mutex_);
+  const MutexLock lock(signal_.mutex_);
   signal_.action_ = nullptr;
 }
 

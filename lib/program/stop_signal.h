@@ -2,10 +2,10 @@
 
 #include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <functional>
-#include <mutex>
 #include <thread>
+
+#include "lib/base/mutex.h"
 
 namespace noma {
 
@@ -20,11 +20,11 @@ class StopSignal {
 
   bool requested() const { return requested_; }
 
-  // Both return early on a request, and the second tells whether there was one.
+  // Both return as soon as a stop is requested. WaitUntil returns requested().
   void Wait();
   bool WaitUntil(std::chrono::steady_clock::time_point deadline);
 
-  // While it lives, a request calls `action`, which should unblock whatever is waiting.
+  // While the hook exists, a request calls `action`, which should unblock whatever is waiting.
   class Hook {
    public:
     Hook(StopSignal& signal, std::function<void()> action);
@@ -39,11 +39,11 @@ class StopSignal {
  private:
   void Listen();
 
-  std::mutex mutex_;
-  std::condition_variable changed_;
+  Mutex mutex_;
+  CondVar changed_;
   std::atomic<bool> requested_ = false;
-  bool is_closing_ = false;
-  std::function<void()> action_;
+  bool is_closing_ ABSL_GUARDED_BY(mutex_) = false;
+  std::function<void()> action_ ABSL_GUARDED_BY(mutex_);
   std::thread listener_;
 };
 

@@ -8,7 +8,7 @@
 
 namespace noma {
 
-// What a round costs an agent: hearing its frame results, learning, and drawing the next plan.
+// Times an agent's work in a round: reading the frame results, learning, and drawing the next plan.
 class AgentRound {
  public:
   static StatusOr<AgentRound> Create(const std::string& learner, int devices,

@@ -36,8 +36,8 @@ struct BenchResult {
   std::optional<Throughput> slots_per_second;
 };
 
-// Fails if the server's grants, or under bms the textbook's, differ from the cell's here in a timed
-// slot. The runs for throughput compare none.
+// Fails if, in a timed slot, the server's grants (or under bms the textbook's) differ from those of
+// a cell in this process. The throughput runs do not compare grants.
 StatusOr<BenchResult> RunBench(const BenchOptions& options);
 
 }  // namespace noma

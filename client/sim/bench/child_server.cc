@@ -30,7 +30,7 @@ StatusOr<std::unique_ptr<ChildServer>> ChildServer::Start(const std::string& pro
   argv.reserve(arguments.size() + 1);
   for (std::string& argument : arguments) argv.push_back(argument.data());
   argv.push_back(nullptr);
-  // Our NOMA_ variables are meant for us, and would change what is measured.
+  // The child must not inherit NOMA_ variables, which would change what is measured.
   std::vector<char*> environment;
   for (char** entry = environ; *entry != nullptr; ++entry) {
     if (!std::string_view(*entry).starts_with("NOMA_")) environment.push_back(*entry);

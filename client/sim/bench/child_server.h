@@ -11,11 +11,11 @@
 
 namespace noma {
 
-// A server in another process, which ends with this object or with us.
+// A server in another process, which ends with this object or with this process.
 class ChildServer {
  public:
-  // Runs `program`, which lies beside ours, in a new temporary folder, with --address-file added to
-  // `arguments`. Returns when it is listening.
+  // Runs `program`, from this executable's folder, in a new temporary folder, with --address-file
+  // added to `arguments`. Returns when it is listening.
   static StatusOr<std::unique_ptr<ChildServer>> Start(const std::string& program,
                                                       std::vector<std::string> arguments);
   ChildServer(const ChildServer&) = delete;

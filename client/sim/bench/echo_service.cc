@@ -12,7 +12,7 @@
 namespace noma {
 namespace {
 
-// The values are usual ones, since a number's size on the wire depends on it.
+// The values are typical, since a number's size on the wire depends on it.
 template <typename Decision, typename MakeGrant>
 Decision DecisionOfSize(EchoSize size, MakeGrant make_grant) {
   Decision decision{.time = {1, 1}};

@@ -11,7 +11,7 @@ struct EchoSize {
   int groups = 0;
 };
 
-// The floor under a round trip: a slot stream that parses each report and answers with one fixed
+// The baseline for a round trip: a slot stream that parses each report and answers with one fixed
 // decision of that size, under the real server's gRPC settings. Runs until a stop signal.
 Status ServeEcho(EchoSize size, const std::string& address_file);
 

@@ -1,9 +1,10 @@
 #include "client/sim/bench/nr_bench.h"
 
-#include "client/sim/bench/turns.h"
+#include "client/sim/bench/interleaving.h"
+#include "client/sim/capacity/scenario_trial.h"
 #include "client/sim/console.h"
+#include "client/sim/replay/remote_cell.h"
 #include "lib/nr/cell.h"
-#include "lib/simulation/capacity.h"
 #include "proto/cpp/convert_nr.h"
 
 namespace noma {
@@ -16,7 +17,7 @@ struct PlayedSlot {
   NrDecision decision;
 };
 
-// Devices and a receiver that answer a scheduler's grants with feedback.
+// Devices and a receiver that produce feedback for a scheduler's grants.
 class ClosedLoop {
  public:
   explicit ClosedLoop(const NrExperiment& experiment)
@@ -58,22 +59,18 @@ StatusOr<double> CapacityOf(const NrExperiment& experiment, const StopSignal& st
   const LoadTrial trial{.setup = experiment.setup, .seed = experiment.scenario.seed};
   Progress progress("finding the capacity");
   int runs = 0;
-  NOMA_ASSIGN_OR_RETURN(
-      const Capacity capacity, FindCapacity([&](double load) -> StatusOr<NrScore> {
-        if (stop.requested()) return absl::CancelledError("interrupted");
-        progress.Update(std::min(Per(runs++, kRunsPerCapacity), 0.99));
-        NrScenario scenario = experiment.scenario;
-        scenario.traffic.load = load;
-        scenario.frames = static_cast<int>(trial.slots / trial.setup.cell.slots_per_frame + 1);
-        ScenarioSource source(scenario, trial.setup.cell);
-        return RunLoadTrial(trial, source);
-      }));
+  NOMA_ASSIGN_OR_RETURN(const Capacity capacity,
+                        FindCapacity([&](double load) -> StatusOr<NrScore> {
+                          if (stop.requested()) return absl::CancelledError("interrupted");
+                          progress.Update(std::min(Per(runs++, kRunsPerCapacity), 0.99));
+                          return RunScenarioTrial(trial, experiment.scenario, load);
+                        }));
   if (capacity.load > 0) return capacity.load;
   return Invalid("this cell loses too much at any load, so it has no capacity; give --load");
 }
 
 // The mean size of the decisions in the second half of the warm-up.
-StatusOr<EchoSize> UsualDecisionSize(const NrExperiment& experiment) {
+StatusOr<EchoSize> MeanDecisionSize(const NrExperiment& experiment) {
   NOMA_ASSIGN_OR_RETURN(const auto cell, NrCell::Create(experiment.setup.cell));
   ClosedLoop loop(experiment);
   std::vector<PlayedSlot> slots(kWarmUpSlots / 2);
@@ -94,19 +91,20 @@ class NrBench {
 
   StatusOr<NrBenchResult> Run(const StopSignal& stop) {
     const auto& [setup, scenario] = options_.experiment;
-    NOMA_ASSIGN_OR_RETURN(const EchoSize echo_size, UsualDecisionSize(options_.experiment));
-    NOMA_ASSIGN_OR_RETURN(rig_, BenchRig::Start(options_.connection, echo_size));
+    NOMA_ASSIGN_OR_RETURN(const EchoSize echo_size, MeanDecisionSize(options_.experiment));
+    NOMA_ASSIGN_OR_RETURN(endpoints_, BenchEndpoints::Start(options_.connection, echo_size));
     NOMA_ASSIGN_OR_RETURN(loop_cell_, NrCell::Create(setup.cell));
     NOMA_ASSIGN_OR_RETURN(timed_cell_, NrCell::Create(setup.cell));
-    // A paced stream needs long turns, so that one late answer can delay the next.
-    const TurnPlan plan{.warm_up_slots = kWarmUpSlots,
-                        .slots = int64_t{scenario.frames} * setup.cell.slots_per_frame,
-                        .slots_per_turn = options_.pace.period_us ? 1000 : 100,
-                        .pace = options_.pace};
-    NOMA_ASSIGN_OR_RETURN(
-        const BenchTimes times,
-        PlayTurns(plan, *rig_, setup.cell, options_.cell_id, stop,
-                  [this](int64_t slots, BenchTimers& timers) { return PlayTurn(slots, timers); }));
+    // A paced stream needs long batches, so that one late answer can delay the next.
+    const BatchPlan plan{.warm_up_slots = kWarmUpSlots,
+                         .slots = int64_t{scenario.frames} * setup.cell.slots_per_frame,
+                         .slots_per_batch = options_.pace.period_us ? 1000 : 100,
+                         .pace = options_.pace};
+    NOMA_ASSIGN_OR_RETURN(const BenchTimes times,
+                          RunInterleaved(plan, *endpoints_, setup.cell, options_.cell_id, stop,
+                                         [this](int64_t slots, BenchTimers& timers) {
+                                           return RunBatch(slots, timers);
+                                         }));
     return NrBenchResult{.times = times,
                          .load = scenario.traffic.load,
                          .grants_per_slot = Per(totals_.grants, plan.slots),
@@ -116,17 +114,17 @@ class NrBench {
   }
 
  private:
-  Status PlayTurn(int64_t count, BenchTimers& timers) {
+  Status RunBatch(int64_t count, BenchTimers& timers) {
     const bool is_warm_up = slots_.empty();
     slots_.resize(count);
     if (options_.await_devices > 0) {
       if (is_warm_up) NOMA_RETURN_IF_ERROR(AwaitAgents());
-      timers.server.StartTurn();
+      timers.server.StartBatch();
       NOMA_RETURN_IF_ERROR(loop_.Play(slots_, [&](PlayedSlot& slot) {
-        return AskServer(slot.report, slot.decision, timers.server);
+        return ExchangeWithServer(slot.report, slot.decision, timers.server);
       }));
     } else {
-      // The loop is played ahead, so that the simulator's own time delays no report.
+      // The reports are computed first, so that the simulation's time is not measured.
       NOMA_RETURN_IF_ERROR(loop_.Play(slots_, *loop_cell_));
       NOMA_RETURN_IF_ERROR(TimeCell(timers.cell));
       NOMA_RETURN_IF_ERROR(TimeServer(timers.server));
@@ -136,14 +134,12 @@ class NrBench {
   }
 
   Status AwaitAgents() {
-    constexpr double kPatienceSeconds = 20;
-    NOMA_ASSIGN_OR_RETURN(const v1::AwaitChoicesResponse state,
-                          rig_->server().AwaitChoices(0, options_.await_devices, kPatienceSeconds));
-    if (state.ready()) return OkStatus();
-    return Error(StatusCode::kFailedPrecondition,
-                 "after {} s, {} of {} devices are registered in cell {}; is noma-agent running?",
-                 kPatienceSeconds, state.registered_devices(), options_.await_devices,
-                 rig_->server().cell_id());
+    const RemoteOptions remote{.await_devices = options_.await_devices, .await_seconds = 20};
+    CellClient& cell = endpoints_->server();
+    NOMA_ASSIGN_OR_RETURN(
+        const v1::AwaitChoicesResponse state,
+        cell.AwaitChoices(/*frame=*/0, remote.await_devices, remote.await_seconds));
+    return state.ready() ? OkStatus() : MissingAgentsError(remote, cell, state, /*frame=*/0);
   }
 
   Status TimeCell(Latencies& latencies) {
@@ -157,9 +153,9 @@ class NrBench {
 
   Status TimeServer(RoundTripTimer& timer) {
     NrDecision decision;
-    timer.StartTurn();
+    timer.StartBatch();
     for (const PlayedSlot& slot : slots_) {
-      NOMA_RETURN_IF_ERROR(AskServer(slot.report, decision, timer));
+      NOMA_RETURN_IF_ERROR(ExchangeWithServer(slot.report, decision, timer));
       if (decision != slot.decision) {
         return absl::InternalError("the server's grants differ from those in process");
       }
@@ -169,39 +165,39 @@ class NrBench {
 
   Status TimeEcho(RoundTripTimer& timer) {
     NrDecision decision;
-    timer.StartTurn();
+    timer.StartBatch();
     for (const PlayedSlot& slot : slots_) {
-      NOMA_RETURN_IF_ERROR(Ask(rig_->echo(), slot.report, decision, timer));
-      echo_bytes_ = answer_.ByteSizeLong();
+      NOMA_RETURN_IF_ERROR(Exchange(endpoints_->echo(), slot.report, decision, timer));
+      echo_bytes_ = response_.ByteSizeLong();
     }
     return OkStatus();
   }
 
-  Status AskServer(const NrReport& report, NrDecision& decision, RoundTripTimer& timer) {
-    NOMA_RETURN_IF_ERROR(Ask(rig_->server(), report, decision, timer));
+  Status ExchangeWithServer(const NrReport& report, NrDecision& decision, RoundTripTimer& timer) {
+    NOMA_RETURN_IF_ERROR(Exchange(endpoints_->server(), report, decision, timer));
     totals_.grants += decision.grants.size();
     totals_.report_bytes += message_.GetCachedSize();
-    totals_.decision_bytes += answer_.ByteSizeLong();
+    totals_.decision_bytes += response_.ByteSizeLong();
     return OkStatus();
   }
 
-  Status Ask(CellClient& client, const NrReport& report, NrDecision& decision,
-             RoundTripTimer& timer) {
+  Status Exchange(CellClient& client, const NrReport& report, NrDecision& decision,
+                  RoundTripTimer& timer) {
     ToProto(report, message_);
-    NOMA_RETURN_IF_ERROR(timer.Time([&] { return client.Exchange(message_, answer_); }));
-    FromProto(answer_, decision);
+    NOMA_RETURN_IF_ERROR(timer.Time([&] { return client.Exchange(message_, response_); }));
+    FromProto(response_, decision);
     return OkStatus();
   }
 
   const NrBenchOptions options_;
   ClosedLoop loop_;
-  std::unique_ptr<BenchRig> rig_;
+  std::unique_ptr<BenchEndpoints> endpoints_;
   std::unique_ptr<NrCell> loop_cell_;
-  std::unique_ptr<NrCell> timed_cell_;  // Plays a turn's reports back to back, as the server does.
+  std::unique_ptr<NrCell> timed_cell_;  // Plays a batch's reports back to back, as the server does.
 
-  std::vector<PlayedSlot> slots_;  // Of this turn.
+  std::vector<PlayedSlot> slots_;  // Of this batch.
   v1::NrSlotReport message_;
-  v1::NrSlotDecision answer_;
+  v1::NrSlotDecision response_;
 
   struct {
     size_t grants = 0;

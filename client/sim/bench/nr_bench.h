@@ -17,8 +17,8 @@ struct NrBenchOptions {
   ConnectionOptions connection;          // With no server, one is started.
   std::string cell_id;
   BenchPace pace;
-  // If not 0, agents choose the powers of this many devices. Then no cell here can decide alike, so
-  // the loop is closed through the server and there is no cell_us.
+  // If not 0, agents choose the powers of this many devices. A local cell would then give other
+  // grants, so the loop is closed through the server and there is no cell_us.
   int await_devices = 0;
 };
 
@@ -32,7 +32,7 @@ struct NrBenchResult {
   double echo_decision_bytes = 0;
 };
 
-// Fails if the server's grants ever differ from those of the cell here.
+// Fails if the server's grants ever differ from those of a cell in this process.
 StatusOr<NrBenchResult> RunNrBench(const NrBenchOptions& options);
 
 }  // namespace noma

@@ -22,7 +22,7 @@ class RoundTripTimer {
   explicit RoundTripTimer(const BenchPace& pace = {}) : pace_(pace) {}
 
   // The stream has been idle, so the next report is due one period from now.
-  void StartTurn() { due_ = Clock::now(); }
+  void StartBatch() { due_ = Clock::now(); }
 
   template <typename Exchange>
   Status Time(Exchange exchange) {
@@ -55,7 +55,7 @@ class RoundTripTimer {
       return;
     }
     due_ += period();
-    // A sleep ends late by more than we want to measure, so the last stretch is spun.
+    // Sleeping overshoots by more than the latencies being measured, so busy-wait at the end.
     std::this_thread::sleep_until(due_ - std::chrono::microseconds(200));
     while (Clock::now() < due_) {
     }

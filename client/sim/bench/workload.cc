@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
 Workload::Workload(const Scenario& scenario, bool shuffle) : slots_(scenario.slots) {
@@ -26,6 +28,7 @@ Workload::Workload(const Scenario& scenario, bool shuffle) : slots_(scenario.slo
 }
 
 void Workload::Get(int64_t index, SlotReport& report) const {
+  NOMA_DCHECK(index >= 0);
   report = pool_[index % std::ssize(pool_)];
   report.time.frame = index / slots_;
 }

@@ -6,14 +6,14 @@
 
 namespace noma {
 
-// An endless run of reports, made in advance so that making them is not measured. It cycles through
+// An endless sequence of reports, generated before the timing starts. It cycles through
 // enough frames that a branch predictor cannot learn them.
 class Workload {
  public:
   // With `shuffle`, each report lists the devices in another order.
   Workload(const Scenario& scenario, bool shuffle);
 
-  // Copies report number `index` of the run. Thread-safe.
+  // Copies report number `index` of the sequence. Thread-safe.
   void Get(int64_t index, SlotReport& report) const;
 
  private:

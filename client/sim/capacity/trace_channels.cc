@@ -1,5 +1,7 @@
 #include "client/sim/capacity/trace_channels.h"
 
+#include "lib/base/check.h"
+
 namespace noma {
 
 class TraceChannels::Source final : public NrSource {
@@ -60,6 +62,7 @@ StatusOr<TraceChannels> TraceChannels::Read(const AnyTrace& trace) {
 
 void TraceChannels::AddSlot(const std::vector<DeviceId>& devices,
                             const std::vector<float>& snr_db) {
+  NOMA_DCHECK(devices.size() == snr_db.size());
   for (size_t i = 0; i < devices.size(); ++i) {
     const auto [entry, is_new] = index_of_.try_emplace(devices[i], devices_.size());
     if (is_new) {
@@ -74,6 +77,7 @@ void TraceChannels::AddSlot(const std::vector<DeviceId>& devices,
 std::unique_ptr<NrSource> TraceChannels::MakeSource(const NrTraffic& traffic,
                                                     const CellConfig& cell, uint64_t seed,
                                                     double start) const {
+  NOMA_DCHECK(start >= 0 && start < 1);
   return std::make_unique<Source>(*this, traffic, cell, seed, start);
 }
 

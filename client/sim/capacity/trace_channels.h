@@ -1,4 +1,4 @@
-// The channels of a trace, under generated traffic.
+// The channels of a trace, combined with generated traffic.
 #pragma once
 
 #include <memory>
@@ -11,12 +11,12 @@ namespace noma {
 
 class TraceChannels {
  public:
-  // Takes the SNRs of a trace of either kind. The slots that have rows follow one another.
+  // Takes the SNRs of a trace of either kind. Slots without rows are left out.
   static StatusOr<TraceChannels> Read(const AnyTrace& trace);
 
   const std::vector<DeviceId>& devices() const { return devices_; }
 
-  // Endless slots from `start`, a share of the way through the trace, which wraps around. Every
+  // Endless slots from `start`, a fraction of the trace in [0, 1). The trace repeats. Every
   // device has an SNR from the first slot on: its latest, or else its first.
   std::unique_ptr<NrSource> MakeSource(const NrTraffic& traffic, const CellConfig& cell,
                                        uint64_t seed, double start) const;

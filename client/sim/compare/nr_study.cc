@@ -6,6 +6,7 @@
 #include "client/sim/console.h"
 #include "client/sim/nr_output.h"
 #include "client/sim/statistics.h"
+#include "lib/base/check.h"
 #include "lib/experiment/parallel.h"
 #include "lib/simulation/nr_run.h"
 
@@ -36,6 +37,7 @@ struct NrPolicyRuns {
 };
 
 NrPolicyRuns Pool(std::string policy, std::span<const NrRunResult> runs) {
+  NOMA_DCHECK(!runs.empty());
   NrPolicyRuns pooled{.policy = std::move(policy), .mean = {.jain = 0}};
   NrScore& mean = pooled.mean;
   const auto count = static_cast<double>(runs.size());

@@ -7,13 +7,13 @@
 namespace noma {
 namespace {
 
-// Two policies that form no groups differ by a few percent too.
-constexpr double kLeastGain = 1.05;
+// Smaller gains are not reported: even policies that form no groups differ by a few percent.
+constexpr double kMinGain = 1.05;
 constexpr double kTolerableLoss = 0.01;
 
-bool IsWorthwhile(const SchemeEstimate& scheme) { return scheme.gain >= kLeastGain; }
+bool IsWorthwhile(const SchemeEstimate& scheme) { return scheme.gain >= kMinGain; }
 
-std::string OnCapacity(const GainEstimate& estimate) {
+std::string DescribeCapacity(const GainEstimate& estimate) {
   if (estimate.most_ues_at_once == 0) return "Nothing: no UE sent any data.";
   if (estimate.schemes.empty()) {
     return "Nothing: these UEs are too weak to send their packets in time, with NOMA or without. "
@@ -27,7 +27,7 @@ std::string OnCapacity(const GainEstimate& estimate) {
     return fmt::format(
         "Nothing: at no residual does NOMA carry {:.0f}% more than one device a group. It pays "
         "with many UEs, small packets and channels that differ; --ue-copies asks about more UEs.",
-        100 * (kLeastGain - 1));
+        100 * (kMinGain - 1));
   }
   std::vector<std::string> gains;
   for (const SchemeEstimate& scheme : std::span(estimate.schemes).subspan(1)) {
@@ -40,7 +40,7 @@ std::string OnCapacity(const GainEstimate& estimate) {
   return fmt::format("At its limit, the cell would carry {}.", fmt::join(gains, ", "));
 }
 
-std::string OnPresentLoad(const GainEstimate& estimate) {
+std::string DescribePresentLoad(const GainEstimate& estimate) {
   const SchemeEstimate& alone = estimate.schemes.front();
   if (alone.loss <= kTolerableLoss) {
     return fmt::format(
@@ -55,7 +55,7 @@ std::string OnPresentLoad(const GainEstimate& estimate) {
       100 * alone.loss, 100 * std::ranges::min(noma, {}, &SchemeEstimate::loss).loss);
 }
 
-std::string OnScheduledPower(const GainOptions& options, const NrConfig& nr) {
+std::string DescribeScheduledPower(const GainOptions& options, const NrConfig& nr) {
   if (!options.policy.ends_with("-power")) return "Every UE sends at full power in every grant.";
   return fmt::format(
       "A UE that is alone sends at full power. In a group the cell sets its power exactly, {} "
@@ -68,12 +68,12 @@ std::string OnScheduledPower(const GainOptions& options, const NrConfig& nr) {
 GainAnswer AnswerFor(const TestbedRecording& recording, const GainEstimate& estimate,
                      const GainOptions& options, const CellConfig& cell) {
   GainAnswer answer{.noma_pays = std::ranges::any_of(estimate.schemes, IsWorthwhile),
-                    .text = OnCapacity(estimate)};
+                    .text = DescribeCapacity(estimate)};
   if (!estimate.schemes.empty() && !recording.is_traffic_assumed) {
-    answer.text += OnPresentLoad(estimate);
+    answer.text += DescribePresentLoad(estimate);
   }
   std::vector<std::string>& lines = answer.assumptions;
-  lines.push_back(OnScheduledPower(options, *cell.nr));
+  lines.push_back(DescribeScheduledPower(options, *cell.nr));
   lines.insert(lines.end(), recording.assumptions.begin(), recording.assumptions.end());
   if (options.ue_copies > 1) {
     lines.push_back(fmt::format("Each UE stands for {} with its channel and traffic (--ue-copies).",

@@ -1,4 +1,4 @@
-// A gain estimate in words, with what it rests on.
+// A gain estimate in words, with its assumptions.
 #pragma once
 
 #include <string>

@@ -17,13 +17,13 @@ struct SchemeRuns {
   // Capacities, in bytes a second.
   double whole_slots = 0;
   double best = 0;
-  NrScore as_it_came;
+  NrScore at_recorded_load;
 };
 
 struct StudiedPeriod {
   std::vector<UeLoad> ues;
   double seconds = 0;
-  double share = 0;              // Of the recording's bytes, which it stands for.
+  double share = 0;              // The fraction of the recording's bytes that it represents.
   std::vector<SchemeRuns> runs;  // By scheme.
 };
 
@@ -45,7 +45,7 @@ std::vector<StudiedPeriod> PickPeriods(const std::vector<UePeriod>& periods, dou
   return picked;
 }
 
-// Leaves the UEs that can be served, each `copies` times.
+// Removes the UEs that cannot be served, and repeats the others `copies` times.
 void PrepareUes(const CellConfig& cell, int copies, StudiedPeriod& period) {
   const double all_bytes_per_second = BytesPerSecond(period.ues);
   RemoveUnreachable(cell, period.ues);
@@ -68,7 +68,7 @@ StatusOr<SchemeRuns> RunScheme(const SchemeEstimate& scheme, const StudiedPeriod
   trial.warm_up_slots = std::max<int64_t>(trial.warm_up_slots, 4 * cell.nr->delay_budget_slots);
   trial.slots = 3 * trial.warm_up_slots;
 
-  // One device a group has run before, or this is that run and the guess is 0.
+  // The first guess is the baseline scheme's capacity, which is 0 while the baseline itself runs.
   NOMA_ASSIGN_OR_RETURN(const Capacity whole,
                         FindUeCapacity(trial, period.ues, period.runs[0].whole_slots));
   cell.nr->half_slots = true;
@@ -77,7 +77,7 @@ StatusOr<SchemeRuns> RunScheme(const SchemeEstimate& scheme, const StudiedPeriod
 
   cell.nr->half_slots = false;
   trial.slots += std::llround(std::min(period.seconds, 10.0) / cell.slot_seconds);
-  NOMA_ASSIGN_OR_RETURN(runs.as_it_came, RunUeTrial(trial, period.ues));
+  NOMA_ASSIGN_OR_RETURN(runs.at_recorded_load, RunUeTrial(trial, period.ues));
   return runs;
 }
 
@@ -90,7 +90,7 @@ Status RunSchemes(const std::vector<SchemeEstimate>& schemes, const NrSetup& set
   const auto run = [&](int64_t index) {
     StudiedPeriod& period = periods[index % count];
     const int64_t scheme = index / count;
-    // A UE that is alone forms no group, so a difference between the policies would not be NOMA's.
+    // A single UE forms no group, so any difference between the policies would not be due to NOMA.
     if (scheme > 0 && (period.ues.size() == 1 || period.runs[0].best == 0)) {
       period.runs[scheme] = period.runs[0];
     } else {
@@ -107,7 +107,7 @@ Status RunSchemes(const std::vector<SchemeEstimate>& schemes, const NrSetup& set
 
 double PrbsPerByte(const NrScore& score) { return Per(score.air.used_area, score.decoded_bytes); }
 
-// The mean over the periods, by their shares.
+// The mean over the periods, weighted by their shares.
 template <typename Value>
 double MeanOfPeriods(const std::vector<StudiedPeriod>& periods, size_t scheme, Value value) {
   double sum = 0;
@@ -119,7 +119,7 @@ double MeanOfPeriods(const std::vector<StudiedPeriod>& periods, size_t scheme, V
   return sum / shares;
 }
 
-void SumUpSchemes(const std::vector<StudiedPeriod>& periods, GainEstimate& estimate) {
+void SummarizeSchemes(const std::vector<StudiedPeriod>& periods, GainEstimate& estimate) {
   const double bytes_per_second = estimate.offered_mbps / kMbitsPerByte;
   for (size_t index = 0; index < estimate.schemes.size(); ++index) {
     const auto mean = [&](auto value) { return MeanOfPeriods(periods, index, value); };
@@ -134,9 +134,9 @@ void SumUpSchemes(const std::vector<StudiedPeriod>& periods, GainEstimate& estim
       scheme.least_gain = std::min(scheme.least_gain, gain);
       scheme.most_gain = std::max(scheme.most_gain, gain);
     }
-    scheme.loss = mean([](R run) { return run.as_it_came.loss; });
+    scheme.loss = mean([](R run) { return run.at_recorded_load.loss; });
     scheme.prbs_per_second =
-        bytes_per_second * mean([](R run) { return PrbsPerByte(run.as_it_came); });
+        bytes_per_second * mean([](R run) { return PrbsPerByte(run.at_recorded_load); });
   }
 }
 
@@ -176,7 +176,7 @@ StatusOr<GainEstimate> EstimateGain(const TestbedRecording& recording, const NrS
   estimate.periods = static_cast<int>(periods.size());
   if (periods.empty()) return estimate;
   estimate.schemes = std::move(schemes);
-  SumUpSchemes(periods, estimate);
+  SummarizeSchemes(periods, estimate);
   return estimate;
 }
 

@@ -1,8 +1,8 @@
 // What a recorded cell would carry with one device a group, and with NOMA.
 //
-// Only UEs that send at the same time can share PRBs, so a few periods of the recording are studied
-// each on its own. They are picked at even steps of the recording's bytes. So the harmonic mean of
-// their capacities is the rate at which the whole recording's traffic would be carried.
+// Only UEs that send at the same time can share PRBs, so a few periods of the recording are
+// simulated separately. They are sampled at equal steps of the cumulative bytes, so the harmonic
+// mean of their capacities is the rate at which the whole recording's traffic would be carried.
 #pragma once
 
 #include <optional>
@@ -42,7 +42,7 @@ struct GainEstimate {
   double offered_mbps = 0;
   std::optional<double> gnb_prbs_per_second;
   int most_ues_at_once = 0;
-  int periods = 0;                      // Studied.
+  int periods = 0;                      // That were simulated.
   double unreachable_share = 0;         // Of the bytes, which no scheme could carry at any load.
   std::vector<SchemeEstimate> schemes;  // One device a group first. Empty if no period is left.
 };

@@ -15,18 +15,18 @@
 namespace noma {
 namespace {
 
-// Cuts the reports into periods, by the source's clock.
-class PeriodCutter {
+// Splits the reports into periods, by the source's clock.
+class PeriodSplitter {
  public:
-  PeriodCutter(const TrackingOptions& options, const CellConfig& cell)
+  PeriodSplitter(const TrackingOptions& options, const CellConfig& cell)
       : period_seconds_(options.period_seconds), tracker_(options, cell) {}
 
   void Add(const UeReport& report) {
-    // A clock that steps back is that of a restarted gNB, or of the next file.
+    // Time goes backwards when the gNB restarts, or at the start of the next file.
     if (start_seconds_ && report.seconds < *start_seconds_ - period_seconds_) EndLastPeriod();
-    // A gNB's own period is never exact, and its next report belongs in the next of ours.
-    const double reach_seconds = period_seconds_ * (report.pusch ? 1 : 0.9);
-    while (start_seconds_ && report.seconds - *start_seconds_ >= reach_seconds) {
+    // Periodic reports jitter, so one that is up to 10% early starts the next period.
+    const double length_seconds = period_seconds_ * (report.pusch ? 1 : 0.9);
+    while (start_seconds_ && report.seconds - *start_seconds_ >= length_seconds) {
       Keep(tracker_.Take(period_seconds_));
       *start_seconds_ += period_seconds_;
       if (tracker_.empty()) start_seconds_.reset();
@@ -47,8 +47,8 @@ class PeriodCutter {
 
  private:
   void EndLastPeriod() {
-    constexpr double kLeastSeconds = 0.01;
-    Keep(tracker_.Take(tracker_.has_new_blocks() ? std::max(tracker_.span_seconds(), kLeastSeconds)
+    constexpr double kMinSeconds = 0.01;
+    Keep(tracker_.Take(tracker_.has_new_blocks() ? std::max(tracker_.span_seconds(), kMinSeconds)
                                                  : period_seconds_));
     start_seconds_.reset();
   }
@@ -71,7 +71,7 @@ class PeriodCutter {
   TestbedRecording recording_;
 };
 
-StatusOr<TestbedRecording> RecordLive(const LiveFlags& flags, PeriodCutter& cutter) {
+StatusOr<TestbedRecording> RecordLive(const LiveFlags& flags, PeriodSplitter& splitter) {
   std::optional<double> seconds = flags.duration_seconds;
   if (IsNetworkSource(flags.source)) seconds = seconds.value_or(kDefaultListeningSeconds);
   NOMA_ASSIGN_OR_RETURN(const auto follower, Follower::Open(flags.source, seconds));
@@ -84,28 +84,28 @@ StatusOr<TestbedRecording> RecordLive(const LiveFlags& flags, PeriodCutter& cutt
   std::vector<UeReport> reports;
   for (bool has_more = true; has_more && !stop.requested();) {
     NOMA_ASSIGN_OR_RETURN(has_more, follower->Poll(reports));
-    for (const UeReport& report : reports) cutter.Add(report);
+    for (const UeReport& report : reports) splitter.Add(report);
   }
-  if (follower->stream().samples() == 0) return follower->NothingUsable();
-  return cutter.Finish(follower->stream().format());
+  if (follower->stream().samples() == 0) return follower->NoSampleError();
+  return splitter.Finish(follower->stream().format());
 }
 
 // For tables and folders, of which the importer keeps only the SNRs.
-StatusOr<TestbedRecording> RecordImported(const std::string& path, PeriodCutter& cutter) {
+StatusOr<TestbedRecording> RecordImported(const std::string& path, PeriodSplitter& splitter) {
   NOMA_ASSIGN_OR_RETURN(const std::vector<LogPath> paths, ListLogs({path}));
   NOMA_ASSIGN_OR_RETURN(Measurements log, ReadLogs(paths, {}));
   for (const std::string& warning : log.warnings()) spdlog::warn(warning);
   std::ranges::stable_sort(log.mutable_samples(), {}, &Sample::seconds);
   for (const Sample& sample : log.samples()) {
-    cutter.Add({.device = sample.device, .seconds = sample.seconds, .snr_db = sample.snr_db});
+    splitter.Add({.device = sample.device, .seconds = sample.seconds, .snr_db = sample.snr_db});
   }
   NOMA_ASSIGN_OR_RETURN(TestbedRecording recording,
-                        cutter.Finish(log.sources().front().recognition.layout));
+                        splitter.Finish(log.sources().front().recognition.layout));
   for (const std::string& line : log.assumptions()) recording.assumptions.push_back(line + ".");
   return recording;
 }
 
-Status StreamFile(const std::string& path, LogStream& stream, PeriodCutter& cutter) {
+Status StreamFile(const std::string& path, LogStream& stream, PeriodSplitter& splitter) {
   NOMA_ASSIGN_OR_RETURN(const auto file, TextFile::Open(path));
   std::vector<UeReport> reports;
   for (bool has_more = true; has_more; reports.clear()) {
@@ -114,7 +114,7 @@ Status StreamFile(const std::string& path, LogStream& stream, PeriodCutter& cutt
     if (!read.ok()) return At(path, read.status());
     has_more = *read;
     stream.Feed(has_more ? text : "\n", reports);
-    for (const UeReport& report : reports) cutter.Add(report);
+    for (const UeReport& report : reports) splitter.Add(report);
   }
   return OkStatus();
 }
@@ -122,18 +122,18 @@ Status StreamFile(const std::string& path, LogStream& stream, PeriodCutter& cutt
 }  // namespace
 
 StatusOr<TestbedRecording> RecordTestbed(const LiveFlags& flags, const CellConfig& cell) {
-  PeriodCutter cutter(flags.tracking, cell);
+  PeriodSplitter splitter(flags.tracking, cell);
   std::error_code ignored;
   if (flags.duration_seconds || flags.source == "-" || IsNetworkSource(flags.source) ||
       std::filesystem::is_other(flags.source, ignored)) {
-    return RecordLive(flags, cutter);
+    return RecordLive(flags, splitter);
   }
   if (!std::filesystem::is_directory(flags.source, ignored)) {
     LogStream stream;
-    NOMA_RETURN_IF_ERROR(StreamFile(flags.source, stream, cutter));
-    if (stream.samples() > 0) return cutter.Finish(stream.format());
+    NOMA_RETURN_IF_ERROR(StreamFile(flags.source, stream, splitter));
+    if (stream.samples() > 0) return splitter.Finish(stream.format());
   }
-  PeriodCutter fresh(flags.tracking, cell);
+  PeriodSplitter fresh(flags.tracking, cell);
   return RecordImported(flags.source, fresh);
 }
 

@@ -1,4 +1,4 @@
-// A testbed's UEs, period after period, from a finished log or from a while of a live source.
+// A testbed's UEs, by period, from a finished log or from a live source followed for some time.
 #pragma once
 
 #include <string>
@@ -14,7 +14,7 @@ struct TestbedRecording {
   std::string format;
   int64_t devices = 0;
   int64_t samples = 0;
-  double seconds = 0;             // In which there were UEs.
+  double seconds = 0;             // The time during which there were UEs.
   std::vector<UePeriod> periods;  // Those with traffic, and in them only the UEs that had some.
   bool is_traffic_assumed = false;
   double gnb_prbs = 0;  // As in UePeriod, over all periods.

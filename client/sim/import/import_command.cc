@@ -42,7 +42,7 @@ StatusOr<CellConfig> CompleteImportArguments(ImportArguments& arguments, const C
 }
 
 // The output may lie in an input folder if an earlier import put it there. It never replaces a log.
-Status SetOutputAside(const std::string& out, std::vector<LogPath>& paths) {
+Status ExcludeOutputFromInputs(const std::string& out, std::vector<LogPath>& paths) {
   const auto same = std::find_if(paths.begin(), paths.end(), [&out](const LogPath& log) {
     std::error_code error;
     return std::filesystem::equivalent(log.path, out, error);
@@ -79,7 +79,7 @@ StatusOr<ImportedTrace> WriteImportedTrace(Resampler& resampler, const CellConfi
 Status RunImport(ImportArguments& arguments, const Command& command) {
   NOMA_ASSIGN_OR_RETURN(const CellConfig config, CompleteImportArguments(arguments, command));
   NOMA_ASSIGN_OR_RETURN(std::vector<LogPath> paths, ListLogs(arguments.inputs));
-  NOMA_RETURN_IF_ERROR(SetOutputAside(arguments.out, paths));
+  NOMA_RETURN_IF_ERROR(ExcludeOutputFromInputs(arguments.out, paths));
   NOMA_ASSIGN_OR_RETURN(const auto out, OutputFile::Create(arguments.out));
 
   Progress progress("Reading");
@@ -89,7 +89,7 @@ Status RunImport(ImportArguments& arguments, const Command& command) {
   progress.Clear();
   StatusOr<Resampler> created = Resampler::Create(log, config, arguments.options.resample);
   if (!created.ok()) {
-    // What had to be guessed is often the cause.
+    // The importer's guesses often explain the error.
     for (const std::string& warning : log.warnings()) fmt::print(stderr, "warning: {}\n", warning);
     return created.status();
   }
@@ -116,7 +116,7 @@ void AddImportOptionFlags(Command& command, ImportOptions& options) {
   AddFlags(command.Section("Making slots and packets"), ResampleSettings(), options);
 }
 
-// The settings that shape a trace. The others are for replay to choose.
+// Only the settings that affect the trace's rows. The others are given to replay.
 void AddImportCellFlags(Command& command, SettingValues& values) {
   const CellConfig defaults;
   command.Section("Cell");

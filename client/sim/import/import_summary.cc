@@ -40,7 +40,7 @@ void PrintImportJson(const Measurements& log, const Resampler& resampler,
   fmt::print("{}\n", summary.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
 }
 
-// Files that were read alike share an entry.
+// Files with the same layout share an entry.
 void PrintRecognised(const std::vector<LogSource>& sources) {
   for (auto first = sources.begin(); first != sources.end();) {
     const Recognition& how = first->recognition;

@@ -11,7 +11,6 @@
 #include "client/sim/learn/learning_run.h"
 #include "client/sim/learn/nr_learning.h"
 #include "client/sim/statistics.h"
-#include "lib/experiment/parallel.h"
 #include "lib/learning/learners.h"
 #include "lib/nr/policies.h"
 #include "lib/paper/policies.h"

@@ -13,15 +13,15 @@
 namespace noma {
 namespace {
 
-struct RoundTally {
+struct RoundTotals {
   int64_t nsd = 0;
   int64_t packets_offered = 0;
   std::vector<double> energy_per_frame_j;
 };
 
-struct RunTally {
+struct RunTotals {
   std::vector<int64_t> nsd_per_round;
-  RoundTally last_rounds;  // Their sum.
+  RoundTotals last_rounds;  // Their sum.
 };
 
 // One cell and its fleet.
@@ -92,13 +92,13 @@ Status CheckSetup(const LearningSetup& setup) {
 
 // Sums in the order of the runs, so that rounding does not depend on which finished first.
 LearningResult AverageRuns(const LearningSetup& setup, const CellConfig& config,
-                           const std::vector<RunTally>& runs) {
+                           const std::vector<RunTotals>& runs) {
   LearningResult result{.nsd_per_round = std::vector<double>(setup.rounds),
                         .places_per_round = PlacesPerFrame(config) * config.frames_per_round,
                         .last_rounds = std::min(setup.last_rounds, setup.rounds),
                         .power_per_frame_w = std::vector<double>(config.frames_per_round)};
-  for (const RunTally& run : runs) {
-    const RoundTally& last = run.last_rounds;
+  for (const RunTotals& run : runs) {
+    const RoundTotals& last = run.last_rounds;
     for (int i = 0; i < setup.rounds; ++i) result.nsd_per_round[i] += run.nsd_per_round[i];
     result.mean_nsd += last.nsd;
     result.mean_nsd_per_run.push_back(static_cast<double>(last.nsd) / result.last_rounds);
@@ -153,26 +153,26 @@ StatusOr<LearningResult> AverageLearningRuns(
     const std::function<Status(int run, const OnResult&)>& play_run) {
   NOMA_RETURN_IF_ERROR(CheckSetup(setup));
   const FrameNumber frames = config.frames_per_round;
-  std::vector<RunTally> tallies(
+  std::vector<RunTotals> run_totals(
       setup.runs, {.nsd_per_round = std::vector<int64_t>(setup.rounds),
                    .last_rounds = {.energy_per_frame_j = std::vector<double>(frames)}});
   std::atomic<int> rounds_done = 0;
   NOMA_RETURN_IF_ERROR(ParallelFor(setup.runs, threads, [&](int64_t index) {
-    RunTally& tally = tallies[index];
+    RunTotals& totals = run_totals[index];
     return play_run(static_cast<int>(index), [&](const FrameResult& result) {
       const auto round = static_cast<int>(result.frame / frames);
-      tally.nsd_per_round[round] += result.nsd;
+      totals.nsd_per_round[round] += result.nsd;
       if (round >= setup.rounds - setup.last_rounds) {
-        tally.last_rounds.nsd += result.nsd;
-        tally.last_rounds.packets_offered += result.packets_offered;
-        tally.last_rounds.energy_per_frame_j[result.frame % frames] += result.energy_j;
+        totals.last_rounds.nsd += result.nsd;
+        totals.last_rounds.packets_offered += result.packets_offered;
+        totals.last_rounds.energy_per_frame_j[result.frame % frames] += result.energy_j;
       }
       if (on_progress && (result.frame + 1) % frames == 0) {
         on_progress(static_cast<double>(++rounds_done) / setup.rounds / setup.runs);
       }
     });
   }));
-  return AverageRuns(setup, config, tallies);
+  return AverageRuns(setup, config, run_totals);
 }
 
 }  // namespace noma

@@ -51,7 +51,7 @@ StatusOr<LearningResult> RunLearning(
     const LearningSetup& setup, int threads,
     const std::function<void(double fraction_done)>& on_progress = {});
 
-// The same for any way of playing a run. `play_run` passes on the result of each of its frames.
+// The same for either kind of cell. `play_run` reports the result of each of its frames.
 using OnResult = std::function<void(const FrameResult&)>;
 StatusOr<LearningResult> AverageLearningRuns(
     const LearningSetup& setup, const CellConfig& config, int threads,

@@ -8,7 +8,7 @@
 namespace noma {
 namespace {
 
-// Above every frame number, so apart from the scenario's own streams.
+// Above every frame number, so distinct from the scenario's random streams.
 enum StructureStream : uint64_t { kPhaseStream = kMaxFrame + 1, kPlaceStream, kFadingStream };
 
 void KeepPeriodicPackets(int period_frames, const Random& phases, FrameNumber frame,

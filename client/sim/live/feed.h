@@ -1,4 +1,4 @@
-// The text that a running testbed writes or sends, whichever way it comes.
+// The text that a running testbed writes or sends, over any transport.
 #pragma once
 
 #include <chrono>
@@ -19,7 +19,7 @@ struct FeedChunk {
     kBytes,     // The next bytes of a stream, cut anywhere.
     kDatagram,  // The same, but earlier ones may have been lost.
     kMessage,   // One whole message.
-    kRestart,   // The stream starts again, so an unfinished line will stay so.
+    kRestart,   // The stream starts again, so an unfinished line must be dropped.
     kEnd,
   };
 
@@ -31,13 +31,13 @@ class Feed {
  public:
   virtual ~Feed() = default;
 
-  // Fails only if waiting cannot help. Anything else is retried, and shows in trouble().
+  // Fails only on a permanent error. Others are retried, and appear in last_error().
   virtual StatusOr<FeedChunk> Read() = 0;
 
   // Why nothing can arrive at present, or empty.
-  virtual std::string trouble() const { return ""; }
+  virtual std::string last_error() const { return ""; }
 
-  // What to check if there is no trouble, and still nothing arrives.
+  // What to check if there is no error and yet nothing arrives.
   virtual std::string hint() const = 0;
 };
 

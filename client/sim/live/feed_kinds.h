@@ -1,4 +1,4 @@
-// What OpenFeed chooses from.
+// The implementations of Feed.
 #pragma once
 
 #include "client/sim/live/feed.h"

@@ -1,6 +1,6 @@
 // srsRAN appends to its log and truncates it at each start, logrotate renames or truncates it, and
 // OpenAirInterface writes nrMAC_stats.log over itself, often at the same size. So neither the size
-// nor the time shows a new start: each read checks that the last bytes read are still there.
+// nor the time shows a restart: each read checks that the last bytes read are still there.
 #include <fcntl.h>
 #include <sys/stat.h>
 
@@ -14,7 +14,7 @@ namespace noma {
 namespace {
 
 constexpr size_t kFileBlockBytes = 1 << 16;
-// Of what a file held before we came, only this much is recent enough to matter.
+// Of the content that exists at the start, only this many of the last bytes are read.
 constexpr off_t kBacklogBytes = 1 << 20;
 
 class FileFeed final : public Feed {
@@ -27,34 +27,34 @@ class FileFeed final : public Feed {
 
   StatusOr<FeedChunk> Read() override {
     if (file_.is_open()) {
-      NOMA_ASSIGN_OR_RETURN(FeedChunk chunk, ReadOn());
+      NOMA_ASSIGN_OR_RETURN(FeedChunk chunk, ReadNewBytes());
       if (chunk.kind != FeedChunk::Kind::kNothing) return chunk;
     }
-    // Only now, so that a renamed file is read to its end.
+    // Checked after reading, so that a renamed file is read to its end.
     if (HasBeenReplaced() && Open()) return Restart();
     std::this_thread::sleep_for(kFeedWait);
     return FeedChunk();
   }
 
-  std::string trouble() const override { return trouble_; }
+  std::string last_error() const override { return last_error_; }
   std::string hint() const override { return "the file does not change; is the gNB running?"; }
 
  private:
   bool Open() {
     FeedDescriptor file(open(path_.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC));
     if (!file.is_open() || fstat(file.number(), &opened_) != 0) {
-      trouble_ = "cannot open the file: " + ErrnoText();
+      last_error_ = "cannot open the file: " + ErrnoText();
       return false;
     }
     file_ = std::move(file);
-    trouble_.clear();
+    last_error_.clear();
     return true;
   }
 
   bool HasBeenReplaced() const {
     struct stat named {};
     if (!file_.is_open()) return true;
-    // The writer keeps to a renamed file until it has something for the new one.
+    // While the new file is empty, the writer may still be appending to the renamed one.
     return stat(path_.c_str(), &named) == 0 && named.st_size > 0 &&
            (named.st_ino != opened_.st_ino || named.st_dev != opened_.st_dev);
   }
@@ -66,7 +66,7 @@ class FileFeed final : public Feed {
     return {FeedChunk::Kind::kRestart};
   }
 
-  StatusOr<FeedChunk> ReadOn() {
+  StatusOr<FeedChunk> ReadNewBytes() {
     const size_t known = last_bytes_.size();
     std::string text(known + kFileBlockBytes, '\0');
     const ssize_t size =
@@ -93,7 +93,7 @@ class FileFeed final : public Feed {
   off_t offset_ = 0;
   std::string last_bytes_;  // Those just before offset_.
   bool is_in_mid_line_ = false;
-  std::string trouble_;
+  std::string last_error_;
 };
 
 }  // namespace

@@ -8,9 +8,9 @@
 namespace noma {
 namespace {
 
-// A gNB reports every second or so, and UEs that were heard may well be idle for a while.
-constexpr std::chrono::seconds kPatienceAtStart(2);
-constexpr std::chrono::seconds kPatienceLater(4);
+// How long without a sample before a warning. A gNB reports about once a second, and UEs can idle.
+constexpr std::chrono::seconds kFirstSampleTimeout(2);
+constexpr std::chrono::seconds kLaterSampleTimeout(4);
 constexpr std::chrono::seconds kWarningRepeat(60);
 
 }  // namespace
@@ -34,14 +34,14 @@ StatusOr<bool> Follower::Poll(std::vector<UeReport>& reports) {
   const StatusOr<FeedChunk> chunk = feed_->Read();
   if (!chunk.ok()) return At(name_, chunk.status());
   Take(*chunk, reports);
-  WatchForSilence();
+  WarnIfIdle();
   return chunk->kind != FeedChunk::Kind::kEnd;
 }
 
 void Follower::Take(const FeedChunk& chunk, std::vector<UeReport>& reports) {
   using Kind = FeedChunk::Kind;
   has_input_ |= !chunk.text.empty();
-  // A datagram that is a whole report must not be joined to one that lost its end.
+  // A complete report must not be appended to an earlier one whose last datagram was lost.
   const bool is_whole =
       chunk.kind == Kind::kMessage || (chunk.kind == Kind::kDatagram && chunk.text.front() == '{' &&
                                        nlohmann::json::accept(chunk.text));
@@ -55,7 +55,7 @@ void Follower::Take(const FeedChunk& chunk, std::vector<UeReport>& reports) {
   }
 }
 
-void Follower::WatchForSilence() {
+void Follower::WarnIfIdle() {
   const Clock::time_point now = Clock::now();
   if (stream_.samples() > samples_) {
     if (samples_ == 0 || !last_warning_.empty()) {
@@ -67,8 +67,8 @@ void Follower::WatchForSilence() {
     last_warning_.clear();
     return;
   }
-  if (now - last_sample_ < (samples_ == 0 ? kPatienceAtStart : kPatienceLater)) return;
-  // A cause may hold counts that keep changing, so each warning waits longer than the last.
+  if (now - last_sample_ < (samples_ == 0 ? kFirstSampleTimeout : kLaterSampleTimeout)) return;
+  // Back off, since a cause that contains counts differs each time.
   const auto pause = std::min<Clock::duration>(last_warned_ - last_sample_, kWarningRepeat);
   if (!last_warning_.empty() && now - last_warned_ < pause) return;
   std::string cause = WhyNoSamples();
@@ -80,14 +80,14 @@ void Follower::WatchForSilence() {
 }
 
 std::string Follower::WhyNoSamples() const {
-  if (std::string trouble = feed_->trouble(); !trouble.empty()) return trouble;
+  if (std::string last_error = feed_->last_error(); !last_error.empty()) return last_error;
   if (!has_input_)
     return samples_ > 0 ? "nothing more arrives" : "nothing arrives; " + feed_->hint();
   if (samples_ == 0) return stream_.WhyNothingIsUsable();
   return "what arrives has no uplink SNR; the UEs may be idle or gone";
 }
 
-Status Follower::NothingUsable() const {
+Status Follower::NoSampleError() const {
   return Invalid("{}: no usable sample: {}", name_, WhyNoSamples());
 }
 

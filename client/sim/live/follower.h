@@ -18,20 +18,20 @@ class Follower {
   static StatusOr<std::unique_ptr<Follower>> Open(const std::string& source,
                                                   std::optional<double> duration_seconds);
 
-  // Replaces `reports` with what has come, after kFeedWait at most. Returns false at the end.
+  // Replaces `reports` with the new ones, within kFeedWait. Returns false at the end.
   StatusOr<bool> Poll(std::vector<UeReport>& reports);
 
   const LogStream& stream() const { return stream_; }
 
-  // The error for a source that has given nothing to use.
-  Status NothingUsable() const;
+  // For a source that gave no usable sample.
+  Status NoSampleError() const;
 
  private:
   using Clock = std::chrono::steady_clock;
 
   Follower() = default;
   void Take(const FeedChunk& chunk, std::vector<UeReport>& reports);
-  void WatchForSilence();
+  void WarnIfIdle();
   std::string WhyNoSamples() const;
 
   std::string name_;
@@ -41,7 +41,7 @@ class Follower {
   LogStream stream_;
 
   int64_t samples_ = 0;
-  // These are about the present silence.
+  // Since the last sample.
   Clock::time_point last_sample_;
   bool has_input_ = false;
   std::string last_warning_;

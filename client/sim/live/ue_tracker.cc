@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "lib/base/check.h"
 #include "lib/base/portable_math.h"
 #include "lib/radio/units.h"
 #include "lib/simulation/ue_trial.h"
@@ -23,7 +24,9 @@ constexpr double kMaxPacketBytes = 1500;
 }  // namespace
 
 UeTracker::UeTracker(TrackingOptions options, const CellConfig& cell)
-    : options_(std::move(options)), cell_(cell) {}
+    : options_(std::move(options)), cell_(cell) {
+  NOMA_DCHECK(cell.nr.has_value());
+}
 
 // The RNTI, unless a UE of another cell has it.
 DeviceId UeTracker::IdOf(const UeReport& report) const {
@@ -60,7 +63,7 @@ void UeTracker::Add(const UeReport& report) {
     ue = {};
   }
   if (!report.cell.empty()) ue.cell = report.cell;
-  ue.news.has_any = true;
+  ue.sums.has_any = true;
   // srsRAN gives 0 until the UE has reported.
   if (report.headroom_db && (ue.headroom_db || *report.headroom_db != 0)) {
     ue.headroom_db = std::clamp(*report.headroom_db, 0.0, 60.0);
@@ -86,53 +89,54 @@ void UeTracker::AddBlock(const UeReport& report, TrackedUe& ue) {
   const PuschUse& block = *report.pusch;
   if (!std::exchange(ue.has_blocks, true)) {
     ue.snr_db.reset();
-    ue.news = {.has_any = true};
+    ue.sums = {.has_any = true};
   }
   has_traffic_ = has_new_blocks_ = true;
   widest_block_prbs_ = std::max(widest_block_prbs_, block.prbs);
-  if (report.snr_db) ue.news.snr_db.Add(*report.snr_db + LinearToDb(std::max(block.prbs, 1)));
+  if (report.snr_db) ue.sums.snr_db.Add(*report.snr_db + LinearToDb(std::max(block.prbs, 1)));
   const int symbols = block.symbols > 0 ? block.symbols : kSymbolsPerSlot;
-  ue.news.block_prbs += static_cast<double>(block.prbs) * symbols / kSymbolsPerSlot;
+  ue.sums.block_prbs += static_cast<double>(block.prbs) * symbols / kSymbolsPerSlot;
   // A block that failed is sent again, and counts then.
-  if (block.crc_ok && block.tbs_bytes > 0) ue.news.block_bytes.Add(block.tbs_bytes);
+  if (block.crc_ok && block.tbs_bytes > 0) ue.sums.block_bytes.Add(block.tbs_bytes);
 }
 
 void UeTracker::AddPeriodic(const UeReport& report, TrackedUe& ue) {
   const double elapsed_seconds = report.seconds - ue.last_report_seconds.value_or(report.seconds);
   const double seconds = elapsed_seconds > 0 ? elapsed_seconds : options_.period_seconds;
   ue.last_report_seconds = report.seconds;
-  if (report.snr_db) ue.news.snr_db.Add(*report.snr_db);
-  if (report.prbs) ue.news.prbs_per_second.Add(*report.prbs / seconds);
+  if (report.snr_db) ue.sums.snr_db.Add(*report.snr_db);
+  if (report.prbs) ue.sums.prbs_per_second.Add(*report.prbs / seconds);
   if (!report.bits_per_second && !report.received_bytes && !report.buffer_bytes) return;
 
   has_traffic_ = true;
-  // What the UE offered is what arrived, and what its buffer grew by.
+  // Offered bytes are the received bytes plus the growth of the UE's buffer.
   const double level_bytes = report.buffer_bytes.value_or(ue.buffer_bytes);
   const double growth_bytes = level_bytes - std::exchange(ue.buffer_bytes, level_bytes);
   const double bytes_per_second = report.bits_per_second.value_or(0) / 8 +
                                   (report.received_bytes.value_or(0) + growth_bytes) / seconds;
-  ue.news.bytes_per_second.Add(
+  ue.sums.bytes_per_second.Add(
       bytes_per_second > 0 ? std::min(bytes_per_second, kMaxUeBytesPerSecond) : 0);
 }
 
 UePeriod UeTracker::Take(double seconds) {
+  NOMA_DCHECK(seconds > 0);
   UePeriod period{.seconds = seconds, .is_traffic_assumed = !has_traffic_};
   for (auto entry = ues_.begin(); entry != ues_.end();) {
     auto& [id, ue] = *entry;
-    const UeNews news = std::exchange(ue.news, {});
-    ue.silent_seconds = news.has_any ? 0 : ue.silent_seconds + seconds;
-    if (!news.has_any && (ue.has_left || ue.silent_seconds >= options_.forget_seconds)) {
+    const PeriodSums sums = std::exchange(ue.sums, {});
+    ue.silent_seconds = sums.has_any ? 0 : ue.silent_seconds + seconds;
+    if (!sums.has_any && (ue.has_left || ue.silent_seconds >= options_.forget_seconds)) {
       left_.insert(id);
       entry = ues_.erase(entry);
       continue;
     }
-    news.snr_db.Update(ue.snr_db);
-    news.bytes_per_second.Update(ue.bytes_per_second);
-    news.prbs_per_second.Update(ue.prbs_per_second);
-    news.block_bytes.Update(ue.block_bytes);
+    sums.snr_db.Update(ue.snr_db);
+    sums.bytes_per_second.Update(ue.bytes_per_second);
+    sums.prbs_per_second.Update(ue.prbs_per_second);
+    sums.block_bytes.Update(ue.block_bytes);
     if (ue.has_blocks) {
-      ue.bytes_per_second = std::min(news.block_bytes.sum / seconds, kMaxUeBytesPerSecond);
-      ue.prbs_per_second = news.block_prbs / seconds;
+      ue.bytes_per_second = std::min(sums.block_bytes.sum / seconds, kMaxUeBytesPerSecond);
+      ue.prbs_per_second = sums.block_prbs / seconds;
     }
     if (ue.snr_db) period.ues.push_back(LoadOf(id, ue));
     if (ue.snr_db && ue.prbs_per_second) {

@@ -1,5 +1,5 @@
 // Sums up a testbed's reports, a period at a time, into the channel and traffic of each UE.
-// docs/testbed.md lists what it assumes where a source is silent.
+// docs/testbed.md lists what it assumes where a source lacks a field.
 #pragma once
 
 #include <map>
@@ -29,7 +29,7 @@ struct TrackingOptions {
 struct UePeriod {
   double seconds = 0;
   std::vector<UeLoad> ues;     // By id.
-  std::vector<DeviceId> left;  // Before the period. An id in `ues` too is a new UE's.
+  std::vector<DeviceId> left;  // Before the period. A new UE may reuse one of these ids.
   bool is_traffic_assumed = false;
   // Of the UEs for which the source gives PRBs. A PRB counts once for each whole slot.
   double gnb_prbs = 0;
@@ -56,7 +56,7 @@ class UeTracker {
   int64_t devices() const { return devices_; }
   int64_t samples() const { return samples_; }
 
-  // For the user: what the reports so far did not say, and what took its place.
+  // For the user: what the reports so far lacked, and what was assumed instead.
   std::vector<std::string> Assumptions() const;
   // Why no report was kept, if the options are the cause.
   Status CheckPci() const;
@@ -76,8 +76,8 @@ class UeTracker {
     }
   };
 
-  // What came during the present period.
-  struct UeNews {
+  // The reports of the present period.
+  struct PeriodSums {
     bool has_any = false;
     RunningMean snr_db;
     RunningMean bytes_per_second;
@@ -98,7 +98,7 @@ class UeTracker {
     std::optional<double> bytes_per_second;
     std::optional<double> prbs_per_second;
     std::optional<double> block_bytes;
-    UeNews news;
+    PeriodSums sums;
   };
 
   DeviceId IdOf(const UeReport& report) const;

@@ -1,5 +1,5 @@
-// The gNB takes commands on this socket that stop it, so only the subscription is ever written.
-// The library answers the gNB's pings. We send none, and leave a dead peer to TCP's keepalive.
+// This socket also accepts commands that stop the gNB, so only the subscription is ever written.
+// The library answers the gNB's pings. We send none, and TCP keepalive detects a dead peer.
 #include <libwebsockets.h>
 
 #include <array>
@@ -30,7 +30,7 @@ class WebSocketFeed final : public Feed {
 
   ~WebSocketFeed() override {
     if (context_ == nullptr) return;
-    is_subscribed_ = false;  // Our own hanging up is no news.
+    is_subscribed_ = false;  // Our own hanging up is no sums.
     lws_sul_cancel(&alarm_);
     lws_context_destroy(context_);
   }
@@ -69,7 +69,7 @@ class WebSocketFeed final : public Feed {
     return chunk;
   }
 
-  std::string trouble() const override { return trouble_; }
+  std::string last_error() const override { return last_error_; }
   std::string hint() const override {
     return "the gNB took the subscription; does it have metrics.enable_json?";
   }
@@ -94,8 +94,8 @@ class WebSocketFeed final : public Feed {
     if (std::exchange(is_subscribed_, false)) {
       spdlog::warn("lost the connection to {}; reconnecting", host_header_);
     }
-    trouble_ = fmt::format("no WebSocket connection ({}); the gNB needs remote_control.enabled",
-                           cause.substr(0, 100));
+    last_error_ = fmt::format("no WebSocket connection ({}); the gNB needs remote_control.enabled",
+                              cause.substr(0, 100));
     has_connection_ = false;
     next_dial_ = Clock::now() + kRedialPause;
     partial_.clear();
@@ -105,7 +105,7 @@ class WebSocketFeed final : public Feed {
     if (std::exchange(is_subscribed_, true)) return true;
     std::array<unsigned char, LWS_PRE + kSubscription.size()> frame{};
     std::ranges::copy(kSubscription, frame.begin() + LWS_PRE);
-    trouble_.clear();
+    last_error_.clear();
     spdlog::info("connected to {}", host_header_);
     return lws_write(connection, &frame[LWS_PRE], kSubscription.size(), LWS_WRITE_TEXT) >= 0;
   }
@@ -115,9 +115,9 @@ class WebSocketFeed final : public Feed {
     if (lws_is_final_fragment(connection) == 0) return;
     std::string message = std::exchange(partial_, {});
     if (message.size() > kMaxWebSocketMessageBytes) {
-      trouble_ = fmt::format("a message had more than {} bytes", kMaxWebSocketMessageBytes);
+      last_error_ = fmt::format("a message had more than {} bytes", kMaxWebSocketMessageBytes);
     } else if (!TakeReply(message)) {
-      trouble_.clear();
+      last_error_.clear();
       messages_.push_back(std::move(message));
     }
   }
@@ -129,8 +129,9 @@ class WebSocketFeed final : public Feed {
     const auto reply = nlohmann::json::parse(message, nullptr, /*allow_exceptions=*/false);
     const auto error = reply.find("error");
     if (error == reply.end()) return reply.contains("cmd");
-    trouble_ = fmt::format("the gNB refused the subscription with {}; it needs metrics.enable_json",
-                           Quoted(error->is_string() ? error->get<std::string>() : error->dump()));
+    last_error_ =
+        fmt::format("the gNB refused the subscription with {}; it needs metrics.enable_json",
+                    Quoted(error->is_string() ? error->get<std::string>() : error->dump()));
     return true;
   }
 
@@ -171,7 +172,7 @@ class WebSocketFeed final : public Feed {
   Clock::time_point next_dial_;
   std::string partial_;
   std::deque<std::string> messages_;
-  std::string trouble_ = "no answer to the WebSocket handshake";
+  std::string last_error_ = "no answer to the WebSocket handshake";
 };
 
 }  // namespace

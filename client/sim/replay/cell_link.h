@@ -31,7 +31,7 @@ class CellLink {
   // Waits for the results of all frames that have ended.
   virtual Status Drain() { return OkStatus(); }
 
-  // Appends the results that have come since the last call.
+  // Appends the results that have arrived since the last call.
   virtual void TakeResults(std::vector<FrameResult>& results) = 0;
 
   // Makes a blocked call return. Any thread may call it.

@@ -8,7 +8,7 @@ namespace noma {
 
 ConfigWatcher::ConfigWatcher(std::unique_ptr<CellClient> cell, CellConfig config)
     : cell_(std::move(cell)), config_(std::move(config)), thread_([this] {
-        for (bool is_last = false; !is_last; Look()) {
+        for (bool is_last = false; !is_last; Poll()) {
           is_last = stop_.WaitForNotificationWithTimeout(absl::Seconds(1));
         }
       }) {}
@@ -18,7 +18,7 @@ ConfigWatcher::~ConfigWatcher() {
   thread_.join();
 }
 
-void ConfigWatcher::Look() {
+void ConfigWatcher::Poll() {
   const StatusOr<v1::Cell> cell = cell_->Get();
   if (!cell.ok()) return;  // The replay itself reports an outage.
   const StatusOr<CellConfig> config = NextConfigOf(*cell);

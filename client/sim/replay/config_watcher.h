@@ -9,8 +9,8 @@
 
 namespace noma {
 
-// Warns when somebody updates the cell of a replay, whose summary then describes a mixture. It
-// looks once a second on a thread of its own, and once more when it is destroyed.
+// Warns when a replay's cell is updated, since the summary then mixes two configurations. It
+// polls once a second on a thread of its own, and once more when it is destroyed.
 class ConfigWatcher {
  public:
   ConfigWatcher(std::unique_ptr<CellClient> cell, CellConfig config);
@@ -19,7 +19,7 @@ class ConfigWatcher {
   ~ConfigWatcher();
 
  private:
-  void Look();
+  void Poll();
 
   const std::unique_ptr<CellClient> cell_;
   CellConfig config_;  // As last seen.

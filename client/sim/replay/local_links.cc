@@ -1,4 +1,5 @@
 #include "client/sim/replay/cell_link.h"
+#include "lib/base/check.h"
 #include "lib/offline/offline_policies.h"
 #include "lib/paper/cell.h"
 
@@ -81,6 +82,7 @@ StatusOr<std::unique_ptr<CellLink>> LinkInProcess(const CellConfig& config,
 
 StatusOr<std::unique_ptr<CellLink>> LinkOffline(const CellConfig& config,
                                                 double time_limit_seconds) {
+  NOMA_DCHECK(FindOfflinePolicy(config.policy) != nullptr);
   NOMA_ASSIGN_OR_RETURN(OfflineScheduler scheduler,
                         OfflineScheduler::Create(config, {time_limit_seconds}));
   return std::make_unique<OfflineLink>(std::move(scheduler),

@@ -20,7 +20,7 @@ class NrRemoteLink final : public TimedNrLink {
   std::string cell_id() const override { return remote_.client->cell_id(); }
 
   Status Schedule(const NrReport& report, NrDecision& decision) override {
-    NOMA_RETURN_IF_ERROR(ThroughOutages([&] {
+    NOMA_RETURN_IF_ERROR(WithRetries([&] {
       NOMA_RETURN_IF_ERROR(AwaitAgents(report.time));
       return Exchange(report);
     }));
@@ -30,17 +30,17 @@ class NrRemoteLink final : public TimedNrLink {
   }
 
   Status Remove(std::span<const DeviceId> devices) override {
-    return ThroughOutages([&] { return remote_.client->RemoveDevices(devices); });
+    return WithRetries([&] { return remote_.client->RemoveDevices(devices); });
   }
 
   bool TakeOutage() override { return std::exchange(had_outage_, false); }
 
   Status Drain() override {
-    return ThroughOutages([this] {
+    return WithRetries([this] {
       if (end_of_results_ <= remote_.first_frame) return OkStatus();
       const FrameNumber last = end_of_results_ - 1;
-      NOMA_ASSIGN_OR_RETURN(const bool has_come, remote_.watcher->WaitFor(last, kWaitSlice));
-      if (has_come) return OkStatus();
+      NOMA_ASSIGN_OR_RETURN(const bool has_result, remote_.watcher->WaitFor(last, kPollInterval));
+      if (has_result) return OkStatus();
       // A restart may have lost the last frames.
       NOMA_ASSIGN_OR_RETURN(const v1::Cell cell, remote_.client->Get());
       end_of_results_ = cell.first_unfinished_frame();
@@ -59,25 +59,26 @@ class NrRemoteLink final : public TimedNrLink {
  private:
   using Clock = Latencies::Clock;
 
-  Status ThroughOutages(const std::function<Status()>& attempt) {
+  Status WithRetries(const std::function<Status()>& attempt) {
     bool has_warned = false;
     bool is_retry = false;
-    return Persist(std::chrono::duration<double>(options_.reconnect_seconds), is_cancelled_, [&] {
-      Status status = std::exchange(is_retry, true) ? remote_.client->Get().status() : OkStatus();
-      if (status.ok()) status = attempt();
-      if (status.ok()) return status;
-      had_outage_ = true;
-      known_to_agents_ = remote_.watcher->next_frame();  // Later results may be lost.
-      if (absl::IsUnavailable(status) && !std::exchange(has_warned, true)) {
-        spdlog::warn("the scheduler: {}; reconnecting", MessageOf(status));
-      }
-      return status;
-    });
+    return RetryDuringOutage(
+        std::chrono::duration<double>(options_.reconnect_seconds), is_cancelled_, [&] {
+          Status status =
+              std::exchange(is_retry, true) ? remote_.client->Get().status() : OkStatus();
+          if (status.ok()) status = attempt();
+          if (status.ok()) return status;
+          had_outage_ = true;
+          known_to_agents_ = remote_.watcher->next_frame();  // Later results may be lost.
+          if (absl::IsUnavailable(status) && !std::exchange(has_warned, true)) {
+            spdlog::warn("the scheduler: {}; reconnecting", MessageOf(status));
+          }
+          return status;
+        });
   }
 
-  // Waits for the choices of the frame that this report decides. Agents plan up to the end of the
-  // round after that of the first frame without a result, so there is nothing to wait for beyond
-  // it.
+  // Waits for the choices of the frame that this report decides. Agents plan only their present
+  // round and the next, so this never waits for a later frame.
   Status AwaitAgents(SlotTime time) {
     if (options_.await_devices == 0) return OkStatus();
     const FrameNumber round = config_.frames_per_round;
@@ -90,18 +91,18 @@ class NrRemoteLink final : public TimedNrLink {
       NOMA_ASSIGN_OR_RETURN(
           const v1::AwaitChoicesResponse state,
           remote_.client->AwaitChoices(frame, options_.await_devices,
-                                       std::chrono::duration<double>(kWaitSlice).count()));
+                                       std::chrono::duration<double>(kPollInterval).count()));
       if (state.ready()) {
         awaited_frame_ = frame;
       } else if (Clock::now() - start >= std::chrono::duration<double>(options_.await_seconds)) {
-        return AgentsAreMissing(options_, *remote_.client, state, frame);
+        return MissingAgentsError(options_, *remote_.client, state, frame);
       }
     }
   }
 
   Status Exchange(const NrReport& report) {
     ToProto(report, report_);
-    // A report holds one set of columns. Settings that need others go ahead of it.
+    // The updates in one message must all set the same fields, so the others are sent first.
     for (std::span<const DeviceUpdate> rest = report.updates; !rest.empty();) {
       rest = rest.subspan(ToProto(rest, *report_.mutable_settings()));
       if (!rest.empty()) NOMA_RETURN_IF_ERROR(remote_.client->UpdateDevices(report_.settings()));
@@ -118,7 +119,7 @@ class NrRemoteLink final : public TimedNrLink {
   std::atomic<bool> is_cancelled_ = false;
   bool had_outage_ = false;
   FrameNumber end_of_results_ = remote_.first_frame;
-  FrameNumber known_to_agents_ = remote_.first_frame;  // They get the results before this frame.
+  FrameNumber known_to_agents_ = remote_.first_frame;  // Agents get the results before it.
   std::optional<FrameNumber> awaited_frame_;
   v1::NrSlotReport report_;
   v1::NrSlotDecision decision_;

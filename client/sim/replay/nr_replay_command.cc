@@ -22,62 +22,24 @@ StatusOr<std::unique_ptr<NrTraceReader>> ReopenNrTrace(const TraceSource& source
 
 StatusOr<std::unique_ptr<TimedNrLink>> MakeNrLink(const ReplayFlags& flags,
                                                   const CellConfig& config) {
-  if (flags.is_remote()) {
+  if (flags.remote.has_server()) {
     NOMA_RETURN_IF_ERROR(StartRuntime());
     return LinkNrToServer(config, flags.remote);
   }
   if (!flags.learner) return LinkNrInProcess(config, std::nullopt);
   NOMA_ASSIGN_OR_RETURN(const auto reader, ReopenNrTrace(flags.replay.trace));
   NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(*reader));
-  FleetConfig agents{.learner = *flags.learner, .seed = flags.seed};
-  for (const auto& [id, name] : survey.devices) agents.devices.push_back(id);
-  return LinkNrInProcess(config, std::move(agents));
+  return LinkNrInProcess(config, flags.AgentsFor(survey));
 }
 
-// Sums the results of each round, and prints or keeps the sum when the round is over.
-class RoundSums {
- public:
-  RoundSums(const ReplayFlags& flags, const CellConfig& config)
-      : flags_(flags), frames_per_round_(config.frames_per_round) {}
-
-  void Add(const FrameResult& result) {
-    if (result.frame / frames_per_round_ != round_.round) EndRound();
-    round_.round = result.frame / frames_per_round_;
-    ++round_.frames;
-    round_.nsd += result.nsd;
-    round_.packets += result.packets_offered;
-    if ((result.frame + 1) % frames_per_round_ == 0) EndRound();
-  }
-
-  void EndRound() {
-    if (round_.frames == 0) return;
-    if (flags_.json) {
-      nsd_per_round_.push_back(round_.nsd);
-    } else if (flags_.rounds) {
-      fmt::print("round {:<5} NSD {:>5}, {} packets offered\n", round_.round, round_.nsd,
-                 round_.packets);
-      std::fflush(stdout);
-    }
-    round_ = {};
-  }
-
-  const std::vector<int64_t>& nsd_per_round() const { return nsd_per_round_; }
-
- private:
-  const ReplayFlags& flags_;
-  const FrameNumber frames_per_round_;
-  RoundScore round_;
-  std::vector<int64_t> nsd_per_round_;
-};
-
 void PrintNrReplayJson(const NrRunResult& result, const CellConfig& config, const TimedNrLink& link,
-                       const RoundSums& rounds) {
+                       const std::vector<int64_t>& nsd_per_round) {
   nlohmann::ordered_json out = ScoreAsJson(result.score, config);
   out["frames"] = result.frames;
   out["served"] = result.served;
   out["charged_j"] = result.charged_j;
   out["devices_without_choice"] = result.devices_without_choice;
-  out["nsd_per_round"] = rounds.nsd_per_round();
+  out["nsd_per_round"] = nsd_per_round;
   if (link.latencies().count() > 0) out["slot_us"] = link.latencies().Summarize();
   if (!link.cell_id().empty()) out["cell"] = link.cell_id();
   fmt::print("{}\n", out.dump());
@@ -86,7 +48,7 @@ void PrintNrReplayJson(const NrRunResult& result, const CellConfig& config, cons
 void PrintNrReplaySummary(const ReplayFlags& flags, const NrRunResult& result,
                           const CellConfig& config, const TimedNrLink& link) {
   const NrScore& score = result.score;
-  if (flags.rounds) fmt::print("\n");
+  if (flags.show_rounds) fmt::print("\n");
   PrintPolicyLine(flags, config, link.cell_id());
   PrintSummaryLine("offered", fmt::format("{} packets in {} frames, on {} PRBs", score.packets,
                                           result.frames_with_traffic, config.nr->prbs));
@@ -139,7 +101,16 @@ Status RunNrReplay(const ReplayFlags& flags, std::unique_ptr<NrTraceReader> read
 
   Pacer pacer(flags.replay.speed);
   Progress progress("replaying");
-  RoundSums rounds(flags, setup.cell);
+  std::vector<int64_t> nsd_per_round;
+  RoundAccumulator rounds(setup.cell.frames_per_round, [&](const RoundScore& round) {
+    if (flags.json) {
+      nsd_per_round.push_back(round.nsd);
+    } else if (flags.show_rounds) {
+      fmt::print("round {:<5} NSD {:>5}, {} packets offered\n", round.round, round.nsd,
+                 round.packets);
+      std::fflush(stdout);
+    }
+  });
   DeviceNames earlier_names;  // Of the passes before this one.
   const auto names = [&]() -> const DeviceNames& {
     return earlier_names.all().empty() ? reader->names() : earlier_names;
@@ -147,7 +118,8 @@ Status RunNrReplay(const ReplayFlags& flags, std::unique_ptr<NrTraceReader> read
   NrRunHooks hooks;
   hooks.before_slot = [&](SlotTime time) {
     pacer.WaitFor(time, setup.cell, stop);
-    if (time.slot == 0 && !flags.replay.loop && !flags.rounds) progress.Update(reader->progress());
+    if (time.slot == 0 && !flags.replay.loop && !flags.show_rounds)
+      progress.Update(reader->progress());
     return !stop.requested();
   };
   hooks.on_decision = [&](const NrDecision& decision) {
@@ -173,10 +145,10 @@ Status RunNrReplay(const ReplayFlags& flags, std::unique_ptr<NrTraceReader> read
   NOMA_RETURN_IF_ERROR(status);
 
   const NrRunResult result = run.Result();
-  rounds.EndRound();
+  rounds.Flush();
   if (grants) NOMA_RETURN_IF_ERROR(grants->Commit());
   if (packets) NOMA_RETURN_IF_ERROR(packets->Commit());
-  flags.json ? PrintNrReplayJson(result, setup.cell, *link, rounds)
+  flags.json ? PrintNrReplayJson(result, setup.cell, *link, nsd_per_round)
              : PrintNrReplaySummary(flags, result, setup.cell, *link);
   return OkStatus();
 }

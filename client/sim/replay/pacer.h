@@ -4,17 +4,18 @@
 #include <chrono>
 #include <optional>
 
+#include "lib/base/check.h"
 #include "lib/cell/config.h"
 #include "lib/cell/messages.h"
 #include "lib/program/stop_signal.h"
 
 namespace noma {
 
-// Holds each slot back until its time has come.
+// Waits until each slot is due.
 class Pacer {
  public:
   // `speed` is relative to real time. If it is absent, nothing waits.
-  explicit Pacer(std::optional<double> speed) : speed_(speed) {}
+  explicit Pacer(std::optional<double> speed) : speed_(speed) { NOMA_DCHECK(!speed || *speed > 0); }
 
   void WaitFor(SlotTime time, const CellConfig& config, StopSignal& stop) {
     if (!speed_) return;
@@ -29,7 +30,7 @@ class Pacer {
         std::min(slots * config.slot_seconds / *speed_, 1e9));
     const auto due = started_at_ + std::chrono::duration_cast<Clock::duration>(offset);
     if (now - due > std::chrono::seconds(1)) {
-      started_at_ += now - due;  // After an outage, carry on at the pace and not in a burst.
+      started_at_ += now - due;  // After an outage, do not catch up in a burst.
     } else if (due > now) {
       stop.WaitUntil(due);
     }

@@ -21,7 +21,7 @@ Status CreateUnusedCell(const CellConfig& config, const RemoteOptions& options, 
   }
 }
 
-// An earlier driver left in mid-frame, and agents may be waiting for that frame's result.
+// An earlier driver disconnected in mid-frame, and agents may be waiting for that frame's result.
 template <typename Report, typename Decision>
 Status EndOpenFrame(CellClient& client, const v1::SlotTime& last_report) {
   Report report;
@@ -32,7 +32,7 @@ Status EndOpenFrame(CellClient& client, const v1::SlotTime& last_report) {
   return client.Exchange(report, decision);
 }
 
-// Looks first, since a RAN's token may drive a cell but not create one.
+// Calls Get before Create, since a RAN's token may drive a cell but not create one.
 Status JoinOrCreateCell(const CellConfig& config, const RemoteOptions& options, RemoteCell& remote,
                         std::string& uid) {
   NOMA_ASSIGN_OR_RETURN(remote.client, CellClient::Connect(options.connection, options.cell));
@@ -62,17 +62,18 @@ Status JoinOrCreateCell(const CellConfig& config, const RemoteOptions& options, 
 
 }  // namespace
 
-Status Persist(std::chrono::duration<double> patience, const std::atomic<bool>& is_cancelled,
-               const std::function<Status()>& attempt) {
+Status RetryDuringOutage(std::chrono::duration<double> timeout,
+                         const std::atomic<bool>& is_cancelled,
+                         const std::function<Status()>& attempt) {
   using Clock = std::chrono::steady_clock;
   std::optional<Clock::time_point> outage_start;
   while (true) {
     Status status = attempt();
-    // Our own lost stream may hold the cell for a while yet.
-    const bool may_pass = IsOutage(status) || (outage_start && absl::IsAborted(status));
-    if (!may_pass || is_cancelled) return status;
+    // After an outage, our previous stream may still hold the cell's lease.
+    const bool is_retryable = IsOutage(status) || (outage_start && absl::IsAborted(status));
+    if (!is_retryable || is_cancelled) return status;
     if (!outage_start) outage_start = Clock::now();
-    if (Clock::now() - *outage_start >= patience) return status;
+    if (Clock::now() - *outage_start >= timeout) return status;
     std::this_thread::sleep_for(std::chrono::milliseconds(50));
   }
 }
@@ -81,30 +82,31 @@ StatusOr<RemoteCell> OpenRemoteCell(const CellConfig& config, const RemoteOption
   RemoteCell remote;
   std::string uid;
   // At the start, a wrong address is likelier than a restart.
-  const std::chrono::duration<double> patience(std::min(options.reconnect_seconds, 3.0));
+  const std::chrono::duration<double> timeout(std::min(options.reconnect_seconds, 3.0));
   const std::atomic<bool> is_cancelled = false;
-  const Status opened = Persist(patience, is_cancelled, [&] {
+  const Status opened = RetryDuringOutage(timeout, is_cancelled, [&] {
     return options.cell.empty() ? CreateUnusedCell(config, options, remote, uid)
                                 : JoinOrCreateCell(config, options, remote, uid);
   });
   const std::string& server = options.connection.server;
   NOMA_RETURN_IF_ERROR(absl::StrContains(opened.message(), server) ? opened : At(server, opened));
-  NOMA_ASSIGN_OR_RETURN(auto watching,
+  NOMA_ASSIGN_OR_RETURN(auto result_client,
                         CellClient::Connect(options.connection, remote.client->cell_id()));
   remote.client->RequireUid(uid);
-  watching->RequireUid(uid);
-  remote.watcher = std::make_unique<ResultWatcher>(std::move(watching), remote.first_frame);
+  result_client->RequireUid(uid);
+  remote.watcher = std::make_unique<ResultWatcher>(std::move(result_client), remote.first_frame);
 
-  ConnectionOptions impatient = options.connection;
-  impatient.timeout_seconds = 1;  // The replay's end waits for its last call.
-  NOMA_ASSIGN_OR_RETURN(auto looking, CellClient::Connect(impatient, remote.client->cell_id()));
-  looking->RequireUid(uid);
-  remote.config_watcher = std::make_unique<ConfigWatcher>(std::move(looking), config);
+  ConnectionOptions short_timeout = options.connection;
+  short_timeout.timeout_seconds = 1;  // The replay waits for the last poll.
+  NOMA_ASSIGN_OR_RETURN(auto config_client,
+                        CellClient::Connect(short_timeout, remote.client->cell_id()));
+  config_client->RequireUid(uid);
+  remote.config_watcher = std::make_unique<ConfigWatcher>(std::move(config_client), config);
   return remote;
 }
 
-Status AgentsAreMissing(const RemoteOptions& options, const CellClient& cell,
-                        const v1::AwaitChoicesResponse& state, FrameNumber frame) {
+Status MissingAgentsError(const RemoteOptions& options, const CellClient& cell,
+                          const v1::AwaitChoicesResponse& state, FrameNumber frame) {
   return Error(StatusCode::kFailedPrecondition,
                "after {} s, {} of {} devices are registered in cell {} and {} of them have not "
                "chosen for frame {}; is noma-agent running?",

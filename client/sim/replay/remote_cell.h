@@ -1,4 +1,4 @@
-// What replays of both kinds of cell need of a server that may restart at any moment.
+// A replay's cell, of either kind, on a server that may restart at any moment.
 #pragma once
 
 #include <atomic>
@@ -12,8 +12,8 @@
 
 namespace noma {
 
-// How long any one wait lasts before we check that the server still has what we sent.
-inline constexpr std::chrono::milliseconds kWaitSlice(250);
+// A wait is interrupted this often, to check that the server has not lost any report.
+inline constexpr std::chrono::milliseconds kPollInterval(250);
 
 struct RemoteCell {
   std::unique_ptr<CellClient> client;
@@ -22,16 +22,17 @@ struct RemoteCell {
   std::unique_ptr<ConfigWatcher> config_watcher;
 };
 
-// Creates the cell, or joins one with the same configuration. Calls never reach a later cell that
-// has its id.
+// Creates the cell, or joins one with the same configuration. If the cell is deleted and its id is
+// reused, calls fail.
 StatusOr<RemoteCell> OpenRemoteCell(const CellConfig& config, const RemoteOptions& options);
 
-// Repeats `attempt` through an outage of up to `patience`.
-Status Persist(std::chrono::duration<double> patience, const std::atomic<bool>& is_cancelled,
-               const std::function<Status()>& attempt);
+// Repeats `attempt` while it fails because of an outage, for up to `timeout`.
+Status RetryDuringOutage(std::chrono::duration<double> timeout,
+                         const std::atomic<bool>& is_cancelled,
+                         const std::function<Status()>& attempt);
 
 // The error for agents that have not chosen within options.await_seconds.
-Status AgentsAreMissing(const RemoteOptions& options, const CellClient& cell,
-                        const v1::AwaitChoicesResponse& state, FrameNumber frame);
+Status MissingAgentsError(const RemoteOptions& options, const CellClient& cell,
+                          const v1::AwaitChoicesResponse& state, FrameNumber frame);
 
 }  // namespace noma

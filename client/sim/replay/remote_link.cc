@@ -1,9 +1,9 @@
 // A replay against a server that may restart at any moment.
 //
-// A restarted server has forgotten the frames that it had not stored. So each report is kept until
-// its frame's result has come, and after an outage the link sends again whatever the cell lacks.
-// The cell is deterministic, so the run goes on as if nothing had happened, unless the cell holds
-// channel reports, which a restart forgets.
+// A restarted server has lost the frames that it had not stored. So each report is kept until
+// its frame's result has arrived, and after an outage the link sends again whatever the cell lacks.
+// The cell is deterministic, so the results are those of a run without the outage, unless the cell
+// holds channel reports, which a restart loses.
 #include <atomic>
 #include <deque>
 
@@ -18,7 +18,7 @@ namespace {
 using Clock = Latencies::Clock;
 using Seconds = std::chrono::duration<double>;
 
-constexpr size_t kMaxKeptReports = 2'000;
+constexpr size_t kMaxUnconfirmedReports = 2'000;
 
 class RemoteLink final : public CellLink {
  public:
@@ -33,25 +33,27 @@ class RemoteLink final : public CellLink {
   std::string cell_id() const override { return remote_.client->cell_id(); }
 
   Status Schedule(const SlotReport& report, std::vector<Decision>& decisions) override {
-    while (!kept_.empty() && kept_.front().time.frame < remote_.watcher->next_frame()) {
-      kept_.pop_front();
+    while (!unconfirmed_.empty() &&
+           unconfirmed_.front().time.frame < remote_.watcher->next_frame()) {
+      unconfirmed_.pop_front();
       --answered_;
     }
-    if (kept_.size() >= kMaxKeptReports && kept_.back().ends_frame) NOMA_RETURN_IF_ERROR(Drain());
-    kept_.push_back(report);
+    if (unconfirmed_.size() >= kMaxUnconfirmedReports && unconfirmed_.back().ends_frame)
+      NOMA_RETURN_IF_ERROR(Drain());
+    unconfirmed_.push_back(report);
     if (report.ends_frame) last_ended_frame_ = report.time.frame;
-    NOMA_RETURN_IF_ERROR(Converse([this] { return SendUnanswered(); }));
+    NOMA_RETURN_IF_ERROR(WithRetries([this] { return SendUnanswered(); }));
     FromProto(decision_, decisions.emplace_back());
     return OkStatus();
   }
 
   Status Drain() override {
     if (!last_ended_frame_) return OkStatus();
-    return Converse([this] {
+    return WithRetries([this] {
       NOMA_RETURN_IF_ERROR(SendUnanswered());
-      NOMA_ASSIGN_OR_RETURN(const bool has_come,
-                            remote_.watcher->WaitFor(*last_ended_frame_, kWaitSlice));
-      if (has_come) return OkStatus();
+      NOMA_ASSIGN_OR_RETURN(const bool has_result,
+                            remote_.watcher->WaitFor(*last_ended_frame_, kPollInterval));
+      if (has_result) return OkStatus();
       return Error(StatusCode::kDeadlineExceeded, "the result of frame {} has not been stored",
                    *last_ended_frame_);
     });
@@ -65,9 +67,9 @@ class RemoteLink final : public CellLink {
   }
 
  private:
-  Status Converse(const std::function<Status()>& attempt) {
+  Status WithRetries(const std::function<Status()>& attempt) {
     Status last;
-    return Persist(Seconds(options_.reconnect_seconds), is_cancelled_, [&] {
+    return RetryDuringOutage(Seconds(options_.reconnect_seconds), is_cancelled_, [&] {
       Status status = last.ok() ? OkStatus() : Rewind();
       if (status.ok()) status = attempt();
       if (absl::IsUnavailable(status) && !absl::IsUnavailable(last))
@@ -83,16 +85,17 @@ class RemoteLink final : public CellLink {
       return time.frame < cell.first_unfinished_frame() ||
              (cell.has_last_report() && time <= FromProto(cell.last_report()));
     };
-    while (answered_ > 0 && !is_known(kept_[answered_ - 1].time)) --answered_;
+    while (answered_ > 0 && !is_known(unconfirmed_[answered_ - 1].time)) --answered_;
     return OkStatus();
   }
 
   Status SendUnanswered() {
     const Clock::time_point deadline =
         Clock::now() + std::chrono::duration_cast<Clock::duration>(Seconds(options_.await_seconds));
-    while (answered_ < kept_.size()) {
-      const SlotReport& report = kept_[answered_];
-      if (options_.await_devices > 0 && (answered_ == 0 || kept_[answered_ - 1].ends_frame)) {
+    while (answered_ < unconfirmed_.size()) {
+      const SlotReport& report = unconfirmed_[answered_];
+      if (options_.await_devices > 0 &&
+          (answered_ == 0 || unconfirmed_[answered_ - 1].ends_frame)) {
         NOMA_ASSIGN_OR_RETURN(const bool is_ready, AwaitAgents(FrameAfterLastAnswered(), deadline));
         if (!is_ready) {
           // They may be waiting for a result that a restart has lost.
@@ -106,7 +109,7 @@ class RemoteLink final : public CellLink {
       const Clock::time_point start = Clock::now();
       const Status status = remote_.client->Exchange(report_, decision_);
       if (is_resend && (absl::IsInvalidArgument(status) || absl::IsFailedPrecondition(status))) {
-        // The cell has been changed since it answered this, and would refuse it for good.
+        // The cell was updated after it first answered this report, so no retry can succeed.
         spdlog::warn("frame {} slot {} cannot be sent again: {}", report.time.frame,
                      report.time.slot, MessageOf(status));
         ++answered_;
@@ -120,18 +123,19 @@ class RemoteLink final : public CellLink {
     return OkStatus();
   }
 
-  // Agents plan the whole round that holds this frame, which is the coming report's round unless
-  // that report is a bridge over skipped rounds. Either way they are then up to date.
+  // Agents plan the whole round of this frame. That is the next report's round, unless the report
+  // is padding after skipped rounds, which needs no choices.
   FrameNumber FrameAfterLastAnswered() const {
-    return answered_ > 0 ? kept_[answered_ - 1].time.frame + 1 : remote_.watcher->next_frame();
+    return answered_ > 0 ? unconfirmed_[answered_ - 1].time.frame + 1
+                         : remote_.watcher->next_frame();
   }
 
   StatusOr<bool> AwaitAgents(FrameNumber frame, Clock::time_point deadline) {
-    NOMA_ASSIGN_OR_RETURN(
-        const v1::AwaitChoicesResponse state,
-        remote_.client->AwaitChoices(frame, options_.await_devices, Seconds(kWaitSlice).count()));
+    NOMA_ASSIGN_OR_RETURN(const v1::AwaitChoicesResponse state,
+                          remote_.client->AwaitChoices(frame, options_.await_devices,
+                                                       Seconds(kPollInterval).count()));
     if (state.ready() || Clock::now() < deadline) return state.ready();
-    return AgentsAreMissing(options_, *remote_.client, state, frame);
+    return MissingAgentsError(options_, *remote_.client, state, frame);
   }
 
   const RemoteOptions options_;
@@ -139,8 +143,8 @@ class RemoteLink final : public CellLink {
   RemoteCell remote_;
   std::optional<FrameNumber> last_ended_frame_;
 
-  std::deque<SlotReport> kept_;
-  size_t answered_ = 0;  // The first this many of kept_ have reached the cell.
+  std::deque<SlotReport> unconfirmed_;
+  size_t answered_ = 0;  // The first this many of unconfirmed_ have reached the cell.
   std::optional<SlotTime> last_answered_;
   v1::SlotReport report_;
   v1::SlotDecision decision_;

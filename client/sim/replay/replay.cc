@@ -10,6 +10,7 @@ namespace noma {
 StatusOr<ReplayScore> Replay::Run(std::unique_ptr<TraceReader> reader, StopSignal& stop) {
   config_ = reader->config();
   next_frame_ = link_.first_frame();
+  rounds_.emplace(config_.frames_per_round, [this](const RoundScore& round) { ScoreRound(round); });
   if (options_.receiver) receiver_.emplace(*options_.receiver, config_);
   if (grants_ != nullptr) AppendGrantsHeader(text_);
 
@@ -25,7 +26,7 @@ StatusOr<ReplayScore> Replay::Run(std::unique_ptr<TraceReader> reader, StopSigna
   progress_.Clear();
   NOMA_RETURN_IF_ERROR(status);
   ScoreResults();
-  EndRound();
+  rounds_->Flush();
   if (grants_ != nullptr) grants_->Write(text_);
   score_.jain = shares_.Jain();
   return score_;
@@ -35,9 +36,9 @@ Status Replay::PlayPass(TraceReader& reader, StopSignal& stop) {
   for (SlotReport report; !stop.requested();) {
     NOMA_ASSIGN_OR_RETURN(const bool has_report, reader.Next(report));
     if (!has_report) break;
-    NOMA_RETURN_IF_ERROR(MoveInTime(report));
+    NOMA_RETURN_IF_ERROR(ShiftFrameNumbers(report));
     pacer_.WaitFor(report.time, config_, stop);
-    if (options_.has_agents) NOMA_RETURN_IF_ERROR(BridgeToRoundOf(report.time.frame));
+    if (options_.has_agents) NOMA_RETURN_IF_ERROR(EndRoundBefore(report.time.frame));
     NOMA_RETURN_IF_ERROR(Play(report, reader.names()));
     if (!report.ends_frame) continue;
     ScoreResults();
@@ -46,9 +47,9 @@ Status Replay::PlayPass(TraceReader& reader, StopSignal& stop) {
   return OkStatus();
 }
 
-Status Replay::MoveInTime(SlotReport& report) {
+Status Replay::ShiftFrameNumbers(SlotReport& report) {
   if (!start_ && report.time.frame < next_frame_) {
-    // A used cell cannot go back, so the trace moves forward, by whole rounds.
+    // A cell's frame numbers must increase, so shift the trace past them, by whole rounds.
     const FrameNumber round = config_.frames_per_round;
     cell_shift_ = ((next_frame_ - 1) / round + 1 - report.time.frame / round) * round;
   }
@@ -56,25 +57,25 @@ Status Replay::MoveInTime(SlotReport& report) {
   if (shift > kMaxFrame - report.time.frame)
     return Invalid("the cell has run out of frame numbers");
   report.time.frame += shift;
-  if (receiver_) report.feedback.clear();  // Ours replaces the recorded.
+  if (receiver_) report.feedback.clear();  // The simulated feedback replaces it.
   for (Feedback& feedback : report.feedback) feedback.granted_for.frame += shift;
   if (!start_) start_ = report.time;
   return OkStatus();
 }
 
-// Agents plan a round when they hear that the one before is over. If the trace skips that moment,
-// an empty report supplies it.
-Status Replay::BridgeToRoundOf(FrameNumber frame) {
+// Agents plan a round when they get the last result of the round before. If the trace skips that
+// frame, this sends an empty report for it.
+Status Replay::EndRoundBefore(FrameNumber frame) {
   const FrameNumber round_start = frame - frame % config_.frames_per_round;
   if (round_start <= next_frame_) return OkStatus();
-  bridge_frames_.push_back(round_start - 1);
+  padding_frames_.push_back(round_start - 1);
   next_frame_ = round_start;
   return link_.Schedule({.time = {round_start - 1, 0}, .ends_frame = true}, decisions_);
 }
 
 Status Replay::Play(SlotReport& report, const DeviceNames& names) {
   for (const Packet& packet : report.packets) shares_.AddOffered(packet.device);
-  CountFailures(report.feedback);  // The trace's own.
+  CountFailures(report.feedback);  // Those recorded in the trace.
   MoveDueFeedback(feedback_, report);
 
   decisions_.clear();
@@ -91,9 +92,9 @@ Status Replay::Play(SlotReport& report, const DeviceNames& names) {
     if (receiver_) {
       const size_t first = feedback_.size();
       receiver_->Receive(decision, feedback_);
-      const std::span<Feedback> verdicts = std::span(feedback_).subspan(first);
-      for (Feedback& feedback : verdicts) feedback.granted_for.frame += cell_shift_;
-      CountFailures(verdicts);
+      const std::span<Feedback> added = std::span(feedback_).subspan(first);
+      for (Feedback& feedback : added) feedback.granted_for.frame += cell_shift_;
+      CountFailures(added);
     }
     if (grants_ != nullptr) {
       AppendGrantRows(decision, names, text_);
@@ -106,39 +107,33 @@ Status Replay::Play(SlotReport& report, const DeviceNames& names) {
 
 // A failure counts once, and only if it names the device's last grant.
 void Replay::CountFailures(std::span<const Feedback> feedback) {
-  for (const Feedback& verdict : feedback) {
-    const auto grant = verdict.decoded ? last_grants_.end() : last_grants_.find(verdict.device);
-    if (grant == last_grants_.end() || grant->second != verdict.granted_for) continue;
+  for (const Feedback& entry : feedback) {
+    const auto grant = entry.decoded ? last_grants_.end() : last_grants_.find(entry.device);
+    if (grant == last_grants_.end() || grant->second != entry.granted_for) continue;
     last_grants_.erase(grant);
     --score_.delivered;
-    shares_.AddDelivered(verdict.device, -1);
+    shares_.AddDelivered(entry.device, -1);
   }
 }
 
 void Replay::ScoreResults() {
   results_.clear();
   link_.TakeResults(results_);
-  for (const FrameResult& result : results_) {
-    if (std::erase(bridge_frames_, result.frame) > 0) continue;
-    const FrameNumber frame = result.frame - cell_shift_;
-    if (frame / config_.frames_per_round != round_.round) EndRound();
-    round_.round = frame / config_.frames_per_round;
-    ++round_.frames;
-    round_.nsd += result.nsd;
-    round_.packets += result.packets_offered;
+  for (FrameResult& result : results_) {
+    if (std::erase(padding_frames_, result.frame) > 0) continue;
     score_.devices_without_choice += result.devices_without_choice;
     score_.energy_j += result.energy_j;
-    if ((frame + 1) % config_.frames_per_round == 0) EndRound();
+    result.frame -= cell_shift_;
+    rounds_->Add(result);
   }
 }
 
-void Replay::EndRound() {
-  if (round_.frames == 0) return;
-  score_.frames += round_.frames;
-  score_.served += round_.nsd;
-  score_.packets += round_.packets;
+void Replay::ScoreRound(const RoundScore& round) {
+  score_.frames += round.frames;
+  score_.served += round.nsd;
+  score_.packets += round.packets;
   progress_.Clear();
-  on_round_(std::exchange(round_, {}));
+  on_round_(round);
 }
 
 }  // namespace noma

@@ -1,7 +1,6 @@
-// Plays a trace into a cell, as a RAN would, and keeps the score.
+// Plays a trace into a cell, as a RAN would, and sums up the results.
 #pragma once
 
-#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -10,6 +9,7 @@
 #include "client/sim/console.h"
 #include "client/sim/replay/cell_link.h"
 #include "client/sim/replay/pacer.h"
+#include "client/sim/replay/round_accumulator.h"
 #include "client/sim/trace_source.h"
 #include "lib/base/file.h"
 #include "lib/program/stop_signal.h"
@@ -26,13 +26,6 @@ struct ReplayOptions {
   std::optional<ReceiverConfig> receiver;
 };
 
-struct RoundScore {
-  FrameNumber round = 0;
-  int frames = 0;
-  int64_t nsd = 0;
-  int64_t packets = 0;
-};
-
 struct ReplayScore {
   int64_t frames = 0;
   int64_t packets = 0;
@@ -46,9 +39,9 @@ struct ReplayScore {
 
 class Replay {
  public:
-  // `grants` may be null. `on_round` is called when a round's last result has come.
+  // `grants` may be null. `on_round` is called after the last result of each round.
   Replay(ReplayOptions options, CellLink& link, OutputFile* grants,
-         std::function<void(const RoundScore&)> on_round)
+         RoundAccumulator::OnRound on_round)
       : options_(std::move(options)),
         link_(link),
         grants_(grants),
@@ -59,28 +52,28 @@ class Replay {
 
  private:
   Status PlayPass(TraceReader& reader, StopSignal& stop);
-  Status MoveInTime(SlotReport& report);
-  Status BridgeToRoundOf(FrameNumber frame);
+  Status ShiftFrameNumbers(SlotReport& report);
+  Status EndRoundBefore(FrameNumber frame);
   Status Play(SlotReport& report, const DeviceNames& names);
   void CountFailures(std::span<const Feedback> feedback);
   void ScoreResults();
-  void EndRound();
+  void ScoreRound(const RoundScore& round);
 
   const ReplayOptions options_;
   CellLink& link_;
   OutputFile* const grants_;
-  const std::function<void(const RoundScore&)> on_round_;
+  const RoundAccumulator::OnRound on_round_;
   CellConfig config_;
   std::optional<Receiver> receiver_;
   Progress progress_{"replaying"};
 
-  // A frame of the trace plus loop_shift_ is the frame in our output; plus cell_shift_, the cell's.
+  // output frame = trace frame + loop_shift_, and cell frame = output frame + cell_shift_.
   FrameNumber loop_shift_ = 0;
   FrameNumber cell_shift_ = 0;
   std::optional<SlotTime> start_;  // Of the first report, in the cell's frames.
   Pacer pacer_{options_.speed};
-  FrameNumber next_frame_ = 0;  // The cell's first that has not been reported.
-  std::vector<FrameNumber> bridge_frames_;
+  FrameNumber next_frame_ = 0;               // The first cell frame that has not been reported.
+  std::vector<FrameNumber> padding_frames_;  // Sent by EndRoundBefore, and not scored.
 
   std::vector<Feedback> feedback_;  // Not yet sent.
   std::vector<Decision> decisions_;
@@ -89,7 +82,7 @@ class Replay {
   absl::flat_hash_map<DeviceId, SlotTime> last_grants_;  // In the cell's frames.
   DeviceShares shares_;
   ReplayScore score_;
-  RoundScore round_;
+  std::optional<RoundAccumulator> rounds_;
 };
 
 }  // namespace noma

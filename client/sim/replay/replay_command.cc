@@ -15,27 +15,22 @@ namespace noma {
 namespace {
 
 Status CheckReplayFlags(const ReplayFlags& flags) {
-  if (flags.is_remote() && flags.learner) {
+  if (flags.remote.has_server() && flags.learner) {
     return Invalid(
         "--learner runs agents in process; with --server, start noma-agent and give "
         "--await-devices");
   }
-  if (!flags.is_remote() && (!flags.remote.cell.empty() || flags.remote.await_devices != 0)) {
+  if (!flags.remote.has_server() &&
+      (!flags.remote.cell.empty() || flags.remote.await_devices != 0)) {
     return Invalid("--cell and --await-devices need --server");
   }
   if (flags.remote.await_devices != 0 && flags.remote.cell.empty())
     return Invalid("--await-devices needs --cell");
-  return FirstError({
-      CheckRange("--speed", flags.replay.speed, 1e-6, 1e9),
-      CheckRange("--await-devices", flags.remote.await_devices, 0, INT32_MAX),
-      CheckRange("--await-seconds", flags.remote.await_seconds, 0, 1e9),
-      CheckRange("--reconnect-seconds", flags.remote.reconnect_seconds, 0, 1e9),
-      CheckRange("--timeout-seconds", flags.remote.connection.timeout_seconds, 0.5, 1e6),
-  });
+  return FirstError({CheckRange("--speed", flags.replay.speed, 1e-6, 1e9), Validate(flags.remote)});
 }
 
 StatusOr<std::unique_ptr<CellLink>> MakeLink(const ReplayFlags& flags, const CellConfig& config) {
-  if (flags.is_remote()) {
+  if (flags.remote.has_server()) {
     NOMA_RETURN_IF_ERROR(StartRuntime());
     return LinkToServer(config, flags.remote);
   }
@@ -49,9 +44,7 @@ StatusOr<std::unique_ptr<CellLink>> MakeLink(const ReplayFlags& flags, const Cel
   if (!flags.learner) return LinkInProcess(config, std::nullopt);
   NOMA_ASSIGN_OR_RETURN(const auto reader, flags.replay.trace.Reopen());
   NOMA_ASSIGN_OR_RETURN(const TraceSurvey survey, SurveyTrace(*reader));
-  FleetConfig agents{.learner = *flags.learner, .seed = flags.seed};
-  for (const auto& [id, name] : survey.devices) agents.devices.push_back(id);
-  return LinkInProcess(config, std::move(agents));
+  return LinkInProcess(config, flags.AgentsFor(survey));
 }
 
 void PrintReplayJson(const ReplayScore& score, const CellLink& link,
@@ -70,7 +63,7 @@ void PrintReplayJson(const ReplayScore& score, const CellLink& link,
 
 void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
                         const ReplayScore& score, const CellLink& link) {
-  if (flags.rounds) fmt::print("\n");
+  if (flags.show_rounds) fmt::print("\n");
   PrintPolicyLine(flags, config, link.cell_id());
   PrintSummaryLine("offered", fmt::format("{} packets in {} frames", score.packets, score.frames));
   PrintSummaryLine("served", fmt::format("{}: {:.2f} a frame, where {} fit", score.served,
@@ -115,7 +108,7 @@ Status RunReplay(ReplayFlags flags) {
   Replay replay(flags.replay, *link, grants.get(), [&](const RoundScore& round) {
     if (flags.json) {
       nsd_per_round.push_back(round.nsd);
-    } else if (flags.rounds) {
+    } else if (flags.show_rounds) {
       fmt::print("round {:<5} NSD {:>5} of {} places, {} packets offered\n", round.round, round.nsd,
                  round.frames * PlacesPerFrame(config), round.packets);
       std::fflush(stdout);
@@ -143,7 +136,7 @@ void AddReplayCommand(Command& program) {
       .Required()
       .Add("--grants", flags->grants, "Write each grant to this CSV file")
       .Add("--packets", flags->packets, "Write each packet's fate in an NR cell to this CSV file")
-      .Add("--show-rounds", flags->rounds, "Print each round's NSD as it ends")
+      .Add("--show-rounds", flags->show_rounds, "Print each round's NSD as it ends")
       .Add("--speed", flags->replay.speed, "Keep this pace, where 1 is real time")
       .Add("--loop", flags->replay.loop, "Start again at the end, until interrupted")
       .Add("--learner", flags->learner,
@@ -152,18 +145,11 @@ void AddReplayCommand(Command& program) {
       .Add("--time-limit-seconds", flags->offline.time_limit_seconds, "For opt, in each frame");
   flags->replay.trace.AddEncodingFlag(command);
   AddJsonFlag(command, flags->json);
-  command.Section("Server")
-      .Add("--server", flags->remote.connection.server,
-           "HOST:PORT or unix:PATH; in process by default")
-      .Add("--cell", flags->remote.cell,
-           "Created if missing, and left there; a new replay-N by default")
+  AddServerFlags(command, flags->remote);
+  command
       .Add("--await-devices", flags->remote.await_devices,
            "Before each frame, wait until agents have chosen for this many")
-      .Add("--await-seconds", flags->remote.await_seconds, "Give up on the agents after this long")
-      .Add("--reconnect-seconds", flags->remote.reconnect_seconds,
-           "Give up on the server after this long")
-      .Add("--timeout-seconds", flags->remote.connection.timeout_seconds,
-           "Reconnect when a slot or a call has no answer for this long");
+      .Add("--await-seconds", flags->remote.await_seconds, "Give up on the agents after this long");
   AddCredentialFlags(command, flags->remote.connection);
   AddCellFlags(command, flags->replay.trace.settings);
   AddNrCellFlags(command, flags->replay.trace.settings);
@@ -171,9 +157,8 @@ void AddReplayCommand(Command& program) {
   command.Footer(fmt::format(
       "The paper's cell has a perfect receiver, unless --estimation-error-db or\n"
       "--cancellation-residual is given; then it gets decode feedback.\n\n"
-      "Policies:\n{}{}\nNR policies:\n{}\nLearners:\n{}\nExamples:\n  noma-sim replay trace.csv "
-      "--policy "
-      "bms-deadline --grants grants.csv\n"
+      "Policies:\n{}{}\nNR policies:\n{}\nLearners:\n{}\nExamples:\n"
+      "  noma-sim replay trace.csv --policy bms-deadline --grants grants.csv\n"
       "  noma-sim replay trace.csv --server 127.0.0.1:50051 --cell lab --speed 1 --loop",
       Listing(Policies()), Listing(OfflinePolicies()), Listing(NrPolicies()), Listing(Learners())));
   command.OnRun([flags] { return RunReplay(*flags); });

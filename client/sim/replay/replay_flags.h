@@ -4,6 +4,8 @@
 #include <string>
 
 #include "client/sim/replay/replay.h"
+#include "client/sim/trace_survey.h"
+#include "lib/base/check.h"
 #include "lib/offline/offline_policies.h"
 
 namespace noma {
@@ -17,10 +19,16 @@ struct ReplayFlags {
   std::optional<std::string> learner;
   std::string grants;
   std::string packets;
-  bool rounds = false;
+  bool show_rounds = false;
   bool json = false;
 
-  bool is_remote() const { return !remote.connection.server.empty(); }
+  // For --learner: an agent for each device of the trace.
+  FleetConfig AgentsFor(const TraceSurvey& survey) const {
+    NOMA_DCHECK(learner.has_value());
+    FleetConfig agents{.learner = *learner, .seed = seed};
+    for (const auto& [id, name] : survey.devices) agents.devices.push_back(id);
+    return agents;
+  }
 };
 
 }  // namespace noma

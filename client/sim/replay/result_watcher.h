@@ -1,12 +1,11 @@
 #pragma once
 
 #include <chrono>
-#include <condition_variable>
-#include <mutex>
 #include <thread>
 #include <vector>
 
 #include "client/cell_client.h"
+#include "lib/base/mutex.h"
 
 namespace noma {
 
@@ -18,10 +17,10 @@ class ResultWatcher {
   ResultWatcher& operator=(const ResultWatcher&) = delete;
   ~ResultWatcher();
 
-  // The first frame whose result has not come. All before it are safe on the server.
+  // The first frame whose result has not arrived. The server has stored all earlier ones.
   FrameNumber next_frame() const;
 
-  // Tells whether the result of `frame` came in time. Fails if the watch has ended for good.
+  // Returns whether the result of `frame` arrived in time. Fails after a permanent error.
   StatusOr<bool> WaitFor(FrameNumber frame, std::chrono::milliseconds timeout) const;
 
   void Take(std::vector<FrameResult>& results);
@@ -30,11 +29,11 @@ class ResultWatcher {
   void Run();
 
   const std::unique_ptr<CellClient> cell_;
-  mutable std::mutex mutex_;
-  mutable std::condition_variable changed_;
-  FrameNumber next_frame_;
-  std::vector<FrameResult> results_;
-  Status ended_;
+  mutable Mutex mutex_;
+  mutable CondVar changed_;
+  FrameNumber next_frame_ ABSL_GUARDED_BY(mutex_);
+  std::vector<FrameResult> results_ ABSL_GUARDED_BY(mutex_);
+  Status ended_ ABSL_GUARDED_BY(mutex_);
   std::thread thread_;
 };
 

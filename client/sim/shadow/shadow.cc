@@ -1,21 +1,20 @@
 #include "client/sim/shadow/shadow.h"
 
-#include <condition_variable>
-#include <mutex>
 #include <thread>
 
 #include <spdlog/spdlog.h>
 
 #include "client/sim/nr_output.h"
 #include "client/sim/replay/pacer.h"
+#include "lib/base/mutex.h"
 #include "lib/simulation/nr_run.h"
 
 namespace noma {
 namespace {
 
 constexpr std::chrono::seconds kStatusInterval(10);
-// After the end, a server that does not answer is given up after this long.
-constexpr std::chrono::seconds kClosingTime(5);
+// After a stop, the longest wait for the server to answer the last slots.
+constexpr std::chrono::seconds kDrainTimeout(5);
 
 class Shadow final : public NrSource {
  public:
@@ -36,18 +35,19 @@ class Shadow final : public NrSource {
     Status status = run_.Play(*this);
     if (status.ok()) status = run_.Drain();
     {
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       is_done_ = true;
     }
-    done_.notify_one();
+    done_.NotifyOne();
     reader.join();
 
-    if (has_given_up_ && !status.ok()) {
+    const MutexLock lock(mutex_);
+    if (has_timed_out_ && !status.ok()) {
       return Error(StatusCode::kUnavailable, "the server did not answer in the last {} s",
-                   kClosingTime.count());
+                   kDrainTimeout.count());
     }
     NOMA_RETURN_IF_ERROR(FirstError({status, source_status_, tracker_.CheckPci()}));
-    if (tracker_.samples() == 0) return follower_.NothingUsable();
+    if (tracker_.samples() == 0) return follower_.NoSampleError();
     return ShadowResult{.devices = tracker_.devices(),
                         .samples = tracker_.samples(),
                         .devices_present = devices_present_,
@@ -59,8 +59,8 @@ class Shadow final : public NrSource {
   StatusOr<bool> Next(NrReport& input) override {
     while (time_.slot == 0) {
       pacer_.WaitFor(time_, cell_, stop_);
-      NOMA_ASSIGN_OR_RETURN(const bool goes_on, StartFrame());
-      if (!goes_on) return false;
+      NOMA_ASSIGN_OR_RETURN(const bool has_more, StartFrame());
+      if (!has_more) return false;
       if (!player_.empty()) break;
       ++time_.frame;
     }
@@ -79,22 +79,25 @@ class Shadow final : public NrSource {
 
   bool MustStop() const { return stop_.requested() || Clock::now() - start_ >= duration_; }
 
-  // On its own thread.
+  // Runs on the reader thread. At the end it cancels the link if the server does not answer.
   void Read() {
     std::vector<UeReport> reports;
     for (bool has_more = true; has_more && !stop_.requested();) {
       const StatusOr<bool> polled = follower_.Poll(reports);
       has_more = polled.ok() && *polled;
-      const std::lock_guard lock(mutex_);
+      const MutexLock lock(mutex_);
       if (is_done_) return;
       for (const UeReport& report : reports) tracker_.Add(report);
       source_status_ = polled.status();
       has_source_ended_ = !has_more;
     }
-    std::unique_lock lock(mutex_);
-    while (!is_done_ && !MustStop()) done_.wait_for(lock, kFeedWait);
-    if (done_.wait_for(lock, kClosingTime, [this] { return is_done_; })) return;
-    has_given_up_ = true;
+    const MutexLock lock(mutex_);
+    while (!is_done_ && !MustStop()) done_.WaitUntil(mutex_, Clock::now() + kFeedWait);
+    const Clock::time_point deadline = Clock::now() + kDrainTimeout;
+    while (!is_done_ && done_.WaitUntil(mutex_, deadline)) {
+    }
+    if (is_done_) return;
+    has_timed_out_ = true;
     link_.Cancel();
   }
 
@@ -102,16 +105,21 @@ class Shadow final : public NrSource {
   StatusOr<bool> StartFrame() {
     const Clock::time_point now = Clock::now();
     if (MustStop()) return false;
-    std::unique_lock lock(mutex_);
-    const bool is_first = player_.empty() && tracker_.has_new_samples();
-    if (!is_first && now - period_start_ < period_) return !(has_source_ended_ && player_.empty());
-    if (has_source_ended_ && !tracker_.has_new_samples()) return false;
-
     const Seconds elapsed = std::max<Seconds>(now - period_start_, period_);
-    const double span_seconds = tracker_.span_seconds();
-    const UePeriod period = tracker_.Take(std::max(elapsed.count(), span_seconds));
-    const Status pci = tracker_.CheckPci();
-    lock.unlock();
+    double span_seconds = 0;
+    UePeriod period;
+    Status pci;
+    {
+      const MutexLock lock(mutex_);
+      const bool is_first = player_.empty() && tracker_.has_new_samples();
+      if (!is_first && now - period_start_ < period_) {
+        return !(has_source_ended_ && player_.empty());
+      }
+      if (has_source_ended_ && !tracker_.has_new_samples()) return false;
+      span_seconds = tracker_.span_seconds();
+      period = tracker_.Take(std::max(elapsed.count(), span_seconds));
+      pci = tracker_.CheckPci();
+    }
 
     period_start_ = now;
     if (!pci.ok() && !std::exchange(has_warned_of_pci_, true)) spdlog::warn(MessageOf(pci));
@@ -122,7 +130,7 @@ class Shadow final : public NrSource {
           span_seconds);
     }
     NOMA_RETURN_IF_ERROR(run_.Remove(period.left));
-    link_.ForgetLatencies();  // They would grow by a value in each slot.
+    link_.ForgetLatencies();  // Unused here, and each slot adds one.
     player_.Set(period.ues);
     devices_present_ = std::ssize(period.ues);
     if (now - last_status_ >= kStatusInterval) LogStatus(period, now);
@@ -153,13 +161,13 @@ class Shadow final : public NrSource {
   TimedNrLink& link_;
   StopSignal& stop_;
 
-  std::mutex mutex_;  // For this block.
-  std::condition_variable done_;
-  UeTracker tracker_;
-  Status source_status_;
-  bool has_source_ended_ = false;
-  bool is_done_ = false;
-  bool has_given_up_ = false;
+  Mutex mutex_;
+  CondVar done_;
+  UeTracker tracker_ ABSL_GUARDED_BY(mutex_);
+  Status source_status_ ABSL_GUARDED_BY(mutex_);
+  bool has_source_ended_ ABSL_GUARDED_BY(mutex_) = false;
+  bool is_done_ ABSL_GUARDED_BY(mutex_) = false;
+  bool has_timed_out_ ABSL_GUARDED_BY(mutex_) = false;
 
   UePlayer player_;
   NrRun run_;

@@ -52,18 +52,17 @@ void PrintShadowSummary(const ShadowResult& result, const LogStream& stream, con
 Status RunShadowCommand(const ShadowFlags& flags) {
   NOMA_ASSIGN_OR_RETURN(const NrSetup setup, flags.live.Resolve());
   const RemoteOptions& remote = flags.remote;
-  const bool is_remote = !remote.connection.server.empty();
-  if (!is_remote && remote.cell != ShadowFlags().remote.cell)
+  if (!remote.has_server() && remote.cell != ShadowFlags().remote.cell) {
     return Invalid("--cell needs --server");
-  NOMA_RETURN_IF_ERROR(
-      FirstError({CheckRange("--reconnect-seconds", remote.reconnect_seconds, 0, 1e9),
-                  CheckRange("--timeout-seconds", remote.connection.timeout_seconds, 0.5, 1e6)}));
+  }
+  NOMA_RETURN_IF_ERROR(Validate(remote));
   StopSignal stop;
   NOMA_RETURN_IF_ERROR(StartRuntime(flags.logging));
   NOMA_ASSIGN_OR_RETURN(const auto follower,
                         Follower::Open(flags.live.source, flags.live.duration_seconds));
-  NOMA_ASSIGN_OR_RETURN(const auto link, is_remote ? LinkNrToServer(setup.cell, remote)
-                                                   : LinkNrInProcess(setup.cell, std::nullopt));
+  NOMA_ASSIGN_OR_RETURN(const auto link, remote.has_server()
+                                             ? LinkNrToServer(setup.cell, remote)
+                                             : LinkNrInProcess(setup.cell, std::nullopt));
   NOMA_ASSIGN_OR_RETURN(const ShadowResult result,
                         RunShadow(flags.live, setup, *follower, *link, stop));
   (flags.live.json ? PrintShadowJson : PrintShadowSummary)(result, follower->stream(), setup.cell,
@@ -79,18 +78,13 @@ void AddShadowCommand(Command& program) {
   Command command =
       program.Subcommand("shadow", "Follow a running testbed into an NR cell, in real time");
   flags->live.AddSource(command, "End after this long; if none, when interrupted or a pipe ends");
-  command.Section("Server")
-      .Add("--server", remote.connection.server, "HOST:PORT or unix:PATH; in process if empty")
-      .Add("--cell", remote.cell, "Created if missing, and left there")
-      .Add("--reconnect-seconds", remote.reconnect_seconds,
-           "Give up on the server after this long; the source is never given up")
-      .Add("--timeout-seconds", remote.connection.timeout_seconds,
-           "Reconnect when the server does not answer for this long");
+  AddServerFlags(command, remote);
   AddCredentialFlags(command, remote.connection);
   flags->live.AddModel(command);
   AddLogFlags(command, flags->logging);
   command.Footer(fmt::format(
-      "Nothing is sent to the gNB but the subscription to its metrics.\n\n"
+      "Nothing is sent to the gNB but the subscription to its metrics. A lost source is\n"
+      "retried without limit.\n\n"
       "Policies:\n{}\nExamples:\n"
       "  noma-sim shadow ws://127.0.0.1:8001 --server 127.0.0.1:50051 --tdd-pattern DDDSU\n"
       "  noma-sim shadow /tmp/gnb.log --duration-seconds 60 --json",

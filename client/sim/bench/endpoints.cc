@@ -1,4 +1,4 @@
-#include "client/sim/bench/rig.h"
+#include "client/sim/bench/endpoints.h"
 
 #include <unistd.h>
 
@@ -6,31 +6,31 @@
 
 namespace noma {
 
-StatusOr<std::unique_ptr<BenchRig>> BenchRig::Start(const ConnectionOptions& connection,
-                                                    EchoSize echo_size) {
-  std::unique_ptr<BenchRig> rig(new BenchRig);
-  rig->connection_ = connection;
+StatusOr<std::unique_ptr<BenchEndpoints>> BenchEndpoints::Start(const ConnectionOptions& connection,
+                                                                EchoSize echo_size) {
+  std::unique_ptr<BenchEndpoints> endpoints(new BenchEndpoints);
+  endpoints->connection_ = connection;
   NOMA_ASSIGN_OR_RETURN(
-      rig->echo_process_,
+      endpoints->echo_process_,
       ChildServer::Start("noma-sim", {"bench-echo", "--grants", ToText(echo_size.grants),
                                       "--groups", ToText(echo_size.groups)}));
   if (connection.server.empty()) {
     NOMA_ASSIGN_OR_RETURN(
-        rig->server_process_,
+        endpoints->server_process_,
         ChildServer::Start("noma-server",
                            {"--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0",
                             "--state-dir", "state", "--log-level", "warning"}));
-    rig->connection_ = {.server = rig->server_process_->address()};
+    endpoints->connection_ = {.server = endpoints->server_process_->address()};
   }
   NOMA_RETURN_IF_ERROR(StartRuntime());
-  return rig;
+  return endpoints;
 }
 
-BenchRig::~BenchRig() {
+BenchEndpoints::~BenchEndpoints() {
   for (const auto& client : to_server_) client->Delete().IgnoreError();
 }
 
-Status BenchRig::AddCell(const CellConfig& config, std::string id) {
+Status BenchEndpoints::AddCell(const CellConfig& config, std::string id) {
   if (id.empty()) id = fmt::format("bench-{}-{}", getpid(), cell_count());
   NOMA_ASSIGN_OR_RETURN(auto client, CellClient::Connect(connection_, id));
   const StatusOr<v1::CreateCellResponse> made = client->Create(config);
@@ -42,7 +42,7 @@ Status BenchRig::AddCell(const CellConfig& config, std::string id) {
   return OkStatus();
 }
 
-std::optional<int64_t> BenchRig::ServerResidentBytes() const {
+std::optional<int64_t> BenchEndpoints::ServerResidentBytes() const {
   return server_process_ ? std::optional(server_process_->ResidentBytes()) : std::nullopt;
 }
 
