@@ -30,7 +30,7 @@ class WebSocketFeed final : public Feed {
 
   ~WebSocketFeed() override {
     if (context_ == nullptr) return;
-    is_subscribed_ = false;  // Our own hanging up is no sums.
+    is_subscribed_ = false;  // So that closing is not logged as a lost connection.
     lws_sul_cancel(&alarm_);
     lws_context_destroy(context_);
   }

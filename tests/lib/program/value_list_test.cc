@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "lib/program/command_line.h"
-#include "tests/support/matchers.h"
+#include "tests/support/status_matchers.h"
 
 namespace noma {
 namespace {
