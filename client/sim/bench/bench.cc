@@ -16,8 +16,7 @@ namespace {
 using Time = Latencies::Clock::time_point;
 Time Now() { return Latencies::Clock::now(); }
 
-// Times a cell's policy and the textbook BMS on the same contenders, and returns the former's
-// group.
+// Times a cell's policy and the textbook BMS on the same contenders. Uses the first's group.
 class PairedPolicyTimer final : public Policy {
  public:
   struct TimedPolicy {

@@ -1,5 +1,4 @@
-// Times the server and the echo in alternating batches of slots, so that noise affects both
-// equally.
+// Times the server and the echo in alternating batches of slots, so that noise affects both alike.
 #pragma once
 
 #include <functional>
