@@ -1,10 +1,11 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <string>
 
 #include "client/sim/replay/replay.h"
+#include "client/sim/trace_survey.h"
+#include "lib/base/check.h"
 #include "lib/offline/offline_policies.h"
 
 namespace noma {
@@ -13,25 +14,20 @@ namespace noma {
 struct ReplayFlags {
   ReplayOptions replay;
   RemoteOptions remote;
-  ReceiverConfig receiver;
+  uint64_t seed = 1;
   OfflineSettings offline;
   std::optional<std::string> learner;
   std::string grants;
   std::string packets;
-  bool rounds = false;
+  bool show_rounds = false;
   bool json = false;
 
-  bool is_remote() const { return !remote.connection.server.empty(); }
-
-  // The file that an output flag names, or null if it is empty.
-  StatusOr<std::unique_ptr<OutputFile>> CreateOutput(std::string_view flag,
-                                                     const std::string& path) const {
-    if (path.empty()) return nullptr;
-    std::error_code ignored;
-    if (std::filesystem::equivalent(path, replay.trace.path, ignored)) {
-      return Invalid("{} {} is the trace itself", flag, path);
-    }
-    return OutputFile::Create(path);
+  // For --learner: an agent for each device of the trace.
+  FleetConfig AgentsFor(const TraceSurvey& survey) const {
+    NOMA_DCHECK(learner.has_value());
+    FleetConfig agents{.learner = *learner, .seed = seed};
+    for (const auto& [id, name] : survey.devices) agents.devices.push_back(id);
+    return agents;
   }
 };
 
