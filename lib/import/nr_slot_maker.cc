@@ -24,6 +24,17 @@ double DefaultLoad(const CellConfig& cell, size_t devices) {
   return std::min(std::ceil(load * 1000) / 1000, 1.0);
 }
 
+std::string DescriptionOf(const NrTraffic& traffic, const ResampleOptions& resample) {
+  if (resample.packets_from_buffers) {
+    return "packets, wherever a measured buffer holds more than the simulated one";
+  }
+  if (traffic.model == TrafficModel::kFullBuffer) return "all traffic: every buffer is always full";
+  return fmt::format("all packets: {} arrivals of {} bytes, at a load of {} with seed {}",
+                     traffic.model == TrafficModel::kPoisson ? "Poisson" : "periodic",
+                     traffic.packet_bytes > 0 ? ToText(traffic.packet_bytes) : "49 to 229",
+                     traffic.load, resample.seed);
+}
+
 // In order of first sample, so that the spelling of a name changes nothing.
 std::vector<DeviceId> DevicesOf(const Measurements& log) {
   std::vector<DeviceId> devices;
@@ -54,9 +65,10 @@ NrTraffic TrafficOf(const NrLogOptions& options, const CellConfig& cell, size_t 
 NrSlotMaker::NrSlotMaker(const Measurements& log, const CellConfig& cell,
                          const NrLogOptions& options, const ResampleOptions& resample)
     : snr_gain_db_(LinearToDb(options.measured_prbs)) {
-  if (resample.packets_from_buffers) return;
-  traffic_.emplace(TrafficOf(options, cell, log.names().all().size()), cell, DevicesOf(log),
-                   resample.seed);
+  const NrTraffic traffic = TrafficOf(options, cell, log.names().all().size());
+  traffic_description_ = DescriptionOf(traffic, resample);
+  if (!resample.packets_from_buffers)
+    traffic_.emplace(traffic, cell, DevicesOf(log), resample.seed);
 }
 
 void NrSlotMaker::Make(const SlotReport& slot, NrReport& report) {

@@ -33,7 +33,11 @@ class NrSlotMaker {
   // `slot` lists every device that has a channel. `report` lists only the changes.
   void Make(const SlotReport& slot, NrReport& report);
 
+  // One line on what was made up.
+  const std::string& DescribeTraffic() const { return traffic_description_; }
+
  private:
+  std::string traffic_description_;
   double snr_gain_db_;
   std::optional<TrafficGenerator> traffic_;  // Absent if the packets are the log's buffers.
   absl::flat_hash_map<DeviceId, float> last_snr_db_;

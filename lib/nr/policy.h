@@ -43,6 +43,10 @@ struct NrCandidate {
   }
 };
 
+inline GroupShape ShapeOf(const NrResource& resource) {
+  return {resource.prb_count, resource.symbol_count < kSymbolsPerSlot};
+}
+
 // For a retransmission, with the threshold for what is missing.
 inline Rate RateFor(const NrCandidate& candidate, const RateTable& rates, GroupShape shape,
                     int mcs) {

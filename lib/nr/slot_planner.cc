@@ -82,7 +82,7 @@ void SlotPlanner::GrantGroup(std::span<const NrAssignment> group,
                              NrDecision& decision, FrameResult& tally) {
   NOMA_DCHECK(std::ssize(group) <= config_.max_group);
   const NrResource& resource = group.front().resource;
-  const GroupShape shape{resource.prb_count, resource.symbol_count < kSymbolsPerSlot};
+  const GroupShape shape = ShapeOf(resource);
   std::array<Reception, kMaxNrGroup> receptions;
   for (size_t order = 0; order < group.size(); ++order) {
     const NrCandidate& candidate = candidates[group[order].candidate];

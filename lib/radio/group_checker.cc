@@ -27,4 +27,18 @@ Status CheckGroup(std::span<const Transmission> group, int max_group) {
   return OkStatus();
 }
 
+Status CheckGrantedPower(float granted_dbm, float own_dbm, const PowerGrid& grid) {
+  if (std::isnan(granted_dbm)) return Invalid("its power is NaN");
+  if (granted_dbm > own_dbm) {
+    return Invalid("{} dBm is more than its own power of {} dBm", granted_dbm, own_dbm);
+  }
+  if (granted_dbm < grid.min_dbm - PowerGrid::kSlackDb) {
+    return Invalid("{} dBm is below min-power-dbm = {}", granted_dbm, grid.min_dbm);
+  }
+  if (std::abs(grid.AtMost(granted_dbm) - granted_dbm) > 2 * PowerGrid::kSlackDb) {
+    return Invalid("{} dBm is not a multiple of power-step-db = {}", granted_dbm, grid.step_db);
+  }
+  return OkStatus();
+}
+
 }  // namespace noma

@@ -6,6 +6,7 @@
 
 #include "lib/base/ids.h"
 #include "lib/base/status.h"
+#include "lib/radio/power_grid.h"
 
 namespace noma {
 
@@ -17,5 +18,8 @@ struct Transmission {
 
 // `group` is in decoding order. Names the first rule that it breaks.
 Status CheckGroup(std::span<const Transmission> group, int max_group);
+
+// A grant may lower a device's own power, to one that the radio can produce.
+Status CheckGrantedPower(float granted_dbm, float own_dbm, const PowerGrid& grid);
 
 }  // namespace noma

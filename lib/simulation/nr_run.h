@@ -56,8 +56,6 @@ class NrRun {
   // Packets that are still open count as lost only after Drain.
   NrRunResult Result();
 
-  const NrNetwork& network() const { return network_; }
-
  private:
   Status MoveInTime(NrReport& input);
   Status PlayUntil(SlotTime end);

@@ -1,8 +1,20 @@
 #include "lib/trace/any_trace.h"
 
+#include <array>
+
 #include "lib/trace/nr_trace_table.h"
 
 namespace noma {
+
+TraceKind KindOfTrace(const std::filesystem::path& path, const std::string& encoding) {
+  const StatusOr<std::unique_ptr<TextFile>> file = TextFile::Open(path, encoding);
+  if (!file.ok()) return TraceKind::kNotATrace;
+  if (NrTraceTable::IsKindOf(**file)) return TraceKind::kNr;
+  constexpr std::array<std::string_view, 5> kFields = {"frame", "slot", "device", "snr_db",
+                                                       "packet_bits"};
+  const bool has_fields = SlotTable::Open(**file, {kFields, kFields.size()}).ok();
+  return has_fields ? TraceKind::kPaper : TraceKind::kNotATrace;
+}
 
 StatusOr<AnyTrace> OpenAnyTrace(const std::filesystem::path& path, SettingValues overrides,
                                 const std::string& encoding, const SettingValues& nr_overrides) {

@@ -14,6 +14,11 @@ struct AnyTrace {
   std::unique_ptr<NrTraceReader> nr;
 };
 
+enum class TraceKind { kNotATrace, kPaper, kNr };
+
+// Judges by the header alone, so a trace with a bad row is still a trace.
+TraceKind KindOfTrace(const std::filesystem::path& path, const std::string& encoding = "");
+
 // `nr_overrides` are ignored if the trace is for the paper's cell.
 StatusOr<AnyTrace> OpenAnyTrace(const std::filesystem::path& path, SettingValues overrides = {},
                                 const std::string& encoding = "",

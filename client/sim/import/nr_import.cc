@@ -10,17 +10,6 @@
 namespace noma {
 namespace {
 
-std::string DescribeTraffic(const NrTraffic& traffic, const ResampleOptions& resample) {
-  if (resample.packets_from_buffers) {
-    return "packets, wherever a measured buffer holds more than the simulated one";
-  }
-  if (traffic.model == TrafficModel::kFullBuffer) return "all traffic: every buffer is always full";
-  return fmt::format("all packets: {} arrivals of {} bytes, at a load of {} with seed {}",
-                     traffic.model == TrafficModel::kPoisson ? "Poisson" : "periodic",
-                     traffic.packet_bytes > 0 ? ToText(traffic.packet_bytes) : "49 to 229",
-                     traffic.load, resample.seed);
-}
-
 std::vector<std::string> DescribeNrAssumptions(const NrImportFlags& flags) {
   const CellConfig& cell = flags.setup.cell;
   return {fmt::format("that each SNR was measured on {:g} PRB{} at {:g} dBm (--measured-prbs, "
@@ -48,14 +37,13 @@ StatusOr<ImportedTrace> WriteImportedNrTrace(Resampler& resampler, const NrImpor
                                              const ResampleOptions& resample,
                                              const Measurements& log, OutputFile& out) {
   const CellConfig& cell = flags.setup.cell;
-  const NrTraffic traffic = TrafficOf(flags.options, cell, log.names().all().size());
+  NrSlotMaker maker(log, cell, flags.options, resample);
   ImportedTrace trace{.made_up = resampler.MadeUpChannels()};
-  trace.made_up.push_back(DescribeTraffic(traffic, resample));
+  trace.made_up.push_back(maker.DescribeTraffic());
   for (std::string& line : DescribeNrAssumptions(flags)) trace.made_up.push_back(std::move(line));
 
   trace.has_full_buffers =
-      !resample.packets_from_buffers && traffic.model == TrafficModel::kFullBuffer;
-  NrSlotMaker maker(log, cell, flags.options, resample);
+      !resample.packets_from_buffers && flags.options.traffic.model == TrafficModel::kFullBuffer;
   const NrTraceColumns columns{.buffers = resample.packets_from_buffers || trace.has_full_buffers};
   std::string text = ImportedTraceComments(resampler, trace);
   AppendNrTraceHeader(cell, flags.setup.radio, columns, text);

@@ -19,7 +19,7 @@ class RankedPolicy final : public NrPolicy {
   RankedPolicy(const CellConfig& config, Ranking ranking, Grouping grouping)
       : nr_(*config.nr),
         max_group_(grouping == Grouping::kAlone ? 1 : config.max_group),
-        requests_(nr_, ranking, RequestsNeeded(nr_, max_group_)),
+        requests_(nr_, std::move(ranking), RequestsNeeded(nr_, max_group_)),
         search_(config, requests_, /*has_partners=*/max_group_ > 1,
                 /*sets_powers=*/grouping == Grouping::kSetPowers) {}
 
@@ -68,7 +68,7 @@ class RankedPolicy final : public NrPolicy {
 
 std::unique_ptr<NrPolicy> MakeRankedPolicy(const CellConfig& config, Ranking ranking,
                                            Grouping grouping) {
-  return std::make_unique<RankedPolicy>(config, ranking, grouping);
+  return std::make_unique<RankedPolicy>(config, std::move(ranking), grouping);
 }
 
 }  // namespace noma

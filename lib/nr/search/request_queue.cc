@@ -62,7 +62,10 @@ float BulkClaim(const Request& request, const Request& first) {
 }  // namespace
 
 RequestQueue::RequestQueue(const NrConfig& nr, Ranking ranking, int capacity)
-    : nr_(nr), ranking_(ranking), sorter_(std::make_unique<hwy::Sorter>()), requests_(capacity) {}
+    : nr_(nr),
+      ranking_(std::move(ranking)),
+      sorter_(std::make_unique<hwy::Sorter>()),
+      requests_(capacity) {}
 
 RequestQueue::~RequestQueue() = default;
 

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -25,7 +26,7 @@ struct Priority {
 };
 
 // Sets one priority for each of the slot's candidates.
-using Ranking = void (*)(const NrSlot& slot, std::span<Priority> priorities);
+using Ranking = std::function<void(const NrSlot& slot, std::span<Priority> priorities)>;
 
 // A cell is congested when its requests would take this many slots alone.
 inline constexpr float kCongestedSlots = 3;

@@ -1,0 +1,16 @@
+// Checks what a policy returned against the rules in docs/nr.md. The cell trusts its built-in
+// policies; call this on the output of any other.
+#pragma once
+
+#include <span>
+
+#include "lib/base/status.h"
+#include "lib/nr/policy.h"
+
+namespace noma {
+
+// Names the first rule that is broken, and the group or the device.
+Status CheckAssignments(const CellConfig& config, const NrSlot& slot,
+                        const std::vector<NrAssignment>& assignments);
+
+}  // namespace noma
