@@ -6,14 +6,15 @@
 
 namespace noma {
 
-TraceKind KindOfTrace(const std::filesystem::path& path, const std::string& encoding) {
+std::optional<TraceKind> KindOfTrace(const std::filesystem::path& path,
+                                     const std::string& encoding) {
   const StatusOr<std::unique_ptr<TextFile>> file = TextFile::Open(path, encoding);
-  if (!file.ok()) return TraceKind::kNotATrace;
+  if (!file.ok()) return std::nullopt;
   if (NrTraceTable::IsKindOf(**file)) return TraceKind::kNr;
   constexpr std::array<std::string_view, 5> kFields = {"frame", "slot", "device", "snr_db",
                                                        "packet_bits"};
   const bool has_fields = SlotTable::Open(**file, {kFields, kFields.size()}).ok();
-  return has_fields ? TraceKind::kPaper : TraceKind::kNotATrace;
+  return has_fields ? std::optional(TraceKind::kPaper) : std::nullopt;
 }
 
 StatusOr<AnyTrace> OpenAnyTrace(const std::filesystem::path& path, SettingValues overrides,

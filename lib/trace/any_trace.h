@@ -2,8 +2,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "lib/trace/nr_trace_reader.h"
+#include "lib/trace/setting_line.h"
 #include "lib/trace/trace_reader.h"
 
 namespace noma {
@@ -14,10 +16,9 @@ struct AnyTrace {
   std::unique_ptr<NrTraceReader> nr;
 };
 
-enum class TraceKind { kNotATrace, kPaper, kNr };
-
-// Judges by the header alone, so a trace with a bad row is still a trace.
-TraceKind KindOfTrace(const std::filesystem::path& path, const std::string& encoding = "");
+// Absent for a file that is no trace. Only the header counts, so one with a bad row is a trace.
+std::optional<TraceKind> KindOfTrace(const std::filesystem::path& path,
+                                     const std::string& encoding = "");
 
 // `nr_overrides` are ignored if the trace is for the paper's cell.
 StatusOr<AnyTrace> OpenAnyTrace(const std::filesystem::path& path, SettingValues overrides = {},

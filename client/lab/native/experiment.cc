@@ -116,9 +116,9 @@ int DefaultFrames(const SnrMatrix& matrix, int slots_per_frame) {
 StatusOr<Experiment> MakeExperiment(Data data, std::optional<bool> is_nr, SettingValues values) {
   if (const auto* file = std::get_if<TraceFile>(&data)) {
     const auto encoding = values.find("encoding");
-    const TraceKind kind =
+    const std::optional<TraceKind> kind =
         KindOfTrace(file->path, encoding == values.end() ? "" : encoding->second);
-    if (kind == TraceKind::kNotATrace) {
+    if (!kind) {
       data = LogFiles{.paths = {file->path}};
     } else if (is_nr && *is_nr != (kind == TraceKind::kNr)) {
       return Invalid("{} is a trace of {}; to take only its SNRs, pass noma_lab.Log of it",
@@ -164,7 +164,7 @@ std::vector<SettingText> ListSettings(Experiment experiment) {
   std::vector<SettingText> settings;
   const auto list = [&](auto table, const auto& target) {
     for (const auto& setting : table) {
-      if (setting.name == "policy" || FindByName(settings, setting.name) != nullptr) continue;
+      if (FindByName(settings, setting.name) != nullptr) continue;
       settings.push_back(
           {std::string(setting.name), setting.get(target), std::string(setting.help)});
     }
@@ -172,6 +172,11 @@ std::vector<SettingText> ListSettings(Experiment experiment) {
   ForEachOwnTable(experiment, list);
   list(SettingsOf(experiment.cell), experiment.cell);
   if (experiment.is_nr()) list(RadioSettings(), experiment.radio);
+  // Each run names its policy, and the paper's scenario fixes the power at which its SNRs hold.
+  const bool is_paper_scenario = Has<GeneratedData>(experiment) && !experiment.is_nr();
+  std::erase_if(settings, [&](const SettingText& setting) {
+    return setting.name == "policy" || (is_paper_scenario && setting.name == "reference-power-dbm");
+  });
   return settings;
 }
 

@@ -34,22 +34,22 @@ py::object ToPython(const T& scalar) {
 }
 
 template <typename T>
-py::object ToPython(const std::vector<T>& column) {
+py::array ToPython(const std::vector<T>& column) {
   py::array_t<T> array(std::ssize(column));
   std::copy(column.begin(), column.end(), array.mutable_data());
-  return std::move(array);
+  return array;
 }
 
-py::object ToPython(const std::vector<std::string>& texts) {
+py::list ToPython(const std::vector<std::string>& texts) {
   py::list list;
   for (const std::string& text : texts) list.append(ToStr(text));
-  return std::move(list);
+  return list;
 }
 
 py::dict ToDict(const Table& table) {
   py::dict dict;
   for (const auto& [name, value] : table.entries()) {
-    dict[name] = std::visit([](const auto& held) { return ToPython(held); }, value);
+    dict[name] = std::visit([](const auto& held) -> py::object { return ToPython(held); }, value);
   }
   return dict;
 }

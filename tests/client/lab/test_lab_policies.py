@@ -24,7 +24,24 @@ def assert_same_grants(policy, built_in, **settings):
 
 def test_priorities_copy_round_robin():
     copy = lab.priorities(lambda slot: slot.weight * slot.idle_slots, grouping="alone")
-    assert_same_grants(copy, "round-robin", **NR)
+    assert_same_grants(copy, "round-robin", **NR, spread_db=2)
+
+
+@pytest.mark.parametrize(
+    ("grouping", "built_in", "load"),
+    [("alone", "earliest-deadline", 0.8), ("own-powers", "bms", 1.6), ("set-powers", "bms-power", 1.6)],
+)
+def test_priorities_copy_the_deadline_policies(grouping, built_in, load):
+    @lab.priorities(grouping=grouping)
+    def least_slack(slot):
+        assert not slot.is_overloaded  # There the built-in ones rank as proportional-fair.
+        snr, slots_left = np.float32(10 ** (slot.snr_db / 10)), np.float32(slot.slots_left)
+        least_slots = np.float32(slot.bits) / (156 * snr)
+        is_whole = (slot.bits == slot.head_bits) & ~slot.is_retransmission
+        is_hopeless = (least_slots > slots_left) & is_whole
+        return np.where(is_hopeless, -(2**30), 16 * least_slots - slots_left)
+
+    assert_same_grants(least_slack, built_in, **NR | {"load": load})
 
 
 def test_priorities_copy_the_papers_bms():
@@ -75,11 +92,11 @@ def test_link_adaptation_picks_the_mcs_of_a_group_that_gives_none():
     def oldest_first(slot):
         return [[i] for i in np.argsort(slot.slots_left)[: slot.prbs]]
 
-    results = lab.run([8, 14, 30], oldest_first, prbs=3, frames=30, estimation_error_db=2)
+    results = lab.run([8, 14, 30], oldest_first, prbs=3, frames=30, traffic="full-buffer")
     mcs = results.grants.groupby("device").mcs.median()
     assert mcs[0] < mcs[1] < mcs[2]
     assert results.grants.transmission.max() > 0
-    assert results.runs.loss[0] == 0
+    assert results.runs.first_transmission_bler[0] < 0.15
 
 
 @pytest.mark.parametrize("settings", [NR, PAPER])

@@ -1,6 +1,7 @@
 """Draws a summary: means with 95% intervals, in styles that stay apart in grey."""
 
 import itertools
+import math
 
 import pandas as pd
 from matplotlib import pyplot as plt
@@ -79,7 +80,9 @@ def _draw_lines(summary: pd.DataFrame, x: str, others: list[str], ax: Axes) -> N
 
 
 def _shown(value: object) -> str:
-    return "none" if value is None or value != value else str(value)
+    if isinstance(value, float):
+        return "none" if math.isnan(value) else f"{value:g}"
+    return "none" if value is None else str(value)
 
 
 def _label(name: str) -> str:

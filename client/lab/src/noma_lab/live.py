@@ -77,7 +77,7 @@ class LiveCell:
             self._client.update_devices(self._cell_id, weights)
             return
         cell = self._client.get_cell(self._cell_id)
-        levels = np.repeat(values[:, np.newaxis], cell.config.frames_per_round, axis=1)
+        levels = np.repeat(np.asarray(action)[:, np.newaxis], cell.config.frames_per_round, axis=1)
         self._client.choose_powers(self._cell_id, cell.next_frame, self._devices, levels)
 
     def __len__(self) -> int:
