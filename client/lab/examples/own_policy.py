@@ -14,6 +14,11 @@ def my_proportional_fair(slot: noma_lab.Slot) -> NDArray[np.float64]:
 
 
 if __name__ == "__main__":
-    policies = [my_proportional_fair, "proportional-fair", "bms-power"]
-    results = noma_lab.run(policies=policies, devices=1e3, prbs=24, load=1.8, frames=50)
+    results = noma_lab.run(
+        policies=[my_proportional_fair, "proportional-fair", "bms-power"],
+        devices=1e3,
+        prbs=24,
+        load=1.8,
+        frames=50,
+    )
     print(results.runs[["policy", "loss", "delay_slots_p99", "mean_group", "throughput_mbps"]])

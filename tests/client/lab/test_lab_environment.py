@@ -104,7 +104,7 @@ def test_a_live_cell_given_the_same_levels_is_observed_alike(tmp_path):
                 _, devices, snr_db, bits = zip(*rows[3 * frame : 3 * frame + 3], strict=True)
                 packets = noma.Packets(devices, bits, [5] * 3)
                 channels = noma.Channels(devices, snr_db)
-                ran.schedule(noma.SlotReport(frame, 0, packets, channels, ends_frame=True))
+                ran.schedule(noma.SlotReport(frame, 0, channels, packets, ends_frame=True))
                 expected = env.step(np.array(levels))[0]
                 assert expected[:, 2].any()
                 np.testing.assert_allclose(cell.observe(), expected, atol=1e-6)

@@ -29,7 +29,11 @@ def test_priorities_copy_round_robin():
 
 @pytest.mark.parametrize(
     ("grouping", "built_in", "load"),
-    [("alone", "earliest-deadline", 0.8), ("own-powers", "bms", 1.6), ("set-powers", "bms-power", 1.6)],
+    [
+        ("alone", "earliest-deadline", 0.8),
+        ("own-powers", "bms", 1.6),
+        ("set-powers", "bms-power", 1.6),
+    ],
 )
 def test_priorities_copy_the_deadline_policies(grouping, built_in, load):
     @lab.priorities(grouping=grouping)

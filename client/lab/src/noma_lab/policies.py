@@ -185,7 +185,7 @@ def _checked_priorities(answer: Any, waiting: int) -> NDArray[np.float64]:
 def _checked_groups(answer: Any, waiting: int) -> list[tuple[object, ...]]:
     if not isinstance(answer, Iterable):
         raise ValueError(f"the policy returned {answer!r}; it must return a list of groups")
-    converted = []
+    converted: list[tuple[object, ...]] = []
     for given in answer:
         group = given if isinstance(given, Group) else Group(given)
         members = _checked_members(group.members, waiting)

@@ -144,11 +144,13 @@ def _play(
 ) -> _Played:
     played = _Played()
     for label, policy in policies.items():
-        callback = (policy, None) if isinstance(policy, str) else start(policy, experiment.is_nr)
+        chosen, grouping = (
+            (policy, None) if isinstance(policy, str) else start(policy, experiment.is_nr)
+        )
         try:
             with python_names():
                 scalars, devices, grants, played.warnings, assumptions = experiment.run(
-                    *callback, index, keeps_grants
+                    chosen, grouping, index, keeps_grants
                 )
         except _native.IllegalDecisionError as error:
             error.args = (f"{label}: {error}",)

@@ -19,6 +19,7 @@ from noma.watch import AsyncWatch
 
 Arguments = ParamSpec("Arguments")
 Inner = TypeVar("Inner")
+Inner_co = TypeVar("Inner_co", covariant=True)  # A method may come from a base class.
 Result = TypeVar("Result")
 
 
@@ -81,10 +82,10 @@ class AsyncClient(_Connected, Calls):
         await self.close()
 
 
-class _Blocking(Generic[Inner]):
+class _Blocking(Generic[Inner_co]):
     """The blocking face of an object whose methods are coroutines."""
 
-    def __init__(self, inner: Inner) -> None:
+    def __init__(self, inner: Inner_co) -> None:
         self._inner = inner
 
 
