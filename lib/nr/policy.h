@@ -43,6 +43,10 @@ struct NrCandidate {
   }
 };
 
+inline GroupShape ShapeOf(const NrResource& resource) {
+  return {resource.prb_count, resource.symbol_count < kSymbolsPerSlot};
+}
+
 // The candidate's Rate. For a retransmission, the threshold is that of the missing bits only.
 inline Rate RateFor(const NrCandidate& candidate, const RateTable& rates, GroupShape shape,
                     int mcs) {

@@ -57,8 +57,6 @@ class NrRun {
   // Packets that are still outstanding count as lost only after Drain.
   NrRunResult Result();
 
-  const NrNetwork& network() const { return network_; }
-
  private:
   Status ShiftFrames(NrReport& input);
   Status PlayUntil(SlotTime end);
