@@ -1,5 +1,7 @@
 #include "lib/experiment/frame_player.h"
 
+#include <absl/container/flat_hash_set.h>
+
 #include "lib/base/text.h"
 #include "lib/experiment/parallel.h"
 #include "lib/paper/policies.h"
@@ -19,6 +21,13 @@ void AddDecision(const Decision& decision, std::span<const Feedback> verdicts, d
     if (keeps_grants) score.grants.push_back({decision.time, grant, is_decoded});
   }
   score.sent_j += watts * slot_seconds;
+  score.served = static_cast<int>(score.served_devices.size());
+}
+
+// A packet that was split has a grant for each piece.
+void CountEachDeviceOnce(FrameScore& score) {
+  absl::flat_hash_set<DeviceId> seen;
+  std::erase_if(score.served_devices, [&](DeviceId device) { return !seen.insert(device).second; });
   score.served = static_cast<int>(score.served_devices.size());
 }
 
@@ -79,7 +88,7 @@ class OfflinePlayer final : public Player {
                                          int threads) override {
     std::vector<FrameProblem> problems;
     for (const FrameReports& reports : frames) {
-      NOMA_ASSIGN_OR_RETURN(problems.emplace_back(), scheduler_.Pose(reports));
+      NOMA_ASSIGN_OR_RETURN(problems.emplace_back(), scheduler_.BuildProblem(reports));
     }
     std::vector<FrameScore> scores(frames.size());
     NOMA_RETURN_IF_ERROR(ParallelFor(std::ssize(frames), threads, [&](int64_t i) -> Status {
@@ -90,6 +99,7 @@ class OfflinePlayer final : public Player {
       for (const Decision& decision : frame.decisions) {
         AddDecision(decision, {}, slot_seconds_, keeps_grants_, scores[i]);
       }
+      CountEachDeviceOnce(scores[i]);
       return OkStatus();
     }));
     return scores;

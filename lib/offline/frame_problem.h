@@ -1,8 +1,15 @@
-// A whole frame, known in advance: what the offline policies take and what they give.
+// A whole frame, known in advance: the input and the output of the offline policies.
 //
 // The rules are the paper's. A packet is served whole, in one resource block, at the power that its
-// device chose, and a group is decoded from the best channel to the worst. Any part of a group that
-// can be decoded can be decoded too, which the solvers rely on.
+// device chose (opt_split.h relaxes this), and a group is decoded from the best channel to the
+// worst. The solvers rely on the fact that every subset of a decodable group is decodable.
+//
+// The examples in this folder's headers share one frame, with groups of 2. Devices A, B and C each
+// need an SINR of 3, and are received at these powers, relative to noise:
+//
+//                A    B    C     decodable pairs
+//     block 0    4   16    8     AB, since B gets 16 / (1 + 4) = 3.2
+//     block 1    4    -    -     none
 #pragma once
 
 #include <cstdint>
@@ -13,14 +20,16 @@
 
 namespace noma {
 
-// A packet that one resource block could decode if it were alone there.
+// A packet that may be sent in one resource block.
 struct BlockCandidate {
   int packet = 0;  // Index into FrameProblem::packets.
   double received_db = 0;
 
-  // The SINR rule in linear units. A "load" is noise plus interference, over noise.
+  // The SINR rule in linear units. The noise rise is noise plus interference, over noise.
   double received = 0;
-  double max_load = 1;  // Includes the rule's tolerance.
+  double max_rise = 1;  // The most at which the whole packet decodes, with the rule's tolerance.
+
+  bool decodes_alone() const { return max_rise >= 1; }
 };
 
 // Positions in ResourceBlock::candidates, ascending, so the last one is decoded first.
@@ -29,25 +38,28 @@ using Members = std::vector<int>;
 struct ResourceBlock {
   int slot = 0;
   int rb = 0;
-  // Weakest channel first. Equal channels stand in the order that lets every group fit that can.
+  // Weakest channel first. Equal channels are ordered so that a group decodes if any order does.
   std::vector<BlockCandidate> candidates;
 
+  // `members` must be ascending.
   bool Decodes(std::span<const int> members) const;
 };
 
-struct ServablePacket {
+struct CandidatePacket {
   DeviceId device = 0;
   uint32_t bits = 0;
   float power_dbm = 0;
-  float min_sinr_db = 0;
 };
 
 struct FrameProblem {
   int max_group = 2;
-  std::vector<ServablePacket> packets;  // Those that are a candidate somewhere.
+  std::vector<CandidatePacket> packets;  // Those that are a candidate somewhere.
   std::vector<ResourceBlock> blocks;    // Those with a candidate, by slot and then by rb.
-  FrameResult idle_result;              // The cell's account of the frame if it grants nothing.
+  FrameResult idle_result;              // The cell's result for the frame if it grants nothing.
 };
+
+// The packets that would decode alone in their best block.
+int CountServable(const FrameProblem& problem);
 
 // A group for each of the problem's blocks, with no packet in two.
 using Assignment = std::vector<Members>;
@@ -58,6 +70,22 @@ struct FrameSolution {
   Assignment assignment;
   int upper_bound = 0;  // No schedule serves more.
 };
+
+// One transmission of a packet, or of a part of it.
+struct Piece {
+  int member = 0;  // A position in ResourceBlock::candidates.
+  float power_dbm = 0;
+  uint32_t bits = 0;
+};
+
+// The result of any offline policy, whether or not it splits packets.
+struct FrameSchedule {
+  std::vector<std::vector<Piece>> groups;  // For each block, by ascending member.
+  int upper_bound = 0;
+};
+
+// Each member as one piece, at the power that its device chose.
+FrameSchedule ScheduleOf(const FrameProblem& problem, const FrameSolution& solution);
 
 // Adds each candidate for which `is_wanted(packet)` holds and that still fits, weakest first.
 template <typename Predicate>
@@ -77,8 +105,8 @@ void FillGroup(const ResourceBlock& block, int max_group, Predicate is_wanted, M
   }
 }
 
-// An assignment from groups that may overlap: a packet stays in the first that has it, and
-// unserved packets then take any room that is left.
+// Makes an assignment from decodable groups that may overlap. A packet stays in the first group
+// that has it, and unserved packets are then added wherever they fit.
 Assignment Repaired(const FrameProblem& problem, std::vector<Members> groups);
 
 }  // namespace noma

@@ -53,7 +53,8 @@ class FullProgram {
         row_sums[column.rows[i]] += column.coefficients[i];
       }
     }
-    // Counted from the shares, which only packets' rows hold as negatives, not taken on trust.
+    // Recounted from the shares, so that the solver's tolerance cannot add a packet. Only the
+    // packets' rows have negative sums.
     solution.served = static_cast<int>(
         std::count_if(row_sums.begin(), row_sums.end(), [](double sum) { return sum <= -1; }));
     solution.upper_bound = std::max(solution.upper_bound, solution.served);
@@ -97,9 +98,9 @@ class FullProgram {
     return settings_.packets_span_slots ? bits / packet.bits : 0;
   }
 
-  // Adds every group that extends `group` with senders from `first` on, who suffer `load`.
+  // Adds every group that extends `group` with senders from `first` on, who see this noise rise.
   Status AddGroups(const ProgramColumn& group, const std::vector<LevelGrant>& grants, size_t first,
-                   double load) {
+                   double rise) {
     constexpr size_t kMaxColumns = 200'000;
     if (std::ssize(grants) == cell_.max_group) return OkStatus();
     for (size_t i = first; i < senders_.size(); ++i) {
@@ -108,7 +109,7 @@ class FullProgram {
       // A level above one that carries the whole packet would only waste energy and interfere.
       for (int level = 1; level <= cell_.device_defaults.power_levels && share < 1; ++level) {
         const double received = Received(sender, level);
-        share = Share(sender.packet, received / load);
+        share = Share(sender.packet, received / rise);
         if (share == 0) continue;
         if (columns_.size() >= kMaxColumns) {
           return Error(StatusCode::kResourceExhausted,
@@ -123,7 +124,7 @@ class FullProgram {
         more_grants.push_back({time_, sender.packet.device, level});
         columns_.push_back(larger);
         grants_.push_back(more_grants);
-        NOMA_RETURN_IF_ERROR(AddGroups(larger, more_grants, i + 1, load + received));
+        NOMA_RETURN_IF_ERROR(AddGroups(larger, more_grants, i + 1, rise + received));
       }
     }
     return OkStatus();

@@ -4,7 +4,7 @@
 //
 // The paper's program is not linear. Here a variable stands for a whole group with its levels,
 // whose rates are then constants. There are about (devices * levels) ^ max_group of those for each
-// slot, so this is for small cells only.
+// slot, so this is for small cells only. opt_split.h bounds one frame of a large cell.
 #pragma once
 
 #include <span>

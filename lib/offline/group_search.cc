@@ -2,16 +2,19 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
 #include "lib/radio/units.h"
 
 namespace noma {
 
 bool GroupSearch::Prepare(const ResourceBlock& block, int max_group,
-                          std::span<const double> worth) {
+                          std::span<const double> profit) {
   constexpr size_t kMaxPoints = 8'000'000;
+  NOMA_DCHECK(max_group >= 1);
+  NOMA_DCHECK(std::all_of(profit.begin(), profit.end(), [](double one) { return one >= 0; }));
   const int size = static_cast<int>(block.candidates.size());
   block_ = &block;
-  worth_ = worth;
+  profit_ = profit;
   places_ = std::min(max_group, size);
   if (FrontIndex(size + 1, 0) > kMaxPoints) return false;
   points_.assign(1, {kInfinity, 0});  // The empty group.
@@ -21,7 +24,7 @@ bool GroupSearch::Prepare(const ResourceBlock& block, int max_group,
       const Front without = fronts_[FrontIndex(member + 1, places)];
       const Front rest = fronts_[FrontIndex(member + 1, places - 1)];
       fronts_[FrontIndex(member, places)] =
-          WorthOf(member) > 0 ? Merge(without, rest, member) : without;
+          ProfitOf(member) > 0 ? Merge(without, rest, member) : without;
       if (points_.size() > kMaxPoints) return false;
     }
   }
@@ -34,16 +37,16 @@ GroupSearch::Front GroupSearch::Merge(Front without, Front rest, int member) {
   const size_t begin = points_.size();
   const auto append = [&](Point point) {
     if (points_.size() > begin) {
-      if (point.worth <= points_.back().worth) return;
-      if (point.max_load == points_.back().max_load) points_.pop_back();
+      if (point.profit <= points_.back().profit) return;
+      if (point.max_rise == points_.back().max_rise) points_.pop_back();
     }
     points_.push_back(point);
   };
   for (size_t i = rest.begin; i < rest.end; ++i) {
-    const Point joined{std::min(candidate.max_load, points_[i].max_load - candidate.received),
-                       points_[i].worth + WorthOf(member)};
-    if (joined.max_load < 1) break;
-    while (without.begin < without.end && points_[without.begin].max_load >= joined.max_load) {
+    const Point joined{std::min(candidate.max_rise, points_[i].max_rise - candidate.received),
+                       points_[i].profit + ProfitOf(member)};
+    if (joined.max_rise < 1) break;
+    while (without.begin < without.end && points_[without.begin].max_rise >= joined.max_rise) {
       append(points_[without.begin++]);
     }
     append(joined);
@@ -52,48 +55,48 @@ GroupSearch::Front GroupSearch::Merge(Front without, Front rest, int member) {
   return {begin, points_.size()};
 }
 
-double GroupSearch::Gain(int first, int places, double load) const {
+double GroupSearch::Gain(int first, int places, double rise) const {
   const Front front = fronts_[FrontIndex(first, places)];
   const auto past =
       std::partition_point(points_.begin() + front.begin, points_.begin() + front.end,
-                           [&](const Point& point) { return point.max_load >= load; });
-  return std::prev(past)->worth;  // The empty group bears any load.
+                           [&](const Point& point) { return point.max_rise >= rise; });
+  return std::prev(past)->profit;  // The empty group tolerates any rise.
 }
 
-double GroupSearch::GainWith(int member, int places, double load) const {
+double GroupSearch::GainWith(int member, int places, double rise) const {
   const BlockCandidate& candidate = block_->candidates[member];
-  if (places == 0 || load > candidate.max_load) return -kInfinity;
-  return WorthOf(member) + Gain(member + 1, places - 1, load + candidate.received);
+  if (places == 0 || rise > candidate.max_rise) return -kInfinity;
+  return ProfitOf(member) + Gain(member + 1, places - 1, rise + candidate.received);
 }
 
 Members GroupSearch::BestGroup() const {
   Members members;
-  double load = 1;
+  double rise = 1;
   for (int member = 0; member < std::ssize(block_->candidates); ++member) {
     const int places = places_ - static_cast<int>(members.size());
-    if (GainWith(member, places, load) < Gain(member + 1, places, load)) continue;
+    if (GainWith(member, places, rise) < Gain(member + 1, places, rise)) continue;
     members.push_back(member);
-    load += block_->candidates[member].received;
+    rise += block_->candidates[member].received;
   }
   return members;
 }
 
-bool GroupSearch::ForEachGroup(double min_worth, const Visitor& visit) const {
+bool GroupSearch::ForEachGroup(double min_profit, const Visitor& visit) const {
   Members members;
-  return Extend(members, 1, min_worth, visit);
+  return Extend(members, 1, min_profit, visit);
 }
 
-bool GroupSearch::Extend(Members& members, double load, double missing_worth,
+bool GroupSearch::Extend(Members& members, double rise, double missing_profit,
                          const Visitor& visit) const {
-  if (missing_worth <= 0 && !visit(members)) return false;
+  if (missing_profit <= 0 && !visit(members)) return false;
   const int places = places_ - static_cast<int>(members.size());
   if (places == 0) return true;
   const int first = members.empty() ? 0 : members.back() + 1;
   for (int member = first; member < std::ssize(block_->candidates); ++member) {
-    if (GainWith(member, places, load) < missing_worth) continue;
+    if (GainWith(member, places, rise) < missing_profit) continue;
     members.push_back(member);
-    const bool goes_on = Extend(members, load + block_->candidates[member].received,
-                                missing_worth - WorthOf(member), visit);
+    const bool goes_on = Extend(members, rise + block_->candidates[member].received,
+                                missing_profit - ProfitOf(member), visit);
     members.pop_back();
     if (!goes_on) return false;
   }

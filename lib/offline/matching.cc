@@ -1,5 +1,7 @@
 #include "lib/offline/matching.h"
 
+#include "lib/base/check.h"
+
 namespace noma {
 namespace {
 
@@ -8,8 +10,8 @@ class Matcher {
   explicit Matcher(const FrameProblem& problem)
       : problem_(problem),
         assignment_(problem.blocks.size()),
-        holder_(problem.packets.size(), kNone),
-        claims_(problem.blocks.size()) {}
+        block_of_(problem.packets.size(), kNone),
+        parents_(problem.blocks.size()) {}
 
   Assignment Run() && {
     for (int block = 0; block < std::ssize(assignment_); ++block) Augment(block);
@@ -19,8 +21,8 @@ class Matcher {
  private:
   static constexpr int kNone = -1;
 
-  // A block's wish for one of its candidates.
-  struct Claim {
+  // From a block to one of its candidates.
+  struct Edge {
     int block = kNone;
     int member = 0;
   };
@@ -32,35 +34,37 @@ class Matcher {
       const int block = queue[next];
       const std::vector<BlockCandidate>& candidates = problem_.blocks[block].candidates;
       for (int member = 0; member < std::ssize(candidates); ++member) {
-        const int holder = holder_[candidates[member].packet];
-        if (holder == kNone) {
-          for (Claim claim{block, member}; claim.block != kNone; claim = claims_[claim.block]) {
-            Meet(claim);
+        if (!candidates[member].decodes_alone()) continue;
+        const int matched = block_of_[candidates[member].packet];
+        if (matched == kNone) {
+          for (Edge edge{block, member}; edge.block != kNone; edge = parents_[edge.block]) {
+            Match(edge);
           }
-          for (const int reached : queue) claims_[reached] = {};
+          for (const int reached : queue) parents_[reached] = {};
           return;
         }
-        if (claims_[holder].block == kNone) {
-          claims_[holder] = {block, member};
-          queue.push_back(holder);
+        if (parents_[matched].block == kNone) {
+          parents_[matched] = {block, member};
+          queue.push_back(matched);
         }
       }
     }
   }
 
-  void Meet(Claim claim) {
-    assignment_[claim.block] = {claim.member};
-    holder_[problem_.blocks[claim.block].candidates[claim.member].packet] = claim.block;
+  void Match(Edge edge) {
+    assignment_[edge.block] = {edge.member};
+    block_of_[problem_.blocks[edge.block].candidates[edge.member].packet] = edge.block;
   }
 
   const FrameProblem& problem_;
   Assignment assignment_;
-  std::vector<int> holder_;    // By packet: the block that serves it.
-  std::vector<Claim> claims_;  // By block: the claim on its packet in the present search.
+  std::vector<int> block_of_;    // By packet: the block that serves it.
+  std::vector<Edge> parents_;  // By block: the edge by which the search reached it.
 };
 
 }  // namespace
 
-Assignment MatchPackets(const FrameProblem& problem) { return Matcher(problem).Run(); }
+Assignment MatchPackets(const FrameProblem& problem) { NOMA_DCHECK(problem.max_group == 1);
+ return Matcher(problem).Run(); }
 
 }  // namespace noma

@@ -5,20 +5,28 @@
 
 #include "lib/base/text.h"
 #include "lib/offline/opt.h"
+#include "lib/offline/opt_split.h"
+#include "lib/offline/schedule_checker.h"
 #include "lib/offline/zz.h"
-#include "lib/radio/group_checker.h"
-#include "lib/radio/sinr.h"
+#include "lib/radio/units.h"
 
 namespace noma {
 namespace {
 
-StatusOr<FrameSolution> RunZz(const FrameProblem& problem, const OfflineSettings& /*settings*/) {
+StatusOr<FrameSchedule> RunZz(const FrameProblem& problem, const CellConfig& /*cell*/,
+                              const OfflineSettings& /*settings*/) {
   NOMA_ASSIGN_OR_RETURN(Assignment assignment, SolveZz(problem));
-  return FrameSolution{std::move(assignment), static_cast<int>(problem.packets.size())};
+  return ScheduleOf(problem, {std::move(assignment), static_cast<int>(problem.packets.size())});
 }
 
-StatusOr<FrameSolution> RunOpt(const FrameProblem& problem, const OfflineSettings& settings) {
-  return SolveOpt(problem, settings.time_limit_seconds);
+StatusOr<FrameSchedule> RunOpt(const FrameProblem& problem, const CellConfig& /*cell*/,
+                               const OfflineSettings& settings) {
+  return ScheduleOf(problem, SolveOpt(problem, settings.time_limit_seconds));
+}
+
+StatusOr<FrameSchedule> RunOptSplit(const FrameProblem& problem, const CellConfig& cell,
+                                    const OfflineSettings& settings) {
+  return SolveOptSplit(problem, cell, settings.time_limit_seconds);
 }
 
 constexpr std::array kOfflinePolicies = {
@@ -30,29 +38,11 @@ constexpr std::array kOfflinePolicies = {
                       .summary = "offline: the most that a frame can serve at the chosen powers",
                       .solve = RunOpt,
                       .is_exact = true},
+    OfflinePolicyInfo{.name = "opt-split",
+                      .summary = "offline: bounds on opt if packets and their energy may be split",
+                      .solve = RunOptSplit,
+                      .splits_packets = true},
 };
-
-Status AppendGrants(const FrameProblem& problem, const ResourceBlock& block, const Members& members,
-                    std::vector<Grant>& grants) {
-  const size_t first = grants.size();
-  int order = static_cast<int>(members.size());
-  grants.resize(first + order);
-  std::vector<Transmission> group(order);
-  Interference interference;
-  for (const int member : members) {
-    const double received_db = block.candidates[member].received_db;
-    const ServablePacket& packet = problem.packets[block.candidates[member].packet];
-    group[--order] = {packet.device, received_db, packet.min_sinr_db};
-    grants[first + order] = {.rb = block.rb,
-                             .decode_order = order,
-                             .device = packet.device,
-                             .power_dbm = packet.power_dbm,
-                             .sinr_db = static_cast<float>(received_db - interference.rise_db()),
-                             .bits = packet.bits};
-    interference.Add(received_db);
-  }
-  return CheckGroup(group, problem.max_group);
-}
 
 }  // namespace
 
@@ -78,36 +68,30 @@ StatusOr<OfflineScheduler> OfflineScheduler::Create(const CellConfig& config,
   }
   NOMA_RETURN_IF_ERROR(CheckRange("time_limit_seconds", settings.time_limit_seconds, 0,
                                   OfflineSettings::kMaxSeconds));
-  NOMA_ASSIGN_OR_RETURN(FrameScout scout, FrameScout::Create(config));
-  return OfflineScheduler(config, settings, std::move(scout));
+  const CandidateFilter filter = policy->splits_packets ? CandidateFilter::kAll : CandidateFilter::kDecodesAlone;
+  NOMA_ASSIGN_OR_RETURN(FrameProblemBuilder builder, FrameProblemBuilder::Create(config, filter));
+  return OfflineScheduler(config, settings, std::move(builder));
 }
 
 StatusOr<OfflineFrame> OfflineScheduler::Schedule(std::span<const SlotReport> reports) {
-  NOMA_ASSIGN_OR_RETURN(const FrameProblem problem, Pose(reports));
+  NOMA_ASSIGN_OR_RETURN(const FrameProblem problem, BuildProblem(reports));
   return Solve(problem);
 }
 
 StatusOr<OfflineFrame> OfflineScheduler::Solve(const FrameProblem& problem) const {
-  NOMA_ASSIGN_OR_RETURN(const FrameSolution solution,
-                        FindOfflinePolicy(config_.policy)->solve(problem, settings_));
-  OfflineFrame frame{.result = problem.idle_result,
-                     .upper_bound = solution.upper_bound,
-                     .servable = static_cast<int>(problem.packets.size())};
-  frame.result.devices.clear();
-  frame.result.nsd = CountServed(solution.assignment);
-  for (size_t i = 0; i < problem.blocks.size(); ++i) {
-    if (solution.assignment[i].empty()) continue;
-    const SlotTime time{frame.result.frame, problem.blocks[i].slot};
-    if (frame.decisions.empty() || frame.decisions.back().time != time) {
-      frame.decisions.push_back({time});
-    }
-    const Status status = AppendGrants(problem, problem.blocks[i], solution.assignment[i],
-                                       frame.decisions.back().grants);
-    if (!status.ok()) {
-      return Error(StatusCode::kInternal, "{} made a wrong group in frame {} slot {}: {}",
-                   config_.policy, time.frame, time.slot, MessageOf(status));
-    }
+  NOMA_ASSIGN_OR_RETURN(const FrameSchedule schedule,
+                        FindOfflinePolicy(config_.policy)->solve(problem, config_, settings_));
+  StatusOr<CheckedSchedule> checked = CheckSchedule(problem, config_, schedule);
+  if (!checked.ok()) {
+    return Error(StatusCode::kInternal, "{} made a wrong schedule for frame {}: {}", config_.policy,
+                 problem.idle_result.frame, MessageOf(checked.status()));
   }
+  OfflineFrame frame{.decisions = std::move(checked->decisions),
+                     .result = problem.idle_result,
+                     .upper_bound = schedule.upper_bound,
+                     .servable = CountServable(problem)};
+  frame.result.devices.clear();
+  frame.result.nsd = checked->served;
   if (config_.charge == Charge::kGrant) {
     for (const Decision& decision : frame.decisions) {
       for (const Grant& grant : decision.grants) {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "lib/offline/frame_scout.h"
+#include "lib/offline/frame_problem_builder.h"
 
 namespace noma {
 
@@ -21,9 +21,13 @@ struct OfflineSettings {
 struct OfflinePolicyInfo {
   std::string_view name;
   std::string_view summary;
-  StatusOr<FrameSolution> (*solve)(const FrameProblem&, const OfflineSettings&);
+  StatusOr<FrameSchedule> (*solve)(const FrameProblem&, const CellConfig&, const OfflineSettings&);
   int only_max_group = 0;  // The one group size that it is defined for; 0 for any.
-  bool is_exact = false;   // It falls short of its upper bound only when it hits a limit.
+  bool is_exact = false;   // It is below its upper bound only when it hits a limit.
+  bool splits_packets = false;  // A packet may have several grants, each with a part of its bits.
+
+  // Whether its upper bound is worth reporting.
+  bool proves_bounds() const { return is_exact || splits_packets; }
 };
 
 std::span<const OfflinePolicyInfo> OfflinePolicies();
@@ -34,7 +38,7 @@ const OfflinePolicyInfo* FindOfflinePolicy(std::string_view name);
 struct OfflineFrame {
   std::vector<Decision> decisions;  // One for each slot that has grants, in order.
   FrameResult result;               // Without `devices`.
-  int upper_bound = 0;              // No schedule at the chosen powers serves more.
+  int upper_bound = 0;              // No schedule under the policy's rules serves more.
   int servable = 0;                 // Packets that would decode alone in their best block.
 
   bool is_proven_optimal() const { return result.nsd == upper_bound; }
@@ -46,20 +50,20 @@ class OfflineScheduler {
   static StatusOr<OfflineScheduler> Create(const CellConfig& config,
                                            const OfflineSettings& settings = {});
 
-  // Takes what FrameScout::Pose takes. Every group is checked against the SINR rule.
+  // Takes what FrameProblemBuilder::Build takes. Every schedule is checked by CheckSchedule.
   StatusOr<OfflineFrame> Schedule(std::span<const SlotReport> reports);
 
-  // The two halves of Schedule. Frames are posed in order, and may then be solved at the same time.
-  StatusOr<FrameProblem> Pose(std::span<const SlotReport> reports) { return scout_.Pose(reports); }
+  // The two halves of Schedule. Problems are built in order, and may then be solved in parallel.
+  StatusOr<FrameProblem> BuildProblem(std::span<const SlotReport> reports) { return builder_.Build(reports); }
   StatusOr<OfflineFrame> Solve(const FrameProblem& problem) const;
 
  private:
-  OfflineScheduler(CellConfig config, const OfflineSettings& settings, FrameScout scout)
-      : config_(std::move(config)), settings_(settings), scout_(std::move(scout)) {}
+  OfflineScheduler(CellConfig config, const OfflineSettings& settings, FrameProblemBuilder builder)
+      : config_(std::move(config)), settings_(settings), builder_(std::move(builder)) {}
 
   CellConfig config_;
   OfflineSettings settings_;
-  FrameScout scout_;
+  FrameProblemBuilder builder_;
 };
 
 }  // namespace noma

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "lib/base/check.h"
 #include "lib/base/random.h"
 #include "lib/offline/group_search.h"
 #include "lib/offline/matching.h"
@@ -22,7 +23,8 @@ struct BlockGroup {
 
 // The program has a row for each packet (it counts only if a chosen group has it) and then one for
 // each block (one group at most). Its columns are one for each packet and then one for each group.
-// Groups may overlap, since dropping a member harms no other; so only full groups are needed.
+// Groups may overlap, since a group still decodes without a member. So only maximal groups, to
+// which no candidate can be added, are needed.
 class OptSearch {
  public:
   OptSearch(const FrameProblem& problem, double time_limit_seconds)
@@ -38,7 +40,7 @@ class OptSearch {
   }
 
  private:
-  // When column generation may stop early.
+  // Column generation stops when the bound is final after rounding down, or only at the optimum.
   enum class Goal { kWholeBound, kExactBound };
 
   bool is_proven() const { return CountServed(best_.assignment) >= best_.upper_bound; }
@@ -56,7 +58,7 @@ class OptSearch {
   }
 
   ProgramColumn ColumnOf(const BlockGroup& group) const {
-    ProgramColumn column{.max = 2};  // Out of reach, so that the price falls on the block's row.
+    ProgramColumn column{.max = 2};  // Never binds, so the dual price is on the block's row.
     for (const int member : group.members) {
       column.Add(problem_.blocks[group.block].candidates[member].packet, -1);
     }
@@ -70,7 +72,7 @@ class OptSearch {
     return members;
   }
 
-  void Offer(std::vector<Members> groups) {
+  void KeepIfBetter(std::vector<Members> groups) {
     Assignment assignment = Repaired(problem_, std::move(groups));
     if (CountServed(assignment) > CountServed(best_.assignment)) {
       best_.assignment = std::move(assignment);
@@ -85,7 +87,7 @@ class OptSearch {
       for (int dive = 0; dive < kDivesPerTurn; ++dive) {
         if (!Dive() || !GenerateColumns(Goal::kExactBound)) return;
       }
-      SettleUpperBound();
+      ReachOrLowerUpperBound();
     } while (!is_proven());
   }
 
@@ -115,7 +117,7 @@ class OptSearch {
     return false;
   }
 
-  // Tries the schedule in which each block takes its heaviest group.
+  // Tries the schedule in which each block takes its group with the largest value.
   void RoundRelaxation() {
     std::vector<Members> groups(blocks_);
     std::vector<double> weights(blocks_, 0);
@@ -125,16 +127,16 @@ class OptSearch {
       weights[groups_[i].block] = weight;
       groups[groups_[i].block] = groups_[i].members;
     }
-    Offer(std::move(groups));
+    KeepIfBetter(std::move(groups));
   }
 
   // Prices every block, which also yields a bound.
   bool AddImprovingGroups() {
-    std::vector<double> worth(packets_);
+    std::vector<double> profit(packets_);
     double bound = 0;
     for (int packet = 0; packet < packets_; ++packet) {
-      worth[packet] = std::clamp(relaxation_->price(packet), 0.0, 1.0);
-      bound += 1 - worth[packet];
+      profit[packet] = std::clamp(relaxation_->price(packet), 0.0, 1.0);
+      bound += 1 - profit[packet];
     }
     std::vector<ProgramColumn> columns;
     for (int block = 0; block < blocks_; ++block) {
@@ -142,9 +144,9 @@ class OptSearch {
         bound = kInfinity;
         continue;
       }
-      if (!PrepareSearch(block, worth)) return false;
-      bound += search_.best_worth();
-      if (search_.best_worth() > relaxation_->price(packets_ + block) + 10 * kRounding) {
+      if (!PrepareSearch(block, profit)) return false;
+      bound += search_.best_profit();
+      if (search_.best_profit() > relaxation_->price(packets_ + block) + 10 * kRounding) {
         groups_.push_back({block, Filled(block, search_.BestGroup())});
         columns.push_back(ColumnOf(groups_.back()));
       }
@@ -152,15 +154,15 @@ class OptSearch {
     if (!columns.empty()) relaxation_->AddColumns(columns);
     if (bound < bound_) {
       bound_ = bound;
-      bound_worth_ = std::move(worth);
+      bound_profit_ = std::move(profit);
       best_.upper_bound = std::min(best_.upper_bound, static_cast<int>(bound + kRounding));
     }
     return true;
   }
 
-  bool PrepareSearch(int block, std::span<const double> worth) {
+  bool PrepareSearch(int block, std::span<const double> profit) {
     return !budget_.is_spent() &&
-           search_.Prepare(problem_.blocks[block], problem_.max_group, worth);
+           search_.Prepare(problem_.blocks[block], problem_.max_group, profit);
   }
 
   bool Dive() {
@@ -178,9 +180,9 @@ class OptSearch {
     return true;
   }
 
-  // A heavy one, though not always the heaviest, so that each dive takes another way down.
+  // A group with a large fractional value. The choice is randomised so that dives differ.
   std::optional<int> DrawFractionalGroup() {
-    std::optional<int> heaviest;
+    std::optional<int> drawn;
     double most = 0;
     for (int i = 0; i < std::ssize(groups_); ++i) {
       const double weight = relaxation_->value(packets_ + i);
@@ -188,14 +190,14 @@ class OptSearch {
       const double score = weight * random_.Uniform(1, 2);
       if (score <= most) continue;
       most = score;
-      heaviest = i;
+      drawn = i;
     }
-    return heaviest;
+    return drawn;
   }
 
   // Finds a schedule that reaches the upper bound, or shows that there is none, if the groups that
   // it could use are few enough to list.
-  void SettleUpperBound() {
+  void ReachOrLowerUpperBound() {
     std::vector<BlockGroup> groups;
     if (!ListGroupsWithin(bound_ - best_.upper_bound + kRounding, groups)) return;
     std::vector<ProgramColumn> columns = PacketColumns();
@@ -208,24 +210,24 @@ class OptSearch {
         if (column < packets_) continue;
         chosen[groups[column - packets_].block] = groups[column - packets_].members;
       }
-      Offer(std::move(chosen));
+      KeepIfBetter(std::move(chosen));
     }
     if (found.upper_bound < best_.upper_bound) --best_.upper_bound;
   }
 
-  // The full groups whose worth is at most `shortfall` below the best of their block.
+  // The maximal groups whose profit is at most `shortfall` below the best of their block.
   bool ListGroupsWithin(double shortfall, std::vector<BlockGroup>& groups) {
     constexpr size_t kMaxGroups = 30'000;
     constexpr int kVisitsPerClockReading = 1024;
     int64_t visits = 0;
     for (int block = 0; block < blocks_; ++block) {
-      const auto keep_if_full = [&](const Members& members) {
+      const auto keep_if_maximal = [&](const Members& members) {
         if (Filled(block, members).size() == members.size()) groups.push_back({block, members});
         return groups.size() <= kMaxGroups &&
                (++visits % kVisitsPerClockReading != 0 || !budget_.is_spent());
       };
-      if (!PrepareSearch(block, bound_worth_) ||
-          !search_.ForEachGroup(search_.best_worth() - shortfall, keep_if_full)) {
+      if (!PrepareSearch(block, bound_profit_) ||
+          !search_.ForEachGroup(search_.best_profit() - shortfall, keep_if_maximal)) {
         return false;
       }
     }
@@ -244,13 +246,14 @@ class OptSearch {
   GroupSearch search_;
   Random random_{0};
 
-  double bound_ = kInfinity;         // The lowest so far, before rounding down,
-  std::vector<double> bound_worth_;  // and the worths that gave it.
+  double bound_ = kInfinity;         // The lowest so far, before rounding down.
+  std::vector<double> bound_profit_;  // The profits that gave bound_.
 };
 
 }  // namespace
 
 FrameSolution SolveOpt(const FrameProblem& problem, double time_limit_seconds) {
+  NOMA_DCHECK(problem.max_group >= 1);
   if (problem.max_group > 1) return OptSearch(problem, time_limit_seconds).Run();
   FrameSolution solution{.assignment = MatchPackets(problem)};
   solution.upper_bound = CountServed(solution.assignment);

@@ -9,9 +9,11 @@
 #include <ClpSolve.hpp>
 #include <OsiClpSolverInterface.hpp>
 
+#include "lib/base/check.h"
+
 namespace noma {
 
-// The solvers minimise, so gains and prices change sign on their way through this file.
+// The solvers minimise, so gains and prices are negated in this file.
 namespace {
 
 void SetUpRows(ClpSimplex& simplex, std::span<const double> limits) {
@@ -29,6 +31,7 @@ void AppendColumns(ClpSimplex& simplex, std::span<const ProgramColumn> columns) 
   std::vector<double> costs;
   std::vector<double> maxima;
   for (const ProgramColumn& column : columns) {
+    NOMA_DCHECK(column.rows.size() == column.coefficients.size());
     rows.insert(rows.end(), column.rows.begin(), column.rows.end());
     coefficients.insert(coefficients.end(), column.coefficients.begin(), column.coefficients.end());
     starts.push_back(static_cast<CoinBigIndex>(rows.size()));
@@ -86,7 +89,7 @@ BinarySolution SolveBinaryProgram(std::span<const double> limits,
   OsiClpSolverInterface relaxation(&simplex);
   for (int column = 0; column < std::ssize(columns); ++column) relaxation.setInteger(column);
   ClpSolve options;
-  options.setSpecialOption(2, 1);  // Leave SIGINT alone.
+  options.setSpecialOption(2, 1);  // Otherwise CLP replaces the SIGINT handler while it solves.
   relaxation.setSolveOptions(options);
 
   if (budget.is_spent()) return solution;
@@ -114,7 +117,7 @@ BinarySolution SolveBinaryProgram(std::span<const double> limits,
       if (values[column] > 0.5) solution.chosen->push_back(column);
     }
   }
-  // A search that the clock cut short may leave any status behind, so it proves nothing.
+  // After a timeout the status is unreliable, so it is no proof.
   if (!model.maximumSecondsReached() && (model.isProvenOptimal() || model.isProvenInfeasible())) {
     solution.upper_bound = gain;
   }

@@ -1,4 +1,4 @@
-// All that we ask of COIN-OR's solvers, for programs of one form:
+// A wrapper of COIN-OR's solvers, for programs of one form:
 //
 //     maximise gain . x   subject to   A x <= limits,   0 <= x <= max.
 //
@@ -41,7 +41,7 @@ class LinearProgram {
   [[nodiscard]] bool Solve(const TimeBudget& budget);
   double objective() const;
   double value(int column) const;
-  double price(int row) const;  // The gain from one more unit of the row's limit.
+  double price(int row) const;  // The dual: the gain from one more unit of its limit.
 
  private:
   std::unique_ptr<ClpSimplex> simplex_;
@@ -49,11 +49,11 @@ class LinearProgram {
 
 struct BinarySolution {
   std::optional<std::vector<int>> chosen;  // The columns at 1 in the best solution found.
-  int upper_bound = 0;                     // On the gain; below min_gain if that is out of reach.
+  int upper_bound = 0;                     // On the gain; below min_gain if no solution gains that.
 };
 
 // With x binary and whole gains, on CBC. Looks only for solutions that gain at least `min_gain`.
-// CBC is not thread-safe, so calls take turns.
+// CBC is not thread-safe, so calls are serialised by a mutex.
 BinarySolution SolveBinaryProgram(std::span<const double> limits,
                                   std::span<const ProgramColumn> columns, int min_gain,
                                   const TimeBudget& budget);

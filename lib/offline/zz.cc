@@ -5,6 +5,8 @@
 
 #include <absl/container/flat_hash_map.h>
 
+#include "lib/base/check.h"
+
 namespace noma {
 namespace {
 
@@ -29,6 +31,7 @@ std::vector<ZzNode> ListNodes(const FrameProblem& problem) {
   for (int index = 0; index < std::ssize(problem.blocks); ++index) {
     const ResourceBlock& block = problem.blocks[index];
     for (int weak = 0; weak < std::ssize(block.candidates); ++weak) {
+      NOMA_DCHECK(block.candidates[weak].decodes_alone());
       nodes.push_back({index, weak, weak});
       for (int strong = weak + 1; strong < std::ssize(block.candidates); ++strong) {
         if (block.Decodes(std::array{weak, strong})) nodes.push_back({index, weak, strong});
@@ -72,6 +75,7 @@ void CountDegrees(const FrameProblem& problem, std::vector<ZzNode>& nodes) {
 
 StatusOr<Assignment> SolveZz(const FrameProblem& problem) {
   constexpr int64_t kMaxPairs = 20'000'000;
+  NOMA_DCHECK(problem.max_group == 2);
   int64_t pairs = 0;
   for (const ResourceBlock& block : problem.blocks) {
     pairs += std::ssize(block.candidates) * (std::ssize(block.candidates) - 1) / 2;

@@ -47,7 +47,7 @@ StatusOr<const PolicyInfo*> FindPolicy(std::string_view name, int max_group) {
     }
     return &policy;
   }
-  if (name == "opt" || name == "zz") {
+  if (name == "opt" || name == "opt-split" || name == "zz") {
     return Invalid(
         "policy {} is offline: it needs a whole frame in advance, so it cannot run in a live cell",
         name);

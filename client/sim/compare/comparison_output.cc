@@ -17,6 +17,11 @@ const PolicyScore* FindOptimum(const Comparison& comparison) {
   return nullptr;
 }
 
+bool SplitsPackets(const PolicyScore& score) {
+  const OfflinePolicyInfo* const policy = FindOfflinePolicy(score.policy);
+  return policy != nullptr && policy->splits_packets;
+}
+
 bool SetsPowers(const PolicyScore& score, int max_group) {
   const StatusOr<const PolicyInfo*> policy = FindPolicy(score.policy, max_group);
   return policy.ok() && (*policy)->sets_powers;
@@ -47,7 +52,8 @@ void PrintComparison(const Comparison& comparison, int max_group) {
   std::vector<TableRow> rows = {{"policy", "mean NSD", "±95%", "Jain", "sent mJ", "charged mJ"}};
   if (optimum != nullptr) rows[0].emplace_back(is_unproven ? "ratio to bound" : "ratio to opt");
   for (const PolicyScore& score : comparison) {
-    rows.push_back({score.policy + (&score == optimum && is_unproven ? " (best found)" : ""),
+    const bool has_bound = &score == optimum || SplitsPackets(score);
+    rows.push_back({score.policy + (has_bound && score.unproven_frames > 0 ? " (best found)" : ""),
                     fmt::format("{:.2f}", score.nsd.mean()), CellText(score.nsd_ci95, "{:.2f}"),
                     fmt::format("{:.3f}", score.shares.Jain()),
                     CellText(Quotient(1000 * score.sent_j, score.served), "{:.5g}"),
@@ -75,6 +81,13 @@ void PrintComparison(const Comparison& comparison, int max_group) {
         MeanUpperBound(*optimum));
   }
   for (const PolicyScore& score : comparison) {
+    if (SplitsPackets(score) && score.unproven_frames > 0) {
+      fmt::print(
+          "{} has no proof in {} of {} frames. With split packets, the best possible mean NSD\n"
+          "is from {:.2f} to {:.2f}.\n",
+          score.policy, score.unproven_frames, any.nsd.size(), score.nsd.mean(),
+          MeanUpperBound(score));
+    }
     if (!SetsPowers(score, max_group)) continue;
     fmt::print(
         "{} asks more of the radio than the paper does: it sets each grant's power and the\n"
@@ -97,12 +110,12 @@ void PrintComparisonAsJson(const Comparison& comparison, int max_group) {
         {"jain", score.shares.Jain()},
         {"sent_j_per_served", NumberOrNull(Quotient(score.sent_j, score.served))},
         {"charged_j_per_served", NumberOrNull(Quotient(score.charged_j, score.served))},
-        {"sets_powers", SetsPowers(score, max_group)}};
+        {"sets_powers", SetsPowers(score, max_group) || SplitsPackets(score)}};
     if (optimum != nullptr) {
       result[optimum->unproven_frames == 0 ? "ratio_to_opt" : "ratio_to_bound"] =
           NumberOrNull(Quotient(score.served, optimum->upper_bound));
     }
-    if (&score == optimum) {
+    if (&score == optimum || SplitsPackets(score)) {
       result["proven_optimal"] = score.unproven_frames == 0;
       result["unproven_frames"] = score.unproven_frames;
       result["mean_upper_bound"] = MeanUpperBound(score);

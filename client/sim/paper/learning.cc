@@ -9,7 +9,7 @@
 namespace noma {
 namespace {
 
-// The runs of one setup, kept apart so that every mean has an interval.
+// One setup, with a sample for each run so that every mean has an interval.
 struct LearnedSamples {
   SampleMean nsd;
   std::vector<SampleMean> power_per_frame_w;
@@ -47,7 +47,7 @@ LearningSetup PaperSetupOf(std::string_view learner, int devices) {
   return setup;
 }
 
-// Small enough for the full program, with as many levels to spend as places to fill.
+// Small enough for the full program. Its 24 levels of battery equal its 24 places in a round.
 constexpr Scenario kSmallCell = {.devices = 8, .slots = 3, .frames = 4, .bandwidth_hz = 30'000};
 
 // The optimum of rounds drawn like those that the learners play.

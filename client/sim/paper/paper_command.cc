@@ -20,6 +20,7 @@ struct PaperOptions {
   std::string out;
   std::vector<std::string> only;  // Empty for everything.
   PaperSettings settings;
+  std::optional<int> split_runs;
   bool json = false;
 };
 
@@ -33,7 +34,8 @@ std::vector<Experiment> SeparateExperiments() {
   return {{"learning", ReproduceLearning},
           {"power-per-frame", ReproducePowerPerFrame},
           {"running-time", ReproduceRunningTime},
-          {"optimum-gap", MeasureOptimumGap}};
+          {"optimum-gap", MeasureOptimumGap},
+{"split", MeasureSplitPackets}};
 }
 
 std::string PartNames() {
@@ -115,6 +117,8 @@ Status RunPaper(PaperOptions options) {
   PaperSettings& settings = options.settings;
   NOMA_RETURN_IF_ERROR(CheckRange("--runs", settings.runs, 1, 1'000'000));
   NOMA_RETURN_IF_ERROR(CheckRange("--learning-runs", settings.learning_runs, 1, 10'000));
+  settings.split_runs = options.split_runs.value_or(std::max(settings.runs / 100, 1));
+  NOMA_RETURN_IF_ERROR(CheckRange("--split-runs", settings.split_runs, 1, 1'000'000));
   std::error_code error;
   std::filesystem::create_directories(options.out, error);
   if (error) return Invalid("cannot make the folder {}: {}", Quoted(options.out), error.message());
@@ -150,6 +154,8 @@ void AddPaperCommand(Command& program) {
            [&only = options->only](std::string_view text) { return ParseParts(text, only); })
       .Add("--runs", settings.runs, "Frames for each single-frame point")
       .Add("--learning-runs", settings.learning_runs, "Runs for each learning point")
+      .Add("--split-runs", "--runs / 100", "Frames for each point of the part split",
+           [&runs = options->split_runs](std::string_view text) { return Parse(text, runs); })
       .Add("--seed", settings.seed, "The same seed gives the same figures");
   AddThreadsFlag(command, settings.threads);
   AddJsonFlag(command, options->json);

@@ -71,6 +71,10 @@ std::vector<PublishedFigure> PublishedFigures() {
         {"bms", {19.99, 19.99, 19.98, 19.96, 19.93}},
         {"ath", {18.1, 18.09, 18.08, 18.0, 17.82}},
         {"zz", {19.4, 19.35, 19.32, 19.26, 19.18}}}}}},
+    // The paper gives neither the values of this plot nor its cell, so the cell is our choice.
+    {"group-size", [](Scenario& scenario, int x) { scenario.max_group = x; },
+     {2, 4, 6, 8, 10}, {
+      {{.devices = 60, .slots = 10}, {{"opt"}, {"bms"}, {"ath"}}}}},
   };
 }
 

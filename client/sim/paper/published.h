@@ -14,7 +14,7 @@ namespace noma {
 
 struct PublishedCurve {
   std::string name;  // Of a policy or a learner.
-  std::vector<double> values;
+  std::vector<double> values;  // Empty where the paper prints none.
 };
 
 // A plot of mean NSD in a single frame against one parameter, x.

@@ -14,7 +14,7 @@ std::string SeriesOf(const std::string& policy, const Scenario& scenario) {
   return scenario.slots <= 20 ? "opt, up to 20 slots" : "opt, over 20 slots";
 }
 
-void AddSingleFramePoint(const std::string& figure, const Scenario& scenario, double published,
+void AddSingleFramePoint(const std::string& figure, const Scenario& scenario, std::optional<double> published,
                          const PolicyScore& score, Reproduction& reproduction) {
   const auto frames = static_cast<double>(score.nsd.size());
   const std::string bounds = score.policy == "opt"
@@ -24,8 +24,9 @@ void AddSingleFramePoint(const std::string& figure, const Scenario& scenario, do
   reproduction.csv +=
       fmt::format("{},{},{},{},{},{},{},{},{},{}\n", figure, score.policy, scenario.devices,
                   scenario.slots, scenario.max_group, scenario.max_packet_kbits, scenario.power_dbm,
-                  published, MeanAndCi95(score.nsd), bounds);
-  reproduction.points.push_back({SeriesOf(score.policy, scenario), published, score.nsd.mean()});
+                  published ? fmt::format("{}", *published) : "", MeanAndCi95(score.nsd), bounds);
+  if (!published) return;
+  reproduction.points.push_back({SeriesOf(score.policy, scenario), *published, score.nsd.mean()});
 }
 
 // Times batches, since reading the clock costs about as much as a frame of bms.
@@ -72,7 +73,8 @@ StatusOr<Reproduction> ReproduceSingleFrame(const std::vector<PublishedFigure>& 
             const Comparison scores,
             CompareOnScenario(scenario, CellConfigOf(scenario), settings.runs, comparing));
         for (size_t i = 0; i < curves.size(); ++i) {
-          AddSingleFramePoint(figure.name, scenario, curves[i].values[at], scores[i], reproduction);
+          const std::vector<double>& values = curves[i].values;
+          AddSingleFramePoint(figure.name, scenario, values.empty() ? std::nullopt : std::optional(values[at]), scores[i], reproduction);
         }
       }
     }

@@ -41,8 +41,8 @@ class OnlineLink final : public LocalLink {
 
 class OfflineLink final : public LocalLink {
  public:
-  OfflineLink(OfflineScheduler scheduler, bool is_exact) : scheduler_(std::move(scheduler)) {
-    if (is_exact) unproven_frames_ = 0;
+  OfflineLink(OfflineScheduler scheduler, bool proves_bounds) : scheduler_(std::move(scheduler)) {
+    if (proves_bounds) unproven_frames_ = 0;
   }
 
   Status Schedule(const SlotReport& report, std::vector<Decision>& decisions) override {
@@ -84,7 +84,7 @@ StatusOr<std::unique_ptr<CellLink>> LinkOffline(const CellConfig& config,
   NOMA_ASSIGN_OR_RETURN(OfflineScheduler scheduler,
                         OfflineScheduler::Create(config, {time_limit_seconds}));
   return std::make_unique<OfflineLink>(std::move(scheduler),
-                                       FindOfflinePolicy(config.policy)->is_exact);
+                                       FindOfflinePolicy(config.policy)->proves_bounds());
 }
 
 }  // namespace noma

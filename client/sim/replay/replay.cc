@@ -82,12 +82,16 @@ Status Replay::Play(SlotReport& report, const DeviceNames& names) {
   next_frame_ = report.time.frame + 1;
   for (Decision& decision : decisions_) {
     for (const Grant& grant : decision.grants) {
-      last_grants_[grant.device] = decision.time;
+      // A second grant in a frame, with no failure in between, is another piece of the packet.
+      const auto [last, is_first] = last_grants_.try_emplace(grant.device, decision.time);
+      const bool is_further_piece = !is_first && last->second.frame == decision.time.frame;
+      last->second = decision.time;
+      if (is_further_piece) continue;
+      ++score_.delivered;
       shares_.AddDelivered(grant.device, 1);
     }
     decision.time.frame -= cell_shift_;
     score_.grants += std::ssize(decision.grants);
-    score_.delivered += std::ssize(decision.grants);
     if (receiver_) {
       const size_t first = feedback_.size();
       receiver_->Receive(decision, feedback_);
@@ -110,6 +114,7 @@ void Replay::CountFailures(std::span<const Feedback> feedback) {
     const auto grant = verdict.decoded ? last_grants_.end() : last_grants_.find(verdict.device);
     if (grant == last_grants_.end() || grant->second != verdict.granted_for) continue;
     last_grants_.erase(grant);
+    ++score_.failed_grants;
     --score_.delivered;
     shares_.AddDelivered(verdict.device, -1);
   }

@@ -76,7 +76,7 @@ void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
   PrintSummaryLine("offered", fmt::format("{} packets in {} frames", score.packets, score.frames));
   PrintSummaryLine("served", fmt::format("{}: {:.2f} a frame, where {} fit", score.served,
                                          Per(score.served, score.frames), PlacesPerFrame(config)));
-  if (flags.replay.receiver || score.delivered < score.grants) {
+  if (flags.replay.receiver || score.failed_grants > 0) {
     PrintSummaryLine("delivered",
                      fmt::format("{} of {} grants ({:.1f}%)", score.delivered, score.grants,
                                  100 * Per(score.delivered, score.grants)));
@@ -90,7 +90,8 @@ void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
         "optimum",
         *unproven == 0
             ? "proven in every frame"
-            : fmt::format("NOT proven in {} frames; raise --time-limit-seconds", *unproven));
+            : fmt::format("NOT proven in {} frames; {}", *unproven,
+                          FindOfflinePolicy(config.policy)->is_exact ? "raise --time-limit-seconds" : "noma-sim compare prints the upper bound"));
   }
 }
 
@@ -131,7 +132,7 @@ Status RunReplay(ReplayFlags flags) {
   });
   NOMA_ASSIGN_OR_RETURN(const ReplayScore score, replay.Run(std::move(reader), stop));
   if (grants) NOMA_RETURN_IF_ERROR(grants->Commit());
-  if (const auto warning = ExplainFailedGrants(config); warning && score.delivered < score.grants) {
+  if (const auto warning = ExplainFailedGrants(config); warning && score.failed_grants > 0) {
     fmt::print(stderr, "warning: {}\n", *warning);
   }
   flags.json ? PrintReplayJson(score, *link, nsd_per_round)

@@ -27,8 +27,8 @@ def test_all_that_noma_sim_paper_writes_is_drawn(command, tmp_path):
     run_sim("paper", "--out", tmp_path, "--runs", 1, "--learning-runs", 1)
     command("paper", tmp_path)
     assert {path.stem for path in tmp_path.glob("*.png")} == {
-        *["devices", "slots", "power", "massive", "packet-size"],
-        *["learning", "power-per-frame", "running-time", "optimum-gap"],
+        *["devices", "slots", "power", "massive", "packet-size", "group-size"],
+        *["learning", "power-per-frame", "running-time", "optimum-gap", "split"],
     }
 
 

@@ -88,11 +88,11 @@ class TinyRound {
     };
     std::array<double, kDevices> bits{};
     for (int i = 0; i < kDevices; ++i) {
-      double load = 1;
+      double rise = 1;
       for (int other = 0; other < kDevices; ++other) {
-        if (snr_db[other] < snr_db[i]) load += received(other);
+        if (snr_db[other] < snr_db[i]) rise += received(other);
       }
-      bits[i] = cell.rb_bandwidth_hz * std::log2(1 + received(i) / load);
+      bits[i] = cell.rb_bandwidth_hz * std::log2(1 + received(i) / rise);
     }
     return bits;
   }

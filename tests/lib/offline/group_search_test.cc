@@ -7,8 +7,8 @@
 namespace noma {
 namespace {
 
-std::map<Members, double> WorthOfEveryGroup(const ResourceBlock& block, int max_group,
-                                            const std::vector<double>& worth) {
+std::map<Members, double> ProfitOfEveryGroup(const ResourceBlock& block, int max_group,
+                                            const std::vector<double>& profit) {
   std::map<Members, double> groups;
   for (unsigned set = 0; set < 1U << block.candidates.size(); ++set) {
     Members members;
@@ -16,7 +16,7 @@ std::map<Members, double> WorthOfEveryGroup(const ResourceBlock& block, int max_
     for (int i = 0; i < std::ssize(block.candidates); ++i) {
       if ((set >> i & 1) == 0) continue;
       members.push_back(i);
-      sum += worth[block.candidates[i].packet];
+      sum += profit[block.candidates[i].packet];
     }
     if (std::ssize(members) <= max_group && block.Decodes(members)) groups[members] = sum;
   }
@@ -28,14 +28,14 @@ TEST(GroupSearch, FindsTheBestAndTheNearlyBestGroups) {
   for (int seed = 0; seed < 200; ++seed) {
     Random random(seed);
     const FrameProblem problem = RandomFrameProblem(random, 11, 1, random.Between(1, 5));
-    std::vector<double> worth(problem.packets.size());
-    for (double& value : worth) value = random.Between(0, 8) / 8.0;  // Sums are exact.
-    const auto groups = WorthOfEveryGroup(problem.blocks[0], problem.max_group, worth);
+    std::vector<double> profit(problem.packets.size());
+    for (double& value : profit) value = random.Between(0, 8) / 8.0;  // Sums are exact.
+    const auto groups = ProfitOfEveryGroup(problem.blocks[0], problem.max_group, profit);
     double best = 0;
     for (const auto& [members, sum] : groups) best = std::max(best, sum);
 
-    ASSERT_TRUE(search.Prepare(problem.blocks[0], problem.max_group, worth));
-    ASSERT_EQ(search.best_worth(), best) << "seed " << seed;
+    ASSERT_TRUE(search.Prepare(problem.blocks[0], problem.max_group, profit));
+    ASSERT_EQ(search.best_profit(), best) << "seed " << seed;
     ASSERT_EQ(groups.at(search.BestGroup()), best) << "seed " << seed;
 
     std::vector<Members> expected;

@@ -146,12 +146,12 @@ TEST(Opt, DecodesEqualChannelsInTheOrderThatFits) {
 TEST(Opt, LowersABoundThatOnlyFractionsReach) {
   // One block decodes the pairs 01 and 23, the other 02 and 13. Half of each serves all four.
   const auto block = [](int a, int b, int c, int d) {
-    return ResourceBlock{.candidates = {{.packet = a, .received = 10, .max_load = 1},
-                                        {.packet = b, .received = 100, .max_load = 11},
-                                        {.packet = c, .received = 1, .max_load = 1},
-                                        {.packet = d, .received = 1, .max_load = 2}}};
+    return ResourceBlock{.candidates = {{.packet = a, .received = 10, .max_rise = 1},
+                                        {.packet = b, .received = 100, .max_rise = 11},
+                                        {.packet = c, .received = 1, .max_rise = 1},
+                                        {.packet = d, .received = 1, .max_rise = 2}}};
   };
-  const FrameProblem problem{.packets = std::vector<ServablePacket>(4),
+  const FrameProblem problem{.packets = std::vector<CandidatePacket>(4),
                              .blocks = {block(0, 1, 2, 3), block(0, 2, 1, 3)}};
   const FrameSolution solution = SolveOpt(problem, 10);
   EXPECT_EQ(CountServed(solution.assignment), 3);

@@ -56,7 +56,7 @@ inline int ServedByBms(const CellConfig& config, const std::vector<SlotReport>& 
 
 // Blocks with arbitrary powers and needs, which no single set of devices need have.
 inline FrameProblem RandomFrameProblem(Random& random, int packets, int blocks, int max_group) {
-  FrameProblem problem{.max_group = max_group, .packets = std::vector<ServablePacket>(packets)};
+  FrameProblem problem{.max_group = max_group, .packets = std::vector<CandidatePacket>(packets)};
   for (int slot = 0; slot < blocks; ++slot) {
     std::vector<BlockCandidate>& candidates = problem.blocks.emplace_back().candidates;
     for (int packet = 0; packet < packets; ++packet) {
@@ -64,7 +64,7 @@ inline FrameProblem RandomFrameProblem(Random& random, int packets, int blocks, 
       candidates.insert(candidates.begin() + random.Between(0, std::ssize(candidates)),
                         {.packet = packet,
                          .received = std::exp(random.Uniform(0, 4)),
-                         .max_load = std::exp(random.Uniform(0, 4))});
+                         .max_rise = std::exp(random.Uniform(0, 4))});
     }
   }
   return problem;

@@ -34,6 +34,7 @@ _VARIED_IN = {
     "power": "power_dbm",
     "massive": "devices",
     "packet-size": "max_packet_kbits",
+    "group-size": "max_group",
 }
 
 
@@ -49,6 +50,7 @@ def draw_paper(folder: Path | str) -> dict[str, Figure]:
         "power-per-frame": _draw_power_per_frame,
         "running-time": _draw_running_time,
         "optimum-gap": _draw_optimum_gap,
+        "split": _draw_split,
     }
     for name, draw in drawings.items():
         if (path := folder / f"{name}.csv").exists() and (rows := list(read_rows(path))):
@@ -77,22 +79,28 @@ def _draw_series(
     axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
 
 
-def _add_legend(panels: list[Axes]) -> None:
+def _add_legend(panels: list[Axes], *, has_published: bool = True) -> None:
     entries: dict[str, Artist] = {}
     for axes in panels:
         handles, labels = axes.get_legend_handles_labels()
         entries.update(zip(labels, handles, strict=True))
     entries["ours, 95% interval"] = Line2D([], [], color="0.3", marker="|", markersize=9)
-    entries["published"] = Line2D([], [], color="0.3", marker="o", markerfacecolor="none", ls="")
+    if has_published:
+        entries["published"] = Line2D([], [], color="0.3", marker="o", mfc="none", ls="")
     panels[-1].legend(
         entries.values(), entries.keys(), loc="upper left", bbox_to_anchor=(1, 1), frameon=False
     )
 
 
-def _draw_single_frame(name: str, rows: list[Row]) -> Figure:
+def _varied_setting(row: Row) -> str:
+    name = row.text("figure")
     if name not in _VARIED_IN:
-        raise ValueError(f"{rows[0].place}: figure is {name!r}, not one of {', '.join(_VARIED_IN)}")
-    varied = _VARIED_IN[name]
+        raise ValueError(f"{row.place}: figure is {name!r}, not one of {', '.join(_VARIED_IN)}")
+    return _VARIED_IN[name]
+
+
+def _draw_single_frame(name: str, rows: list[Row]) -> Figure:
+    varied = _varied_setting(rows[0])
     # `massive` has one policy, so there its curves are the shapes of the frame.
     per_curve = ["slots", "max_group"] if name == "massive" else []
     per_panel = [setting for setting in _SETTINGS if setting not in [varied, *per_curve]]
@@ -109,12 +117,33 @@ def _draw_single_frame(name: str, rows: list[Row]) -> Figure:
         axes.set_title(title, fontsize="medium")
         axes.set_xlabel(_SETTINGS[varied].axis_label)
     panels[0].set_ylabel("Devices served in a frame")
+    _add_legend(panels, has_published=any(row.text("published") for row in rows))
+    return figure
+
+
+def _draw_split(rows: list[Row]) -> Figure:
+    curves = list(group_by(rows, lambda row: row.text("figure")).values())
+    figure, panels = new_figure(2.4 + 3.8 * len(curves), 3.8, len(curves))
+    for axes, curve in zip(panels, curves, strict=True):
+        varied = _varied_setting(curve[0])
+        x, found = column(curve, varied), column(curve, "ours")
+        colour = PALETTE[5]
+        axes.plot(x, found, color=colour, label="opt-split, best found")
+        axes.errorbar(x, found, _ci95(curve), fmt="none", ecolor=colour)
+        bound = column(curve, "upper_bound")
+        axes.fill_between(x, found, bound, color=colour, alpha=0.25, label="up to its upper bound")
+        axes.plot(x, column(curve, "opt"), color=colour_of("opt"), label="opt")
+        axes.plot(x, column(curve, "published"), "o", color=colour_of("opt"), mfc="none")
+        fixed = [setting for setting in _SETTINGS if setting != varied]
+        axes.set_title(_caption(curve[0], fixed), fontsize="medium")
+        axes.set_xlabel(_SETTINGS[varied].axis_label)
+    panels[0].set_ylabel("Devices served in a frame")
     _add_legend(panels)
     return figure
 
 
 def _draw_bounds(axes: Axes, rows: list[Row], varied: str) -> None:
-    """Each bound is drawn only where it explains something."""
+    """Draws opt's bound if a frame is unproven, and `servable` if a published value exceeds it."""
     x = column(rows, varied)
     if any(row.number("unproven_frames") > 0 for row in rows):
         bound = column(rows, "upper_bound")

@@ -1,4 +1,4 @@
-#include "lib/offline/frame_scout.h"
+#include "lib/offline/frame_problem_builder.h"
 
 #include <algorithm>
 #include <tuple>
@@ -10,25 +10,24 @@
 namespace noma {
 namespace {
 
-// Writes down the candidates of each resource block, and picks none.
-class Onlooker final : public Policy {
+// A policy that records the candidates of each resource block and grants nothing.
+class CandidateRecorder final : public Policy {
  public:
-  explicit Onlooker(const CellConfig& config) : reference_power_dbm_(config.reference_power_dbm) {
+  CandidateRecorder(const CellConfig& config, CandidateFilter filter) : reference_power_dbm_(config.reference_power_dbm), filter_(filter) {
     problem_.max_group = config.max_group;
   }
 
   void Choose(const Contenders& contenders, Group& /*group*/) override {
-    const std::vector<Sighting> sightings = SortedCandidates(contenders);
-    if (sightings.empty()) return;
+    const std::vector<RankedCandidate> ranking = SortedCandidates(contenders);
+    if (ranking.empty()) return;
     ResourceBlock block{.slot = contenders.slot, .rb = contenders.rb};
-    for (const Sighting& sighting : sightings) {
-      const auto [entry, is_new] = packet_of_.try_emplace(sighting.id, problem_.packets.size());
+    for (const RankedCandidate& ranked : ranking) {
+      const auto [entry, is_new] = packet_of_.try_emplace(ranked.id, problem_.packets.size());
       if (is_new) {
-        problem_.packets.push_back({.device = sighting.id,
-                                    .power_dbm = contenders.power_dbm[sighting.row],
-                                    .min_sinr_db = contenders.min_sinr_db[sighting.row]});
+        problem_.packets.push_back({.device = ranked.id,
+                                    .power_dbm = contenders.power_dbm[ranked.row]});
       }
-      block.candidates.emplace_back(sighting.candidate).packet = entry->second;
+      block.candidates.emplace_back(ranked.candidate).packet = entry->second;
     }
     problem_.blocks.push_back(std::move(block));
   }
@@ -44,45 +43,47 @@ class Onlooker final : public Policy {
   }
 
  private:
-  struct Sighting {
+  struct RankedCandidate {
     float snr_db;
     DeviceId id;
     uint32_t row;
     BlockCandidate candidate;
 
-    // Among equal channels, the load that a member may leave behind acts as a due date, and
-    // earliest due date first fits whenever any order does (Jackson's rule).
-    auto order() const { return std::tuple(snr_db, candidate.max_load + candidate.received, id); }
+    // Equal channels are ordered by the highest noise rise that includes the member itself. This
+    // is Jackson's earliest-due-date rule, so a group decodes in this order if it does in any.
+    auto order() const { return std::tuple(snr_db, candidate.max_rise + candidate.received, id); }
   };
 
-  std::vector<Sighting> SortedCandidates(const Contenders& contenders) const {
-    std::vector<Sighting> sightings;
+  std::vector<RankedCandidate> SortedCandidates(const Contenders& contenders) const {
+    std::vector<RankedCandidate> ranking;
     for (uint32_t row = 0; row < contenders.size(); ++row) {
       const double headroom_db = contenders.headroom_db(row);
-      if (headroom_db < Interference().min_headroom_db()) continue;
+      const bool decodes_alone = headroom_db >= Interference().min_headroom_db();
+      if (!decodes_alone && (filter_ != CandidateFilter::kAll || headroom_db == -kInfinity)) continue;
       const double received_db =
           ReceivedDb(contenders, {row, contenders.power_dbm[row]}, reference_power_dbm_);
-      sightings.push_back(
+      ranking.push_back(
           {contenders.snr_db[row],
            contenders.ids[row],
            row,
            {.received_db = received_db,
             .received = DbToLinear(received_db),
-            .max_load = std::max(DbToLinear(headroom_db + kSinrToleranceDb), 1.0)}});
+            .max_rise = decodes_alone ? std::max(DbToLinear(headroom_db + kSinrToleranceDb), 1.0) : 0}});
     }
-    std::sort(sightings.begin(), sightings.end(),
-              [](const Sighting& a, const Sighting& b) { return a.order() < b.order(); });
-    return sightings;
+    std::sort(ranking.begin(), ranking.end(),
+              [](const RankedCandidate& a, const RankedCandidate& b) { return a.order() < b.order(); });
+    return ranking;
   }
 
   double reference_power_dbm_;
+  CandidateFilter filter_;
   FrameProblem problem_;
   absl::flat_hash_map<DeviceId, int> packet_of_;
 };
 
 }  // namespace
 
-StatusOr<FrameScout> FrameScout::Create(CellConfig config) {
+StatusOr<FrameProblemBuilder> FrameProblemBuilder::Create(CellConfig config, CandidateFilter filter) {
   if (config.device_defaults.battery_j && config.charge == Charge::kGrant) {
     return Invalid(
         "an offline policy solves each frame by itself, but with battery_j and charge = grant one "
@@ -90,21 +91,21 @@ StatusOr<FrameScout> FrameScout::Create(CellConfig config) {
   }
   config.policy = CellConfig().policy;
   NOMA_ASSIGN_OR_RETURN(Cell cell, Cell::Create(config));
-  return FrameScout(std::move(cell));
+  return FrameProblemBuilder(std::move(cell), filter);
 }
 
-StatusOr<FrameProblem> FrameScout::Pose(std::span<const SlotReport> reports) {
+StatusOr<FrameProblem> FrameProblemBuilder::Build(std::span<const SlotReport> reports) {
   if (reports.empty() || reports.front().time.frame != reports.back().time.frame) {
     return Invalid("an offline policy takes the reports of exactly one frame");
   }
-  auto policy = std::make_unique<Onlooker>(cell_.config());
-  Onlooker& onlooker = *policy;
+  auto policy = std::make_unique<CandidateRecorder>(cell_.config(), filter_);
+  CandidateRecorder& recorder = *policy;
   cell_.SetPolicy(std::move(policy));
   for (const SlotReport& report : reports) NOMA_RETURN_IF_ERROR(cell_.Schedule(report));
   if (cell_.frame_is_open() || cell_.closed_frames().empty()) {
     return Invalid("the last report of frame {} does not end it", reports.back().time.frame);
   }
-  FrameProblem problem = onlooker.Finish(reports);
+  FrameProblem problem = recorder.Finish(reports);
   problem.idle_result = cell_.closed_frames().back();
   return problem;
 }

@@ -1,6 +1,6 @@
 // Turns a frame's reports into a FrameProblem by playing them through a cell that grants nothing.
-// Deadlines, held reports, grant lead, margins, power caps and batteries thus mean just what they
-// mean to an online policy.
+// Deadlines, held reports, grant lead, margins, power caps and batteries therefore apply exactly as
+// they do to an online policy.
 #pragma once
 
 #include <span>
@@ -10,20 +10,24 @@
 
 namespace noma {
 
-class FrameScout {
+// Which of the waiting packets with a channel report are a block's candidates.
+enum class CandidateFilter { kDecodesAlone, kAll };
+
+class FrameProblemBuilder {
  public:
   // Ignores config.policy. Refuses a limited battery that is charged by grant, since a frame's
   // powers then depend on the schedules before it.
-  static StatusOr<FrameScout> Create(CellConfig config);
+  static StatusOr<FrameProblemBuilder> Create(CellConfig config, CandidateFilter filter);
 
   // Takes all the reports of one frame, the last of which must end it; frames come in order. Decode
   // feedback has no effect, since it is about the grants of some other schedule.
-  StatusOr<FrameProblem> Pose(std::span<const SlotReport> reports);
+  StatusOr<FrameProblem> Build(std::span<const SlotReport> reports);
 
  private:
-  explicit FrameScout(Cell cell) : cell_(std::move(cell)) {}
+  FrameProblemBuilder(Cell cell, CandidateFilter filter) : cell_(std::move(cell)), filter_(filter) {}
 
   Cell cell_;
+  CandidateFilter filter_;
 };
 
 }  // namespace noma

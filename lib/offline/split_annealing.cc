@@ -1,0 +1,202 @@
+#include "lib/offline/split_annealing.h"
+
+#include <algorithm>
+
+#include "lib/base/random.h"
+
+namespace noma {
+namespace {
+double Env(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+const double kMovesPerOption = Env("MV", 300);
+const double kFirstTemperature = Env("T0", 0.15);
+const double kLastTemperature = Env("T1", 0.03);
+const double kIncompleteScore = Env("AL", 0.7);
+const double kReplaceChance = Env("RC", 0.25);
+const double kRelocateChance = Env("RL", 0.5);
+const double kPieceCost = Env("PC", 0.0);
+const double kDraws = Env("DR", 2);
+const double kPow = Env("PW", 2);
+
+// A schedule that keeps its score up to date as pieces are added and removed.
+class ScoredSchedule {
+ public:
+  struct SentPiece {
+    int option = 0;
+    uint32_t bits = 0;
+  };
+
+  explicit ScoredSchedule(const SplitProblem& problem)
+      : problem_(problem), groups_(problem.blocks()), packets_(problem.packets()) {}
+
+  double score() const { return score_; }
+  int served() const { return served_; }
+  bool is_served(int packet) const { return packets_[packet].bits >= problem_.packet_bits(packet); }
+  int levels_left(int packet) const { return problem_.levels() - packets_[packet].levels; }
+  std::span<const int> options_of(int packet) const { return packets_[packet].options; }
+  std::span<const SentPiece> group(int block) const { return groups_[block]; }
+
+  PieceSet Pieces() const {
+    PieceSet pieces;
+    for (const std::vector<SentPiece>& group : groups_) {
+      for (const SentPiece& piece : group) pieces.push_back(piece.option);
+    }
+    return pieces;
+  }
+
+  // Removes the option if the schedule has it, and adds it otherwise.
+  void Toggle(int index) {
+    const PieceOption& option = problem_.options()[index];
+    std::vector<SentPiece>& group = groups_[option.block];
+    PacketState& packet = packets_[option.packet];
+    const auto place = std::find_if(group.begin(), group.end(),
+                                    [&](const SentPiece& piece) { return piece.option >= index; });
+    if (place != group.end() && place->option == index) {
+      SetBits(*place, 0);
+      group.erase(place);
+      std::erase(packet.options, index);
+      packet.levels -= option.level;
+      score_ += kPieceCost;
+    } else {
+      group.insert(place, {index});
+      packet.options.push_back(index);
+      packet.levels += option.level;
+      score_ -= kPieceCost;
+    }
+    double rise = 1;
+    for (SentPiece& piece : group) {
+      const PieceOption& sent = problem_.options()[piece.option];
+      if (piece.option >= index) SetBits(piece, problem_.Capacity(sent, rise));
+      rise += sent.received;
+    }
+  }
+
+ private:
+  struct PacketState {
+    std::vector<int> options;
+    uint64_t bits = 0;
+    int levels = 0;
+  };
+
+  double ScoreOf(int packet) const {
+    if (is_served(packet)) return 1;
+    const double share = static_cast<double>(packets_[packet].bits) / problem_.packet_bits(packet);
+    return kIncompleteScore * share * (kPow > 1 ? share : 1) * (kPow > 2 ? share : 1);
+  }
+
+  void SetBits(SentPiece& piece, uint32_t bits) {
+    const int packet = problem_.options()[piece.option].packet;
+    score_ -= ScoreOf(packet);
+    served_ -= is_served(packet);
+    packets_[packet].bits = packets_[packet].bits - piece.bits + bits;
+    piece.bits = bits;
+    score_ += ScoreOf(packet);
+    served_ += is_served(packet);
+  }
+
+  const SplitProblem& problem_;
+  std::vector<std::vector<SentPiece>> groups_;  // By block, with ascending options.
+  std::vector<PacketState> packets_;
+  double score_ = 0;
+  int served_ = 0;
+};
+
+class Annealer {
+ public:
+  Annealer(const SplitProblem& problem, const PieceSet& start)
+      : problem_(problem), schedule_(problem) {
+    for (const int option : start) schedule_.Toggle(option);
+    std::vector<std::vector<int>> by_packet(problem.packets());
+    for (int index = 0; index < std::ssize(problem.options()); ++index) {
+      by_packet[problem.options()[index].packet].push_back(index);
+    }
+    std::erase(by_packet, std::vector<int>());
+    choices_ = std::move(by_packet);
+  }
+
+  const ScoredSchedule& schedule() const { return schedule_; }
+
+  // Makes a random move, and undoes it unless the Metropolis rule accepts it.
+  void Step(double temperature) {
+    const double score_before = schedule_.score();
+    toggled_.clear();
+    Move(DrawOption());
+    const double loss = score_before - schedule_.score();
+    if (loss <= 0 || loss < temperature * random_.Exponential()) return;
+    for (auto option = toggled_.rbegin(); option != toggled_.rend(); ++option) {
+      schedule_.Toggle(*option);
+    }
+  }
+
+ private:
+  template <typename Range>
+  const auto& DrawFrom(const Range& range) {
+    return range[random_.Between(0, std::ssize(range) - 1)];
+  }
+
+  // Draws again if the packet is served, since moves of the others are more likely to gain.
+  int DrawOption() {
+    int index = DrawFrom(DrawFrom(choices_));
+    for (int i = 1; i < kDraws && schedule_.is_served(problem_.options()[index].packet); ++i) index = DrawFrom(DrawFrom(choices_));
+    return index;
+  }
+
+  void Toggle(int option) {
+    schedule_.Toggle(option);
+    toggled_.push_back(option);
+  }
+
+  void Move(int index) {
+    const PieceOption& option = problem_.options()[index];
+    const auto group = schedule_.group(option.block);
+    const auto own = std::find_if(group.begin(), group.end(), [&](const auto& piece) {
+      return problem_.options()[piece.option].packet == option.packet;
+    });
+    if (own != group.end()) {
+      const int old_index = own->option;
+      Toggle(old_index);
+      if (old_index == index) return;
+    } else {
+      if (std::ssize(group) == problem_.max_group() ||
+          (!group.empty() && random_.Chance(kReplaceChance))) {
+        Toggle(DrawFrom(group).option);
+      }
+      if (!schedule_.options_of(option.packet).empty() && random_.Chance(kRelocateChance)) {
+        Toggle(DrawFrom(schedule_.options_of(option.packet)));
+      }
+    }
+    while (schedule_.levels_left(option.packet) < option.level) {
+      Toggle(DrawFrom(schedule_.options_of(option.packet)));
+    }
+    Toggle(index);
+  }
+
+  const SplitProblem& problem_;
+  ScoredSchedule schedule_;
+  std::vector<std::vector<int>> choices_;  // The options of each packet that has any.
+  std::vector<int> toggled_;               // By the present move.
+  Random random_{0};
+};
+
+}  // namespace
+
+PieceSet AnnealPieces(const SplitProblem& problem, const PieceSet& start, int upper_bound,
+                      const TimeBudget& budget) {
+  Annealer annealer(problem, start);
+  PieceSet best = start;
+  int most_served = annealer.schedule().served();
+  const double cooling = Exp(Log(kLastTemperature / kFirstTemperature) / kMovesPerOption);
+  double temperature = kFirstTemperature;
+  for (int sweep = 0; sweep < kMovesPerOption && !budget.is_spent(); ++sweep) {
+    for (size_t move = 0; move < problem.options().size(); ++move) {
+      if (most_served >= upper_bound) return best;
+      annealer.Step(temperature);
+      if (annealer.schedule().served() <= most_served) continue;
+      most_served = annealer.schedule().served();
+      best = annealer.schedule().Pieces();
+    }
+    temperature *= cooling;
+  }
+  return best;
+}
+
+}  // namespace noma
