@@ -54,8 +54,8 @@ struct CandidatePacket {
 struct FrameProblem {
   int max_group = 2;
   std::vector<CandidatePacket> packets;  // Those that are a candidate somewhere.
-  std::vector<ResourceBlock> blocks;    // Those with a candidate, by slot and then by rb.
-  FrameResult idle_result;              // The cell's result for the frame if it grants nothing.
+  std::vector<ResourceBlock> blocks;     // Those with a candidate, by slot and then by rb.
+  FrameResult idle_result;               // The cell's result for the frame if it grants nothing.
 };
 
 // The packets that would decode alone in their best block.

@@ -13,7 +13,8 @@ namespace {
 // A policy that records the candidates of each resource block and grants nothing.
 class CandidateRecorder final : public Policy {
  public:
-  CandidateRecorder(const CellConfig& config, CandidateFilter filter) : reference_power_dbm_(config.reference_power_dbm), filter_(filter) {
+  CandidateRecorder(const CellConfig& config, CandidateFilter filter)
+      : reference_power_dbm_(config.reference_power_dbm), filter_(filter) {
     problem_.max_group = config.max_group;
   }
 
@@ -24,8 +25,8 @@ class CandidateRecorder final : public Policy {
     for (const RankedCandidate& ranked : ranking) {
       const auto [entry, is_new] = packet_of_.try_emplace(ranked.id, problem_.packets.size());
       if (is_new) {
-        problem_.packets.push_back({.device = ranked.id,
-                                    .power_dbm = contenders.power_dbm[ranked.row]});
+        problem_.packets.push_back(
+            {.device = ranked.id, .power_dbm = contenders.power_dbm[ranked.row]});
       }
       block.candidates.emplace_back(ranked.candidate).packet = entry->second;
     }
@@ -59,7 +60,8 @@ class CandidateRecorder final : public Policy {
     for (uint32_t row = 0; row < contenders.size(); ++row) {
       const double headroom_db = contenders.headroom_db(row);
       const bool decodes_alone = headroom_db >= Interference().min_headroom_db();
-      if (!decodes_alone && (filter_ != CandidateFilter::kAll || headroom_db == -kInfinity)) continue;
+      if (!decodes_alone && (filter_ != CandidateFilter::kAll || headroom_db == -kInfinity))
+        continue;
       const double received_db =
           ReceivedDb(contenders, {row, contenders.power_dbm[row]}, reference_power_dbm_);
       ranking.push_back(
@@ -68,10 +70,12 @@ class CandidateRecorder final : public Policy {
            row,
            {.received_db = received_db,
             .received = DbToLinear(received_db),
-            .max_rise = decodes_alone ? std::max(DbToLinear(headroom_db + kSinrToleranceDb), 1.0) : 0}});
+            .max_rise =
+                decodes_alone ? std::max(DbToLinear(headroom_db + kSinrToleranceDb), 1.0) : 0}});
     }
-    std::sort(ranking.begin(), ranking.end(),
-              [](const RankedCandidate& a, const RankedCandidate& b) { return a.order() < b.order(); });
+    std::sort(
+        ranking.begin(), ranking.end(),
+        [](const RankedCandidate& a, const RankedCandidate& b) { return a.order() < b.order(); });
     return ranking;
   }
 
@@ -83,7 +87,8 @@ class CandidateRecorder final : public Policy {
 
 }  // namespace
 
-StatusOr<FrameProblemBuilder> FrameProblemBuilder::Create(CellConfig config, CandidateFilter filter) {
+StatusOr<FrameProblemBuilder> FrameProblemBuilder::Create(CellConfig config,
+                                                          CandidateFilter filter) {
   if (config.device_defaults.battery_j && config.charge == Charge::kGrant) {
     return Invalid(
         "an offline policy solves each frame by itself, but with battery_j and charge = grant one "

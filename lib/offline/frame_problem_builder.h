@@ -24,7 +24,8 @@ class FrameProblemBuilder {
   StatusOr<FrameProblem> Build(std::span<const SlotReport> reports);
 
  private:
-  FrameProblemBuilder(Cell cell, CandidateFilter filter) : cell_(std::move(cell)), filter_(filter) {}
+  FrameProblemBuilder(Cell cell, CandidateFilter filter)
+      : cell_(std::move(cell)), filter_(filter) {}
 
   Cell cell_;
   CandidateFilter filter_;

@@ -58,13 +58,15 @@ class Matcher {
 
   const FrameProblem& problem_;
   Assignment assignment_;
-  std::vector<int> block_of_;    // By packet: the block that serves it.
+  std::vector<int> block_of_;  // By packet: the block that serves it.
   std::vector<Edge> parents_;  // By block: the edge by which the search reached it.
 };
 
 }  // namespace
 
-Assignment MatchPackets(const FrameProblem& problem) { NOMA_DCHECK(problem.max_group == 1);
- return Matcher(problem).Run(); }
+Assignment MatchPackets(const FrameProblem& problem) {
+  NOMA_DCHECK(problem.max_group == 1);
+  return Matcher(problem).Run();
+}
 
 }  // namespace noma

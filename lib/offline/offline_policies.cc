@@ -68,7 +68,8 @@ StatusOr<OfflineScheduler> OfflineScheduler::Create(const CellConfig& config,
   }
   NOMA_RETURN_IF_ERROR(CheckRange("time_limit_seconds", settings.time_limit_seconds, 0,
                                   OfflineSettings::kMaxSeconds));
-  const CandidateFilter filter = policy->splits_packets ? CandidateFilter::kAll : CandidateFilter::kDecodesAlone;
+  const CandidateFilter filter =
+      policy->splits_packets ? CandidateFilter::kAll : CandidateFilter::kDecodesAlone;
   NOMA_ASSIGN_OR_RETURN(FrameProblemBuilder builder, FrameProblemBuilder::Create(config, filter));
   return OfflineScheduler(config, settings, std::move(builder));
 }

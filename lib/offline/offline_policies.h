@@ -22,8 +22,8 @@ struct OfflinePolicyInfo {
   std::string_view name;
   std::string_view summary;
   StatusOr<FrameSchedule> (*solve)(const FrameProblem&, const CellConfig&, const OfflineSettings&);
-  int only_max_group = 0;  // The one group size that it is defined for; 0 for any.
-  bool is_exact = false;   // It is below its upper bound only when it hits a limit.
+  int only_max_group = 0;       // The one group size that it is defined for; 0 for any.
+  bool is_exact = false;        // It is below its upper bound only when it hits a limit.
   bool splits_packets = false;  // A packet may have several grants, each with a part of its bits.
 
   // Whether its upper bound is worth reporting.
@@ -54,7 +54,9 @@ class OfflineScheduler {
   StatusOr<OfflineFrame> Schedule(std::span<const SlotReport> reports);
 
   // The two halves of Schedule. Problems are built in order, and may then be solved in parallel.
-  StatusOr<FrameProblem> BuildProblem(std::span<const SlotReport> reports) { return builder_.Build(reports); }
+  StatusOr<FrameProblem> BuildProblem(std::span<const SlotReport> reports) {
+    return builder_.Build(reports);
+  }
   StatusOr<OfflineFrame> Solve(const FrameProblem& problem) const;
 
  private:

@@ -246,7 +246,7 @@ class OptSearch {
   GroupSearch search_;
   Random random_{0};
 
-  double bound_ = kInfinity;         // The lowest so far, before rounding down.
+  double bound_ = kInfinity;          // The lowest so far, before rounding down.
   std::vector<double> bound_profit_;  // The profits that gave bound_.
 };
 

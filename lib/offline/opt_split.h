@@ -2,9 +2,9 @@
 // several resource blocks. NP-hard even for groups of one.
 //
 // As in that program, the pieces of a packet share its energy. The power that a device chose is
-// divided into cell.device_defaults.power_levels equal levels (τ in the paper), each piece takes one
-// or more, and levels may stay unused. With one level this is `opt`. A piece's power is rounded down
-// to the cell's power grid, and equal channels are decoded in the order that `opt` uses.
+// divided into cell.device_defaults.power_levels equal levels (τ in the paper), each piece takes
+// one or more, and levels may stay unused. With one level this is `opt`. A piece's power is rounded
+// down to the cell's power grid, and equal channels are decoded in the order that `opt` uses.
 //
 //  1. `opt` gives the first schedule.
 //  2. Column generation gives an upper bound (split_program.h).
@@ -19,9 +19,9 @@
 //     B       16         -     2,000
 //     C        -        16     2,000
 //
-// `opt` serves B and C, since a block carries at most 1,000 * log2(1 + 6) = 2,807 bits of A. At half
-// power A is received at 3 and sends 2,000 bits in each block. B and C then have an SINR of
-// 16 / (1 + 3) = 4, above the 3 that they need, so all three are served.
+// `opt` serves B and C, since a block carries at most 1,000 * log2(1 + 6) = 2,807 bits of A. At
+// half power A is received at 3 and sends 2,000 bits in each block. B and C then have an SINR of 16
+// / (1 + 3) = 4, above the 3 that they need, so all three are served.
 #pragma once
 
 #include "lib/cell/config.h"

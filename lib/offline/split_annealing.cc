@@ -6,7 +6,10 @@
 
 namespace noma {
 namespace {
-double Env(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+double Env(const char* n, double d) {
+  const char* v = getenv(n);
+  return v ? atof(v) : d;
+}
 const double kMovesPerOption = Env("MV", 300);
 const double kFirstTemperature = Env("T0", 0.15);
 const double kLastTemperature = Env("T1", 0.03);
@@ -136,7 +139,8 @@ class Annealer {
   // Draws again if the packet is served, since moves of the others are more likely to gain.
   int DrawOption() {
     int index = DrawFrom(DrawFrom(choices_));
-    for (int i = 1; i < kDraws && schedule_.is_served(problem_.options()[index].packet); ++i) index = DrawFrom(DrawFrom(choices_));
+    for (int i = 1; i < kDraws && schedule_.is_served(problem_.options()[index].packet); ++i)
+      index = DrawFrom(DrawFrom(choices_));
     return index;
   }
 

@@ -68,8 +68,8 @@ Status HostedCell::ListDevices(const AgentName& agent, const v1::ListDevicesRequ
     NOMA_RETURN_IF_ERROR(ForEachBetweenSlots(
         rows, kKeysPerBatch, [&](size_t step) ABSL_EXCLUSIVE_LOCKS_REQUIRED(mutex_) {
           if (const size_t row = rows - 1 - step; row < cell_->devices().size()) {
- add_key(static_cast<DeviceRow>(row));
-}
+            add_key(static_cast<DeviceRow>(row));
+          }
         }));
   } else {
     std::vector<DeviceId> named(request.device_ids().begin(), request.device_ids().end());

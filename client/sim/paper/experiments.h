@@ -14,7 +14,7 @@ namespace noma {
 struct PaperSettings {
   int runs = 1000;         // Frames for each single-frame point.
   int learning_runs = 20;  // Runs of 100 rounds for each learning point.
-  int split_runs = 10;  // Frames for each point of opt-split, which is far slower than opt.
+  int split_runs = 10;     // Frames for each point of opt-split, which is far slower than opt.
   uint64_t seed = 1;
   int threads = 1;
   std::function<void(double fraction_done)> on_progress = [](double) {};  // Called by any thread.

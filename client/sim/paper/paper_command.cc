@@ -35,7 +35,7 @@ std::vector<Experiment> SeparateExperiments() {
           {"power-per-frame", ReproducePowerPerFrame},
           {"running-time", ReproduceRunningTime},
           {"optimum-gap", MeasureOptimumGap},
-{"split", MeasureSplitPackets}};
+          {"split", MeasureSplitPackets}};
 }
 
 std::string PartNames() {

@@ -13,7 +13,7 @@
 namespace noma {
 
 struct PublishedCurve {
-  std::string name;  // Of a policy or a learner.
+  std::string name;            // Of a policy or a learner.
   std::vector<double> values;  // Empty where the paper prints none.
 };
 

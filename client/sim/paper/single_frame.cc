@@ -14,8 +14,9 @@ std::string SeriesOf(const std::string& policy, const Scenario& scenario) {
   return scenario.slots <= 20 ? "opt, up to 20 slots" : "opt, over 20 slots";
 }
 
-void AddSingleFramePoint(const std::string& figure, const Scenario& scenario, std::optional<double> published,
-                         const PolicyScore& score, Reproduction& reproduction) {
+void AddSingleFramePoint(const std::string& figure, const Scenario& scenario,
+                         std::optional<double> published, const PolicyScore& score,
+                         Reproduction& reproduction) {
   const auto frames = static_cast<double>(score.nsd.size());
   const std::string bounds = score.policy == "opt"
                                  ? fmt::format("{},{:.6g},{:.6g}", score.unproven_frames,
@@ -74,7 +75,9 @@ StatusOr<Reproduction> ReproduceSingleFrame(const std::vector<PublishedFigure>& 
             CompareOnScenario(scenario, CellConfigOf(scenario), settings.runs, comparing));
         for (size_t i = 0; i < curves.size(); ++i) {
           const std::vector<double>& values = curves[i].values;
-          AddSingleFramePoint(figure.name, scenario, values.empty() ? std::nullopt : std::optional(values[at]), scores[i], reproduction);
+          AddSingleFramePoint(figure.name, scenario,
+                              values.empty() ? std::nullopt : std::optional(values[at]), scores[i],
+                              reproduction);
         }
       }
     }

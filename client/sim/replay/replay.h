@@ -29,8 +29,8 @@ struct ReplayOptions {
 struct ReplayScore {
   int64_t frames = 0;
   int64_t packets = 0;
-  int64_t served = 0;     // The cell's NSD, summed.
-  int64_t grants = 0;     // A packet that is sent again, or split, has more than one.
+  int64_t served = 0;  // The cell's NSD, summed.
+  int64_t grants = 0;  // A packet that is sent again, or split, has more than one.
   int64_t failed_grants = 0;
   int64_t delivered = 0;  // Packets that were decoded.
   int64_t devices_without_choice = 0;

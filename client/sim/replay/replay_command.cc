@@ -78,12 +78,12 @@ void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
                                          Per(score.energy_j, score.served)));
   PrintLatencyLine(flags, link.latencies());
   if (const std::optional<int> unproven = link.unproven_frames()) {
-    PrintSummaryLine(
-        "optimum",
-        *unproven == 0
-            ? "proven in every frame"
-            : fmt::format("NOT proven in {} frames; {}", *unproven,
-                          FindOfflinePolicy(config.policy)->is_exact ? "raise --time-limit-seconds" : "noma-sim compare prints the upper bound"));
+    PrintSummaryLine("optimum", *unproven == 0
+                                    ? "proven in every frame"
+                                    : fmt::format("NOT proven in {} frames; {}", *unproven,
+                                                  FindOfflinePolicy(config.policy)->is_exact
+                                                      ? "raise --time-limit-seconds"
+                                                      : "noma-sim compare prints the upper bound"));
   }
 }
 

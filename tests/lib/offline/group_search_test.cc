@@ -8,7 +8,7 @@ namespace noma {
 namespace {
 
 std::map<Members, double> ProfitOfEveryGroup(const ResourceBlock& block, int max_group,
-                                            const std::vector<double>& profit) {
+                                             const std::vector<double>& profit) {
   std::map<Members, double> groups;
   for (unsigned set = 0; set < 1U << block.candidates.size(); ++set) {
     Members members;
