@@ -74,6 +74,15 @@ Status CheckNames(const Experiment& experiment, const SettingValues& values) {
   return OkStatus();
 }
 
+// ListSettings gives an unset choice as empty text, so that must be accepted back.
+void DropUnsetValues(const Experiment& defaults, SettingValues& values) {
+  for (const SettingText& setting : ListSettings(defaults)) {
+    const auto given = values.find(setting.name);
+    if (given != values.end() && given->second.empty() && setting.value.empty())
+      values.erase(given);
+  }
+}
+
 // `values` are those of the cell and the NR radio.
 Status SetCell(Experiment& experiment, const SettingValues& values) {
   NrSetup setup{experiment.cell};
@@ -131,6 +140,7 @@ StatusOr<Experiment> MakeExperiment(Data data, std::optional<bool> is_nr, Settin
   if (is_nr.value_or(true)) experiment.cell = NrSetup().cell;
   if (Has<GeneratedData>(experiment)) experiment.frames = kDefaultFrames;
   NOMA_RETURN_IF_ERROR(CheckNames(experiment, values));
+  DropUnsetValues(experiment, values);
 
   Status status;
   ForEachOwnTable(experiment, [&](auto table, auto& target) {
@@ -149,8 +159,8 @@ StatusOr<Experiment> MakeExperiment(Data data, std::optional<bool> is_nr, Settin
 
   if (const auto* matrix = std::get_if<SnrMatrix>(&experiment.data)) {
     NOMA_RETURN_IF_ERROR(CheckMatrix(*matrix));
-    if (!experiment.frames)
-      experiment.frames = DefaultFrames(*matrix, experiment.cell.slots_per_frame);
+    experiment.frames =
+        experiment.frames.value_or(DefaultFrames(*matrix, experiment.cell.slots_per_frame));
   } else if (const auto* logs = std::get_if<LogFiles>(&experiment.data)) {
     experiment.import.log.snr_columns = logs->snr_columns;
     experiment.import.where = logs->where;

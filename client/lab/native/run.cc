@@ -219,7 +219,7 @@ StatusOr<RunTables> RunInPaperCell(InputFactory& inputs, const RunOptions& optio
   }
   const OfflinePolicyInfo* const offline = FindOfflinePolicy(cell.policy);
   const Input<SlotReport>& input = reader.input();
-  return RunTables{tally.Scalars(offline != nullptr && offline->is_exact),
+  return RunTables{tally.Scalars(offline != nullptr && offline->proves_bounds()),
                    tally.devices().ToTable(input.name_of), PaperGrantTable(grants), input.warnings,
                    input.assumptions};
 }

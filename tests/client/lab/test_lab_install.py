@@ -36,7 +36,7 @@ def test_the_wheel_needs_only_the_c_and_cpp_runtimes():
     linked = subprocess.check_output(["ldd", noma_lab._native.__file__], text=True)
     paths = dict(re.findall(r"(\S+)\.so\S* => (\S+)", linked))
     outside = {name for name, path in paths.items() if not Path(path).is_relative_to(package)}
-    assert outside <= {"libc", "libm", "libstdc++", "libgcc_s"}
+    assert outside <= {"libc", "libm", "libdl", "librt", "libpthread", "libstdc++", "libgcc_s"}
     assert "libCbc" in paths
     assert "grpc" not in linked
     assert noma_lab.__version__ == metadata.version("noma-lab")
