@@ -111,6 +111,15 @@ def test_frames_cuts_a_log_short_and_a_guess_is_a_warning(tmp_path):
         lab.run(path, "bms")
 
 
+def test_a_split_packet_has_several_grants_and_is_delivered_once():
+    settings = {"devices": 12, "slots": 30, "max_packet_kbits": 100, "frames": 3}
+    results = lab.run(None, ["opt", "opt-split"], cell="paper", **settings)
+    whole, split = results.runs.itertuples()
+    assert whole.grants == whole.delivered <= split.delivered < split.grants
+    assert split.mean_nsd <= split.nsd_upper_bound
+    assert (results.devices.delivered <= results.devices.packets).all()
+
+
 def test_settings_lists_what_run_takes():
     table = lab.settings(cell="nr", prbs=2e1, half_slots=np.True_)
     assert table.value[["prbs", "half_slots", "power_range_db"]].tolist() == [20, True, None]
