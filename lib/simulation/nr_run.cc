@@ -1,5 +1,6 @@
 #include "lib/simulation/nr_run.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "lib/simulation/local_nr_cell.h"
@@ -42,8 +43,9 @@ Status NrRun::ShiftFrames(NrReport& input) {
     cell_shift_ = ((link_.first_frame() - 1) / step + 1 - frame / step) * step;
   }
   if (!source_shift_) {
-    source_shift_ =
-        next_slot_ ? next_slot_->frame + (next_slot_->slot > 0 ? 1 : 0) - cell_shift_ - frame : 0;
+    const FrameNumber first_unused =
+        next_slot_ ? next_slot_->frame + (next_slot_->slot > 0 ? 1 : 0) - cell_shift_ : 0;
+    source_shift_ = std::max(first_unused, frame) - frame;
   }
   const FrameNumber shift = *source_shift_ + cell_shift_;
   if (shift > kMaxFrame - frame) return Invalid("the cell has run out of frame numbers");

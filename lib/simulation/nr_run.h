@@ -13,7 +13,8 @@
 
 namespace noma {
 
-// Each may be empty. Frames are numbered as in the source.
+// Each may be empty. Frames are numbered as in the first source, except that before_slot gets the
+// cell's numbers, which are higher if the cell has been used before.
 struct NrRunHooks {
   std::function<bool(SlotTime)> before_slot;  // Returns false to stop the run.
   std::function<void(const NrDecision&)> on_decision;
@@ -44,8 +45,8 @@ class NrRun {
   // With `replays_feedback` the sources are recordings, and only their own slots are reported.
   NrRun(const NrSetup& setup, uint64_t seed, bool replays_feedback, NrLink& link, NrRunHooks hooks);
 
-  // A further source continues in the frame after the previous one ended. Returns CANCELLED if a
-  // hook stopped the run.
+  // A further source continues in the frame after the previous one ended, or in its own first frame
+  // if that is later. Returns CANCELLED if a hook stopped the run.
   Status Play(NrSource& source);
 
   // Removes devices that have left. A source may call it between two slots.
