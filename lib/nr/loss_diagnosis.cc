@@ -8,20 +8,6 @@ namespace {
 // Half of the blocks fail at a Rate's threshold, and few at this much more.
 constexpr float kReliableMarginDb = 3;
 
-// The least SNR on one PRB with which a slot carries `bits`, or infinity if no MCS does. The search
-// stops at the first width that needs no more than `enough_db`.
-float NeededSnrDb(const RateTable& rates, int bits, float enough_db) {
-  float least_db = kInfinity;
-  for (int prbs = 1;; prbs = std::min(prbs + (prbs + 3) / 4, rates.prbs())) {
-    const int mcs = rates.LowestHolding({prbs}, bits);
-    if (mcs <= rates.max_mcs()) {
-      const float snr = rates.At({prbs}, mcs).threshold * static_cast<float>(prbs);
-      least_db = std::min(least_db, FastLinearToDb(snr) + kReliableMarginDb);
-    }
-    if (least_db <= enough_db || mcs == rates.min_mcs() || prbs == rates.prbs()) return least_db;
-  }
-}
-
 int CountUsableSlots(const LossDiagnosis& cell, const NrDeviceRecord& device,
                      AbsoluteSlot arrival) {
   const int lead = cell.config.grant_lead_slots;
@@ -56,8 +42,9 @@ Loss LossDiagnosis::Diagnose(const Uplink& uplink, const FinishedPacket& packet)
       static_cast<float>(*device.state.snr_db + power_dbm - config.reference_power_dbm);
   const auto learned_snr_db =
       static_cast<float>(snr_db + cell_snr_offset_db + device.state.snr_offset_db);
-  const float needed_db = NeededSnrDb(rates, is_backlog ? 1 : (bits + slots - 1) / slots,
-                                      std::min(snr_db, learned_snr_db));
+  const float needed_db =
+      rates.SnrDbToSendAlone(is_backlog ? 1 : (bits + slots - 1) / slots, kReliableMarginDb,
+                             std::min(snr_db, learned_snr_db));
 
   if (packet.loss == LossReason::kDecodeFailures || device.is_failing()) {
     // Attribute the failures to a weak channel only if the reported SNR made them likely.

@@ -55,4 +55,16 @@ int RateTable::WithSize(GroupShape shape, int tbs_bits) const {
   return kNoMcs;
 }
 
+float RateTable::SnrDbToSendAlone(int bits, float margin_db, float enough_db) const {
+  float least_db = kInfinity;
+  for (int width = 1;; width = std::min(width + (width + 3) / 4, prbs())) {
+    const int mcs = LowestHolding({width}, bits);
+    if (mcs <= max_mcs_) {
+      const float snr = At({width}, mcs).threshold * static_cast<float>(width);
+      least_db = std::min(least_db, FastLinearToDb(snr) + margin_db);
+    }
+    if (least_db <= enough_db || mcs == min_mcs_ || width == prbs()) return least_db;
+  }
+}
+
 }  // namespace noma

@@ -74,6 +74,11 @@ class RateTable {
   // The lowest MCS whose block has exactly this size, as a retransmission needs, or else kNoMcs.
   int WithSize(GroupShape shape, int tbs_bits) const;
 
+  // The least SNR on one PRB with which a device that has the carrier to itself sends `bits` in one
+  // slot, `margin_db` above the threshold. Infinite if no block holds them. It tries widths about
+  // 25% apart, and stops at the first that needs no more than `enough_db`.
+  float SnrDbToSendAlone(int bits, float margin_db, float enough_db) const;
+
   // The information that a transmission at `sinr` gives the decoder, and the inverse.
   float InformationBits(GroupShape shape, int mcs, float sinr) const {
     return static_cast<float>(elements(shape)) * FastLog2(1 + sinr / gaps_[mcs]);

@@ -1,7 +1,9 @@
 #include "lib/simulation/ue_trial.h"
 
+#include <algorithm>
+#include <cmath>
+
 #include "lib/nr/rate_table.h"
-#include "lib/radio/units.h"
 
 namespace noma {
 namespace {
@@ -26,15 +28,6 @@ class SteadyUeSource final : public NrSource {
   const int slots_per_frame_;
   int64_t slot_ = 0;
 };
-
-int LargestBlockBits(const RateTable& rates, double snr) {
-  int bits = 0;
-  for (GroupShape shape; shape.prbs <= rates.prbs(); ++shape.prbs) {
-    const int mcs = rates.HighestAt(shape, static_cast<float>(snr / shape.prbs));
-    if (mcs >= rates.min_mcs()) bits = std::max(bits, rates.At(shape, mcs).tbs_bits);
-  }
-  return bits;
-}
 
 }  // namespace
 
@@ -63,7 +56,9 @@ void RemoveUnreachable(const CellConfig& cell, std::vector<UeLoad>& ues) {
   const RateTable rates(*cell.nr);
   const double slots = cell.nr->delay_budget_slots * TddPattern(cell).uplink_share() / 2;
   std::erase_if(ues, [&](const UeLoad& ue) {
-    return slots * LargestBlockBits(rates, DbToLinear(ue.snr_db)) < 8.0 * ue.packet_bytes;
+    const auto bits_per_slot =
+        static_cast<int>(std::min<double>(std::ceil(8.0 * ue.packet_bytes / slots), INT32_MAX));
+    return ue.snr_db < rates.SnrDbToSendAlone(bits_per_slot, /*margin_db=*/0, ue.snr_db);
   });
 }
 

@@ -35,6 +35,16 @@ TEST(FindUeCapacity, GivesAStrongUeTheTopMcsOnEveryPrb) {
   EXPECT_NEAR(Must(FindUeCapacity(trial, ues)).load / top_bytes_per_second, 1, 0.06);
 }
 
+TEST(RemoveUnreachable, KeepsTheUesThatCanSendAPacketInHalfTheBudget) {
+  // In 30 slots, 1,020 bytes take blocks of 272 bits, which need 5.9 dB on the one PRB. Its largest
+  // block has 111 bytes, so no SNR carries more than 3,330.
+  std::vector<UeLoad> ues = {
+      {1, 6, 1, 1020}, {2, 5.8F, 1, 1020}, {3, 90, 1, 3330}, {4, 90, 1, 3331}};
+  RemoveUnreachable(NrCellConfig({.prbs = 1}), ues);
+  EXPECT_THAT(ues, testing::ElementsAre(testing::Field(&UeLoad::device, 1),
+                                        testing::Field(&UeLoad::device, 3)));
+}
+
 TEST(NrNetwork, ForgetsDevicesThatLeaveInMidTransmission) {
   NrSetup setup;
   setup.cell.nr->prbs = 4;
