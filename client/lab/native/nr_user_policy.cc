@@ -68,7 +68,7 @@ class NrPriorityPolicy final : public NrPolicy {
     // Ratios of priorities mean something only if all are positive.
     if (std::ranges::all_of(priorities_,
                             [](const Priority& priority) { return priority.rank > 0; })) {
-      for (Priority& priority : priorities_) priority.shortfall = priority.rank;
+      for (Priority& priority : priorities_) priority.service_deficit = priority.rank;
     }
     NrSlot admitted_slot = slot;
     admitted_slot.candidates = admitted_;

@@ -23,7 +23,7 @@ void RankProportionalFair(const NrSlot& slot, std::span<Priority> priorities) {
         granted_bits + candidate.head_bits <= kShortPacketBits ? granted_bits : 0;
     const float served_bits = Most(candidate.recent_bits() - unfinished_bits, 0) + 1;
     const float rank = candidate.weight * rate / served_bits;
-    priorities[i] = {.rank = rank, .shortfall = rank};
+    priorities[i] = {.rank = rank, .service_deficit = rank};
   }
 }
 

@@ -6,7 +6,7 @@ namespace noma {
 namespace {
 
 void RankByTimeUnserved(const NrSlot& slot, std::span<Priority> priorities) {
-  // Sets each shortfall, which shares out the PRBs when all devices are served in every slot.
+  // Sets each deficit, which divides the PRBs when all devices are served in every slot.
   RankProportionalFair(slot, priorities);
   for (size_t i = 0; i < priorities.size(); ++i) {
     const NrCandidate& candidate = slot.candidates[i];

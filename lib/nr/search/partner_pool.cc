@@ -32,11 +32,12 @@ void PartnerPool::PrepareFor(const Request& anchor) {
   if (std::popcount(free_places_) >= kPlacesPerRefill && next_request_ < requests_.size()) Refill();
   if (std::exchange(hides_bulk_, anchor.is_bulk)) columns_.keys = keys_;
   if (!anchor.is_bulk) return;
-  constexpr float kLeastShortfallShare = 0.97F;
+  constexpr float kLeastDeficitShare = 0.97F;
   for (int place = 0; place < kPartnerPoolSize; ++place) {
     if (keys_[place] == 0) continue;
     const Request& request = requests_[request_of_[place]];
-    if (request.is_bulk && request.shortfall < kLeastShortfallShare * anchor.shortfall) Hide(place);
+    if (request.is_bulk && request.service_deficit < kLeastDeficitShare * anchor.service_deficit)
+      Hide(place);
   }
 }
 

@@ -16,9 +16,9 @@ struct Request {
   int useful_prbs = 1;  // Spreading its power any wider carries little more.
   // A grant of this size in every slot meets its deadlines, with some reserve.
   int required_bits_per_slot = 0;
-  float area_alone = 0;    // The area that it would use in this slot if it were alone.
-  float quota_weight = 0;  // Its quota is in proportion to this.
-  float shortfall = 1;     // As in Priority.
+  float area_alone = 0;       // The area that it would use in this slot if it were alone.
+  float quota_weight = 0;     // Its quota is in proportion to this.
+  float service_deficit = 1;  // As in Priority.
   // A weak device's bits are worth more, since they would take more area later.
   float value_per_bit = 0;
   bool is_bulk = false;  // It has more data than one grant can carry.

@@ -55,10 +55,10 @@ void Preselect(std::vector<uint64_t>& keys, size_t count) {
   if (kept >= count) keys.resize(kept);
 }
 
-// A bulk request's quota is proportional to its weight and to the eighth power of its shortfall,
+// A bulk request's quota is proportional to its weight and to the eighth power of its deficit,
 // both relative to the first bulk request.
 float BulkQuotaWeight(const Request& request, const Request& first) {
-  const float ratio = std::clamp(request.shortfall / first.shortfall, 0.25F, 2.0F);
+  const float ratio = std::clamp(request.service_deficit / first.service_deficit, 0.25F, 2.0F);
   const float squared = ratio * ratio;
   return request.area_alone * (request.candidate->weight / first.candidate->weight) *
          (squared * squared) * (squared * squared);
@@ -107,7 +107,7 @@ void RequestQueue::MakeNext() {
   const size_t candidate = keys_[made_] & candidate_mask_;
   Request& request = requests_[made_++];
   MakeRequest(*slot_, slot_->candidates[candidate], nr_, request);
-  request.shortfall = priorities_[candidate].shortfall;
+  request.service_deficit = priorities_[candidate].service_deficit;
   if (!request.is_bulk) return;
   if (first_bulk_ == nullptr) first_bulk_ = &request;
   request.quota_weight = BulkQuotaWeight(request, *first_bulk_);

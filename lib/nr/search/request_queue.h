@@ -27,7 +27,7 @@ struct Priority {
   // The device's fair share divided by what it has received, on any scale common to all devices.
   // Devices with more data than a slot can carry may all be served in every slot. The order then
   // has no effect on fairness, so this value decides how many PRBs each gets.
-  float shortfall = 1;
+  float service_deficit = 1;
 };
 
 // Sets one priority for each of the slot's candidates.
