@@ -17,8 +17,8 @@ inline float Most(float a, float b) { return a > b ? a : b; }
 
 // 2^x, with x clamped to ±100.
 inline float FastExp2(float x) {
-  constexpr float kRoundingShift =
-      0x1.8p23F;  // Adding it leaves the nearest integer in the low bits.
+  // Adding it leaves the nearest integer in the low bits.
+  constexpr float kRoundingShift = 0x1.8p23F;
   x = Least(Most(x, -100), 100);
   const float shifted = x + kRoundingShift;
   const auto power_of_two = std::bit_cast<float>((std::bit_cast<uint32_t>(shifted) + 127) << 23);

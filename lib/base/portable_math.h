@@ -14,8 +14,8 @@ namespace noma {
 
 // 2^x. Gives 0 below -1022.5 (and for -infinity), and saturates at 2^1023.
 inline double Exp2(double x) {
-  constexpr double kRoundingShift =
-      0x1.8p52;  // Adding it leaves the nearest integer in the low bits.
+  // Adding it leaves the nearest integer in the low bits.
+  constexpr double kRoundingShift = 0x1.8p52;
   x = std::min(std::max(x, -1023.0), 1023.0);
   const double shifted = x + kRoundingShift;
   const double power_of_two =

@@ -4,6 +4,8 @@
 #include <array>
 #include <vector>
 
+#include <absl/strings/ascii.h>
+
 #include "lib/base/text.h"
 
 namespace noma {
@@ -23,8 +25,7 @@ constexpr Setting NrField(std::string_view name, std::string_view help) {
 }
 
 Status SetTddPattern(CellConfig& config, std::string_view text) {
-  std::string pattern(text == "none" ? "" : text);
-  for (char& letter : pattern) letter -= letter >= 'a' && letter <= 'z' ? 'a' - 'A' : 0;
+  const std::string pattern = text == "none" ? "" : absl::AsciiStrToUpper(std::string(text));
   return NrField<&NrConfig::tdd_pattern>("", "").set(config, pattern);
 }
 

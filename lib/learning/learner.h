@@ -48,7 +48,8 @@ class Learner {
   // Draws a level for each frame of the next round.
   virtual void Plan(std::span<const double> state, Random& random, std::span<uint8_t> levels) = 0;
 
-  // Learns from a round played with `levels`, which were planned from this same state.
+  // Learns from a round played with `levels`, as if they were planned from this same state. They
+  // were, unless FleetConfig::plans_ahead is set.
   virtual void Learn(std::span<double> /*state*/, std::span<const uint8_t> /*levels*/,
                      std::span<const FrameFeedback> /*feedback*/) {}
 };

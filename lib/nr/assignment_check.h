@@ -9,7 +9,8 @@
 
 namespace noma {
 
-// Names the first rule that is broken, and the group or the device.
+// Names the first rule that is broken, and the group or the device. The caller must ensure that
+// each `candidate` is a valid index, and that the members of a group have the same resource.
 Status CheckAssignments(const CellConfig& config, const NrSlot& slot,
                         const std::vector<NrAssignment>& assignments);
 

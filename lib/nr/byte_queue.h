@@ -30,7 +30,7 @@ inline void AddSaturating(int& total, int64_t count) {
 struct FinishedPacket {
   AbsoluteSlot arrival{};
   int bytes = 0;
-  int count = 1;  // More if arrivals were joined.
+  int count = 1;  // More if arrivals were merged.
   int delay_slots = 0;
   // kNone if it was delivered. The queue gives kCrowdedOut for any that was not granted in time.
   LossReason loss = LossReason::kNone;
@@ -95,7 +95,7 @@ class ByteQueue {
     int granted_bytes = 0;  // In total. Also saturates.
     int harq_bytes = 0;     // In blocks that have not ended.
     int delay_slots = 0;    // To its last decoded block.
-    int count = 1;          // More if arrivals were joined.
+    int count = 1;          // More if arrivals were merged.
     uint32_t serial = 0;    // Identifies the packet; wraps around.
     LossReason loss = LossReason::kNone;
 

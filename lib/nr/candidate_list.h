@@ -38,6 +38,7 @@ class CandidateList {
   std::span<const NrCandidate> Current(double cell_snr_offset_db, int harq_round_trip_slots);
 
   UplinkIndex UplinkOf(int candidate) const { return sources_[candidate].uplink; }
+  // Removes the uplink's entry, if it has one. The last entry takes its index.
   void Unlist(Uplink& uplink);
 
   // The devices whose entries the last Update rebuilt, with the power available to each.

@@ -290,9 +290,11 @@ void NrCell::FlushCounts() {
   for (const PendingCount& pending : pending_counts_) {
     DeviceCounts& counts = counts_->Edit(pending.row);
     counts.grants.Add(pending.grants);
-    pending.loss.reason == LossReason::kNone
-        ? counts.AddDelivery(pending.delay_slots, pending.packets)
-        : counts_->AddLoss(pending.row, pending.loss, pending.packets);
+    if (pending.loss.reason == LossReason::kNone) {
+      counts.AddDelivery(pending.delay_slots, pending.packets);
+    } else {
+      counts_->AddLoss(pending.row, pending.loss, pending.packets);
+    }
   }
   pending_counts_.clear();
 }

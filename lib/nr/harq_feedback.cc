@@ -67,7 +67,11 @@ void HarqFeedback::Apply(const NrReport& report, AbsoluteSlot now, const CellCon
       } else if (decoded) {
         device.failures_in_a_row = 0;
       }
-      decoded ? OnDecoded(*process, uplink) : OnFailed(*process, uplink, *config.nr, rates);
+      if (decoded) {
+        OnDecoded(*process, uplink);
+      } else {
+        OnFailed(*process, uplink, *config.nr, rates);
+      }
     }
   }
 }

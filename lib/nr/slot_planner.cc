@@ -165,10 +165,10 @@ void SlotPlanner::UpdateLoadState(const NrDecision& decision, size_t candidates)
   recent_discarded_bytes_ = std::max(kLoadKeptPerSlot * recent_discarded_bytes_, 1e-9);
   recent_granted_bytes_ = std::max(kLoadKeptPerSlot * recent_granted_bytes_, 1e-9);
 
-  const auto stacked = std::ranges::count_if(
+  const auto partners = std::ranges::count_if(
       decision.grants, [](const NrGrant& grant) { return grant.decode_order > 0; });
   needs_exploration_ =
-      candidates > decision.grants.size() && 10 * stacked < std::ssize(decision.grants);
+      candidates > decision.grants.size() && 10 * partners < std::ssize(decision.grants);
 }
 
 }  // namespace noma

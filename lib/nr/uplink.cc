@@ -46,7 +46,11 @@ int64_t Uplink::SetBufferLevel(AbsoluteSlot now, int64_t level_bytes) {
     if (IsUnfilled(process, now)) expected_bytes += process.data_bytes;
   }
   const int64_t growth_bytes = level_bytes - expected_bytes;
-  growth_bytes > 0 ? AddPacket(now, growth_bytes) : queue.Withdraw(-growth_bytes);
+  if (growth_bytes > 0) {
+    AddPacket(now, growth_bytes);
+  } else {
+    queue.Withdraw(-growth_bytes);
+  }
   return growth_bytes;
 }
 

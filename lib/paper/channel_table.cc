@@ -58,8 +58,13 @@ void ChannelTable::Update(std::span<const ChannelReport> reports, uint32_t devic
   if (keeps_last_snrs_ && !is_full_report) RememberSnrs(reports, devices);
 
   const bool replaces_all = hold_slots_ == 0 && lists_all;
-  for (Block& block : blocks)
-    replaces_all ? block.snr_db.resize(devices) : ExpireOldSnrs(block, devices, elapsed_slots);
+  for (Block& block : blocks) {
+    if (replaces_all) {
+      block.snr_db.resize(devices);
+    } else {
+      ExpireOldSnrs(block, devices, elapsed_slots);
+    }
+  }
 
   // A report for one block overrides a report for all blocks, whichever comes first in the list.
   for (size_t i = 0; i < reports.size(); ++i) {

@@ -17,8 +17,8 @@ struct LoadTrial {
   std::optional<FleetConfig> agents;
   uint64_t seed = 1;
   int64_t slots = 1500;
-  int64_t warm_up_slots =
-      500;  // Packets of these slots, and of the last delay budget, are not counted.
+  // Packets of these slots, and of the last delay budget, are not counted.
+  int64_t warm_up_slots = 500;
 };
 
 // Plays `source`, which starts in frame 0 and has every slot, through a cell in this process.

@@ -12,6 +12,8 @@ namespace {
 
 // What a full buffer reports: more than a delay budget's grants can carry.
 constexpr uint32_t kFullBufferLevelBytes = 1 << 26;
+
+// A separate random stream, so that the errors are independent of a scenario with the same seed.
 constexpr uint64_t kAirStream = UINT64_MAX - 2;
 
 }  // namespace
@@ -75,7 +77,7 @@ void NrNetwork::ApplyInput(const NrReport& input) {
   for (size_t i = 0; i < input.arrivals.devices.size(); ++i) {
     AddPacket(IndexOf(input.arrivals.devices[i]), input.arrivals.bytes[i]);
   }
-  // A level in the input adds a packet of the bytes that the buffer is short of it.
+  // If a level in the input is above the buffer's, the difference is a new packet.
   for (size_t i = 0; i < input.buffers.devices.size(); ++i) {
     const uint32_t index = IndexOf(input.buffers.devices[i]);
     SimulatedDevice& device = devices_[index];

@@ -27,7 +27,8 @@ constexpr std::array kRadioSettings = {
     RadioField<&R::buffer_reports>("buffer-reports", "Report buffer levels in place of packets"),
 };
 
-constexpr uint64_t kFadingStream = 1;
+// A separate random stream, so that the fading is independent of a scenario with the same seed.
+constexpr uint64_t kFadingStream = UINT64_MAX - 1;
 
 }  // namespace
 
@@ -65,7 +66,7 @@ Fading::Fading(const RadioConfig& radio, double slot_seconds, uint64_t seed)
     : draws_per_slot_(slot_seconds * radio.doppler_hz / 0.423),
       steady_amplitude_(std::sqrt(radio.rician_k / (radio.rician_k + 1))),
       scattered_deviation_(std::sqrt(0.5 / (radio.rician_k + 1))),
-      random_(Random(seed).Fork(UINT64_MAX - kFadingStream)) {}
+      random_(Random(seed).Fork(kFadingStream)) {}
 
 double Fading::GainDb(DeviceId device, int64_t slot) const {
   if (draws_per_slot_ == 0) return 0;

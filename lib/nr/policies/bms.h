@@ -13,6 +13,8 @@
 //   which need not be the weakest.
 // - It keeps the group with the highest expected delivery per PRB, not the largest. When PRBs are
 //   idle or grants are limited, that is a single device.
+//
+// MakeRankedPolicy and NrGroupSearch each have an example of three devices.
 #pragma once
 
 #include <memory>

@@ -8,11 +8,11 @@
 // by its expected value per unit of area, so a partner is kept only if it adds more than the
 // failures that it causes. TrialCache lets most anchors skip most trials.
 //
-// Example: one PRB, a residual of 0.01, and packets that need an SINR of 6 including the margin.
-// The anchor A can be received at up to 12 times the noise, B at 50 and C at 200. With perfect
-// cancellation, a partner decoded first would need 6 × (1 + 6) = 42. With the residual, A needs 10
-// and the partner 66, so C joins and B cannot. No third member fits: at this residual no powers
-// give three SINRs of 6.
+// Example: one PRB, power control, a residual of 0.01, and packets that need an SINR of 6 including
+// the margin. The noise of channel estimation is left out. The anchor A can be received at up to 12
+// times the noise, B at 50 and C at 200. With perfect cancellation, a partner decoded first would
+// need 6 × (1 + 6) = 42. With the residual, A needs 10 and the partner 66, so C joins and B cannot.
+// No third member can send a whole packet: at this residual no powers give three SINRs of 6.
 #pragma once
 
 #include <array>

@@ -42,7 +42,7 @@ class GroupSelector {
     return best_.size > 0;
   }
 
-  // Its members are at their own powers, until TuneWinner.
+  // Its members are at their own powers, until TuneBest.
   NomaGroup& best() { return best_; }
   Trial best_trial() const { return best_trial_; }
   float best_value() const { return best_value_; }

@@ -15,7 +15,7 @@
 
 namespace noma {
 
-// `rows` is in falling priority. `group` must be empty.
+// `rows` is in falling priority, and has no row twice. `group` must be empty.
 void GroupByPriority(const Contenders& contenders, const PolicySettings& settings,
                      std::span<const uint32_t> rows, Group& group);
 
