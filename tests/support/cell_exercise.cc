@@ -8,7 +8,7 @@
 namespace noma {
 namespace {
 
-#define NOMA_PROMISE(condition) \
+#define NOMA_REQUIRE(condition) \
   if (!(condition)) return absl::InternalError("broken: " #condition)
 
 // What the grants must be consistent with, worked out from the accepted messages alone.
@@ -23,7 +23,7 @@ class Auditor {
       if (const auto node = packets_.extract(id)) departed_.push_back(node.mapped());
       registered_.erase(id);
       accounts_.erase(id);
-      std::erase_if(heard_, [id](const auto& entry) { return entry.first.first == id; });
+      std::erase_if(snrs_, [id](const auto& entry) { return entry.first.first == id; });
     }
   }
 
@@ -39,7 +39,7 @@ class Auditor {
     for (const Packet& packet : report.packets) packets_[packet.device] = {packet};
     for (const bool names_a_block : {false, true}) {
       for (const ChannelReport& channel : report.channels) {
-        if (channel.rb.has_value() == names_a_block) Hear(channel, config);
+        if (channel.rb.has_value() == names_a_block) StoreSnrs(channel, config);
       }
     }
     // An agent pays when the frame opens and may transmit after registering again, so the bound is
@@ -48,7 +48,7 @@ class Auditor {
 
     std::map<int, std::vector<Transmission>> groups;
     for (const Grant& grant : decision.grants) {
-      NOMA_PROMISE(grant.decode_order == std::ssize(groups[grant.rb]));
+      NOMA_REQUIRE(grant.decode_order == std::ssize(groups[grant.rb]));
       NOMA_ASSIGN_OR_RETURN(groups[grant.rb].emplace_back(), OnGrant(grant, decision.time, config));
     }
     for (const auto& [rb, group] : groups)
@@ -60,10 +60,10 @@ class Auditor {
     int served = 0;
     for (const auto& [id, packet] : packets_) served += packet.granted_for ? 1 : 0;
     for (const Waiting& packet : departed_) served += packet.granted_for ? 1 : 0;
-    NOMA_PROMISE(result.nsd == served);
-    NOMA_PROMISE(result.packets_offered == std::ssize(packets_) + std::ssize(departed_));
-    NOMA_PROMISE(std::isfinite(result.energy_j) && result.energy_j >= 0);
-    for (const DeviceResult& device : result.devices) NOMA_PROMISE(device.battery_j >= 0);
+    NOMA_REQUIRE(result.nsd == served);
+    NOMA_REQUIRE(result.packets_offered == std::ssize(packets_) + std::ssize(departed_));
+    NOMA_REQUIRE(std::isfinite(result.energy_j) && result.energy_j >= 0);
+    for (const DeviceResult& device : result.devices) NOMA_REQUIRE(device.battery_j >= 0);
     return OkStatus();
   }
 
@@ -72,7 +72,7 @@ class Auditor {
     Packet packet;
     std::optional<SlotTime> granted_for;
   };
-  struct Heard {
+  struct ReportedSnr {
     float snr_db;
     double at_slot;
   };
@@ -93,10 +93,10 @@ class Auditor {
     now_ = time;
   }
 
-  void Hear(const ChannelReport& channel, const CellConfig& config) {
+  void StoreSnrs(const ChannelReport& channel, const CellConfig& config) {
     for (int rb = 0; rb < config.resource_blocks; ++rb) {
       for (size_t i = 0; i < channel.devices.size() && channel.rb.value_or(rb) == rb; ++i) {
-        heard_[{channel.devices[i], rb}] = {channel.snr_db[i], slots_passed_};
+        snrs_[{channel.devices[i], rb}] = {channel.snr_db[i], slots_passed_};
       }
     }
   }
@@ -113,21 +113,22 @@ class Auditor {
   }
 
   StatusOr<Transmission> OnGrant(const Grant& grant, SlotTime time, const CellConfig& config) {
-    NOMA_PROMISE(packets_.contains(grant.device) && heard_.contains({grant.device, grant.rb}));
+    NOMA_REQUIRE(packets_.contains(grant.device) && snrs_.contains({grant.device, grant.rb}));
     Waiting& waiting = packets_[grant.device];
-    const Heard& heard = heard_[{grant.device, grant.rb}];
-    NOMA_PROMISE(!waiting.granted_for && time.slot < waiting.packet.deadline_slot);
-    NOMA_PROMISE(slots_passed_ - heard.at_slot <= config.report_hold_slots);
-    NOMA_PROMISE(grant.power_dbm >= config.min_power_dbm.value_or(-INFINITY) - 1e-3);
-    NOMA_PROMISE(config.power_step_db == 0 ||
+    const ReportedSnr& reported = snrs_[{grant.device, grant.rb}];
+    NOMA_REQUIRE(!waiting.granted_for && time.slot < waiting.packet.deadline_slot);
+    NOMA_REQUIRE(slots_passed_ - reported.at_slot <= config.report_hold_slots);
+    NOMA_REQUIRE(grant.power_dbm >= config.min_power_dbm.value_or(-INFINITY) - 1e-3);
+    NOMA_REQUIRE(config.power_step_db == 0 ||
                  std::abs(std::remainder(grant.power_dbm, config.power_step_db)) < 1e-3);
     waiting.granted_for = time;
 
     Account& account = accounts_[grant.device];
     account.transmitted_j += std::pow(10, (grant.power_dbm - 30) / 10) * config.slot_seconds;
-    NOMA_PROMISE(account.transmitted_j <= account.capacity_j * 1.0002);
+    NOMA_REQUIRE(account.transmitted_j <= account.capacity_j * 1.0002);
     const double need = std::exp2(grant.bits / (config.rb_bandwidth_hz * config.slot_seconds)) - 1;
-    return Transmission{grant.device, heard.snr_db + (grant.power_dbm - config.reference_power_dbm),
+    return Transmission{grant.device,
+                        reported.snr_db + (grant.power_dbm - config.reference_power_dbm),
                         10 * std::log10(need) + config.sinr_margin_db};
   }
 
@@ -136,11 +137,12 @@ class Auditor {
   std::map<DeviceId, DeviceConfig> registered_;
   std::map<DeviceId, Waiting> packets_;
   std::vector<Waiting> departed_;  // Of devices removed in this frame.
-  std::map<std::pair<DeviceId, int>, Heard> heard_;
+  std::map<std::pair<DeviceId, int>, ReportedSnr> snrs_;
   std::map<DeviceId, Account> accounts_;
 };
 
-// `twin_` is sent only the messages that `cell_` accepted, so they differ if a refusal left a mark.
+// `twin_` is sent only the messages that `cell_` accepted, so they differ if a refusal had an
+// effect.
 class Exercise {
  public:
   Exercise(const CellConfig& config, const CellLimits& limits)
@@ -171,8 +173,8 @@ class Exercise {
   StatusOr<bool> Send(const Call& call) {
     const bool is_accepted = call(cell_).ok();
     counts.refusals += is_accepted ? 0 : 1;
-    NOMA_PROMISE(!is_accepted || call(twin_).ok());
-    NOMA_PROMISE(cell_.devices().roster().size() == twin_.devices().roster().size());
+    NOMA_REQUIRE(!is_accepted || call(twin_).ok());
+    NOMA_REQUIRE(cell_.devices().roster().size() == twin_.devices().roster().size());
     return is_accepted;
   }
 
@@ -185,7 +187,7 @@ class Exercise {
   }
 
   Status Remove(const std::vector<DeviceId>& ids) {
-    NOMA_PROMISE(cell_.Remove(ids) == twin_.Remove(ids));
+    NOMA_REQUIRE(cell_.Remove(ids) == twin_.Remove(ids));
     auditor_.OnRemove(ids);
     return OkStatus();
   }
@@ -193,10 +195,10 @@ class Exercise {
   Status Schedule(const SlotReport& report) {
     NOMA_ASSIGN_OR_RETURN(const bool is_accepted,
                           Send([&](Cell& cell) { return cell.Schedule(report); }));
-    NOMA_PROMISE(cell_.decision() == twin_.decision());
+    NOMA_REQUIRE(cell_.decision() == twin_.decision());
     if (!is_accepted || cell_.was_repeat()) return OkStatus();
     const std::span<const FrameResult> closed = cell_.closed_frames();
-    NOMA_PROMISE(std::equal(closed.begin(), closed.end(), twin_.closed_frames().begin(),
+    NOMA_REQUIRE(std::equal(closed.begin(), closed.end(), twin_.closed_frames().begin(),
                             twin_.closed_frames().end()));
 
     for (const FrameResult& result : closed) {

@@ -1,8 +1,8 @@
 // Drives a cell with a sequence of API messages, valid and not, decoded from arbitrary bytes. The
 // property test feeds it seeded bytes and the fuzzer feeds it its own.
 //
-// It keeps books of its own and checks that every group decodes, that every grant is for a waiting
-// packet, that no battery is overdrawn, and that a refused message changes nothing.
+// It tracks the accepted messages itself, and checks that every group decodes, that every grant is
+// for a waiting packet, that no battery is overdrawn, and that a refused message changes nothing.
 #pragma once
 
 #include <cstdint>
@@ -18,7 +18,7 @@ struct ExerciseCounts {
   int empty_batteries = 0;
 };
 
-// An error is a broken promise.
+// An error names the invariant that was violated.
 StatusOr<ExerciseCounts> ExerciseCell(std::span<const uint8_t> bytes);
 
 }  // namespace noma

@@ -1,4 +1,4 @@
-// Holds an NR cell's decisions to the rules, from its reports alone.
+// Checks an NR cell's decisions against the rules of docs/nr.md, from its reports alone.
 #pragma once
 
 #include <map>

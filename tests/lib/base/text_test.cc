@@ -36,7 +36,7 @@ TEST(DeviceIdOf, KeepsNumbersAndHashesNames) {
   EXPECT_NE(DeviceIdOf("07"), DeviceIdOf("7"));
 }
 
-TEST(DidYouMean, GivesTheNearestNameAndNoWildGuess) {
+TEST(DidYouMean, GivesTheNearestNameOnlyIfItIsNear) {
   const std::vector<std::string_view> names = {"bms", "bms-power", "ath", "--policy", "--port"};
   EXPECT_EQ(DidYouMean("bsm", names), " (did you mean bms?)");
   EXPECT_EQ(DidYouMean("BMS_Power", names), " (did you mean bms-power?)");

@@ -41,7 +41,7 @@ TEST(Fleet, PlansAgainAfterTheLastFrameOfARound) {
   EXPECT_EQ(fleet.plan().first_frame, 8);
 }
 
-TEST(Fleet, PlanningAheadKeepsItsWordAndRestoresToTheSamePlans) {
+TEST(Fleet, APlanMadeAheadIsUsedUnchangedAndSurvivesARestore) {
   FleetConfig config = FleetOf({7, 8});
   config.plans_ahead = true;
   Fleet fleet = Must(Fleet::Create(config, 0));
@@ -105,7 +105,7 @@ TEST(Fleet, LearnsNothingFromChoicesThatCameLate) {
   EXPECT_EQ(fleet.Save().learners, before.learners);
 }
 
-TEST(Fleet, JumpsAnyNumberOfFramesAndKeepsWhatItHeardBefore) {
+TEST(Fleet, JumpsAnyNumberOfFramesAndLearnsFromTheFramesBefore) {
   constexpr FrameNumber kFar = FrameNumber{1} << 63;
   Fleet fleet = Must(Fleet::Create(FleetOf({1}, "pl"), 0));
   Feed(fleet, 0, 2, {1});
@@ -146,7 +146,7 @@ TEST(Fleet, RefusesAStateThatDoesNotFit) {
   EXPECT_THAT(Fleet::Restore(config, state), IsInvalid("does not start a round"));
 }
 
-TEST(Fleet, RefusesADeviceTwiceAndAnAbsurdSize) {
+TEST(Fleet, RefusesADeviceTwiceAndAFleetOverTheMemoryLimit) {
   EXPECT_THAT(Fleet::Create(FleetOf({1, 2, 1}), 0), IsInvalid("device 1 is listed twice"));
   FleetConfig huge = FleetOf(std::vector<DeviceId>(200'000), "ql");
   huge.settings = {.frames_per_round = 1000, .power_levels = 32};

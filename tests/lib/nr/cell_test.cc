@@ -65,7 +65,7 @@ TEST_F(NrCellTest, TheLeadCrossesFramesAndOnlyUplinkSlotsGetGrants) {
   EXPECT_EQ(cell_->decision().time, (SlotTime{1, 0}));
 }
 
-TEST_F(NrCellTest, CutsAPacketAndDeliversItWithItsLastBlock) {
+TEST_F(NrCellTest, SegmentsAPacketAndDeliversItWithItsLastBlock) {
   EXPECT_THAT(Send(0, Arrival(150)), SizeIs(1));
   EXPECT_THAT(Send(1), SizeIs(1));
   EXPECT_THAT(Send(2), IsEmpty());
@@ -79,7 +79,7 @@ TEST_F(NrCellTest, CutsAPacketAndDeliversItWithItsLastBlock) {
   EXPECT_EQ(result.nr->decoded_bytes, 150);
 }
 
-TEST_F(NrCellTest, JoinsPacketsAndFillsPaddingWithLaterArrivals) {
+TEST_F(NrCellTest, ConcatenatesPacketsAndFillsPaddingWithLaterArrivals) {
   ASSERT_EQ(Send(0, {.arrivals = {{1, 1}, {16, 16}}})[0].tbs_bits, 272);
   EXPECT_THAT(Send(1, Arrival(2)), IsEmpty());
   Send(8, Crc(4, true));
@@ -156,7 +156,7 @@ TEST_F(NrCellTest, ADevicesOwnBudgetAlsoHoldsForWhatIsQueued) {
   EXPECT_THAT(Send(7, {.updates = {{.device = 1, .reset = true}}}), SizeIs(1));
 }
 
-TEST_F(NrCellTest, AFailureBehindAFailedMemberTeachesNothing) {
+TEST_F(NrCellTest, AFailureBehindAFailedMemberLeavesTheOffsetUnchanged) {
   CellConfig config = OnePrb();
   config.policy = "bms-power";
   Start(config);
@@ -264,7 +264,7 @@ TEST_F(NrCellTest, AJumpToTheLastFrameEndsWhatWasOpen) {
   EXPECT_EQ(cell_->decision().time, (SlotTime{kMaxFrame + 1, 3}));
 }
 
-TEST(NrCell, RefusesAnImpossibleConfigurationWithTheWayOut) {
+TEST(NrCell, RefusesAnImpossibleConfigurationAndSaysWhatToChange) {
   const auto refusal = [](const NrConfig& nr, int max_group = 2, int lead = 0) {
     return NrCell::Create({.max_group = max_group, .grant_lead_slots = lead, .nr = nr}).status();
   };

@@ -1,5 +1,5 @@
-// What the policies achieve. The figures are loose floors on small cells; docs/nr.md has the real
-// ones.
+// What the policies achieve. The figures are loose floors on small cells; docs/nr-results.md has
+// the measured ones.
 #include <algorithm>
 #include <numeric>
 
@@ -21,7 +21,7 @@ TEST(NrPolicies, GroupsCarryALoadThatOneDeviceAGroupCannot) {
   EXPECT_LT(ScoreAt(SmallSetup("bms-power"), 1.8).loss, 0.01);
 }
 
-TEST(NrPolicies, StackOnlyWhenAreaIsShort) {
+TEST(NrPolicies, FormGroupsOnlyWhenPrbsAreScarce) {
   EXPECT_LT(ScoreAt(SmallSetup("bms-power", 24), 0.2).mean_group(), 1.01);
   NrSetup few_grants = SmallSetup("bms-power", 24);
   few_grants.cell.nr->max_grants_per_slot = 8;
@@ -57,7 +57,7 @@ TEST(LinkAdaptation, LearnsForTheCellWhenEachDeviceSendsOnce) {
   EXPECT_LT(loop.Score().loss, 0.01);
 }
 
-TEST(LinkAdaptation, LearnsOneDevicesOffsetWithoutBlamingTheCell) {
+TEST(LinkAdaptation, LearnsOneDevicesOffsetWithoutChangingTheCells) {
   ClosedLoop loop(SmallSetup("earliest-deadline"));
   loop.edit_report = [](NrReport& report) {
     for (size_t i = 0; i < report.channels.devices.size(); ++i) {

@@ -130,7 +130,7 @@ TEST(Cell, RefusesMoreOfAFrameThatEndedEarly) {
               FailsWith(StatusCode::kFailedPrecondition, "has ended"));
 }
 
-TEST(Cell, ARefusedReportLeavesNoTrace) {
+TEST(Cell, ARefusedReportChangesNothing) {
   Cell cell = Must(Cell::Create(SmallCell(), {.devices = 3}));
   Granted(cell, ReportOf({0, 0}, {PacketOf(1)}));
   EXPECT_THAT(cell.Schedule(ReportOf({0, 1}, {PacketOf(1)}, {{2, 0}})),

@@ -79,7 +79,7 @@ std::vector<DeviceId> GrantsOfAFrame(int max_group, DeviceId failing, DeviceId d
   return granted;
 }
 
-TEST(Retries, AFailingPacketYieldsAndIsSentFourTimesAtMost) {
+TEST(Retries, AFailingPacketLosesPriorityAndIsSentFourTimesAtMost) {
   using testing::ElementsAre;
   EXPECT_THAT(GrantsOfAFrame(1, 1, 2), ElementsAre(0, 1, 0, 0, 0));
   EXPECT_THAT(GrantsOfAFrame(1, 3, 4), ElementsAre(0, 1, 2, 3, 0, 0, 0, 1, 1, 1));

@@ -122,7 +122,7 @@ TEST_F(PaperStory, ADeadlineWithinTheGrantLeadIsTooShort) {
   EXPECT_EQ(Story(2).counts.max_delay_slots, 1);
 }
 
-TEST_F(PaperStory, TheLastSnrOutlivesItsReport) {
+TEST_F(PaperStory, KeepsTheLastSnrAfterItsReportExpires) {
   Granted(cell_, ReportOf({0, 0}, {}, {{1, 5}, {2, 6}}));
   EXPECT_EQ(Story(1).snr->age_slots, 0);
   Granted(cell_, ReportOf({0, 2}, {}, {{2, 7}}));

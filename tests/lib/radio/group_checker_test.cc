@@ -10,7 +10,7 @@ namespace {
 
 using Transmissions = std::vector<Transmission>;
 
-TEST(CheckGroup, AMemberSuffersOnlyThoseDecodedAfterIt) {
+TEST(CheckGroup, OnlyLaterMembersInterfere) {
   // Device 1 gets 100/11, which is 9.586 dB.
   EXPECT_THAT(CheckGroup(Transmissions{{1, 20, 9.58}, {2, 10, 10}}, 2), IsOk());
   EXPECT_THAT(CheckGroup(Transmissions{{1, 20, 9.59}, {2, 10, 10}}, 2), IsInvalid("device 1 has"));

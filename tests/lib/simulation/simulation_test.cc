@@ -12,7 +12,7 @@ namespace {
 // 272 bits and a CRC on 156 elements need 5.9 dB with 16QAM.
 const NrGrant kSmallBlock{.resource = {0, 1, 0, 14}, .mcs = 12, .tbs_bits = 272};
 
-std::vector<bool> Verdicts(std::vector<double> snrs_db, double residual) {
+std::vector<bool> DecodedAtSnrs(std::vector<double> snrs_db, double residual) {
   std::vector<SoftBuffer> blocks(snrs_db.size());
   std::vector<IncomingSignal> signals;
   for (size_t i = 0; i < snrs_db.size(); ++i)
@@ -26,11 +26,11 @@ std::vector<bool> Verdicts(std::vector<double> snrs_db, double residual) {
 
 TEST(NrReceiver, CancelsWhatDecodesButForTheResidual) {
   using testing::ElementsAre;
-  EXPECT_THAT(Verdicts({6.0}, 0), ElementsAre(true));
-  EXPECT_THAT(Verdicts({5.9}, 0), ElementsAre(false));
-  EXPECT_THAT(Verdicts({20, 8}, 0.001), ElementsAre(true, true));
-  EXPECT_THAT(Verdicts({20, 8}, 0.01), ElementsAre(true, false));
-  EXPECT_THAT(Verdicts({12, 8}, 0), ElementsAre(false, false));
+  EXPECT_THAT(DecodedAtSnrs({6.0}, 0), ElementsAre(true));
+  EXPECT_THAT(DecodedAtSnrs({5.9}, 0), ElementsAre(false));
+  EXPECT_THAT(DecodedAtSnrs({20, 8}, 0.001), ElementsAre(true, true));
+  EXPECT_THAT(DecodedAtSnrs({20, 8}, 0.01), ElementsAre(true, false));
+  EXPECT_THAT(DecodedAtSnrs({12, 8}, 0), ElementsAre(false, false));
 }
 
 TEST(NrReceiver, AddsUpTheTransmissionsOfABlock) {

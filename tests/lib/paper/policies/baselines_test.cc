@@ -82,7 +82,7 @@ TEST(Ath, IdleDevicesTakePlacesInClusters) {
   EXPECT_THAT(block.Serve(MakeAth, 2), ElementsAre(4));
 }
 
-TEST(Ath, DevicesWithNoReportDoNot) {
+TEST(Ath, DevicesWithNoReportTakeNoPlace) {
   const TestBlock block({{1, 3, 1}, {2, 0, 1}, {3, 0, 1}, {4, 1000, 1}});
   EXPECT_THAT(block.Serve(MakeAth, 2), ElementsAre(4, 1));
 }

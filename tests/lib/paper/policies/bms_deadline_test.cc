@@ -13,7 +13,7 @@ namespace {
 
 using ::testing::ElementsAre;
 
-TEST(BmsDeadline, LeavesOutALoudWeakChannelThatStopsBms) {
+TEST(BmsDeadline, LeavesOutAWeakChannelWhoseHighPowerBlocksTheOthers) {
   // At 3 dBm, 2, 3 and 4 are received at 2, 4 and 8, and none can bear the 100 of device 1.
   const TestBlock block({{1, 100, 1, 23}, {2, 200, 1, 3}, {3, 400, 1, 3}, {4, 800, 1, 3}});
   EXPECT_THAT(block.Serve(MakeBms, 3), ElementsAre(1));
@@ -38,7 +38,7 @@ TEST(BmsDeadline, NeverGivesUpSizeForUrgency) {
   EXPECT_THAT(block.Serve(MakeBmsDeadline, 2), ElementsAre(2, 1));
 }
 
-TEST(BmsDeadline, FindsTheOneUrgentPacketInACrowd) {
+TEST(BmsDeadline, FindsTheOneUrgentPacketAmongManyCandidates) {
   std::vector<TestDevice> devices;
   for (DeviceId id = 0; id < 500; ++id) devices.push_back({id, 1000.0 + id, 900, 23, 2});
   devices[321].deadline_slot = 1;
@@ -84,7 +84,7 @@ TEST(BmsDeadline, MatchesExhaustiveSearchInSizeAndUrgency) {
 }
 
 // With too many candidates for exhaustive search, bms is the reference.
-TEST(BmsDeadline, MatchesTheSizeOfBmsInACrowdAtEqualPowers) {
+TEST(BmsDeadline, MatchesTheSizeOfBmsAmongManyCandidatesAtEqualPowers) {
   Random random(2);
   for (int trial = 0; trial < 40; ++trial) {
     const TestBlock block = TestBlock::Draw(random, {.devices = 400});

@@ -60,7 +60,7 @@ TEST(BmsPower, RaisesLaterMembersOverARoundedPower) {
               ElementsAre(IsRowAt(1, 22), IsRowAt(0, 14)));
 }
 
-TEST(BmsPower, DropsAMemberThatTheMinimumPowerShutsOut) {
+TEST(BmsPower, DropsAMemberThatDoesNotFitAtTheMinimumPower) {
   // At 20 dBm device 1 is received at 45, and device 2 would get 180/46.
   const TestBlock block({{1, 90, 9}, {2, 180, 9}});
   EXPECT_THAT(block.Choose(MakeBmsPower, {.power_grid = {.min_dbm = 20}}),
@@ -78,7 +78,7 @@ TEST(BmsPower, MatchesExhaustiveSearchOverSubsetsAndOrders) {
   }
 }
 
-TEST(BmsPower, MatchesMooreAndHodgsonInACrowd) {
+TEST(BmsPower, MatchesMooreAndHodgsonAmongManyCandidates) {
   Random random(2);
   for (int trial = 0; trial < 40; ++trial) {
     const TestBlock block = TestBlock::Draw(random, {.devices = 400, .mixed_powers = true});
