@@ -18,11 +18,13 @@ void AddRadioFlags(Command& command, SettingValues& values) {
 
 void AddPoliciesFlag(Command& command, const std::string& default_text,
                      std::vector<std::string>& policies) {
-  command.Add("--policies", default_text, "Names, with commas between",
-              [&policies](std::string_view text) {
-                NOMA_ASSIGN_OR_RETURN(policies, SplitValueList(text));
-                return OkStatus();
-              });
+  command
+      .Add("--policies", default_text, "Names, with commas between",
+           [&policies](std::string_view text) {
+             NOMA_ASSIGN_OR_RETURN(policies, SplitValueList(text));
+             return OkStatus();
+           })
+      .CommaSeparated();
 }
 
 void AddCellFlagsBesideScenario(Command& command, SettingValues& values,

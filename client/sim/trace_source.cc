@@ -17,6 +17,9 @@ void TraceSource::SeparateReceiverSettings() {
 StatusOr<ReceiverConfig> TraceSource::PaperReceiver(uint64_t seed) const {
   ReceiverConfig receiver{.seed = seed};
   SettingValues given = nr_settings;
+  // The shared flag's default is "none", which here leaves the cancellation perfect.
+  const auto residual = given.find("cancellation-residual");
+  if (residual != given.end() && residual->second == "none") given.erase(residual);
   NOMA_RETURN_IF_ERROR(TakeSettings(ReceiverSettings(), given, receiver));
   NOMA_RETURN_IF_ERROR(Validate(receiver));
   return receiver;

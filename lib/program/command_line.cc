@@ -20,7 +20,7 @@
 namespace noma {
 namespace {
 
-// The CLI11 type name that marks an option which takes a list.
+// The CLI11 type name that marks an option whose value may have items between commas.
 constexpr const char* kListTypeName = "LIST";
 
 // If `parser` refuses a whole number with an exponent, such as 2e4, it gets the digits instead.
@@ -159,7 +159,7 @@ class ConfigFile : public CLI::ConfigTOML {
       if (value.is_bare && is_repeatable && !texts.front().empty()) {
         texts = SplitBareList(value.items.front());
       }
-      if (texts.size() > 1 && option != nullptr && option->get_type_name() == kListTypeName) {
+      if (option != nullptr && option->get_type_name() == kListTypeName) {
         texts = {absl::StrJoin(texts, ",")};
       }
       if (texts.size() != 1 && !is_repeatable) {
@@ -279,8 +279,7 @@ Command& Command::Add(const std::string& name, const std::string& default_text,
                                                   ? CLI::MultiOptionPolicy::TakeLast
                                                   : CLI::MultiOptionPolicy::Throw)
                         ->default_str(default_text));
-  if (accepts_lists_) shared_->last_option->type_name(kListTypeName);
-  return *this;
+  return accepts_lists_ ? CommaSeparated() : *this;
 }
 
 Command& Command::AddSwitch(const std::string& name, const std::string& help, Parser parser) {
@@ -296,6 +295,12 @@ Command& Command::AddSwitch(const std::string& name, const std::string& help, Pa
 Command& Command::Required() {
   NOMA_DCHECK(shared_->last_option != nullptr);
   shared_->last_option->required();
+  return *this;
+}
+
+Command& Command::CommaSeparated() {
+  NOMA_DCHECK(shared_->last_option != nullptr);
+  shared_->last_option->type_name(kListTypeName);
   return *this;
 }
 

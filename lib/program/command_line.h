@@ -46,6 +46,10 @@ class Command {
   // Marks the option added last.
   Command& Required();
 
+  // The value of the option added last has items between commas, so a config file may also give it
+  // as [a, b]. Its parser gets "a,b".
+  Command& CommaSeparated();
+
   // Lists the options added from now on under this heading.
   Command& Section(const std::string& heading);
 

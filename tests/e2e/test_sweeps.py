@@ -133,6 +133,20 @@ def test_lists_also_come_from_a_file_and_the_environment(tmp_path, monkeypatch):
     assert len({(row["load"], row["half-slots"], row["max-group"]) for row in rows}) == 8
 
 
+def test_a_file_may_give_the_policies_as_a_list(tmp_path):
+    config = tmp_path / "sweep.toml"
+    config.write_text('[compare]\npolicies = ["ath", "bms"]\n')
+    rows = as_csv("compare", "--devices", 20, "--runs", 1, "--config", config)
+    assert [row["policy"] for row in rows] == ["ath", "bms"]
+
+
+def test_a_residual_of_none_is_perfect_cancellation_in_the_papers_cell():
+    alone = as_json(*PAPER)["results"]
+    swept = as_json(*PAPER, "--cancellation-residual", "none,0.5")["results"]
+    assert [result["served"] for result in swept[:2]] == [result["served"] for result in alone]
+    assert swept[2]["served"] < swept[0]["served"]
+
+
 @pytest.mark.parametrize("policy", ["bms", "bms-power"])
 def test_an_imperfect_receiver_delivers_what_it_does_in_a_replay(trace, policy):
     receiver = ["--estimation-error-db", 2, "--cancellation-residual", 0.02, "--seed", 7]
@@ -186,8 +200,11 @@ def test_every_flag_of_the_radio_has_an_effect(commands, kind):
         ("compare --devices 3,x", '"x" is not a whole number'),
         ("compare --devices 3,3", "listed twice"),
         ("compare --nr --half-slots=true,maybe", '"maybe" is not true or false'),
+        ("compare --nr --half-slots false,true", '"false,true" was taken for the trace'),
+        ("compare --nr --load 1 2", '"2" was taken for the trace'),
         ("compare --runs 1,2", "--runs"),
         ("compare --json", "both use standard output"),
+        ("capacity --nr=false", "only for an NR cell"),
         ("capacity --learner none,best", "at --learner=best: "),
         ("capacity --traffic poisson,full-buffer", "no load to find"),
         (

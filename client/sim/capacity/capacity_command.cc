@@ -19,6 +19,7 @@ struct CapacityFlags {
 
 StatusOr<std::unique_ptr<Study>> PrepareCapacityStudy(const CapacityFlags& flags,
                                                       const Command& command) {
+  if (!flags.is_nr) return Invalid("capacity is only for an NR cell, so --nr cannot be false");
   NrSetup setup;
   std::optional<TraceChannels> channels;
   if (!flags.trace.path.empty()) {

@@ -129,6 +129,7 @@ void AddGainCommand(Command& program) {
       .Add("--residuals", fmt::format("{}", fmt::join(study.residuals, ",")),
            "Shares of a signal that cancellation leaves, with commas between",
            [&study](std::string_view text) { return ParseResiduals(text, study.residuals); })
+      .CommaSeparated()
       .Add("--policy", study.policy, "For NOMA: bms-power sets the powers, and bms keeps them")
       .Add("--periods", study.periods, "Study this many periods of the source")
       .Add("--ue-copies", study.ue_copies, "Let each UE stand for this many like it");

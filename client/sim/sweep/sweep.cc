@@ -73,6 +73,20 @@ StatusOr<std::unique_ptr<OutputFile>> CreateCsvFile(const Command& command, cons
   return nullptr;
 }
 
+// In `--load 1 2` and `--half-slots false,true`, the last word is parsed as the trace's path.
+Status CheckTraceIsNotAValue(const TraceSource& trace) {
+  const std::string_view first_item = std::string_view(trace.path).substr(0, trace.path.find(','));
+  double number = 0;
+  bool is_on = false;
+  const bool is_value = Parse(first_item, number).ok() || Parse(first_item, is_on).ok();
+  std::error_code ignored;
+  if (!is_value || std::filesystem::exists(trace.path, ignored)) return OkStatus();
+  return Invalid(
+      "{} was taken for the trace, and there is no such file; write values as in --max-group 2,4 "
+      "or --half-slots=false,true",
+      Quoted(trace.path));
+}
+
 Status CheckTraceIsRereadable(const TraceSource& trace) {
   std::error_code ignored;
   if (!std::filesystem::is_other(trace.path, ignored)) return OkStatus();
@@ -91,6 +105,7 @@ void SweepFlags::Add(Command& command) {
 
 Status RunSweep(const Command& command, const SweepFlags& flags, const TraceSource& trace,
                 const std::string& activity, const PrepareStudy& prepare) {
+  NOMA_RETURN_IF_ERROR(CheckTraceIsNotAValue(trace));
   std::vector<ValueList> lists = command.GivenLists();
   NOMA_ASSIGN_OR_RETURN(const std::vector<Combination> points,
                         CrossProduct(lists, kMaxSweepPoints));
