@@ -34,7 +34,8 @@ class NrFlags {
 
   bool is_on() const { return is_on_; }
 
-  // Takes --devices, --frames, --max-group and --seed from `shared`, if they were given.
+  // Takes --seed from `shared`, and --devices, --frames, --max-group and --power-dbm if they were
+  // given. Refuses the other scenario flags.
   StatusOr<NrExperiment> Resolve(const Command& command, const Scenario& shared,
                                  const SettingValues& settings,
                                  const NrScenario& defaults = {}) const;

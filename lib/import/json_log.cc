@@ -155,8 +155,8 @@ Status ReadJsonObjects(TextFile& file, JsonSplitter& splitter, RecordDecoder& de
       if (*has_object) NOMA_RETURN_IF_ERROR(TakeJsonObject(splitter, decoder));
     }
   }
-  // A malformed object swallows the rest of the file, so it is an error. A last object that is only
-  // truncated is not.
+  // A malformed object can extend to the end of the file, and is an error. A last object that is
+  // only truncated is not.
   return splitter.is_in_object() ? ParseObject(splitter, splitter.object().size()).status()
                                  : OkStatus();
 }

@@ -72,8 +72,9 @@ class PatternLog final : public LineLog {
       : decoder_(decoder),
         records_(CompiledPattern(decoder.format().records)),
         release_(CompiledPattern(decoder.format().release)) {
-    for (const std::string_view note : decoder.format().notes)
-      notes_.push_back(&CompiledPattern(note));
+    for (const std::string_view pattern : decoder.format().context_lines) {
+      context_lines_.push_back(&CompiledPattern(pattern));
+    }
   }
 
   Status Take(std::string_view line, bool is_whole) override {
@@ -82,9 +83,9 @@ class PatternLog final : public LineLog {
       RE2::GlobalReplace(&plain_line_.assign(line), kOddSpace, " ");
       line = plain_line_;
     }
-    for (const RE2* const note : notes_) {
+    for (const RE2* const pattern : context_lines_) {
       values_.clear();
-      if (std::string_view rest = line; TakeMatch(*note, rest, values_)) Remember();
+      if (std::string_view rest = line; TakeMatch(*pattern, rest, values_)) StoreContext();
     }
     values_.clear();
     for (std::string_view rest = line; TakeMatch(release_, rest, values_);) {
@@ -101,16 +102,16 @@ class PatternLog final : public LineLog {
   }
 
  private:
-  void Remember() {
+  void StoreContext() {
     if (FrameNumber frame = 0; Parse(values_["frame"], frame).ok()) return decoder_.SetFrame(frame);
-    if (noted_.size() == kMaxRememberedUes) noted_.clear();
+    if (contexts_.size() == kMaxRememberedUes) contexts_.clear();
     const std::string ue = values_.contains("index") ? "#" + values_["index"] : values_["rnti"];
-    for (const auto& [key, value] : values_) noted_[ue][key] = value;
+    for (const auto& [key, value] : values_) contexts_[ue][key] = value;
   }
 
   Status Release() {
-    if (const auto alias = noted_.extract("#" + values_["index"])) values_ = alias.mapped();
-    noted_.erase(values_["rnti"]);
+    if (const auto alias = contexts_.extract("#" + values_["index"])) values_ = alias.mapped();
+    contexts_.erase(values_["rnti"]);
     return decoder_.Release([this](std::string_view key) { return values_[std::string(key)]; });
   }
 
@@ -148,8 +149,9 @@ class PatternLog final : public LineLog {
 
   Status TakeRecord(std::string_view line, bool is_whole) {
     if (const auto rnti = values_.find("rnti"); rnti != values_.end()) {
-      const auto noted = noted_.find(rnti->second);
-      if (noted != noted_.end()) values_.insert(noted->second.begin(), noted->second.end());
+      const auto context = contexts_.find(rnti->second);
+      if (context != contexts_.end())
+        values_.insert(context->second.begin(), context->second.end());
     }
     const LogRecord record = [&](std::string_view any_case) {
       const std::string key = LowerCase(any_case);
@@ -169,11 +171,11 @@ class PatternLog final : public LineLog {
   RecordDecoder& decoder_;
   const RE2& records_;
   const RE2& release_;
-  std::vector<const RE2*> notes_;
+  std::vector<const RE2*> context_lines_;
   std::string header_line_;
   WordGroups header_;
-  absl::flat_hash_map<std::string, KeyValues> noted_;  // By RNTI, or by # and the UE's index.
-  KeyValues values_;                                   // Of the line.
+  absl::flat_hash_map<std::string, KeyValues> contexts_;  // By RNTI, or by # and the UE's index.
+  KeyValues values_;                                      // Of the line.
   std::string plain_line_;
 };
 

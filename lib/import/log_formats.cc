@@ -7,7 +7,7 @@
 namespace noma {
 namespace {
 
-constexpr std::string_view kSrsranLogSign = R"(\d\d:\d\d:\d\d\.\d{6} +\[[\w -]{2,12}\])";
+constexpr std::string_view kSrsranLogSignature = R"(\d\d:\d\d:\d\d\.\d{6} +\[[\w -]{2,12}\])";
 constexpr std::string_view kSrsranLogNeeds =
     "PUSCH: line with a sinr and no METRICS line with a pusch_snr_db; set log.phy_level to info, "
     "and let a UE send";
@@ -18,9 +18,9 @@ constexpr std::string_view kSrsranUeDeleted =
     R"(rnti=(?P<rnti>\w+)[^{}]* type=ue_rem)";
 constexpr std::string_view kNotLora = "not LoRa, so there is no SNR";
 
-constexpr LogFormat GNetTrackLog(std::string_view sign) {
+constexpr LogFormat GNetTrackLog(std::string_view signature) {
   return {.name = "G-NetTrack log",
-          .sign = sign,
+          .signature = signature,
           .snr = "snr",
           .not_device = "node",
           .is_downlink = true};
@@ -29,7 +29,7 @@ constexpr LogFormat GNetTrackLog(std::string_view sign) {
 constexpr auto kLogFormats = std::to_array<LogFormat>({
     {.name = "srsENB JSON report",
      .syntax = Syntax::kJson,
-     .sign = R"re("(ue_rnti|cell_container|sector_container|sector_start)")re",
+     .signature = R"re("(ue_rnti|cell_container|sector_container|sector_start)")re",
      .needs = "UE report with a ul_snr",
      .records = "ue_list",
      .time = "timestamp",
@@ -43,7 +43,7 @@ constexpr auto kLogFormats = std::to_array<LogFormat>({
      .zero_is_missing = true},
     {.name = "srsRAN Project JSON metrics",
      .syntax = Syntax::kJson,
-     .sign = R"re("(ue_list|cell_metrics)")re",
+     .signature = R"re("(ue_list|cell_metrics)")re",
      .needs = "UE report with a pusch_snr_db; no UE joined the cell, or none sent",
      .records = "ue_list",
      .release = "event_list",
@@ -58,63 +58,64 @@ constexpr auto kLogFormats = std::to_array<LogFormat>({
      .zero_is_missing = true},
     {.name = "ChirpStack 4 events",
      .syntax = Syntax::kJson,
-     .sign = R"("deviceInfo"\s*:)",
+     .signature = R"("deviceInfo"\s*:)",
      .needs = "uplink with an rxInfo",
      .records = "rxInfo",
      .time = "time|rxInfo.gwTime|rxInfo.time|rxInfo.nsTime",
      .device = "deviceInfo.devEui",
      .snr = "rxInfo.snr",
-     .void_if = "txInfo.modulation.fsk|txInfo.modulation.lrFhss",
-     .void_reason = kNotLora,
+     .skip_if = "txInfo.modulation.fsk|txInfo.modulation.lrFhss",
+     .skip_reason = kNotLora,
      .is_lorawan = true},
     {.name = "ChirpStack 3 events",
      .syntax = Syntax::kJson,
-     .sign = R"("devEUI"\s*:)",
+     .signature = R"("devEUI"\s*:)",
      .needs = "uplink with an rxInfo",
      .records = "rxInfo",
      .time = "rxInfo.time|publishedAt",
      .device = "devEUI",
      .snr = "rxInfo.loRaSNR",
-     .void_if = "txInfo.fskModulationInfo",
-     .void_reason = kNotLora,
+     .skip_if = "txInfo.fskModulationInfo",
+     .skip_reason = kNotLora,
      .is_lorawan = true},
     {.name = "The Things Stack messages",
      .syntax = Syntax::kJson,
-     .sign = R"("end_device_ids"\s*:)",
+     .signature = R"("end_device_ids"\s*:)",
      .needs = "uplink_message with an rx_metadata",
      .records = "uplink_message.rx_metadata",
      .time = "received_at|uplink_message.received_at",
      .device = "end_device_ids.device_id|end_device_ids.dev_eui",
      .snr = "uplink_message.rx_metadata.snr",
-     .void_if = "uplink_message.settings.data_rate.fsk|uplink_message.settings.data_rate.lrfhss",
-     .void_reason = kNotLora,
+     .skip_if = "uplink_message.settings.data_rate.fsk|uplink_message.settings.data_rate.lrfhss",
+     .skip_reason = kNotLora,
      .is_lorawan = true},
 
     {.name = "OpenAirInterface MAC statistics",
      .syntax = Syntax::kLines,
-     .sign = R"(ulsch_rounds \d|Frame\.Slot \d|\[NR_(MAC|PHY|RRC)\])",
+     .signature = R"(ulsch_rounds \d|Frame\.Slot \d|\[NR_(MAC|PHY|RRC)\])",
      .needs = "ulsch_rounds line with an SNR; older releases leave the SNR out of those lines",
      .records = R"(UE +(?P<rnti>\w+): +ulsch_rounds(?:.*? SNR +(?P<snr>[^ ,]+))?)"
                 R"((?:.* goodput +(?P<goodput>[\d.]+ \w+))?)",
-     .notes = {R"(Frame\.Slot +(?P<frame>\d+))",
-               R"(RNTI +(?P<rnti>\w+) .*(?:in-sync|(?P<stale>out-of-sync))(?: PH (?P<ph>\S+))?)",
-               R"(UE (?P<rnti>\w+): MAC: +TX +\d+ +RX +(?P<rx>\d+) )"},
+     .context_lines =
+         {R"(Frame\.Slot +(?P<frame>\d+))",
+          R"(RNTI +(?P<rnti>\w+) .*(?:in-sync|(?P<stale>out-of-sync))(?: PH (?P<ph>\S+))?)",
+          R"(UE (?P<rnti>\w+): MAC: +TX +\d+ +RX +(?P<rx>\d+) )"},
      .release = R"(Remove NR rnti 0x(?P<rnti>\w+))",
      .device = "rnti",
      .snr = "snr",
      .headroom = "ph",
      .bit_rate = "goodput",
      .total_bytes = "rx",
-     .void_if = "stale",
-     .void_reason = "the UE is out of sync, so its SNR is stale",
+     .skip_if = "stale",
+     .skip_reason = "the UE is out of sync, so its SNR is stale",
      .spelling = DeviceSpelling::kHexRntiAsPrinted,
      .period_frames = 128},
     {.name = "srsRAN log",
      .syntax = Syntax::kLines,
-     .sign = kSrsranLogSign,
+     .signature = kSrsranLogSignature,
      .needs = kSrsranLogNeeds,
      .records = R"((?P<time>(?:\d{4}-\d\d-\d\d[T ])?\d\d:\d\d:\d\d\.\d+) +\[.*\] +PUSCH: )",
-     .notes = {kSrsranUeCreated},
+     .context_lines = {kSrsranUeCreated},
      .release = kSrsranUeDeleted,
      .time = "time",
      .device = "rnti",
@@ -122,10 +123,10 @@ constexpr auto kLogFormats = std::to_array<LogFormat>({
      .spelling = DeviceSpelling::kHexRnti},
     {.name = "srsRAN log of METRICS lines",
      .syntax = Syntax::kLines,
-     .sign = kSrsranLogSign,
+     .signature = kSrsranLogSignature,
      .needs = kSrsranLogNeeds,
      .records = R"((?P<time>\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d\.\d+) +\[.* pusch_snr_db=)",
-     .notes = {kSrsranUeCreated},
+     .context_lines = {kSrsranUeCreated},
      .release = kSrsranUeDeleted,
      .time = "time",
      .device = "rnti",
@@ -138,7 +139,7 @@ constexpr auto kLogFormats = std::to_array<LogFormat>({
      .spelling = DeviceSpelling::kHexRnti},
     {.name = "srsRAN console table",
      .syntax = Syntax::kConsole,
-     .sign = R"(rnti[ |]+cqi .* brate |==== [eg]N(ode)?B started)",
+     .signature = R"(rnti[ |]+cqi .* brate |==== [eg]N(ode)?B started)",
      .needs = "row of a UE below a header with pusch or snr; press t in the console to print them",
      .records = R"(\brnti[ |]+cqi .* (pusch|snr) )",
      .release = R"(Disconnecting rnti=0x(?P<rnti>\w+))",
@@ -153,34 +154,37 @@ constexpr auto kLogFormats = std::to_array<LogFormat>({
 
     {.name = "OMNeT++ result vectors",
      .syntax = Syntax::kVectors,
-     .sign = R"((?i)\b(vecvalue|attrvalue)\b)",
+     .signature = R"((?i)\b(vecvalue|attrvalue)\b)",
      .needs = "vector rcvdSinrUl or measuredSinrUl; name another with --snr-column",
      .time = "vectime",
      .device = "module",
      .snr = "rcvdSinrUl|measuredSinrUl",
      .cell = "run"},
-    {.name = "NumPy array", .syntax = Syntax::kNumpy, .sign = R"(^\x93NUMPY)", .needs = "value"},
+    {.name = "NumPy array",
+     .syntax = Syntax::kNumpy,
+     .signature = R"(^\x93NUMPY)",
+     .needs = "value"},
 
     {.name = "K7 link trace",
-     .sign = "src dst meanrssi",
+     .signature = "src dst meanrssi",
      .device = "src",
      .receiver = "dst",
      // Thermal noise in the 2 MHz of an IEEE 802.15.4 channel, and a noise figure of 6 dB.
      .noise_dbm = -105},
     {.name = "ns-3 SINR table",  // DlRsrpSinrStats.txt
-     .sign = "time cellid imsi rnti rsrp sinr",
+     .signature = "time cellid imsi rnti rsrp sinr",
      .snr = "sinr",
      .unit = ChannelUnit::kLinear,
      .is_downlink = true},
-    {.name = "ns-3 SINR table", .sign = "time cellid rnti"},
+    {.name = "ns-3 SINR table", .signature = "time cellid rnti"},
     {.name = "srsLTE/SCOPE metrics",
-     .sign = "imsi ulsinr",
+     .signature = "imsi ulsinr",
      .snr = "ulsinr",
      .zero_is_missing = true},
-    {.name = "FlexRIC MAC_UE table", .sign = "tstamp nbid rnti puschsnr", .cell = "nbid"},
+    {.name = "FlexRIC MAC_UE table", .signature = "tstamp nbid rnti puschsnr", .cell = "nbid"},
     // The releases with no column cc count seconds.
     {.name = "srsUE metrics",
-     .sign = "time cc dlsnr",
+     .signature = "time cc dlsnr",
      .snr = "dlsnr",
      .time_unit_seconds = 1e-3,
      .zero_is_missing = true},
@@ -197,17 +201,18 @@ const RE2& CompiledPattern(std::string_view pattern) {
   static const std::map<std::string_view, RE2> kPatterns = [] {
     std::map<std::string_view, RE2> patterns;
     for (const LogFormat& row : kLogFormats) {
-      for (const auto text : {row.sign, row.records, row.release})
+      for (const auto text : {row.signature, row.records, row.release})
         patterns.try_emplace(text, text, RE2::Latin1);
-      for (const auto text : row.notes) patterns.try_emplace(text, text, RE2::Latin1);
+      for (const auto text : row.context_lines) patterns.try_emplace(text, text, RE2::Latin1);
     }
     return patterns;
   }();
   return kPatterns.at(pattern);
 }
 
-bool HasSign(const LogFormat& format, std::string_view text) {
-  return format.syntax != Syntax::kTable && RE2::PartialMatch(text, CompiledPattern(format.sign));
+bool HasSignature(const LogFormat& format, std::string_view text) {
+  return format.syntax != Syntax::kTable &&
+         RE2::PartialMatch(text, CompiledPattern(format.signature));
 }
 
 std::string DescribeLack(const LogFormat& format) {

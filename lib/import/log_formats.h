@@ -21,7 +21,7 @@ enum class Syntax {
   kLines,    // A key is a named group of a pattern, or stands on the line as key=value.
   kConsole,  // A key is a word of the last header line.
   kTable,    // A key is the KeyOf a column's name. Other columns are guessed from their names.
-  kVectors,  // A table whose cells hold whole series.
+  kVectors,  // A table whose fields hold whole series.
   kNumpy,
 };
 
@@ -36,17 +36,16 @@ enum class DeviceSpelling {
 struct LogFormat {
   std::string_view name;
   Syntax syntax = Syntax::kTable;
-  // The format's signature: a pattern that the start of a file matches. For kTable, keys that must
-  // all be in the header.
-  std::string_view sign;
-  // Completes "it has no ...", for a file with the sign and no SNR.
+  // A pattern that the start of a file matches. For kTable, keys that must all be in the header.
+  std::string_view signature;
+  // Completes "it has no ...", for a file with the signature and no SNR.
   std::string_view needs;
 
   // kJson: the key of a list of UEs or receptions. Else a pattern for a record or the header.
   std::string_view records;
   // Patterns for lines whose named groups apply to the UE's later records. The group `frame` sets
   // the time, and `index` is an alias for an RNTI.
-  std::array<std::string_view, 3> notes;
+  std::array<std::string_view, 3> context_lines;
   // A pattern for a UE that left. kJson: the key of a list of srsRAN's events.
   std::string_view release;
 
@@ -62,8 +61,8 @@ struct LogFormat {
   std::string_view bit_rate;
   std::string_view total_bytes;  // Received since the UE connected.
   std::string_view prbs;
-  std::string_view void_if;  // A record with any of these keys is skipped, with `void_reason`.
-  std::string_view void_reason;
+  std::string_view skip_if;  // A record with any of these keys is skipped, with `skip_reason`.
+  std::string_view skip_reason;
 
   DeviceSpelling spelling = DeviceSpelling::kText;
   std::optional<ChannelUnit> unit;
@@ -76,14 +75,14 @@ struct LogFormat {
   bool is_lorawan = false;
 };
 
-// In order of preference. The last is the plain table, whose sign is empty.
+// In order of preference. The last is the plain table, whose signature is empty.
 std::span<const LogFormat> LogFormats();
 
 // For a pattern of a row of LogFormats. They are compiled once, to match bytes.
 const re2::RE2& CompiledPattern(std::string_view pattern);
 
-// Whether `text` has the sign of a row of LogFormats. False for kTable.
-bool HasSign(const LogFormat& format, std::string_view text);
+// Whether `text` has the signature of a row of LogFormats. False for kTable.
+bool HasSignature(const LogFormat& format, std::string_view text);
 
 // A message for an input that has the format's signature but no SNR: the format, and what is
 // missing.

@@ -97,7 +97,7 @@ StatusOr<Recognition> Recognise(const LogFile& file, std::string_view start,
   const LogFormat* likeliest = nullptr;
   Status failure;
   for (const LogFormat& format : LogFormats()) {
-    if ((is_binary && format.syntax != Syntax::kNumpy) || !HasSign(format, start)) continue;
+    if ((is_binary && format.syntax != Syntax::kNumpy) || !HasSignature(format, start)) continue;
     FileResult result = ReadAs(format, file, options, log);
     if (is_conclusive(result) || format.syntax == Syntax::kNumpy) return outcome(result);
     if (likeliest != nullptr) continue;
@@ -162,7 +162,7 @@ StatusOr<Measurements> ReadEach(const std::vector<LogPath>& paths, bool is_stric
       NOMA_RETURN_IF_ERROR(
           log.FinishFile(paths[i].path.string(), *std::move(recognition), devices[i]));
     } else if (paths[i].is_in_folder && absl::IsNotFound(recognition.status())) {
-      log.Warn("passed over " + MessageOf(recognition.status()));
+      log.Warn("skipped " + MessageOf(recognition.status()));
     } else {
       return recognition.status();
     }

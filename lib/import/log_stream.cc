@@ -23,7 +23,7 @@ class LogStream::Readers {
       return OkStatus();
     };
     for (const LogFormat& format : LogFormats()) {
-      if (format.syntax > Syntax::kConsole) continue;
+      if (!CanBeStreamed(format.syntax)) continue;
       Reader& reader =
           readers_.emplace_back(Reader{*RecordDecoder::Create(format, {}, log_, sink)});
       if (format.syntax != Syntax::kJson) reader.lines = LineLog::Create(reader.decoder);
@@ -81,6 +81,10 @@ class LogStream::Readers {
 
   static constexpr size_t kQuotedBytes = 100;
 
+  static bool CanBeStreamed(Syntax syntax) {
+    return syntax == Syntax::kJson || syntax == Syntax::kLines || syntax == Syntax::kConsole;
+  }
+
   void TakeJson(std::string_view text) {
     // Nested objects are indented, so a brace at the start of a line means that the previous object
     // was truncated.
@@ -96,7 +100,8 @@ class LogStream::Readers {
       if (!has_object.value_or(false)) continue;
       for (Reader& reader : readers_) {
         if (reader.lines || (chosen_ != nullptr && chosen_ != &reader)) continue;
-        if (chosen_ == nullptr && !HasSign(reader.decoder.format(), splitter_.object())) continue;
+        if (chosen_ == nullptr && !HasSignature(reader.decoder.format(), splitter_.object()))
+          continue;
         matched_format_ = &reader.decoder.format();
         HandleResult(TakeJsonObject(splitter_, reader.decoder), reader);
         if (chosen_ != nullptr) break;
@@ -119,7 +124,7 @@ class LogStream::Readers {
     for (Reader& reader : readers_) {
       const LogFormat& format = reader.decoder.format();
       if (!reader.lines) continue;
-      if (matched_format_ == nullptr && HasSign(format, line)) matched_format_ = &format;
+      if (matched_format_ == nullptr && HasSignature(format, line)) matched_format_ = &format;
       const size_t earlier_reports = reports_.size();
       HandleResult(reader.lines->Take(line, /*is_whole=*/true), reader);
       if (chosen_ == &reader) return;

@@ -30,7 +30,7 @@ class LogStream {
   // Drops an unfinished line or object, as after a reconnection or when a file is rewritten.
   void DropUnfinished();
 
-  // Such as "srsRAN JSON metrics". Empty until a record was found.
+  // Such as "srsRAN Project JSON metrics". Empty until a record was found.
   std::string_view format() const;
 
   // The number of reports with an SNR.

@@ -175,8 +175,8 @@ Status RecordDecoder::ReadFields(const LogRecord& record, UeHistory& history, Ue
   if (!seconds.ok()) return At(time_keys_, seconds.status());
   report.seconds = seconds_ = *seconds;
   NOMA_RETURN_IF_ERROR(ReadTraffic(record, history, report));
-  if (!FirstValue(record, format_->void_if).empty()) {
-    log_->Skip(format_->void_reason);
+  if (!FirstValue(record, format_->skip_if).empty()) {
+    log_->Skip(format_->skip_reason);
     return OkStatus();
   }
   const StatusOr<std::optional<double>> snr_db = scale_.SnrDb(FirstValue(record, snr_keys_), *log_);

@@ -56,15 +56,15 @@ class LayoutChooser {
       if (column == layout_.direction) layout_.direction = -1;
       if (column == layout_.receiver) layout_.receiver = -1;
     }
-    NoteUnused();
+    WarnOfUnusedColumns();
     return layout_;
   }
 
  private:
   // Warns of unused columns that may hold times or devices, if the layout was guessed.
-  void NoteUnused() {
+  void WarnOfUnusedColumns() {
     const bool is_wide = layout_.channels.size() > 1;
-    if (!is_wide && !layout_.format->sign.empty()) return;
+    if (!is_wide && !layout_.format->signature.empty()) return;
     const auto is_unused = [this](int i) {
       const auto is_channel = [i](const ChannelColumn& channel) { return channel.index == i; };
       return i != layout_.time && i != layout_.date && i != layout_.buffer && !keys_[i].empty() &&
@@ -73,7 +73,7 @@ class LayoutChooser {
     const std::vector<int> others = Best(
         [&](int i) { return is_unused(i) && i != layout_.device && channel_names_[i].rank == 0; });
     if (layout_.time < 0 && !others.empty()) {
-      layout_.doubts.push_back(fmt::format(
+      layout_.warnings.push_back(fmt::format(
           "found no column of times; if any of {} is one, give --time-column", Listing(others)));
     }
     if (layout_.device >= 0) return;
@@ -85,7 +85,7 @@ class LayoutChooser {
              (!is_wide || is_channel || DeviceRankOf(columns_[i].name) > 0);
     });
     if (suspects.empty()) return;
-    layout_.doubts.push_back(fmt::format(
+    layout_.warnings.push_back(fmt::format(
         "{}; if any of {} is a device or names one, give --snr-column or --device-column",
         is_wide ? "each SNR column was taken for a device" : "each file was taken for one device",
         Listing(suspects)));
@@ -144,10 +144,10 @@ class LayoutChooser {
 
   void RecogniseFormat() {
     layout_.format = &*std::ranges::find_if(LogFormats(), [this](const LogFormat& format) {
-      FieldSplitter sign;
-      sign.Split(format.sign, ' ');
+      FieldSplitter keys;
+      keys.Split(format.signature, ' ');
       return format.syntax == Syntax::kTable &&
-             std::ranges::all_of(sign.fields(),
+             std::ranges::all_of(keys.fields(),
                                  [this](auto key) { return key.empty() || Find({key}) >= 0; });
     });
     if (const int snr = Find({layout_.format->snr}); snr >= 0) {
@@ -202,7 +202,7 @@ class LayoutChooser {
       layout_.device_is_rnti = false;
     }
     if (chosen.size() == 2 && options_.snr_columns.empty() && !IsSeries(chosen)) {
-      layout_.doubts.push_back(
+      layout_.warnings.push_back(
           fmt::format("{} were taken for two devices; if they are the ends of one link, choose the "
                       "uplink's with --snr-column",
                       Listing(chosen)));

@@ -33,7 +33,7 @@ struct TableLayout {
   bool device_is_rnti = false;
   bool has_usual_channel = false;  // The chosen column is the format's own SNR column.
   bool is_downlink = false;
-  std::vector<std::string> doubts;  // Warnings about uncertain choices.
+  std::vector<std::string> warnings;  // About uncertain choices.
 };
 
 // 2 if these names seem to give a channel, and 1 more for a time.

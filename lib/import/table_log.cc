@@ -86,7 +86,7 @@ class TableLog {
     const std::string& channel = NameOf(layout_.channels.front().index);
     const bool is_downlink =
         layout_.is_downlink ||
-        (!format.sign.empty() &&
+        (!format.signature.empty() &&
          SaysDownlink(std::filesystem::path(file_.text.name()).filename().string()));
     if (file_.is_optional && layout_.time < 0) {
       return Error(StatusCode::kNotFound, "it has no clock; to import it anyway, name the file");
@@ -97,7 +97,7 @@ class TableLog {
           "{} measures the downlink; to import it anyway, name the file or give --snr-column",
           channel);
     }
-    for (const std::string& doubt : layout_.doubts) log_.Warn(doubt);
+    for (const std::string& warning : layout_.warnings) log_.Warn(warning);
     if (is_downlink) {
       log_.Warn(fmt::format("{} seems to measure the downlink, and the scheduler is for the uplink",
                             channel));
@@ -245,15 +245,15 @@ class TableLog {
       for (const ChannelColumn& channel : layout_.channels) {
         if (!IsAllDigits(table_->field(channel.index + 1))) continue;
         return Invalid(
-            "{}: the row has more cells than the header, perhaps from decimal commas; "
-            "use semicolons between cells, or name every column",
+            "{}: the row has more fields than the header, perhaps from decimal commas; "
+            "use semicolons between fields, or name every column",
             table_->place());
       }
     }
     if (!std::exchange(has_long_row_, true)) {
       log_.Warn(fmt::format(
-          "{}: the row has more cells than the header; those at its end were "
-          "ignored. If a cell holds an unquoted separator, the row was misread: quote it",
+          "{}: the row has more fields than the header; those at its end were "
+          "ignored. If a field holds an unquoted separator, the row was misread: quote it",
           table_->place()));
     }
     return OkStatus();

@@ -17,7 +17,7 @@ struct ConfigValue {
 };
 
 // Takes the value off the front of `text`, up to and with the end of its last line. A list may span
-// lines. A comment starts with a '#' that follows a space, outside quotes.
+// lines. Outside quotes, a '#' starts a comment unless it is in the middle of a word.
 StatusOr<ConfigValue> TakeConfigValue(std::string_view& text);
 
 // The items of a list without brackets, which commas separate, or else blanks.

@@ -10,7 +10,7 @@
 namespace noma {
 
 // Turns SIGINT and SIGTERM into a request to stop. Create it before any other thread, so that they
-// all inherit the blocked signals. A second signal ends the process at once.
+// all inherit the blocked signals. Another signal, 1 s or more after the first, ends the process.
 class StopSignal {
  public:
   StopSignal();

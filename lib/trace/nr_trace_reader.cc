@@ -18,7 +18,7 @@ struct NrFirstPass {
   std::optional<std::string> encoding_warning;
 };
 
-StatusOr<NrFirstPass> MakeFirstPass(TextFile& file) {
+StatusOr<NrFirstPass> MakeNrFirstPass(TextFile& file) {
   NrFirstPass pass;
   const auto on_comment = [&](std::string_view line) {
     return ReadSettingLine(line, pass.settings, TraceKind::kNr);
@@ -132,7 +132,7 @@ class CsvNrTraceReader final : public NrTraceReader {
 
 StatusOr<std::unique_ptr<NrTraceReader>> NrTraceReader::Open(std::unique_ptr<TextFile> file,
                                                              const SettingValues& overrides) {
-  NOMA_ASSIGN_OR_RETURN(NrFirstPass pass, MakeFirstPass(*file));
+  NOMA_ASSIGN_OR_RETURN(NrFirstPass pass, MakeNrFirstPass(*file));
   NrSetup recorded;
   NOMA_RETURN_IF_ERROR(At(file->name(), ApplySettings(pass.settings, recorded)));
   NrSetup setup = recorded;

@@ -66,7 +66,7 @@ Status SlotTable::ReadTime(RowPosition& row) const {
     return Invalid("{}: the file ends in the middle of this row", place());
   if (table_->is_too_long()) {
     return Invalid(
-        "{}: the row has {} cells and the header {}; quote a cell that holds the separator",
+        "{}: the row has {} fields and the header {}; quote a field that holds the separator",
         place(), table_->fields().size(), table_->columns().size());
   }
   std::optional<FrameNumber> frame;

@@ -13,33 +13,33 @@ namespace noma {
 namespace {
 
 // What the first pass finds.
-struct TraceSurvey {
+struct FirstPass {
   SettingValues settings;
   int resource_blocks = 1;
   RowSurvey order;
   std::optional<std::string> encoding_warning;
 };
 
-StatusOr<TraceSurvey> SurveyTrace(TextFile& file) {
-  TraceSurvey survey;
+StatusOr<FirstPass> MakeFirstPass(TextFile& file) {
+  FirstPass pass;
   const auto on_comment = [&](std::string_view line) {
-    return ReadSettingLine(line, survey.settings);
+    return ReadSettingLine(line, pass.settings);
   };
   NOMA_ASSIGN_OR_RETURN(TraceTable table, TraceTable::Open(file, on_comment));
   for (TraceRow row;;) {
     NOMA_ASSIGN_OR_RETURN(const bool has_row, table.Next());
     if (!has_row) break;
     NOMA_RETURN_IF_ERROR(table.ReadPosition(row));
-    survey.resource_blocks = std::max(survey.resource_blocks, row.rb.value_or(0) + 1);
-    survey.order.Add(row, table.TextOf(SlotTable::kDevice));
+    pass.resource_blocks = std::max(pass.resource_blocks, row.rb.value_or(0) + 1);
+    pass.order.Add(row, table.TextOf(SlotTable::kDevice));
   }
-  survey.encoding_warning = table.table().encoding_warning();
-  return survey;
+  pass.encoding_warning = table.table().encoding_warning();
+  return pass;
 }
 
-StatusOr<CellConfig> ConfigOf(const TraceSurvey& survey, const SettingValues& overrides) {
-  CellConfig config{.resource_blocks = survey.resource_blocks};
-  NOMA_RETURN_IF_ERROR(ApplySettings(survey.settings, config));
+StatusOr<CellConfig> ConfigOf(const FirstPass& pass, const SettingValues& overrides) {
+  CellConfig config{.resource_blocks = pass.resource_blocks};
+  NOMA_RETURN_IF_ERROR(ApplySettings(pass.settings, config));
   NOMA_RETURN_IF_ERROR(ApplySettings(overrides, config));
   CellConfig with_default_policy = config;
   with_default_policy.policy = CellConfig().policy;
@@ -48,18 +48,18 @@ StatusOr<CellConfig> ConfigOf(const TraceSurvey& survey, const SettingValues& ov
 }
 
 // Whether the overrides leave the cell as the trace describes it.
-bool HasRecordedSettings(const TraceSurvey& survey, const CellConfig& config) {
-  const StatusOr<CellConfig> recorded = ConfigOf(survey, {});
+bool HasRecordedSettings(const FirstPass& pass, const CellConfig& config) {
+  const StatusOr<CellConfig> recorded = ConfigOf(pass, {});
   return recorded.ok() && *recorded == config;
 }
 
 class CsvTraceReader final : public TraceReader {
  public:
-  CsvTraceReader(std::unique_ptr<TextFile> file, TraceTable table, TraceSurvey survey,
+  CsvTraceReader(std::unique_ptr<TextFile> file, TraceTable table, FirstPass pass,
                  CellConfig config)
       : file_(std::move(file)),
         table_(std::move(table)),
-        survey_(std::move(survey)),
+        pass_(std::move(pass)),
         config_(std::move(config)) {}
 
   // Sorting by device too makes the result independent of the order of the rows.
@@ -89,11 +89,11 @@ class CsvTraceReader final : public TraceReader {
   const DeviceNames& names() const override { return names_; }
 
   std::vector<std::string> warnings() const override {
-    std::vector<std::string> warnings = survey_.order.Warnings(*file_);
-    if (survey_.encoding_warning) warnings.push_back(*survey_.encoding_warning);
+    std::vector<std::string> warnings = pass_.order.Warnings(*file_);
+    if (pass_.encoding_warning) warnings.push_back(*pass_.encoding_warning);
     if (table_.has_failures() && !has_recorded_settings_) {
       warnings.push_back(file_->name() +
-                         ": any decode failures in it are left out, since they befell the grants "
+                         ": any decode failures in it are left out, since they were on the grants "
                          "of a cell with other settings");
     }
     return warnings;
@@ -161,11 +161,11 @@ class CsvTraceReader final : public TraceReader {
 
   std::unique_ptr<TextFile> file_;
   TraceTable table_;
-  TraceSurvey survey_;
+  FirstPass pass_;
   CellConfig config_;
-  bool has_recorded_settings_ = HasRecordedSettings(survey_, config_);
+  bool has_recorded_settings_ = HasRecordedSettings(pass_, config_);
   DeviceNames names_;
-  RowsInOrder<TraceRow> rows_{*file_, table_, survey_.order,
+  RowsInOrder<TraceRow> rows_{*file_, table_, pass_.order,
                               [this](TraceRow& row) { return table_.Read(config_, names_, row); }};
   const TraceRow& row_ = rows_.row();  // The first row not yet in a report.
 
@@ -185,12 +185,12 @@ StatusOr<std::unique_ptr<TraceReader>> TraceReader::Open(const std::filesystem::
 
 StatusOr<std::unique_ptr<TraceReader>> TraceReader::Open(std::unique_ptr<TextFile> file,
                                                          const SettingValues& overrides) {
-  NOMA_ASSIGN_OR_RETURN(TraceSurvey survey, SurveyTrace(*file));
-  StatusOr<CellConfig> config = ConfigOf(survey, overrides);
+  NOMA_ASSIGN_OR_RETURN(FirstPass pass, MakeFirstPass(*file));
+  StatusOr<CellConfig> config = ConfigOf(pass, overrides);
   if (!config.ok()) return At(file->name(), config.status());
   NOMA_ASSIGN_OR_RETURN(TraceTable table, TraceTable::Open(*file));
-  auto reader = std::make_unique<CsvTraceReader>(std::move(file), std::move(table),
-                                                 std::move(survey), *std::move(config));
+  auto reader = std::make_unique<CsvTraceReader>(std::move(file), std::move(table), std::move(pass),
+                                                 *std::move(config));
   NOMA_RETURN_IF_ERROR(reader->Start());
   return reader;
 }

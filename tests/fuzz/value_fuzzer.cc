@@ -1,4 +1,4 @@
-// The parsers of a single cell or line: numbers, dates, names and settings.
+// The parsers of a single field or line: numbers, dates, names and settings.
 #include <cmath>
 
 #include "lib/base/text.h"
@@ -36,7 +36,7 @@ void FuzzName(std::string_view text) {
   Expect(splitter.Split(row, ',') == FieldSplitter::Result::kOk && splitter.fields().size() == 1 &&
              WithoutFormulaGuard(splitter.fields().front()) == text,
          "a name comes back unchanged");
-  Expect(splitter.fields().front().find_first_of("=+@") != 0, "no cell is a formula");
+  Expect(splitter.fields().front().find_first_of("=+@") != 0, "no field is a formula");
   ReadTimeName(text);
   ReadChannelName(text);
 }

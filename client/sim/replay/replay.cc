@@ -83,7 +83,8 @@ Status Replay::Play(SlotReport& report, const DeviceNames& names) {
   next_frame_ = report.time.frame + 1;
   for (Decision& decision : decisions_) {
     for (const Grant& grant : decision.grants) {
-      // A second grant in a frame, with no failure in between, is another piece of the packet.
+      // A device has one packet a frame, and CountFailures erases a failed grant. So a grant that
+      // is still listed for this frame was an earlier piece of a split packet.
       const auto [last, is_first] = last_grants_.try_emplace(grant.device, decision.time);
       const bool is_further_piece = !is_first && last->second.frame == decision.time.frame;
       last->second = decision.time;

@@ -116,14 +116,14 @@ void PrintSweepJson(std::span<const PointResult> points) {
   fmt::print("{}\n", output.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
 }
 
-// No cell needs quotes: each is a number, or a name that was validated and has no comma.
+// No field needs quotes: each is a number, or a name that was validated and has no comma.
 std::string RunsCsv::Row(const nlohmann::ordered_json& swept, const std::string& policy, int run,
                          const nlohmann::ordered_json& result) {
   std::vector<std::string> names;
-  std::vector<std::string> cells;
-  const auto add = [&](std::string name, std::string cell) {
+  std::vector<std::string> fields;
+  const auto add = [&](std::string name, std::string text) {
     names.push_back(std::move(name));
-    cells.push_back(std::move(cell));
+    fields.push_back(std::move(text));
   };
   for (const auto& setting : swept.items()) add(setting.key(), ScalarText(setting.value(), "none"));
   add("policy", policy);
@@ -139,7 +139,7 @@ std::string RunsCsv::Row(const nlohmann::ordered_json& swept, const std::string&
     text = header_ + "\n";
   }
   NOMA_DCHECK(absl::StrJoin(names, ",") == header_);
-  return text + absl::StrJoin(cells, ",") + "\n";
+  return text + absl::StrJoin(fields, ",") + "\n";
 }
 
 }  // namespace noma

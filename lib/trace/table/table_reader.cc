@@ -121,8 +121,9 @@ StatusOr<bool> TableReader::Next() {
     if (std::all_of(fields().begin(), fields().end(), IsEmptyField)) continue;
     // With spaces as separators, an empty field or one that contains a space would shift the rest.
     if (separator_ != ' ' || fields().size() == columns_.size() || is_cut_short()) return true;
-    return Invalid("{}: the row has {} words and the header {}; separate cells with commas or tabs",
-                   place(), fields().size(), columns_.size());
+    return Invalid(
+        "{}: the row has {} words and the header {}; separate fields with commas or tabs", place(),
+        fields().size(), columns_.size());
   }
 }
 

@@ -167,7 +167,7 @@ TEST(SrsranLog, Limits) {
   EXPECT_THAT(DigestOf("{\"a\":1}"), HasSubstr("no ue_list"));
 }
 
-TEST(LogFolder, PassesOverOtherFilesAndKeepsDevicesApart) {
+TEST(LogFolder, SkipsOtherFilesAndKeepsDevicesApart) {
   const ScratchDir dir;
   for (const char* folder : {"ue1", "ue2", ".git"}) {
     std::filesystem::create_directory(dir.path() / folder);
@@ -220,7 +220,7 @@ TEST(TableLog, RowNamesFromRDoNotShiftTheColumns) {
             "0 7 12; 5 8 13");
 }
 
-TEST(TableLog, AColumnThatMayHoldDevicesIsNotDroppedInSilence) {
+TEST(TableLog, AColumnThatMayHoldDevicesIsNotDroppedWithoutAWarning) {
   for (const auto& [header, dropped] : {std::pair("time,snr,snr.1,snr.2", "snr.2"),
                                         std::pair("time,SNR Max,SNR Anna,SNR Ben", "SNR Max"),
                                         std::pair("time,snr_ant0,snr_ant1,id", "\"id\""),

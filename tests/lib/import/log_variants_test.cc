@@ -30,7 +30,7 @@ TEST(LogVariants, TheOlderEnbConsoleHasIdleRowsAndValuesThatRunTogether) {
             "0 70 20.5; 2 70 2.5");
 }
 
-TEST(LogVariants, AConsoleRowMayFollowTheRadiosLetters) {
+TEST(LogVariants, AConsoleRowMayFollowUhdStatusLetters) {
   EXPECT_EQ(DigestOf(" pci rnti | cqi  mcs  brate | pusch  mcs\n"
                      "UUL   1 4601 |  15   27   4.8k |  21.5   28\n"),
             "0 17921 21.5");

@@ -18,7 +18,7 @@ StatusOr<std::vector<NrReport>> ReadNrTrace(std::string_view text,
   }
 }
 
-TEST(NrTrace, ACrcResultReachesBackAcrossAWrap) {
+TEST(NrTrace, ACrcResultMayNameAFrameBeforeAWrap) {
   const std::vector<NrReport> reports =
       Must(ReadNrTrace("frame,slot,device,snr_db,packet_bytes,crc_ok,crc_frame,crc_slot\n"
                        "1023,8,4,10,32,,,\n0,1,4,,,1,1023,9\n0,5,4,,,0,0,2\n"));

@@ -120,7 +120,7 @@ TEST(TableReader, RefusesWhatItCannotBeSureOf) {
   EXPECT_THAT(ReadPairsAt(ScratchDir().path()), IsInvalid("is a folder"));
 }
 
-TEST(Numbers, RefusesNearNumbers) {
+TEST(Numbers, RefusesMalformedNumbers) {
   for (const char* text : {"1 2", "1.2.3", "1,2,3", "12,34.5", "1,234,5", "1.234.5", "(3)", "3-",
                            "--3", "0x10", "1e", ".", ""}) {
     double value = 0;
@@ -150,7 +150,7 @@ TEST(Dates, ManySpellingsOfOneInstant) {
   }
 }
 
-TEST(Dates, RefusesDoubtfulAndImpossibleOnes) {
+TEST(Dates, RefusesAmbiguousAndImpossibleOnes) {
   EXPECT_THAT(DateParser().Parse("01/02/2024"), IsInvalid("--date-order"));
   EXPECT_EQ(Must(DateParser(DateOrder::kMonthFirst).Parse("01/02/1970")), 86'400);
   for (const char* text :

@@ -60,7 +60,7 @@ std::vector<FrameNumber> FramesOf(const WholeTrace& trace) {
   return frames;
 }
 
-TEST(TraceFile, FramesThatWrapAreCountedOn) {
+TEST(TraceFile, FramesThatWrapAreUnwrapped) {
   const WholeTrace trace = Must(ReadTraceRows(
       "0,0,a,1,,,\n512,0,a,2,,,\n1023,0,a,3,,,\n0,0,a,4,,,\n1020,0,a,5,,,\n1,0,a,6,,,\n"));
   EXPECT_THAT(FramesOf(trace), ElementsAre(0, 512, 1023, 1024, 2044, 2049));
@@ -115,7 +115,7 @@ TEST(TraceFile, ReadsBackWhatWasWritten) {
   EXPECT_EQ(trace.reports, reports);
 }
 
-TEST(TraceFile, EveryFloatSurvives) {
+TEST(TraceFile, EveryFloatReadsBackExactly) {
   Random random(1);
   SlotReport report{.channels = {{}}, .ends_frame = true};
   ChannelReport& channel = report.channels.front();
@@ -161,7 +161,7 @@ TEST(TraceFile, CountsResourceBlocksUnlessTheyAreSet) {
   EXPECT_THAT(ReadWholeTrace(text, {{"resource-blocks", "4"}}), IsInvalid("t.csv:3: rb is 4"));
 }
 
-TEST(TraceFile, FlagsBeatSettingLines) {
+TEST(TraceFile, FlagsOverrideSettingLines) {
   const std::string text = fmt::format("# slots=4\n# max-group=3\n{}\n", kColumnNames);
   const CellConfig config = Must(ReadWholeTrace(text, {{"slots", "6"}})).config;
   EXPECT_EQ(config, (CellConfig{.slots_per_frame = 6, .max_group = 3}));
@@ -184,7 +184,7 @@ TEST(TraceFile, ASettingIsNeverIgnored) {
   EXPECT_EQ(Must(ReadTraceRows("0,0,a,1,,,\n# slots=3\n")).config.slots_per_frame, 3);
 }
 
-TEST(TraceFile, OtherCommentsAreFree) {
+TEST(TraceFile, OtherCommentsAreIgnored) {
   const auto trace = ReadTraceComments(
       "Roof test\n# seed=4\n# frames=9\n# policy: see notes\n# columns: frame, slot, device, "
       "snr_db");
@@ -202,7 +202,7 @@ TEST(TraceFile, AnErrorNamesLineAndCause) {
       {"0,0,a,1,1.5,2,\n", ":2: packet_bits: \"1.5\" is not a whole number"},
       {"0,0,a,1,4294967296,2,\n", ":2: packet_bits is 4294967296"},
       {"0,0,a,12,5,,,\n", ":2: deadline is missing"},
-      {"0,0,a,12,5,100,2,23\n", ":2: the row has 8 cells and the header 7"},
+      {"0,0,a,12,5,100,2,23\n", ":2: the row has 8 fields and the header 7"},
       {"0,3,a,1,8,3,\n", ":2: deadline is 3"},
       {"0,0,a,1,8,3,101\n", ":2: power_dbm is 101"},
       {"0,0,a,1,,,\n0,0,a,2,,,\n", ":3: device \"a\" has a second snr_db"},
