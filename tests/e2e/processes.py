@@ -42,6 +42,14 @@ def wait_until(condition, seconds=30):
     return value
 
 
+def is_running(pid):
+    """False also for a process that has exited and has not been reaped."""
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except (FileNotFoundError, ProcessLookupError):
+        return False
+
+
 def fetch(url):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     with direct.open(url, timeout=10) as page:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from nr_traces import generate_nr
-from processes import BIN, REPO, fetch, scrape, wait_until
+from processes import BIN, REPO, fetch, is_running, scrape, wait_until
 
 
 @pytest.fixture
@@ -20,13 +20,6 @@ def demo(processes):
 def children_of(process):
     pid = process.popen.pid
     return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-
-
-def is_running(pid):
-    try:
-        return "zombie" not in Path(f"/proc/{pid}/status").read_text()
-    except OSError:
-        return False
 
 
 def test_the_demo_shows_learning_and_the_gain_of_noma_on_one_screen(demo):

@@ -9,13 +9,18 @@ from pathlib import Path
 import pytest
 
 import noma
-from processes import BIN, scrape, wait_until
+from processes import BIN, is_running, run, scrape, wait_until
 
 SERVE_UNTIL_SIGNALLED = """
 import time, noma
 with noma.local_server() as server:
     print(server.pid, flush=True)
     time.sleep(60)
+"""
+USE_ONLY_THE_ADDRESS = """
+import noma
+with noma.Client(noma.local_server().address) as client:
+    print(client.list_cells())
 """
 
 
@@ -31,12 +36,8 @@ def temp_dir(tmp_path, monkeypatch):
     wait_until(lambda: not any(folder.iterdir()))
 
 
-def is_running(pid):
-    """False also for a process that has exited and has not been reaped."""
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except (FileNotFoundError, ProcessLookupError):
-        return False
+def python_environment():
+    return os.environ | {"PYTHONPATH": str(Path(noma.__file__).parents[1])}
 
 
 def cell_ids(server):
@@ -72,8 +73,10 @@ def test_cells_outlive_the_server_only_in_a_state_dir(tmp_path):
 
 def test_options_reach_the_server_and_noma_variables_do_not(monkeypatch, tmp_path):
     monkeypatch.setenv("NOMA_TOKENS", str(tmp_path / "missing"))
-    with noma.local_server(options=["--metrics-listen", "none"]) as server:
+    with noma.local_server(options=["--metrics-listen", "none", "--max-slots", 5]) as server:
         assert server.metrics_address is None
+        with pytest.raises(noma.InvalidArgumentError, match="from 1 to 5"):
+            create_cell(server)
     with pytest.raises(TypeError, match=r"list of arguments, such as \['--max-cells', '1'\]"):
         noma.local_server(options="--max-cells 1")
 
@@ -108,15 +111,14 @@ def test_a_program_that_never_gets_ready_times_out(tmp_path):
         noma.local_server(program=program, timeout=0.05)
 
 
-def test_a_server_that_is_no_longer_referenced_stops():
-    pid = noma.local_server().pid
-    assert not is_running(pid)
+def test_a_server_that_is_not_referenced_runs_until_python_exits():
+    done = run(sys.executable, "-c", USE_ONLY_THE_ADDRESS, env=python_environment())
+    assert done.stdout == "[]\n"
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_the_server_stops_when_python_is_signalled(processes, how):
-    env = os.environ | {"PYTHONPATH": str(Path(noma.__file__).parents[1])}
-    python = processes.start(sys.executable, "-c", SERVE_UNTIL_SIGNALLED, env=env)
+    python = processes.start(sys.executable, "-c", SERVE_UNTIL_SIGNALLED, env=python_environment())
     wait_until(lambda: python.output().endswith("\n"))
     server_pid = int(python.output())
     assert is_running(server_pid)

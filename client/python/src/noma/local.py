@@ -1,12 +1,12 @@
 """Runs noma-server as a child process, for scripts, notebooks and tests."""
 
+import atexit
 import contextlib
 import os
 import shutil
 import subprocess
 import tempfile
 import time
-import weakref
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -34,19 +34,20 @@ class LocalServer:
         self.metrics_address = addresses.get("metrics-listen")
         self.pid = pid
         self._log_path = log_path
-        self._final_log = ""
-        self._stop = weakref.finalize(self, cleanup.close)
+        self._cleanup = cleanup
+        self._final_log: str | None = None  # None until it is closed.
+        # This also keeps the object alive, so that `Client(local_server().address)` works.
+        atexit.register(self.close)
 
     def log(self) -> str:
         """What the server has logged so far, or up to the call of `close`."""
-        return _read_log(self._log_path) if self._stop.alive else self._final_log
+        return _read_log(self._log_path) if self._final_log is None else self._final_log
 
     def close(self) -> None:
         """Stops the server, and waits until it has exited."""
-        try:
+        atexit.unregister(self.close)
+        with self._cleanup:
             self._final_log = self.log()
-        finally:
-            self._stop()
 
     def __enter__(self) -> "LocalServer":
         return self
@@ -55,7 +56,7 @@ class LocalServer:
         self.close()
 
     def __repr__(self) -> str:
-        state = f"pid={self.pid}" if self._stop.alive else "closed"
+        state = f"pid={self.pid}" if self._final_log is None else "closed"
         return f"<LocalServer {self.address} {state}>"
 
 
@@ -63,16 +64,16 @@ def local_server(
     *,
     program: FilePath | None = None,
     state_dir: FilePath | None = None,
-    options: Sequence[str] = (),
+    options: Sequence[str | float | FilePath] = (),
     timeout: float = 30,
 ) -> LocalServer:
     """Starts noma-server on free loopback ports, and returns once it is ready. Use it with `with`.
 
     Without `program`, it is looked for in $NOMA_BIN_DIR if that is set, and otherwise on PATH.
     Without `state_dir`, cells are kept in memory only. `options` are further arguments, such as
-    ["--max-cells", "10"]; NOMA_* variables are not passed on.
+    ["--max-cells", 10]; NOMA_* variables are not passed on.
 
-    The server stops when it is closed or garbage-collected, or when this process ends in any way.
+    The server stops when it is closed, or when this process ends in any way.
     Raises FileNotFoundError if there is no program, RuntimeError if it exits at the start, and
     TimeoutError if it is not ready in `timeout` seconds.
     """
@@ -85,7 +86,8 @@ def local_server(
         folder = Path(tempfile.mkdtemp(prefix="noma-"))
         cleanup.callback(shutil.rmtree, folder, ignore_errors=True)
         address_path, log_path = folder / "addresses", folder / "log"
-        server = _start([*command, *options, "--address-file", str(address_path)], log_path)
+        command += [*map(str, options), "--address-file", str(address_path)]
+        server = _start(command, log_path)
         cleanup.callback(_stop, server)
         watchdog = _start_watchdog(server.pid, folder)
         cleanup.enter_context(watchdog)
