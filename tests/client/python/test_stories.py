@@ -85,10 +85,15 @@ def test_a_past_decision_has_a_row_for_each_grant(client, cell):
     full, empty = client.list_decisions(cell)
     assert client.list_decisions(cell, limit=1) == [empty] == [noma.PastDecision(3, 2, ())]
     both = {"frame": 3, "slot": 1, "group": 0, "first_prb": 0, "prb_count": 1, "first_symbol": 0}
-    both |= {"symbol_count": 14, "power_dbm": 23, "bits": 20_000, "mcs": None, "transmission": None}
+    both |= {
+        "symbol_count": 14,
+        "power_dbm": 23,
+        "bits": 20_000,
+    }
     strong = {"device_id": 8, "received_db": 20, "sinr_db": 10 * math.log10(100 / 11)}
     weak = {"device_id": 7, "received_db": 10, "sinr_db": 10}
-    assert full.rows() == [pytest.approx(both | own, abs=0.01) for own in (strong, weak)]
+    rows = noma.to_dataframe(full).dropna(axis="columns").to_dict("records")
+    assert rows == [pytest.approx(both | own, abs=0.01) for own in (strong, weak)]
 
 
 def test_an_nr_cell_tells_what_its_driver_was_told(client, cell):

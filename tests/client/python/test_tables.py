@@ -46,6 +46,11 @@ def test_per_device_gives_a_row_for_each_frame_and_device(client, cell, decision
     }
 
 
+def test_per_device_warns_if_no_device_was_asked_for(client, cell, decisions):
+    with pytest.warns(noma.MissingDevicesWarning, match="give device_ids"):
+        assert noma.to_dataframe(client.history(cell), per_device=True).empty
+
+
 def test_a_decision_gives_a_row_for_each_grant_and_keeps_ids_of_64_bits():
     first = noma.Group(0, (noma.Grant(2**64 - 1, 23.0, 9.5, 100), noma.Grant(1, 20.0, 3.0, 50)))
     second = noma.Group(4, (noma.Grant(2, 17.0, 1.5, 10),))
@@ -95,6 +100,8 @@ def test_wrong_items_are_named():
         noma.to_dataframe([decision, noma.PastDecision(0, 0, ())])
     with pytest.raises(TypeError, match="they are int"):
         noma.to_dataframe([1])
+    with pytest.raises(TypeError, match="they are Cell"):
+        noma.to_dataframe(noma.Cell())
     with pytest.raises(ValueError, match="per_device is for FrameResult, not Decision"):
         noma.to_dataframe(decision, per_device=True)
 

@@ -19,15 +19,6 @@ def reason_name(reason: int) -> str:
     return _REASON_NAMES.get(reason, "unspecified")  # A later server may know more reasons.
 
 
-def grant_rows(frame: int, slot: int, groups: Iterable[NamedTuple]) -> list[dict[str, Any]]:
-    """A flat dict for each grant, from any kind of group."""
-    rows = []
-    for index, group in enumerate(groups):
-        shared = {"frame": frame, "slot": slot, "group": index, **group._asdict()}
-        rows += [shared | grant._asdict() for grant in shared.pop("grants")]
-    return rows
-
-
 def _values(message: Message, names: Iterable[str]) -> dict[str, Any]:
     """The named fields, with None for an optional field that is absent."""
     fields = message.DESCRIPTOR.fields_by_name
@@ -118,14 +109,6 @@ class PastDecision(NamedTuple):
     def grants(self) -> tuple[PastGrant, ...]:
         """The grants of all groups."""
         return tuple(grant for group in self.groups for grant in group.grants)
-
-    def rows(self) -> list[dict[str, Any]]:
-        """A flat dict for each grant, for a table.
-
-        It has `frame`, `slot`, `group`, which indexes `groups`, the group's span, and the fields of
-        PastGrant.
-        """
-        return grant_rows(self.frame, self.slot, self.groups)
 
     @classmethod
     def from_proto(cls, message: diagnosis_pb2.PastDecision) -> "PastDecision":

@@ -3,11 +3,12 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from noma.decisions import Decision, DeviceResult, FrameResult, Grant, Group
 from noma.nr.decisions import NrDecision, NrGrant, NrGroup
-from noma.stories import DeviceStory, PastDecision, PastGrant, PastGroup, grant_rows
+from noma.stories import DeviceStory, PastDecision, PastGrant, PastGroup
+from noma.warnings import MissingDevicesWarning, warn_caller
 
 if TYPE_CHECKING:
     import pandas
@@ -43,7 +44,9 @@ def to_dataframe(items: _Item | Iterable[_Item], *, per_device: bool = False) ->
             name="pandas",
         ) from error
 
-    listed: list[Any] = [items] if isinstance(items, _Item) else list(items)
+    # Some items are named tuples, and so are iterable themselves.
+    is_single = isinstance(items, _Item) or not isinstance(items, Iterable)
+    listed: list[Any] = [items] if is_single else list(cast(Iterable[_Item], items))
     if not listed:
         return pandas.DataFrame()
     kind = _common_kind(listed)
@@ -53,13 +56,19 @@ def to_dataframe(items: _Item | Iterable[_Item], *, per_device: bool = False) ->
             raise ValueError(f"per_device is for FrameResult, not {kind.__name__}")
         columns = ["frame", "device_id", *DeviceResult._fields]
         rows = [row for result in listed for row in _device_rows(result)]
+        if not rows:
+            warn_caller(
+                MissingDevicesWarning,
+                "no result has any device, so the table is empty; give device_ids to watch or "
+                "history",
+            )
     elif kind is FrameResult:
         rows = [_frame_row(result) for result in listed]
     elif kind is DeviceStory:
         rows = [dataclasses.asdict(story) for story in listed]
     else:
         columns = _GRANT_COLUMNS[kind]
-        rows = [row for each in listed for row in grant_rows(each.frame, each.slot, each.groups)]
+        rows = [row for each in listed for row in _grant_rows(each)]
     return pandas.DataFrame([_with_nan_for_none(row) for row in rows], columns=columns)
 
 
@@ -84,6 +93,13 @@ def _device_rows(result: FrameResult) -> Iterator[_Row]:
     for device_id, device in result.devices.items():
         row = {"frame": result.frame, "device_id": device_id, **device._asdict()}
         yield row | {"outcome": device.outcome.name.lower()}
+
+
+def _grant_rows(decision: Decision | NrDecision | PastDecision) -> Iterator[_Row]:
+    for index, group in enumerate(decision.groups):
+        shared = {"frame": decision.frame, "slot": decision.slot, "group": index, **group._asdict()}
+        for grant in shared.pop("grants"):
+            yield shared | grant._asdict()
 
 
 def _with_nan_for_none(row: _Row) -> _Row:

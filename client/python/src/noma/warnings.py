@@ -9,7 +9,7 @@ class RepeatedSlotWarning(UserWarning):
 
 
 class MissingDevicesWarning(UserWarning):
-    """A frame's result lacks some of the devices that the watch names."""
+    """A frame's result lacks devices that were asked for."""
 
 
 class EndlessWatchWarning(UserWarning):
