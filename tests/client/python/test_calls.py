@@ -219,6 +219,10 @@ def test_wrong_arguments_are_refused_without_a_server(connect):
         client.schedule_slot("a", {"frame": 0})
     with pytest.raises(ValueError, match=r"levels has the shape \(2,\)"):
         client.choose_powers("a", 0, [1, 2], [0, 1])
+    with pytest.raises(TypeError, match=r"cell_id must be a str, not Cell$"):
+        client.history(noma.Cell(cell_id="a"))
+    with pytest.raises(TypeError, match="address must be HOST:PORT or unix:PATH, not 50051"):
+        connect(50051)
     with pytest.raises(ValueError, match="timeout is -1"):
         connect("unix:/nonexistent", timeout=-1)
 

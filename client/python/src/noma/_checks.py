@@ -27,7 +27,7 @@ def instance(name: str, value: Kind, kind: type[Kind]) -> Kind:
 
 def cell_id(value: str) -> str:
     if not isinstance(value, str):
-        raise TypeError(f"cell_id is {value!r}, not a str")
+        raise TypeError(f"cell_id must be a str, not {type(value).__name__}")
     if not _CELL_ID.fullmatch(value):
         raise ValueError(
             f"cell_id is {value!r}; it must be 1 to 63 letters, digits, '-', '_' and '.', "

@@ -46,6 +46,8 @@ class _ClientBase:
         be reached, a call is retried: for `connect_seconds` before the first connection, and for
         `reconnect_seconds` after it. Each may be math.inf.
         """
+        if not isinstance(address, str | bytes):  # gRPC also takes bytes.
+            raise TypeError(f"address must be HOST:PORT or unix:PATH, not {address!r}")
         if not isinstance(tls, Tls | None):
             raise TypeError(f"tls must be noma.Tls or None, not {type(tls).__name__}")
         self._session = Session(

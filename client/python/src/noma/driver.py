@@ -89,9 +89,8 @@ class AsyncDriver:
         """
         wait = ChoiceWait(self._session, self._cell_id, frame, min_devices, timeout)
         with self._reset_if_deleted():
-            await wait.run(
-                self._resend_lost
-            )  # Agents may be waiting for a result lost in a restart.
+            # Agents may be waiting for a result that was lost in a restart.
+            await wait.run(between_slices=self._resend_lost)
         self._last_wait = wait
 
     async def flush(self) -> None:
