@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import socket
-import urllib.request
 from collections import defaultdict
 
 from processes import REPO
@@ -21,12 +20,6 @@ def tool(name):
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
-
-
-def fetch(url):
-    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(url, timeout=10) as answer:
-        return answer.read().decode()
 
 
 def image_environment():

@@ -12,9 +12,8 @@ import time
 from pathlib import Path
 
 from cluster import DEVICES, SERVERS, Cluster
-from containers import fetch
 
-from processes import Processes, run_sim, wait_until
+from processes import Processes, fetch, run_sim, wait_until
 
 
 def cpu_seconds(process):

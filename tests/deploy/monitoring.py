@@ -5,7 +5,9 @@ import math
 import time
 import urllib.parse
 
-from containers import DEPLOY, fetch
+from containers import DEPLOY
+
+from processes import fetch
 
 DASHBOARD = json.loads((DEPLOY / "grafana/dashboards/noma.json").read_text())
 PANELS = [panel for panel in DASHBOARD["panels"] if panel["type"] != "row"]

@@ -5,12 +5,12 @@ import subprocess
 
 import pytest
 import yaml
-from containers import DEPLOY, fetch, tool
+from containers import DEPLOY, tool
 from monitoring import DASHBOARD
 from nr_ran import NR_CONFIG, NrRan
 
 from api import Api
-from processes import REPO, Processes, run_sim
+from processes import REPO, Processes, fetch, run_sim
 
 MANUAL = (REPO / "docs/monitoring.md").read_text()
 (GROUP,) = yaml.safe_load((DEPLOY / "prometheus/rules.yml").read_text())["groups"]

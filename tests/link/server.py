@@ -2,19 +2,14 @@
 
 import queue
 import re
-import subprocess
-import tempfile
-import time
 import urllib.request
 from contextlib import contextmanager
 from itertools import count
-from pathlib import Path
 
 import grpc
 
+import noma
 from noma.v1 import scheduler_pb2, scheduler_pb2_grpc
-
-START_SECONDS = 60
 
 
 class Server:
@@ -54,25 +49,13 @@ class Server:
 
 @contextmanager
 def running_server(program):
-    with tempfile.TemporaryDirectory() as folder:
-        address_path, log_path = Path(folder, "addresses"), Path(folder, "log")
-        command = [program, "--ephemeral", "--address-file", address_path]
-        command += ["--listen", "127.0.0.1:0", "--metrics-listen", "127.0.0.1:0"]
-        with log_path.open("w") as log:
-            process = subprocess.Popen(command, stdout=log, stderr=log)
+    without_proxy = [("grpc.enable_http_proxy", 0)]
+    with (
+        noma.local_server(program=program) as server,
+        grpc.insecure_channel(server.address, without_proxy) as channel,
+    ):
         try:
-            deadline = time.monotonic() + START_SECONDS
-            while not address_path.exists():
-                if process.poll() is not None or time.monotonic() > deadline:
-                    raise SystemExit(f"{program} did not start:\n{log_path.read_text()}")
-                time.sleep(0.05)
-            addresses = dict(line.split("=", 1) for line in address_path.read_text().splitlines())
-            without_proxy = [("grpc.enable_http_proxy", 0)]
-            with grpc.insecure_channel(addresses["listen"], without_proxy) as channel:
-                yield Server(channel, addresses["metrics-listen"])
+            yield Server(channel, server.metrics_address)
         except grpc.RpcError as error:
             failure = f"{error.code().name}: {error.details()}"
-            raise SystemExit(f"{log_path.read_text()[-2000:]}{failure}") from None
-        finally:
-            process.terminate()
-            process.wait()
+            raise SystemExit(f"{server.log()[-2000:]}{failure}") from None
