@@ -66,7 +66,7 @@ def nr_cells(tmp_path_factory):
 
 
 def shown(prometheus, title, cell):
-    """The value of each of a panel's queries."""
+    """The value of each of a panel's queries. Asserts that each has data, of this cell alone."""
     (panel,) = (panel for panel in PANELS if panel["title"] == title)
     values = []
     for target in panel["targets"]:
@@ -79,7 +79,7 @@ def shown(prometheus, title, cell):
 
 @pytest.mark.parametrize("panel", CELL_PANELS, ids=lambda panel: panel["title"])
 def test_each_panel_shows_the_selected_nr_cell(nr_cells, panel):
-    assert len(shown(nr_cells, panel["title"], "live")) == len(panel["targets"])
+    shown(nr_cells, panel["title"], "live")
 
 
 def test_the_nr_panels_show_what_the_ran_did(nr_cells):

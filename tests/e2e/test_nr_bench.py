@@ -1,6 +1,7 @@
 """noma-sim bench --nr: what it runs and reports. No time is held to a limit."""
 
 import json
+import time
 
 import pytest
 
@@ -17,12 +18,16 @@ def bench(*flags):
 def test_it_runs_at_nine_tenths_of_the_capacity_against_an_echo_of_the_same_size():
     cell = ["--prbs", 4, "--devices", 200, "--policies", "bms-power", "--runs", 1]
     capacity = json.loads(run_sim("capacity", "--json", *cell).stdout)["results"][0]["load"]
+    start = time.monotonic()
     result = bench("--policy", "bms-power")
+    elapsed_us = (time.monotonic() - start) * 1e6
     assert result["load"] == pytest.approx(0.9 * capacity)
     assert result["slots"] == 200
     assert 4 < result["grants_per_slot"] <= 16
-    for name in ("cell_us", "round_trip_us", "echo_us"):
-        assert 0 < result[name]["p50"] <= result[name]["p99"] <= result[name]["p999"]
+    times = [result[name] for name in ("cell_us", "round_trip_us", "echo_us")]
+    assert len({tuple(us.values()) for us in times}) == 3  # Each has samples of its own.
+    for us in times:
+        assert 0 < us["p50"] < us["p999"] < elapsed_us
     sizes = result["message_bytes"]
     assert sizes["echo_decision"] == pytest.approx(sizes["decision"], rel=0.2)
     assert "late_share" not in result

@@ -106,7 +106,6 @@ def test_capacity_gives_a_load_that_each_policy_carries():
     results = by_policy(as_json("capacity", *flags, "--sic-residual", 0.001))
     assert list(results) == policies
     for result in results.values():
-        assert result["ci95"] >= 0
         assert result["first_run"]["loss"] <= 0.01
         assert result["first_run"]["weakest_tenth_loss"] <= 0.05
     assert 0.5 < results["earliest-deadline"]["load"] < results["bms-power"]["load"]

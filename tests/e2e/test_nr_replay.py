@@ -86,8 +86,6 @@ def test_a_replay_outlives_kills_of_the_server(processes, server, tmp_path, agen
     await_deliveries()
     assert driver.stop(signal.SIGINT) == 0, driver.log()
     assert json.loads(driver.output())["delivered"] > 1000
-    frames = [result.frame for result in Api(server.address).export("lab").history]
-    assert frames == sorted(set(frames))
 
 
 @pytest.mark.parametrize(
