@@ -93,7 +93,7 @@ class Cluster:
         return grpc.secure_channel(self.address, tls, options)
 
     def call(self, method, cell, **fields):
-        """Each call has its own connection, so that none can owe its route to an earlier one."""
+        """Each call has its own connection, so that an earlier call cannot affect its route."""
         request = getattr(api, f"{method}Request")(cell_id=cell, **fields)
         metadata = [("x-cell-id", cell), ("authorization", f"Bearer {TOKEN}")]
         with self.channel() as channel:

@@ -53,10 +53,10 @@ class NrRan:
         for grant in (grant for group in decision.groups for grant in group.grants):
             self.grants += 1
             if not self.shadow:
-                verdict = slot_pb2.DecodeFeedback(
+                crc_result = slot_pb2.DecodeFeedback(
                     device_id=grant.device_id,
                     frame=decision.frame,
                     slot=decision.slot,
                     result="DECODE_RESULT_DECODED" if self.grants % 10 else "DECODE_RESULT_FAILED",
                 )
-                self.feedback[due].append(verdict)
+                self.feedback[due].append(crc_result)

@@ -25,7 +25,7 @@ def promtool(*args, **options):
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    """A scrape of a server with a cell of each kind. The replay's first look is an error."""
+    """A scrape of a server with a cell of each kind. The replay's first GetCell is an error."""
     with Processes(tmp_path_factory.mktemp("scrape")) as processes:
         server, trace = processes.server(), processes.folder / "trace.csv"
         run_sim("generate", "--frames", 1, "--out", trace)

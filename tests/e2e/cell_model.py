@@ -1,4 +1,4 @@
-"""A plain model of what a cell has been told, and of what it may forget in a kill.
+"""A plain model of a cell's state, and of what it may lose in a kill.
 
 It decides no grants. Every registered device has 3 J and 3 levels, so that in the paper's cell a
 level costs 1 J whether it is served or not. An NR cell's batteries are not modelled.
@@ -17,7 +17,7 @@ class Report:
     slot: int
     ends_frame: bool
     devices: list  # Each has a packet and an SNR.
-    heard: set  # Those of them that have not been removed since.
+    unremoved_devices: set  # Those that have not been removed since the report.
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class State:
 
     # The frame in progress.
     is_open: bool = False
-    newcomers: set = field(default_factory=set)
+    new_devices: set = field(default_factory=set)
     chose: set = field(default_factory=set)
     packets: int = 0
 
@@ -55,7 +55,7 @@ class CellModel:
     def __init__(self, uid, is_nr, config):
         self.uid, self.is_nr = uid, is_nr
         self.now = State(config)
-        self.clock = (0, 0)  # The RAN's next slot, which no kill turns back.
+        self.clock = (0, 0)  # The RAN's next slot, which a kill does not change.
         self.reports = []  # Those that a kill may lose.
         self.acknowledge()
 
@@ -71,7 +71,7 @@ class CellModel:
         matches = [state for state in self.may_be_stored if len(state.history) == result_count]
         assert matches, f"{result_count} results: an acknowledged or seen one is lost"
         state = self.now = matches[0]
-        state.is_open, state.newcomers = False, set()
+        state.is_open, state.new_devices = False, set()
         state.battery_j = {device: state.ledger_j.get(device, FULL_J) for device in state.choices}
         lost = [report for report in self.reports if report.frame >= state.first_unfinished]
         self.reports = []
@@ -96,13 +96,13 @@ class CellModel:
 
     def remove(self, devices):
         state = self.now
-        for group in (state.devices, state.newcomers, state.chose):
+        for group in (state.devices, state.new_devices, state.chose):
             group.difference_update(devices)
         for table in (state.weights, state.choices, state.battery_j, state.ledger_j):
             for device in devices:
                 table.pop(device, None)
         for report in self.reports:
-            report.heard.difference_update(devices)
+            report.unremoved_devices.difference_update(devices)
 
     def schedule(self, report):
         state = self.now
@@ -111,9 +111,9 @@ class CellModel:
         if not state.is_open:
             self._open(report.frame)
         self.reports.append(report)
-        state.newcomers |= report.heard
-        state.packets += len(report.heard)
-        for device in report.heard & state.choices.keys() - state.chose:
+        state.new_devices |= report.unremoved_devices
+        state.packets += len(report.unremoved_devices)
+        for device in report.unremoved_devices & state.choices.keys() - state.chose:
             self._spend(device, 1)
         if report.ends_frame:
             self._close()
@@ -141,7 +141,7 @@ class CellModel:
             state.first_unfinished, state.packets, dict(state.battery_j), set(state.chose)
         )
         state.history += (result,)
-        state.devices |= state.newcomers
+        state.devices |= state.new_devices
         state.first_unfinished += 1
         state.is_open = False
         self.may_be_stored.append(state.copy())

@@ -35,8 +35,8 @@ def grants_of(decision):
 
 def feedback_on(decision, decoded=True):
     result = slot_pb2.DECODE_RESULT_DECODED if decoded else slot_pb2.DECODE_RESULT_FAILED
-    verdict = {"frame": decision.frame, "slot": decision.slot, "result": result}
-    return [{"device_id": grant.device_id} | verdict for grant in grants_of(decision)]
+    shared = {"frame": decision.frame, "slot": decision.slot, "result": result}
+    return [{"device_id": grant.device_id} | shared for grant in grants_of(decision)]
 
 
 def schedule_nr(api, report):

@@ -111,7 +111,7 @@ class Processes:
         self.started = []
 
     def start(self, program, *args, kind=Process, prefix=(), **options):
-        """`program` is one of ours, or an absolute path. `prefix` is a command that becomes it."""
+        """`program` is one of ours, or an absolute path. `prefix` is a command that execs it."""
         stem = self.folder / f"{Path(program).name}-{len(self.started)}"
         self.started.append(kind([*prefix, BIN / program, *args], stem, **options))
         return self.started[-1]
@@ -133,7 +133,7 @@ class Processes:
         return self
 
     def __exit__(self, *_):
-        # Politely first, so that a sanitizer gets to report leaks.
+        # SIGTERM first, so that a sanitizer gets to report leaks.
         for process in reversed(self.started):
             if process.popen.poll() is None:
                 process.popen.send_signal(signal.SIGCONT)

@@ -127,7 +127,7 @@ def test_an_agent_keeps_its_devices_across_a_restart(processes, tokens):
     screen = ["--server", server.address, "--token-file", tokens.with_name("screen.token")]
     assert "no packet" in run("noma-ctl", "explain", "a", 1, *screen).stdout
     fails("needs the role operator", "noma-ctl", "delete", "a", *screen)
-    client(server, "boss").register([1])  # Sets it free.
+    client(server, "boss").register([1])  # The device now has no owner.
     assert bob.register([1]).cell.device_count == 1
 
 
@@ -155,7 +155,7 @@ def test_a_wrong_token_file_is_refused_and_not_quoted(tokens, text, cause):
 def test_listening_beyond_loopback_needs_credentials_or_a_flag(tokens, host):
     public = ["--ephemeral", f"--listen={host}:0", "--metrics-listen=none"]
     fails("--allow-insecure", "noma-server", *public)
-    fails("--allow-insecure", "noma-server", *public, "--tokens", tokens)  # They would travel bare.
+    fails("--allow-insecure", "noma-server", *public, "--tokens", tokens)  # Tokens need TLS.
     fails(
         "--public-metrics",
         "noma-server",
@@ -218,8 +218,8 @@ def test_our_programs_work_over_mutual_tls_with_tokens(processes, pki, tokens, t
     fails("needs the role operator", "noma-sim", *replay, *credentials("gnb"))
     for name in ("boss", "gnb"):
         assert "served" in run_sim(*replay, *credentials(name)).stdout
-    thief = processes.agent(server, "lab", "29-30", *credentials("bob"))
-    assert (thief.wait(), "another agent" in thief.log()) == (1, True)
+    second_agent = processes.agent(server, "lab", "29-30", *credentials("bob"))
+    assert (second_agent.wait(), "another agent" in second_agent.log()) == (1, True)
 
     probes = server.addresses["health-listen"]
     run("noma-server", "--check-health", "--health-listen", probes)

@@ -30,8 +30,8 @@ def test_stories_and_the_metric_give_the_reasons(server, api):
     for frame in range(3):
         api.schedule(report(frame, 1, [1, 2, 3], {2: -7, 3: 10}))
     page = api.call("ListDevices", cell_id="a")
-    unheard, weak, served = page.devices
-    assert (unheard.reason, unheard.HasField("snr_db")) == (
+    unreported, weak, served = page.devices
+    assert (unreported.reason, unreported.HasField("snr_db")) == (
         diagnosis_pb2.LOSS_REASON_NO_CHANNEL_REPORT,
         False,
     )

@@ -78,7 +78,7 @@ def test_a_live_source_gives_the_answer_of_its_log(processes):
             gnb.send(report)
         gnb.ping()
         gnb.hang_up()
-        gnb.accept()  # It dials again only when it has taken every message.
+        gnb.accept()  # It reconnects only after it has read every message.
         wait_until(lambda: "reading" in live.log())
         assert live.stop() == 0, live.log()
     assert json.loads(live.output()) == gain("-", "--periods", 1, input="\n".join(reports))

@@ -96,7 +96,7 @@ def test_1000_agents_get_every_reward_while_one_stalls(processes):
     for frame in range(50):
         assert granted(ran.send(report(frame, 1, [frame], {frame: 20}))) == [frame]
         results = [next(watch).result for watch in watches]
-        heard = [(result.frame, result.nsd, *result.devices.device_ids) for result in results]
-        assert heard == [(frame, 1, device) for device in range(1000)]
+        received = [(result.frame, result.nsd, *result.devices.device_ids) for result in results]
+        assert received == [(frame, 1, device) for device in range(1000)]
     assert server.metrics()['noma_connected_agents{cell="a"}'] == 1000
     refused(Code.OUT_OF_RANGE, "has left the history", list, stalled)

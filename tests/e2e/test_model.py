@@ -36,10 +36,10 @@ def config_of(settings, is_nr):
 class Run:
     def __init__(self, processes):
         self.processes = processes
-        self.chance = random.Random(SEED)
+        self.rng = random.Random(SEED)
         self.cells = {}
         self.uids = {""}
-        self.diary = collections.defaultdict(list)
+        self.steps_by_cell = collections.defaultdict(list)
         self.start()
 
     def start(self):
@@ -47,14 +47,14 @@ class Run:
         self.api = Api(self.server.address)
 
     def note(self, cell_id, *what):
-        self.cell_in_hand = cell_id
-        self.diary[cell_id].append(" ".join(map(str, what)))
+        self.current_cell_id = cell_id
+        self.steps_by_cell[cell_id].append(" ".join(map(str, what)))
 
     def some_devices(self):
-        return self.chance.sample(DEVICES, self.chance.randint(1, 3))
+        return self.rng.sample(DEVICES, self.rng.randint(1, 3))
 
     def step(self):
-        cell_id = self.chance.choice(CELL_IDS)
+        cell_id = self.rng.choice(CELL_IDS)
         if cell_id not in self.cells:
             self.create(cell_id)
             return
@@ -69,13 +69,13 @@ class Run:
             self.move: 1,
             self.delete: 0.4,
         }
-        (call,) = self.chance.choices(list(calls), list(calls.values()))
+        (call,) = self.rng.choices(list(calls), list(calls.values()))
         call(cell_id, self.cells[cell_id])
         if cell_id in self.cells:
             self.check_cell(cell_id, self.cells[cell_id])
 
     def create(self, cell_id):
-        is_nr, settings = self.chance.random() < 0.4, {"max_group": 2, "size": 6}
+        is_nr, settings = self.rng.random() < 0.4, {"max_group": 2, "size": 6}
         self.note(cell_id, "create", "nr" if is_nr else "paper")
         config = config_of(settings, is_nr)
         if is_nr:
@@ -88,11 +88,11 @@ class Run:
 
     def delete(self, cell_id, _):
         self.api.call("DeleteCell", cell_id=cell_id)
-        del self.cells[cell_id], self.diary[cell_id]
+        del self.cells[cell_id], self.steps_by_cell[cell_id]
 
     def update(self, cell_id, model):
-        changes = self.chance.choice(
-            [{"max_group": self.chance.randint(1, 3)}, {"size": self.chance.randint(4, 6)}]
+        changes = self.rng.choice(
+            [{"max_group": self.rng.randint(1, 3)}, {"size": self.rng.randint(4, 6)}]
         )
         self.note(cell_id, "update", changes)
         self.api.call("UpdateCell", cell_id=cell_id, config=config_of(changes, model.is_nr))
@@ -109,9 +109,9 @@ class Run:
     def choose(self, cell_id, model):
         if not model.now.choices:
             return
-        device = self.chance.choice(sorted(model.now.choices))
-        first_frame = model.now.first_unopened + self.chance.randint(0, 2)
-        levels = self.chance.choices(range(4), k=self.chance.randint(1, FRAMES_PER_ROUND))
+        device = self.rng.choice(sorted(model.now.choices))
+        first_frame = model.now.first_unopened + self.rng.randint(0, 2)
+        levels = self.rng.choices(range(4), k=self.rng.randint(1, FRAMES_PER_ROUND))
         self.note(cell_id, "choose", device, first_frame, levels)
         assert self.api.choose(device, first_frame, levels, cell_id).late_frames == 0
         model.choose(device, first_frame, levels)
@@ -120,7 +120,7 @@ class Run:
     def remove(self, cell_id, model):
         devices = self.some_devices()
         self.note(cell_id, "remove", devices)
-        known = (model.now.devices | model.now.newcomers) & set(devices)
+        known = (model.now.devices | model.now.new_devices) & set(devices)
         response = self.api.call("RemoveDevices", cell_id=cell_id, device_ids=devices)
         assert response.removed_devices == len(known)
         model.remove(devices)
@@ -129,7 +129,7 @@ class Run:
     def set_weights(self, cell_id, model):
         if not model.is_nr:
             return
-        weights = {device: self.chance.randint(2, 9) for device in self.some_devices()}
+        weights = {device: self.rng.randint(2, 9) for device in self.some_devices()}
         self.note(cell_id, "set weights", weights)
         update_devices(self.api, weights.keys(), cell_id, weights=weights.values())
         model.set_weights(weights)
@@ -137,13 +137,13 @@ class Run:
 
     def drive(self, cell_id, model):
         """Uses slots 0 to 2, in each of which a third of the devices may have a packet."""
-        for _ in range(self.chance.randint(1, 4)):
+        for _ in range(self.rng.randint(1, 4)):
             frame, slot = model.clock
-            if jump := self.chance.choices([0, 1, 3, 1000], [30, 3, 1, 1])[0]:
+            if jump := self.rng.choices([0, 1, 3, 1000], [30, 3, 1, 1])[0]:
                 frame, slot = frame + jump, 0
-            ends_frame = self.chance.random() < 0.3
+            ends_frame = self.rng.random() < 0.3
             model.clock = (frame + 1, 0) if ends_frame or slot == 2 else (frame, slot + 1)
-            devices = [device for device in DEVICES[slot::3] if self.chance.random() < 0.6]
+            devices = [device for device in DEVICES[slot::3] if self.rng.random() < 0.6]
             self.send(cell_id, model, Report(frame, slot, ends_frame, devices, set(devices)))
 
     def send(self, cell_id, model, sent, **fields):
@@ -189,7 +189,7 @@ class Run:
     def recover(self, cell_id, model):
         """Checks what is left. Then the RAN sends the lost reports again, or just goes on."""
         snapshot = self.api.export(cell_id)
-        mentioned = model.now.devices | model.now.newcomers
+        mentioned = model.now.devices | model.now.new_devices
         lost = model.go_back_to(len(snapshot.history))
         self.note(cell_id, "back with", len(snapshot.history), "results")
         state = model.now
@@ -205,7 +205,7 @@ class Run:
             check_result(model, expected, result)
         self.check_cell(cell_id, model)
 
-        if not model.is_nr and self.chance.random() < 0.7:
+        if not model.is_nr and self.rng.random() < 0.7:
             for sent in lost:
                 self.send(cell_id, model, sent, is_resend=True)
 
@@ -214,7 +214,7 @@ class Run:
         pending = settings_of(cell.pending_config) if cell.HasField("pending_config") else None
         assert (settings_of(cell.config), pending) == (state.config, state.pending)
         assert (cell.uid, cell.first_unfinished_frame) == (model.uid, state.first_unfinished)
-        assert cell.device_count == len(state.devices | state.newcomers)
+        assert cell.device_count == len(state.devices | state.new_devices)
         assert cell.agent_device_count == len(state.choices)
 
 
@@ -247,10 +247,10 @@ def test_calls_and_kills_leave_what_was_acknowledged(processes):
     run = Run(processes)
     try:
         for _ in range(KILLS):
-            for _ in range(run.chance.randint(0, 30)):
+            for _ in range(run.rng.randint(0, 30)):
                 run.step()
             run.kill()
     except Exception:
-        print(f"The last steps of cell {run.cell_in_hand}:")
-        print("\n".join(run.diary[run.cell_in_hand][-40:]))
+        print(f"The last steps of cell {run.current_cell_id}:")
+        print("\n".join(run.steps_by_cell[run.current_cell_id][-40:]))
         raise

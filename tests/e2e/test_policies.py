@@ -1,4 +1,4 @@
-"""The online policies' targets, and the imperfect receiver, through noma-sim."""
+"""What the online policies serve in noma-sim, with a perfect and an imperfect receiver."""
 
 import csv
 import json
@@ -28,7 +28,7 @@ def trace(sim, tmp_path):
     return path
 
 
-def test_the_new_policies_approach_and_pass_the_fixed_power_optimum(sim):
+def test_bms_deadline_nears_the_fixed_power_optimum_and_bms_power_passes_it(sim):
     served = Counter()
     for point in BENCHMARK_POINTS:
         results = compare(sim, point, "bms-deadline,bms-power,opt", runs=30)

@@ -14,10 +14,10 @@ from processes import REPO, fails, run_sim, wait_until
 
 KILLS = int(os.environ.get("NOMA_TEST_KILLS", "5"))
 BATTERY = ["--battery-j", 0.2, "--max-power-dbm", 23]
-LEARNER = ["--learner", "pl-fast"]  # Every reward moves it, so a lost or doubled one shows.
+LEARNER = ["--learner", "pl-fast"]  # Every reward changes it, so a lost or doubled one shows.
 
 
-def check_ledger(history):
+def check_energy_balance(history):
     """Energy leaves the batteries exactly as the results say, and only a new round refills them."""
     total_j = 0
     for frame, result in enumerate(history):
@@ -27,7 +27,7 @@ def check_ledger(history):
         assert before_j - total_j == pytest.approx(result.energy_j, abs=1e-9)
 
 
-def check_equals_a_calm_run(driver, trace):
+def check_equals_an_undisturbed_run(driver, trace):
     """Stops the looping `driver`, and compares its rounds with an undisturbed run in process."""
     assert driver.stop(signal.SIGINT) == 0, driver.log()
     rounds = json.loads(driver.output())["nsd_per_round"][:-1]
@@ -37,9 +37,9 @@ def check_equals_a_calm_run(driver, trace):
         long.writelines(lines[: -len(rows)])
         for shift in range(0, 20 * len(rounds), 60):
             long.writelines(f"{int(frame) + shift},{rest}" for frame, rest in rows)
-    calm = json.loads(run_sim("replay", long.name, *BATTERY, *LEARNER, "--json").stdout)
+    undisturbed = json.loads(run_sim("replay", long.name, *BATTERY, *LEARNER, "--json").stdout)
     assert len(rounds) >= 3
-    assert rounds == calm["nsd_per_round"][: len(rounds)]
+    assert rounds == undisturbed["nsd_per_round"][: len(rounds)]
 
 
 def drive(processes, server, trace, *flags):
@@ -64,12 +64,12 @@ def test_killing_the_server_loses_nothing_and_changes_nothing(processes, trace):
     for devices in ("0-14", "15-29"):
         processes.agent(server, "lab", devices, *LEARNER)
     driver = drive(processes, server, trace)
-    chance, seen = random.Random(1), []
+    rng, seen = random.Random(1), []
     for kill in range(KILLS):
         api = Api(server.address)
         watcher = Collector(api.watch("lab", from_frame=len(seen), device_ids=range(30)), seen)
-        await_more_frames(server, chance.randint(15, 40))
-        time.sleep(chance.uniform(0, 0.01))
+        await_more_frames(server, rng.randint(15, 40))
+        time.sleep(rng.uniform(0, 0.01))
         if kill % 2 == 0:
             api.create(f"acknowledged-{kill}")
         server.kill()
@@ -79,16 +79,16 @@ def test_killing_the_server_loses_nothing_and_changes_nothing(processes, trace):
         api = Api(server.address)
         history = api.export("lab").history
         assert history[: len(seen)] == seen
-        check_ledger(history)
+        check_energy_balance(history)
         assert len(api.call("ListCells").cells) == 2 + kill // 2
     await_more_frames(server, 60)
-    check_equals_a_calm_run(driver, trace)
+    check_equals_an_undisturbed_run(driver, trace)
 
 
 def test_the_simulator_gives_up_on_a_frozen_server(processes, server, trace):
-    patience = ["--timeout-seconds", 0.5, "--reconnect-seconds", 0.5]
+    timeouts = ["--timeout-seconds", 0.5, "--reconnect-seconds", 0.5]
     where = ["--server", server.address, "--cell", "lab"]
-    driver = processes.start("noma-sim", "replay", trace, *where, *patience, "--loop")
+    driver = processes.start("noma-sim", "replay", trace, *where, *timeouts, "--loop")
     wait_until(lambda: frames_done(server))
     server.freeze()
     assert driver.wait(15) == 1, driver.log()  # Keepalives alone would take 20 s.
@@ -102,7 +102,7 @@ def test_the_simulator_goes_on_when_a_frozen_server_thaws(processes, server, tra
     time.sleep(1.5)  # Longer than a slot or a call may take.
     server.popen.send_signal(signal.SIGCONT)
     await_more_frames(server, 80)
-    check_equals_a_calm_run(driver, trace)
+    check_equals_an_undisturbed_run(driver, trace)
 
 
 def test_the_simulator_sends_nothing_to_a_cell_that_was_created_again(processes, server, trace):
@@ -128,7 +128,7 @@ def test_killing_an_agent_loses_no_reward(processes, server, trace, checkpoint_s
         agent.stop(how)
         agent = processes.agent(server, "lab", "0-29", *LEARNER, *flags)
     await_more_frames(server, 100)
-    check_equals_a_calm_run(driver, trace)
+    check_equals_an_undisturbed_run(driver, trace)
 
 
 def test_an_agent_that_stalls_delays_no_slot_and_rejoins(processes, trace):

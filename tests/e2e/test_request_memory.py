@@ -54,7 +54,7 @@ def test_an_agents_call_has_a_limit_on_devices(processes, tmp_path):
     assert boss.cell().device_count == 10
 
 
-def test_many_swelling_requests_are_refused_while_a_cell_goes_on(processes):
+def test_many_requests_that_expand_when_parsed_are_refused_while_a_cell_goes_on(processes):
     server = processes.server("--max-request-memory-mib", 64)
     api = Api(server.address)
     api.create()
@@ -62,11 +62,11 @@ def test_many_swelling_requests_are_refused_while_a_cell_goes_on(processes):
     # Past this cap an allocation fails, and the server with it. It counts threads' whole stacks.
     cap_bytes = (memory_mib(server, "VmData") + 1024) << 20
     resource.prlimit(server.popen.pid, resource.RLIMIT_DATA, (cap_bytes, cap_bytes))
-    swelling = EMPTY_PACKET * (2 << 20)  # 4 MiB, which would parse to some 130.
+    expanding = EMPTY_PACKET * (2 << 20)  # 4 MiB, which would parse to some 130.
 
     def send_one():
         client = Api(server.address)
-        refused(Code.RESOURCE_EXHAUSTED, "server's 64 MiB", raw, client, "ScheduleSlot", swelling)
+        refused(Code.RESOURCE_EXHAUSTED, "server's 64 MiB", raw, client, "ScheduleSlot", expanding)
 
     crowd = dict.fromkeys(range(2000), 20)  # A report of the usual size, which needs room too.
     with concurrent.futures.ThreadPoolExecutor(16) as pool:

@@ -117,7 +117,7 @@ def test_an_unknown_cell_is_not_found(api):
     refused(Code.NOT_FOUND, '"b"', api.call, "DeleteCell", cell_id="b")
 
 
-def test_bytes_that_are_no_report_do_not_pass_for_the_end_of_the_stream(api):
+def test_bytes_that_are_no_report_are_not_taken_for_the_end_of_the_stream(api):
     raw = api.channel.stream_stream("/noma.v1.SchedulerService/ScheduleSlots")
     refused(Code.INVALID_ARGUMENT, "not a noma.v1.SlotReport", list, raw(iter([b"\xff\xff"])))
 
@@ -159,7 +159,7 @@ def test_a_silent_driver_loses_the_cell(processes):
     assert api.cell().next_frame == 1
 
 
-def test_an_agent_chooses_and_hears_about_its_own_devices(api):
+def test_an_agent_chooses_and_gets_its_own_devices_results(api):
     assert api.register([1, 2], battery_j=3).config.power_levels == 3
     wait = {"cell_id": "a", "frame": 0, "min_devices": 2}
     assert api.choose(1, 0, [2, 2]).late_frames == 0

@@ -99,13 +99,13 @@ class Run:
         senders = self.traffic.arrive(now)
         report.arrivals.device_ids.extend(senders)
         report.arrivals.bytes.extend([PACKET_BYTES] * len(senders))
-        report.feedback.extend(self.settle(now - FEEDBACK_SLOTS))
-        heard = sorted({*senders, *(feedback.device_id for feedback in report.feedback)})
-        report.channels.device_ids.extend(heard)
-        report.channels.snr_db.extend(self.traffic.snrs_db[heard].tolist())
+        report.feedback.extend(self.feedback_on(now - FEEDBACK_SLOTS))
+        measured = sorted({*senders, *(feedback.device_id for feedback in report.feedback)})
+        report.channels.device_ids.extend(measured)
+        report.channels.snr_db.extend(self.traffic.snrs_db[measured].tolist())
         return report
 
-    def settle(self, sent_slot):
+    def feedback_on(self, sent_slot):
         """Delivers what a slot decoded, and yields its feedback."""
         self.traffic.expire(sent_slot)
         frame, slot = divmod(sent_slot, SLOTS_PER_FRAME)
@@ -138,7 +138,7 @@ class Run:
         ]
 
     def check_resources(self, groups, slot):
-        """Groups are received apart, so an overlap would otherwise go unpunished."""
+        """Groups are received separately, so an overlap would otherwise go unnoticed."""
         is_free = np.ones((14, self.options.prbs), bool)
         for group in groups:
             area = is_free[group.first_symbol :, group.first_prb :]

@@ -1,4 +1,4 @@
-"""The way from the devices' symbols to the base station's resource grid. Noise has power 1."""
+"""The channel, from the devices' symbols to the base station's resource grid. Noise has power 1."""
 
 from functools import cache
 

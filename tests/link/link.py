@@ -41,19 +41,19 @@ class Reception:
         version = coding.REDUNDANCY_VERSIONS[member.grant.transmission % 4]
         return member.block.code.positions(self.shape[0] * self.shape[1] * order, version, order)
 
-    def hear(self, symbols):
+    def receive(self, symbols):
         devices = [member.grant.device_id for member in self.members]
         powers = [member.true_power for member in self.members]
         pilots = self.channel.pilots[[m.grant.dmrs_port for m in self.members], self.subcarriers]
         symbols = np.reshape(symbols, (-1, *self.shape))
         # The receiver does not see true_signals. They only measure what cancellation leaves.
-        heard_pilots, self.true_signals = self.channel.propagate(
+        received_pilots, self.true_signals = self.channel.propagate(
             devices, powers, pilots, symbols, self.subcarriers, self.rng
         )
         self.grid = self.true_signals.sum(axis=0) + complex_noise(self.rng, *self.shape)
-        self.estimate(pilots, heard_pilots.sum(axis=0) + complex_noise(self.rng, self.shape[1]))
+        self.estimate(pilots, received_pilots.sum(axis=0) + complex_noise(self.rng, self.shape[1]))
 
-    def estimate(self, pilots, heard):
+    def estimate(self, pilots, received):
         """Estimates all members' responses together from the DMRS symbol, by LMMSE."""
         basis = self.channel.basis(self.shape[1])
         expected = np.array([member.expected_power for member in self.members])
@@ -61,7 +61,7 @@ class Reception:
         model = np.concatenate(pilots[:, :, None] * priors, axis=1)
         noise = 1 + self.channel.evm**2 * expected.sum()
         posterior = np.linalg.inv(model.conj().T @ model / noise + np.eye(model.shape[1]))
-        weights = posterior @ (model.conj().T @ heard) / noise
+        weights = posterior @ (model.conj().T @ received) / noise
         self.responses = (priors @ weights.reshape(len(expected), -1, 1))[..., 0]
         self.uncancelled = abs(self.responses) ** 2
 
@@ -110,7 +110,7 @@ def transmit(receptions):
     bits = [member.block.codeword[reception.positions(member)] for reception, member in sent]
     symbols = iter(coding.modulate([member.modulation_order for _, member in sent], bits))
     for reception in receptions:
-        reception.hear([next(symbols) for _ in reception.members])
+        reception.receive([next(symbols) for _ in reception.members])
 
 
 def decode_members(receptions, position):

@@ -1,4 +1,4 @@
-"""Gives noma.AsyncClient the blocking client's face, so that one test can cover both."""
+"""Gives noma.AsyncClient the blocking client's interface, so that one test can cover both."""
 
 import asyncio
 import functools

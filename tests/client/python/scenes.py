@@ -36,23 +36,23 @@ def play(ran, frames, await_devices=0):
 
 
 class Learners:
-    """Makes learners whose plan depends on every reward so far, and notes all that they hear."""
+    """Makes learners whose plan depends on every reward so far, and records the rewards."""
 
     def __init__(self):
-        self.heard = {}
+        self.rewards = {}
 
     def __call__(self, device):
-        assert device.device_id not in self.heard, "a learner was made twice"
-        return self.One(device, self.heard.setdefault(device.device_id, []))
+        assert device.device_id not in self.rewards, "a learner was made twice"
+        return self.One(device, self.rewards.setdefault(device.device_id, []))
 
     class One:
-        def __init__(self, device, heard):
+        def __init__(self, device, rewards):
             self.device = device
-            self.learn = heard.extend
-            self.heard = heard
+            self.learn = rewards.extend
+            self.rewards = rewards
 
         def plan(self):
-            silent = self.device.device_id + sum(played.nsd for played in self.heard)
+            silent = self.device.device_id + sum(played.nsd for played in self.rewards)
             return [int(i != silent % FRAMES_PER_ROUND) for i in range(FRAMES_PER_ROUND)]
 
 

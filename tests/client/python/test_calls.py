@@ -70,7 +70,7 @@ def test_results_agree_with_decisions_and_cover_the_named_devices(client, cell):
     assert result.devices[0].battery_j == pytest.approx(0.2)
 
 
-def test_an_error_keeps_the_servers_words_and_the_driver_goes_on(client, cell):
+def test_an_error_keeps_the_servers_message_and_the_driver_goes_on(client, cell):
     client.create_cell(cell, CONFIG)
     with client.drive(cell) as ran:
         play(ran, [5])
@@ -174,7 +174,7 @@ def test_deleting_a_cell_ends_its_watch(client, cell):
         next(results)
 
 
-def test_a_stalled_server_costs_a_deadline_and_nothing_else(connect, processes):
+def test_a_stalled_server_gives_timeouts_and_the_driver_stays_usable(connect, processes):
     server = processes.server()
     connect(server.address).create_cell("a", CONFIG)
     client = connect(server.address, timeout=1)

@@ -27,7 +27,7 @@ def frames_of(client, cell):
 
 
 @pytest.mark.usefixtures("any_release")
-def test_a_driver_that_heard_of_the_deletion_sends_no_old_report(client, cell):
+def test_a_driver_that_saw_the_deletion_sends_no_old_report(client, cell):
     client.create_cell(cell, CONFIG)
     with client.drive(cell) as ran:
         play(ran, range(20))
@@ -53,8 +53,8 @@ def test_a_driver_that_missed_the_deletion_sends_no_old_report(connect, processe
 
 
 @pytest.fixture
-def replace_at_next_look(client, cell, monkeypatch):
-    """Arms a race: the cell is replaced just after the next GetCell has answered."""
+def replace_after_next_get(client, cell, monkeypatch):
+    """Returns a function that has the cell replaced just after the next GetCell has answered."""
     get_cell_once = noma._session.Session.get_cell_once
 
     async def get_and_replace(session, *args):
@@ -70,14 +70,16 @@ def replace_at_next_look(client, cell, monkeypatch):
     return lambda: monkeypatch.setattr(noma._session.Session, "get_cell_once", get_and_replace)
 
 
-def test_a_stream_that_opens_as_the_cell_is_replaced_is_refused(client, cell, replace_at_next_look):
+def test_a_stream_that_opens_as_the_cell_is_replaced_is_refused(
+    client, cell, replace_after_next_get
+):
     client.create_cell(cell, CONFIG)
     with client.drive(cell) as ran:
-        replace_at_next_look()
+        replace_after_next_get()
         with pytest.raises(noma.NotFoundError, match="another has its id"):
             play(ran, [20])
     with client.watch(cell, from_frame=20) as results:
-        replace_at_next_look()
+        replace_after_next_get()
         with pytest.raises(noma.NotFoundError, match="another has its id"):
             results.get(10)
     assert frames_of(client, cell) == []
@@ -109,7 +111,7 @@ def test_an_nr_driver_does_not_skip_the_frames_that_another_cell_has_ended(conne
 
 
 @pytest.mark.usefixtures("any_release")
-def test_a_watch_tells_of_the_deletion_and_follows_the_new_cell_from_its_start(client, cell):
+def test_a_watch_reports_the_deletion_and_follows_the_new_cell_from_its_start(client, cell):
     client.create_cell(cell, CONFIG)
     with client.watch(cell) as results:
         for frame in (20, 0):
@@ -122,7 +124,7 @@ def test_a_watch_tells_of_the_deletion_and_follows_the_new_cell_from_its_start(c
                 results.get(10)
 
 
-def test_a_watch_that_missed_the_deletion_still_tells_of_it(client, cell):
+def test_a_watch_that_missed_the_deletion_still_reports_it(client, cell):
     client.create_cell(cell, CONFIG)
     with client.watch(cell, from_frame=20) as results:
         client.delete_cell(cell)
@@ -148,7 +150,7 @@ def test_a_watch_keeps_its_place_in_a_cell_that_is_imported_again(client, cell):
         assert results.get(10).frame == 1
 
 
-def test_an_agent_joins_the_new_cell_where_that_stands(client, cell):
+def test_an_agent_joins_the_new_cell_at_its_current_frame(client, cell):
     other = f"{cell}-other"
     client.create_cell(other, CONFIG)
     client.schedule_slot(other, noma.SlotReport(1000, 0))

@@ -66,7 +66,7 @@ def test_each_role_does_its_part_over_mutual_tls(connect, guarded, keys, cell, t
         with gnb.drive(cell) as ran:
             play(ran, range(FRAMES_PER_ROUND), await_devices=len(DEVICES))
         agent.result(10)
-    assert len(learners.heard[0]) == FRAMES_PER_ROUND
+    assert len(learners.rewards[0]) == FRAMES_PER_ROUND
 
     with pytest.raises(noma.PermissionDeniedError, match="needs the role operator"):
         gnb.delete_cell(cell)

@@ -8,7 +8,7 @@ from scenes import in_background
 
 
 class CountingLearner:
-    """Its nth plan is the level 1 + n % 3 throughout. It notes its calls."""
+    """Its nth plan is the level 1 + n % 3 throughout. It records its calls."""
 
     def __init__(self):
         self.calls = []
@@ -43,8 +43,8 @@ def test_the_next_round_is_chosen_before_this_one_ends(client, cell, learner):
         decisions = Ran(ran, await_devices=1).play(range(3 * FRAMES_PER_ROUND))
         agent.result(10)
     assert learner.calls == ["plan", "plan", "learn 0", "plan", "learn 1", "plan", "learn 2"]
-    heard = [(played.frame, played.level, played.nsd) for played in learner.played]
-    assert heard == [(frame, 1 + frame // FRAMES_PER_ROUND, len(RNTIS)) for frame in range(12)]
+    rewards = [(played.frame, played.level, played.nsd) for played in learner.played]
+    assert rewards == [(frame, 1 + frame // FRAMES_PER_ROUND, len(RNTIS)) for frame in range(12)]
     powers_dbm = {
         (decision.frame // FRAMES_PER_ROUND, round(grant.power_dbm, 1))
         for decision in decisions

@@ -20,7 +20,7 @@ def test_an_nr_cell_is_created_and_updated(client, cell):
     assert 0 < max(group.first_prb + group.prb_count for group in decision.groups) <= 6
 
 
-def test_an_impossible_cell_keeps_the_servers_words(client, cell):
+def test_an_impossible_cell_keeps_the_servers_message(client, cell):
     with pytest.raises(noma.InvalidArgumentError, match="tdd_pattern"):
         client.create_cell(cell, noma.CellConfig(nr=noma.NrConfig(tdd_pattern="DDD")))
 

@@ -10,7 +10,7 @@ from nr_scenes import CHANNELS, CONFIG, LEAD_SLOTS, RNTIS, SLOTS, Ran
 from processes import wait_until
 
 
-def test_the_ran_hears_of_a_restart_and_goes_on_from_buffer_levels(connect, processes):
+def test_the_ran_is_told_of_a_restart_and_goes_on_from_buffer_levels(connect, processes):
     server = processes.server()
     client = connect(server.address)
     client.create_cell("a", CONFIG)

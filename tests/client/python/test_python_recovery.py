@@ -38,18 +38,20 @@ def run(connect, processes, state, kill_after):
                     if (frame, report.slot) in kill_after:
                         server = restart(processes, server, state=state)
         agent.result(30)
-        return decisions, results.result(30), learners.heard
+        return decisions, results.result(30), learners.rewards
 
 
 def test_a_run_with_kills_equals_one_without(connect, processes):
-    decisions, results, heard = calm = run(connect, processes, "calm", kill_after=[])
+    decisions, results, rewards = undisturbed = run(
+        connect, processes, "undisturbed", kill_after=[]
+    )
     assert [result.frame for result in results] == list(FRAMES)
-    assert all([played.frame for played in heard[device]] == list(FRAMES) for device in DEVICES)
+    assert all([played.frame for played in rewards[device]] == list(FRAMES) for device in DEVICES)
     assert sum(result.nsd for result in results) == sum(len(d.grants) for d in decisions) > 0
 
     # In mid-frame, as a round ends, as one begins, and after the very last slot.
     kill_after = [(2, 1), (7, 2), (12, 0), (FRAMES[-1], 2)]
-    assert run(connect, processes, "killed", kill_after) == calm
+    assert run(connect, processes, "killed", kill_after) == undisturbed
 
 
 def test_a_driver_makes_up_for_frames_that_were_not_stored(connect, processes):
@@ -61,7 +63,7 @@ def test_a_driver_makes_up_for_frames_that_were_not_stored(connect, processes):
         early = client.export_cell("a")
         play(ran, [1, 2])
         expected = client.export_cell("a")
-        # A kill loses at most a moment. A cell that is put back surely lacks whole frames.
+        # A kill may lose nothing, but an earlier snapshot is sure to lack whole frames.
         restart(processes, server, state="empty")
         client.import_cell("a", early)
     assert client.export_cell("a") == expected != early
@@ -129,7 +131,7 @@ def test_a_resend_that_is_refused_is_dropped(connect, processes, caplog):
     assert caplog.text.count("refused the lost report of frame 0, slot 0") == 1
 
 
-def test_a_resend_outlasts_a_server_with_no_stream_to_spare(connect, processes):
+def test_a_resend_is_kept_while_the_server_is_at_its_stream_limit(connect, processes):
     server = processes.server()
     client = connect(server.address)
     client.create_cell("a", CONFIG)
@@ -147,7 +149,7 @@ def test_a_resend_outlasts_a_server_with_no_stream_to_spare(connect, processes):
     assert client.export_cell("a").history[0].packets_offered == 1
 
 
-def test_patience_has_an_end_and_the_driver_outlives_it(connect, processes):
+def test_retries_end_after_reconnect_seconds_and_the_driver_stays_usable(connect, processes):
     server = processes.server()
     client = connect(server.address, reconnect_seconds=0.1)
     client.create_cell("a", CONFIG)

@@ -71,8 +71,8 @@ def test_a_refused_report_is_not_the_one_compared(client, cell):
 
 def test_sending_a_report_again_after_a_timeout_does_not_warn(connect, processes):
     server = processes.server(state=None)
-    patient, client = connect(server.address), connect(server.address, timeout=0.5)
-    patient.create_cell("a")
+    other, client = connect(server.address), connect(server.address, timeout=0.5)
+    other.create_cell("a")
     client.get_cell("a")
     server.freeze()
     with pytest.raises(noma.DeadlineExceededError):
@@ -80,7 +80,7 @@ def test_sending_a_report_again_after_a_timeout_does_not_warn(connect, processes
     server.popen.send_signal(signal.SIGCONT)
     with warnings.catch_warnings():  # The cell has it now, whether or not the first try came in.
         warnings.simplefilter("ignore")
-        patient.schedule_slot("a", paper_report(1))
+        other.schedule_slot("a", paper_report(1))
     assert client.schedule_slot("a", paper_report(1)).is_repeat
 
 

@@ -10,15 +10,15 @@ import noma
 import nr_scenes
 from noma.v1 import diagnosis_pb2
 
-SERVED, UNHEARD, WEAK = 1, 2, 0x4601
+SERVED, UNREPORTED, WEAK = 1, 2, 0x4601
 
 
 @pytest.fixture
-def troubled(client, cell):
-    """Each packet needs 0 dB. WEAK loses two of them, and UNHEARD one."""
+def lossy_cell(client, cell):
+    """Each packet needs 0 dB. WEAK loses two of them, and UNREPORTED one."""
     client.create_cell(cell)
     channels = noma.Channels([SERVED, WEAK], [20, -12])
-    for frame, senders in enumerate([[SERVED, UNHEARD, WEAK], [SERVED, WEAK]]):
+    for frame, senders in enumerate([[SERVED, UNREPORTED, WEAK], [SERVED, WEAK]]):
         packets = noma.Packets(senders, 20_000, 1)
         client.schedule_slot(cell, noma.SlotReport(frame, 0, channels, packets, ends_frame=True))
     return cell
@@ -28,37 +28,37 @@ def ids_of(stories):
     return [story.device_id for story in stories]
 
 
-def test_each_device_has_its_counts_and_reason(client, troubled):
-    stories = client.list_devices(troubled)
+def test_each_device_has_its_counts_and_reason(client, lossy_cell):
+    stories = client.list_devices(lossy_cell)
     assert [(s.device_id, s.offered, s.delivered, s.lost, s.reason) for s in stories] == [
         (SERVED, 2, 2, 0, "none"),
-        (UNHEARD, 1, 0, 1, "no_channel_report"),
+        (UNREPORTED, 1, 0, 1, "no_channel_report"),
         (WEAK, 2, 0, 2, "weak_channel"),
     ]
     assert [story.snr_db for story in stories] == [20, None, -12]
-    losses = client.count_losses(troubled)
+    losses = client.count_losses(lossy_cell)
     assert list(losses.items()) == [("weak_channel", 2), ("no_channel_report", 1)]
 
 
-def test_devices_are_ordered_chosen_and_limited(client, troubled):
-    assert ids_of(client.list_devices(troubled, order="loss")) == [WEAK, UNHEARD, SERVED]
-    assert ids_of(client.list_devices(troubled, order="loss", limit=1)) == [WEAK]
-    assert ids_of(client.list_devices(troubled, limit=2)) == [SERVED, UNHEARD]
-    assert ids_of(client.list_devices(troubled, ["0x4601", "1", 99])) == [SERVED, WEAK]
-    assert client.list_devices(troubled, []) == []
+def test_devices_are_ordered_chosen_and_limited(client, lossy_cell):
+    assert ids_of(client.list_devices(lossy_cell, order="loss")) == [WEAK, UNREPORTED, SERVED]
+    assert ids_of(client.list_devices(lossy_cell, order="loss", limit=1)) == [WEAK]
+    assert ids_of(client.list_devices(lossy_cell, limit=2)) == [SERVED, UNREPORTED]
+    assert ids_of(client.list_devices(lossy_cell, ["0x4601", "1", 99])) == [SERVED, WEAK]
+    assert client.list_devices(lossy_cell, []) == []
 
 
-def test_a_story_prints_as_its_explanation(client, troubled):
-    story = client.explain_device(troubled, "0x4601")
-    assert story == client.explain_device(troubled, "17921")
+def test_a_story_prints_as_its_explanation(client, lossy_cell):
+    story = client.explain_device(lossy_cell, "0x4601")
+    assert story == client.explain_device(lossy_cell, "17921")
     assert story.shortfall_db == pytest.approx(12, abs=0.01)
     assert str(story) == story.explanation
     assert "12" in story.explanation
 
 
-def test_an_unknown_device_or_cell_is_not_found(client, troubled):
-    with pytest.raises(noma.NotFoundError, match=rf"cell {troubled} has no device 255 \(0xff\)"):
-        client.explain_device(troubled, 255)
+def test_an_unknown_device_or_cell_is_not_found(client, lossy_cell):
+    with pytest.raises(noma.NotFoundError, match=rf"cell {lossy_cell} has no device 255 \(0xff\)"):
+        client.explain_device(lossy_cell, 255)
     with pytest.raises(noma.NotFoundError, match="nowhere"):
         client.list_devices("nowhere", [])
 
@@ -96,18 +96,22 @@ def test_a_past_decision_has_a_row_for_each_grant(client, cell):
     assert rows == [pytest.approx(both | own, abs=0.01) for own in (strong, weak)]
 
 
-def test_an_nr_cell_tells_what_its_driver_was_told(client, cell):
+def test_an_nr_cells_past_decisions_are_those_that_its_driver_got(client, cell):
     client.create_cell(cell, nr_scenes.CONFIG)
     with client.drive_nr(cell) as ran:
         decisions = nr_scenes.Ran(ran).play([0])
-    told = [(d.frame, d.slot, g.device_id, g.mcs, g.tbs_bits) for d in decisions for g in d.grants]
+    granted = [
+        (d.frame, d.slot, g.device_id, g.mcs, g.tbs_bits) for d in decisions for g in d.grants
+    ]
     past = client.list_decisions(cell)
-    assert [(d.frame, d.slot, g.device_id, g.mcs, g.bits) for d in past for g in d.grants] == told
+    assert [
+        (d.frame, d.slot, g.device_id, g.mcs, g.bits) for d in past for g in d.grants
+    ] == granted
     stories = client.list_devices(cell)
     assert [(s.device_id, s.delivered, s.bler) for s in stories] == [
         (rnti, 1, 0) for rnti in nr_scenes.RNTIS
     ]
-    assert {s.device_id: s.mcs for s in stories} == {row[2]: row[3] for row in told}
+    assert {s.device_id: s.mcs for s in stories} == {row[2]: row[3] for row in granted}
 
 
 def test_wrong_arguments_are_named_without_a_server(connect):
