@@ -1,4 +1,4 @@
-// The flags that set a cell's configuration, one for each row of lib/cell/settings.h.
+// The flags that set a cell's configuration, one for each setting in lib/cell/settings.h.
 #pragma once
 
 #include <initializer_list>

@@ -38,7 +38,7 @@ Status Agent::RunSession() {
   const LearnerSettings settings = LearnerSettingsOf(config, device);
   if (!fleet_) {
     options_.fleet.plans_ahead |= config.nr.has_value();
-    // Change the code: Run would take a checkpoint's NOT_FOUND for a missing cell, and retry.
+    // Never return NOT_FOUND for a checkpoint: Run would take it for a missing cell, and retry.
     const Status status = StartFleet(settings, cell.first_unfinished_frame());
     if (!status.ok()) return absl::FailedPreconditionError(status.message());
   }
@@ -114,8 +114,8 @@ Status Agent::OnResult(const FrameResult& result) {
 Status Agent::SendPlans(const std::vector<const PowerPlan*>& plans) {
   for (const PowerPlan* plan : plans) {
     const StatusOr<int> late_frames = cell_.Choose(*plan);
-    // The cell was recreated and does not know the devices. NOT_FOUND makes Run start a new
-    // session, which registers them again.
+    // A device was removed, or the cell was created again. NOT_FOUND makes Run start a new
+    // session, which registers the devices again.
     if (absl::IsFailedPrecondition(late_frames.status()))
       return absl::NotFoundError(late_frames.status().message());
     NOMA_RETURN_IF_ERROR(late_frames.status());

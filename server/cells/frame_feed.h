@@ -25,7 +25,8 @@ class FrameFeed : public std::enable_shared_from_this<FrameFeed> {
   class Watcher {
    public:
     virtual ~Watcher() = default;
-    // Called when there may be a new result, or the feed has closed. Must not block.
+    // Called when there may be a new result, or the feed has closed. It must not wait for its
+    // client, because one thread wakes all watchers.
     virtual void Wake() = 0;
   };
 

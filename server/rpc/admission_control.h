@@ -43,8 +43,8 @@ class AdmissionControl {
   StatusOr<CellRegistry::CellPtr> FindCell(const grpc::ServerContextBase& context,
                                            const std::string& cell_id) const;
 
-  // Limits the devices in an agent's call. A call holds the cell's lock for about 1 µs a device,
-  // and slots wait for that.
+  // Limits the devices that an agent registers or chooses for in one call. Such a call holds the
+  // cell's lock for about 1 µs a device, and slots wait for that.
   Status CheckDeviceCount(const AgentName& agent, int devices) const;
 
   // A long-lived call holds a StreamPermit while it is open. Each pool has its own limit, so that
