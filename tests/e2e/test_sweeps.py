@@ -107,6 +107,14 @@ def test_the_csv_has_each_run_behind_the_means(tmp_path, command, key):
         assert mean(float(row[key]) for row in runs) == pytest.approx(result[key])
 
 
+def test_the_interval_of_a_capacity_is_students_over_its_runs():
+    command = [*CAPACITY, "--runs", 2]
+    first, second = (float(row["load"]) for row in as_csv(*command))
+    (result,) = as_json(*command)["results"]
+    # With one degree of freedom t is 12.706, and the standard error is half the difference.
+    assert result["ci95"] == pytest.approx(12.706 * abs(first - second) / 2, rel=1e-3) != 0
+
+
 @pytest.mark.parametrize("command", [PAPER, NR])
 def test_a_run_has_the_same_packets_at_each_point(command):
     pairs = {(row["run"], row["packets"]) for row in as_csv(*command, "--max-group", "1,2")}
