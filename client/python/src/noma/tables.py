@@ -96,7 +96,8 @@ def _device_rows(result: FrameResult) -> Iterator[_Row]:
 
 
 def _grant_rows(decision: Decision | NrDecision | PastDecision) -> Iterator[_Row]:
-    for index, group in enumerate(decision.groups):
+    groups: tuple[Group | NrGroup | PastGroup, ...] = decision.groups
+    for index, group in enumerate(groups):
         shared = {"frame": decision.frame, "slot": decision.slot, "group": index, **group._asdict()}
         for grant in shared.pop("grants"):
             yield shared | grant._asdict()
