@@ -5,12 +5,12 @@ import subprocess
 
 import pytest
 import yaml
-from containers import DEPLOY, fetch, tool
+from containers import DEPLOY, tool
 from monitoring import DASHBOARD
 from nr_ran import NR_CONFIG, NrRan
 
 from api import Api
-from processes import REPO, Processes, run_sim
+from processes import REPO, Processes, fetch, run_sim
 
 MANUAL = (REPO / "docs/monitoring.md").read_text()
 (GROUP,) = yaml.safe_load((DEPLOY / "prometheus/rules.yml").read_text())["groups"]
@@ -25,7 +25,7 @@ def promtool(*args, **options):
 
 @pytest.fixture(scope="module")
 def page(tmp_path_factory):
-    """A scrape of a server with a cell of each kind. The replay's first look is an error."""
+    """A scrape of a server with a cell of each kind. The replay's first GetCell is an error."""
     with Processes(tmp_path_factory.mktemp("scrape")) as processes:
         server, trace = processes.server(), processes.folder / "trace.csv"
         run_sim("generate", "--frames", 1, "--out", trace)
