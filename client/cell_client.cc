@@ -164,7 +164,7 @@ struct CellClient::Transport {
   template <typename Request, typename Response>
   StatusOr<Response> Unary(grpc::Status (Stub::*method)(grpc::ClientContext*, const Request&,
                                                         Response*),
-                           Request request) {
+                           Request request) {  // NOLINT(performance-unnecessary-value-param)
     if constexpr (requires { request.cell_id(); }) request.set_cell_id(cell_id);
     Call call(*this);
     call.set_deadline(DeadlineIn(timeout));
@@ -239,7 +239,7 @@ void CellClient::RequireUid(const std::string& uid) {
 StatusOr<v1::CreateCellResponse> CellClient::Create(const CellConfig& config) {
   v1::CreateCellRequest request;
   *request.mutable_config() = ToProto(config);
-  NOMA_ASSIGN_OR_RETURN(const auto response, transport_->Unary(&Stub::CreateCell, request));
+  NOMA_ASSIGN_OR_RETURN(auto response, transport_->Unary(&Stub::CreateCell, request));
   if (config.nr && !response.cell().config().has_nr()) {
     if (response.created()) Delete().IgnoreError();
     return Error(StatusCode::kUnimplemented,

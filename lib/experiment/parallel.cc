@@ -4,9 +4,10 @@
 
 #include <algorithm>
 #include <atomic>
-#include <mutex>
 #include <thread>
 #include <vector>
+
+#include "lib/base/mutex.h"
 
 namespace noma {
 
@@ -20,17 +21,19 @@ int AllCores() {
 Status ParallelFor(int64_t count, int threads, const std::function<Status(int64_t index)>& work) {
   std::atomic<int64_t> next = 0;
   std::atomic<int64_t> end = count;  // Drops to the lowest index that has failed.
-  std::mutex failure_mutex;
-  Status failure;
+  struct {
+    Mutex mutex;
+    Status status ABSL_GUARDED_BY(mutex);
+  } failure;
 
   const auto take_work = [&] {
     for (int64_t index = next++; index < end; index = next++) {
       const Status status = work(index);
       if (status.ok()) continue;
-      const std::lock_guard lock(failure_mutex);
+      const MutexLock lock(failure.mutex);
       if (index < end) {
         end = index;
-        failure = status;
+        failure.status = status;
       }
     }
   };
@@ -38,7 +41,8 @@ Status ParallelFor(int64_t count, int threads, const std::function<Status(int64_
   for (int64_t i = 1; i < std::min<int64_t>(threads, count); ++i) others.emplace_back(take_work);
   take_work();
   for (std::thread& thread : others) thread.join();
-  return failure;
+  const MutexLock lock(failure.mutex);
+  return failure.status;
 }
 
 }  // namespace noma

@@ -284,7 +284,8 @@ Command& Command::Add(const std::string& name, const std::string& default_text,
 
 Command& Command::AddSwitch(const std::string& name, const std::string& help, Parser parser) {
   Add(name, /*default_text=*/"", help, [parser = std::move(parser)](std::string_view text) {
-    bool is_on = false;  // CLI11 also reads yes, no, on, off, 1 and 0.
+    // Switches accept CLI11's yes, no, on, off, 1 and 0, for which it has no public function.
+    bool is_on = false;
     if (!CLI::detail::lexical_cast(std::string(text), is_on)) return Parse(text, is_on);
     return parser(ToText(is_on));
   });

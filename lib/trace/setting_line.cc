@@ -26,7 +26,7 @@ bool IsNearMiss(std::string_view key, std::string_view setting) {
 
 // `Row` is Setting or RadioSetting. `trial` is a scratch object on which the value is parsed.
 template <typename Row, typename Target>
-Status StoreSetting(const Row& setting, Target trial, std::string_view text,
+Status StoreSetting(const Row& setting, Target&& trial, std::string_view text,
                     SettingValues& values) {
   if (const Status status = setting.set(trial, LowerCase(text)); !status.ok()) {
     double number = 0;  // It may be 0,001 or 20.0.

@@ -23,7 +23,7 @@ class BenchTrace {
  public:
   BenchTrace() {
     const char* const megabytes = std::getenv("NOMA_BENCH_TRACE_MB");
-    const int64_t wanted_bytes = (megabytes != nullptr ? std::atoll(megabytes) : 100) * 1'000'000;
+    const int64_t wanted_bytes = (megabytes != nullptr ? std::stoll(megabytes) : 100) * 1'000'000;
     const Scenario scenario;
     const auto out = OutputFile::Create(path_).value();
     std::string text;

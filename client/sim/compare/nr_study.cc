@@ -162,6 +162,7 @@ class NrComparison final : public Study {
       }
     }
     std::vector<NrPolicyRuns> comparison;
+    comparison.reserve(policies.size());
     for (size_t i = 0; i < policies.size(); ++i) {
       comparison.push_back(Pool(policies[i], std::span(results).subspan(i * runs, runs)));
     }

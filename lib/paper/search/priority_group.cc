@@ -10,9 +10,10 @@ namespace {
 
 bool AllDecode(const Contenders& contenders, const Group& group, double reference_power_dbm) {
   Interference interference;
-  for (auto member = group.rbegin(); member != group.rend(); ++member) {
-    if (!Fits(contenders, member->row, interference)) return false;
-    interference.Add(ReceivedDb(contenders, *member, reference_power_dbm));
+  for (size_t i = group.size(); i-- > 0;) {
+    const auto& member = group[i];
+    if (!Fits(contenders, member.row, interference)) return false;
+    interference.Add(ReceivedDb(contenders, member, reference_power_dbm));
   }
   return true;
 }

@@ -73,10 +73,13 @@ FieldSplitter::Result FieldSplitter::Split(std::string_view row, char separator)
 // Moves `position` from the opening quote to just past the closing one.
 bool FieldSplitter::TakeQuoted(std::string_view row, size_t& position) {
   const size_t start = unquoted_.size();
-  while (++position < row.size()) {
-    if (row[position] == '"' && (++position == row.size() || row[position] != '"')) {
-      fields_.emplace_back(unquoted_.data() + start, unquoted_.size() - start);
-      return true;
+  for (++position; position < row.size(); ++position) {
+    if (row[position] == '"') {
+      ++position;  // Two quotes stand for one.
+      if (position == row.size() || row[position] != '"') {
+        fields_.emplace_back(unquoted_.data() + start, unquoted_.size() - start);
+        return true;
+      }
     }
     unquoted_.push_back(row[position]);
   }

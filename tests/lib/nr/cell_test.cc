@@ -279,7 +279,7 @@ TEST(NrCell, RefusesAnImpossibleConfigurationAndSaysWhatToChange) {
 // NOMA_TEST_SLOTS=10000000 makes this the long run.
 TEST(NrCell, MemoryStaysFlatWhileDevicesComeAndGo) {
   const char* const wanted = std::getenv("NOMA_TEST_SLOTS");
-  const int64_t slots = wanted != nullptr ? std::atoll(wanted) : 40'000;
+  const int64_t slots = wanted != nullptr ? std::stoll(wanted) : 40'000;
   CellConfig config = OnePrb();
   config.policy = "bms-power";
   config.device_defaults.battery_j = 1;

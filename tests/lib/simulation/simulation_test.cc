@@ -14,9 +14,8 @@ const NrGrant kSmallBlock{.resource = {0, 1, 0, 14}, .mcs = 12, .tbs_bits = 272}
 
 std::vector<bool> DecodedAtSnrs(std::vector<double> snrs_db, double residual) {
   std::vector<SoftBuffer> blocks(snrs_db.size());
-  std::vector<IncomingSignal> signals;
-  for (size_t i = 0; i < snrs_db.size(); ++i)
-    signals.push_back({DbToLinear(snrs_db[i]), &blocks[i]});
+  std::vector<IncomingSignal> signals(snrs_db.size());
+  for (size_t i = 0; i < snrs_db.size(); ++i) signals[i] = {DbToLinear(snrs_db[i]), &blocks[i]};
   ReceiveGroup({}, residual, std::vector(signals.size(), kSmallBlock), signals);
   std::vector<bool> decoded;
   decoded.reserve(signals.size());

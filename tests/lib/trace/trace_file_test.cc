@@ -56,6 +56,7 @@ TEST(TraceFile, GroupsRowsIntoReports) {
 
 std::vector<FrameNumber> FramesOf(const WholeTrace& trace) {
   std::vector<FrameNumber> frames;
+  frames.reserve(trace.reports.size());
   for (const SlotReport& report : trace.reports) frames.push_back(report.time.frame);
   return frames;
 }

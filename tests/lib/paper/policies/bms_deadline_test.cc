@@ -39,8 +39,8 @@ TEST(BmsDeadline, NeverGivesUpSizeForUrgency) {
 }
 
 TEST(BmsDeadline, FindsTheOneUrgentPacketAmongManyCandidates) {
-  std::vector<TestDevice> devices;
-  for (DeviceId id = 0; id < 500; ++id) devices.push_back({id, 1000.0 + id, 900, 23, 2});
+  std::vector<TestDevice> devices(500);
+  for (DeviceId id = 0; id < devices.size(); ++id) devices[id] = {id, 1000.0 + id, 900, 23, 2};
   devices[321].deadline_slot = 1;
   EXPECT_THAT(TestBlock(devices).Serve(MakeBmsDeadline, 2), ElementsAre(321));
 }
