@@ -3,13 +3,13 @@
 import gymnasium
 
 from noma_lab import _native
+from noma_lab._data import Log, settings
+from noma_lab._environment import UplinkEnv
+from noma_lab._live import LiveCell
 from noma_lab._native import IllegalDecisionError
-from noma_lab.data import Log, settings
-from noma_lab.environment import UplinkEnv
-from noma_lab.live import LiveCell
-from noma_lab.policies import Group, NrSlot, PaperSlot, Policy, Slot, groups, priorities
-from noma_lab.results import Results
-from noma_lab.runs import run, sweep
+from noma_lab._policies import Group, NrSlot, PaperSlot, Policy, Slot, groups, priorities
+from noma_lab._results import Results
+from noma_lab._runs import run, sweep
 
 __version__ = _native.version
 

@@ -8,7 +8,7 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
 from noma_lab import _native
-from noma_lab.data import CellKind, Data, Value, open_experiment, prepare, python_names, values_of
+from noma_lab._data import CellKind, Data, Value, open_experiment, prepare, python_names, values_of
 
 Observation: TypeAlias = NDArray[np.float32]
 

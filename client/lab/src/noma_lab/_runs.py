@@ -11,7 +11,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from noma_lab import _native
-from noma_lab.data import (
+from noma_lab._data import (
     CellKind,
     Data,
     PreparedData,
@@ -22,8 +22,8 @@ from noma_lab.data import (
     values_of,
     with_keywords,
 )
-from noma_lab.policies import Policy, PriorityFunction, priorities, start
-from noma_lab.results import Results
+from noma_lab._policies import Policy, PriorityFunction, priorities, start
+from noma_lab._results import Results
 
 AnyPolicy: TypeAlias = str | Policy | PriorityFunction
 Policies: TypeAlias = AnyPolicy | Iterable[AnyPolicy] | Mapping[str, AnyPolicy] | None

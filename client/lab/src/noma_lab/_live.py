@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noma_lab import _native
-from noma_lab.environment import Observation, UplinkEnv
+from noma_lab._environment import Observation, UplinkEnv
 
 if TYPE_CHECKING:
     import noma

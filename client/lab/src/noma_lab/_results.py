@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from noma_lab.data import Value
+from noma_lab._data import Value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
