@@ -130,7 +130,7 @@ class EpisodeIn final : public Episode {
       const DeviceCounts& counts = story.counts;
       if (story.snr) device.snr_db = story.snr->snr_db;
       device.waiting_packets = static_cast<float>(story.offered - counts.delivered - counts.lost);
-      // The paper's cell takes back a delivery when its failure is reported late.
+      // The paper's cell lowers its count when a failure is reported late.
       const uint64_t before =
           std::min(std::exchange(delivered_[i], counts.delivered), counts.delivered);
       device.delivered_packets = static_cast<float>(counts.delivered - before);

@@ -1,4 +1,4 @@
-// A run that advances one frame for each action: the inside of the Gymnasium environment.
+// A run that advances one frame for each action: the core of the Gymnasium environment.
 //
 // An action reaches the cell through the calls behind the RPCs UpdateDevices and ChoosePowers, and
 // an observation is read from the stories behind ListDevices. So both mean the same in a live cell.
@@ -43,7 +43,7 @@ class Episode {
   // Plays the next frame. `action` has a weight or a level for each device.
   virtual StatusOr<StepResult> Step(std::span<const double> action) = 0;
 
-  // A row for each device, valid until the next call.
+  // A row for each device, valid until the next call. Each call restarts the count of deliveries.
   virtual std::span<const DeviceObservation> Observe() = 0;
 };
 

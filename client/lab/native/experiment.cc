@@ -1,6 +1,7 @@
 #include "client/lab/native/experiment.h"
 
 #include <array>
+#include <cmath>
 
 #include "lib/cell/settings.h"
 #include "lib/nr/config.h"
@@ -36,7 +37,7 @@ SettingTable<Target> OnlySetting(SettingTable<Target> table, std::string_view na
 }
 
 // Calls `visit` with each table that applies and its target, except the cell's and the NR radio's.
-// Where two tables have one name, the earlier counts.
+// If two tables have a setting of one name, the earlier table takes it.
 template <typename Visit>
 void ForEachOwnTable(Experiment& experiment, Visit visit) {
   visit(SettingTable<Experiment>(kRunSettings), experiment);
@@ -130,8 +131,8 @@ StatusOr<Experiment> MakeExperiment(Data data, std::optional<bool> is_nr, Settin
     if (!kind) {
       data = LogFiles{.paths = {file->path}};
     } else if (is_nr && *is_nr != (kind == TraceKind::kNr)) {
-      return Invalid("{} is a trace of {}; to take only its SNRs, pass noma_lab.Log of it",
-                     file->path, *is_nr ? "the paper's cell" : "an NR cell");
+      return Invalid("{} is a trace of {}, and plays in no other; leave out cell", file->path,
+                     *is_nr ? "the paper's cell" : "an NR cell");
     } else {
       is_nr = kind == TraceKind::kNr;
     }
@@ -161,6 +162,10 @@ StatusOr<Experiment> MakeExperiment(Data data, std::optional<bool> is_nr, Settin
     NOMA_RETURN_IF_ERROR(CheckMatrix(*matrix));
     experiment.frames =
         experiment.frames.value_or(DefaultFrames(*matrix, experiment.cell.slots_per_frame));
+    if (experiment.is_nr()) {  // So that ListSettings gives the load that is used.
+      experiment.nr_traffic.load =
+          TrafficOf(experiment.nr_traffic, experiment.cell, matrix->devices).load;
+    }
   } else if (const auto* logs = std::get_if<LogFiles>(&experiment.data)) {
     experiment.import.log.snr_columns = logs->snr_columns;
     experiment.import.where = logs->where;

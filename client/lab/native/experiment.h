@@ -36,6 +36,7 @@ struct LogFiles {
   std::vector<std::string> missing;
 };
 
+// A file that turns out to be no trace is replaced by LogFiles in MakeExperiment.
 using Data = std::variant<GeneratedData, SnrMatrix, TraceFile, LogFiles>;
 
 struct SettingText {
@@ -44,7 +45,7 @@ struct SettingText {
   std::string help;
 };
 
-// Which fields count depends on the data and the kind of cell.
+// Which fields are used depends on the data and the kind of cell.
 struct Experiment {
   Data data;
   CellConfig cell;

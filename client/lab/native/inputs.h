@@ -20,20 +20,22 @@ struct Input {
   std::vector<std::string> assumptions;  // What was made up for a log.
 };
 
-// Opens an experiment's data, as often as there are runs and policies. It reads a log only once.
+// Opens an experiment's data for each run of each policy. It reads a log only once, and must
+// outlive the inputs that it opens.
 class InputFactory {
  public:
   explicit InputFactory(Experiment experiment) : experiment_(std::move(experiment)) {}
 
   const Experiment& experiment() const { return experiment_; }
 
-  // Run 0 has the experiment's seed. Later runs draw what `noma-sim compare` draws for them.
+  // Run 0 has the experiment's seed. Later runs are seeded as in `noma-sim compare`.
   StatusOr<Input<SlotReport>> OpenPaper(uint64_t run);
   StatusOr<Input<NrReport>> OpenNr(uint64_t run);
 
  private:
   struct ResampledLog;
 
+  // These ignore the experiment's limit on frames.
   StatusOr<Input<SlotReport>> OpenAllPaper(uint64_t run);
   StatusOr<Input<NrReport>> OpenAllNr(uint64_t run);
   StatusOr<std::shared_ptr<ResampledLog>> ResampleLog(uint64_t run);
@@ -60,7 +62,7 @@ class FrameReader {
       if (!has_next_ || (size > 0 && next_.time.frame != frame.front().time.frame)) break;
       if (size == frame.size()) frame.emplace_back();
       std::swap(frame[size], next_);  // Both keep their memory.
-      frame[size].feedback.clear();   // It is on the grants of a recorded policy.
+      frame[size].feedback.clear();   // It refers to another policy's grants.
       frame[size++].ends_frame = false;
       has_next_ = false;
     }

@@ -108,7 +108,7 @@ StatusOr<NrResource> PlaceGroup(const UserGroup& group, const NrConfig& nr, Reso
 // For each member, the highest MCS that its expected SINR allows with the learned margin, but none
 // higher than its data needs. A retransmission gets the MCS that keeps its block size.
 Status ChooseMcss(const NrSlot& slot, std::span<NrAssignment> group) {
-  constexpr float kMarginDeviations = 1.25F;
+  constexpr float kMarginDeviations = 1.25F;  // NrGroupSearch's usual margin with HARQ.
   const RateTable& rates = slot.rates;
   const GroupShape shape = ShapeOf(group.front().resource);
   std::vector<Reception> receptions(group.size());
@@ -128,8 +128,7 @@ Status ChooseMcss(const NrSlot& slot, std::span<NrAssignment> group) {
       if (group[i].mcs != kNoMcs) continue;
       return Invalid(
           "device {}: a retransmission keeps its block size of {} bits, and no MCS gives that on "
-          "{} PRBs; "
-          "failed_prb_count and failed_symbol_count always fit",
+          "{} PRBs; failed_prb_count and failed_symbol_count always fit",
           candidate.device, candidate.bits, shape.prbs);
     }
     const float sinr = receptions[i].signal / receptions[i].Interference(slot.link.residual);

@@ -42,7 +42,8 @@ class PaperUserPolicy final : public Policy {
   }
 
  private:
-  // The paper's cell does not keep these, so that one function can serve both kinds of cell.
+  // A device's past grants. Only an NR cell tracks them; they are tracked here so that one function
+  // can serve both kinds of cell.
   struct Service {
     double recent_bits = 0;  // As of `slot`.
     int64_t slot = -kLongAgoSlots;

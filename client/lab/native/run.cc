@@ -9,7 +9,7 @@
 namespace noma::lab {
 namespace {
 
-// An Input as NrRun takes it, which also counts the SNRs.
+// Adapts an Input to NrRun, and adds its SNRs to the devices' tallies.
 class TallyingSource final : public NrSource {
  public:
   TallyingSource(const Input<NrReport>& input, DeviceTallies& devices)
@@ -71,22 +71,25 @@ Table NrGrantTable(const std::vector<TimedNrGrant>& rows) {
 
 Table NrRunScalars(const NrRunResult& result, const CellConfig& cell) {
   const NrScore& score = result.score;
+  // The score has 0 for these, which would give a policy that delivers nothing the least delay.
+  const auto nan_if_none = [](int64_t count, double value) { return count == 0 ? NAN : value; };
   Table table;
   table.Scalar("frames", result.frames_with_traffic)
       .Scalar("packets", score.packets)
       .Scalar("delivered", score.delivered)
-      .Scalar("loss", score.loss)
+      .Scalar("loss", nan_if_none(score.packets, score.loss))
       .Scalar("mean_nsd", result.mean_nsd())
       .Scalar("jain", score.jain)
       .Scalar("grants", score.air.grants)
-      .Scalar("mean_group", score.mean_group())
+      .Scalar("mean_group", nan_if_none(score.air.grants, score.mean_group()))
       .Scalar("energy_j", score.air.energy_j)
       .Scalar("charged_j", result.charged_j)
-      .Scalar("weakest_tenth_loss", score.weakest_tenth_loss)
-      .Scalar("delay_slots_p50", score.delay_slots_p50)
-      .Scalar("delay_slots_p99", score.delay_slots_p99)
+      .Scalar("weakest_tenth_loss", nan_if_none(score.packets, score.weakest_tenth_loss))
+      .Scalar("delay_slots_p50", nan_if_none(score.delivered, score.delay_slots_p50))
+      .Scalar("delay_slots_p99", nan_if_none(score.delivered, score.delay_slots_p99))
       .Scalar("throughput_mbps", ThroughputMbps(score, cell))
-      .Scalar("first_transmission_bler", score.first_transmission_bler())
+      .Scalar("first_transmission_bler",
+              nan_if_none(score.air.grants, score.first_transmission_bler()))
       .Scalar("prb_use", score.PrbUse(cell.nr->prbs));
   return table;
 }

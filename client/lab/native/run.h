@@ -1,10 +1,13 @@
 // One run of one policy, with its results as tables.
 #pragma once
 
+#include <cmath>
 #include <functional>
 #include <string>
 #include <variant>
 #include <vector>
+
+#include <absl/container/flat_hash_map.h>
 
 #include "client/lab/native/inputs.h"
 #include "client/lab/native/user_policy.h"
