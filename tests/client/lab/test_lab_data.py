@@ -103,6 +103,58 @@ def test_lists_frames_and_masked_arrays_are_arrays():
     assert lab.run([10, 20, 30], "bms").runs.frames[0] == 100
 
 
+def test_a_tables_columns_name_the_devices():
+    table = pd.DataFrame({"time": [0, 1], "roof": [30, 32], "cellar": [5, 7]})
+    devices = lab.run(table.set_index("time"), "bms").devices
+    assert devices[["name", "mean_snr_db"]].values.tolist() == [["roof", 31], ["cellar", 6]]
+    with pytest.raises(ValueError, match="the column 'time' holds no SNRs"):
+        lab.run(table)
+
+
+SNR_DB = np.random.default_rng(1).normal(10, 3, (100, 3))
+
+
+@pytest.mark.parametrize(
+    ("data", "doubt"),
+    [
+        (10 ** (np.random.default_rng(1).normal(5, 5, (100, 3)) / 10), "look linear"),
+        (SNR_DB - 105, "powers in dBm"),
+        (SNR_DB.T, "3 slots of 100 devices"),
+        (np.column_stack([np.arange(100), SNR_DB]), "first column only rises"),
+        ([10, np.nan, 12], "a NaN is a device that never reports"),
+    ],
+)
+def test_a_likely_mistake_in_an_array_is_a_warning(data, doubt):
+    with pytest.warns(UserWarning, match=doubt) as caught:
+        lab.run(data, "bms", frames=1)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.filterwarnings("error")
+def test_plausible_snrs_give_no_warning():
+    for data in (SNR_DB, SNR_DB + 30, SNR_DB - 20, np.linspace(1, 30, 200)):
+        lab.run(data, "bms", frames=1)
+
+
+def test_the_settings_have_the_load_that_was_chosen_for_an_array():
+    assert lab.run([20] * 8, "bms", prbs=4, frames=1).settings["load"] == 8 / 4 / 4
+
+
+@pytest.mark.parametrize("kind", ["paper", "nr"])
+def test_a_mean_over_nothing_is_nan(kind):
+    runs = lab.run([20], lambda slot: [-np.inf], cell=kind, frames=2).runs
+    assert runs.loss[0] == 1
+    assert runs.filter(regex="delay|mean_group|bler").isna().all(axis=None)
+
+
+def test_a_log_takes_a_list_of_paths_and_a_dict_of_filters(tmp_path):
+    for name, snr_db in (("a", 10), ("b", 20)):
+        rows = f"time,device,site,snr_db\n0,{name},1,{snr_db}\n1,{name},2,0\n"
+        (tmp_path / f"{name}.csv").write_text(rows)
+    devices = lab.run(lab.Log(tmp_path.glob("*.csv"), where={"site": 1}), "bms").devices
+    assert devices.set_index("name").mean_snr_db.to_dict() == {"a": 10, "b": 20}
+
+
 def test_frames_cuts_a_log_short_and_a_guess_is_a_warning(tmp_path):
     assert lab.run(LOG, "bms", cell="paper", frames=3).runs.frames[0] == 3
     path = tmp_path / "twice.csv"
@@ -148,6 +200,11 @@ def test_settings_lists_what_run_takes():
         (np.zeros((0, 2)), {}, ValueError, "no rows"),
         ([], {}, ValueError, "number of devices is 0"),
         ([1j], {}, TypeError, "complex"),
+        ([[np.nan]], {}, ValueError, "every SNR is NaN"),
+        (None, {"runs": "3"}, ValueError, "runs is '3'"),
+        ("bms", {}, FileNotFoundError, "give policies="),
+        (["bms", "opt"], {}, TypeError, "the first argument is the data"),
+        (LOG, {"where": "pci=1"}, TypeError, r"Log\(path, where="),
         ("no-such.log", {}, FileNotFoundError, "no-such.log"),
         (REPO / "tests/cases/oma.csv", {"cell": "nr"}, ValueError, "trace of the paper's cell"),
     ],
@@ -157,8 +214,16 @@ def test_bad_input_names_its_cause(data, arguments, error, text):
         lab.run(data, **arguments)
 
 
-def test_a_broken_trace_is_not_taken_for_a_log(tmp_path):
+@pytest.mark.parametrize(
+    ("rows", "text"),
+    [
+        ("snr_db,packet_bits,deadline\n0,0,a,10,many,5", r"trace\.csv:2: packet_bits"),
+        ("snr_db,packet_bytes", r"trace\.csv: .*no row with a device"),
+        ("sinr,packet_bytes\n0,0,a,10,32", "no column snr_db.*`noma-sim import --nr`"),
+    ],
+)
+def test_a_broken_trace_is_not_taken_for_a_log(rows, text, tmp_path):
     path = tmp_path / "trace.csv"
-    path.write_text("frame,slot,device,snr_db,packet_bits,deadline\n0,0,a,10,many,5\n")
-    with pytest.raises(ValueError, match=r"trace\.csv:2: packet_bits"):
+    path.write_text(f"frame,slot,device,{rows}\n")
+    with pytest.raises(ValueError, match=text):
         lab.run(path)

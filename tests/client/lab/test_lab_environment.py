@@ -1,5 +1,7 @@
 """noma/Uplink-v0, in process and against a live cell."""
 
+import pickle
+
 import gymnasium
 import numpy as np
 import pytest
@@ -84,6 +86,23 @@ def test_misuse_is_named():
         env.step(np.ones(100))
     with pytest.raises(ValueError, match="no weights"):
         lab.UplinkEnv(cell="paper")
+    with pytest.raises(ValueError, match="policy is 'opt'; this environment takes bms"):
+        lab.UplinkEnv(cell="paper", policy="opt", **LEVELS)
+    with pytest.raises(ValueError, match="options is"):
+        env.reset(options={"load": 2})
+
+
+def test_a_pickled_environment_has_the_same_settings():
+    env = lab.UplinkEnv(devices=10, load=1, policy="round-robin", reward="nsd")
+    copy = pickle.loads(pickle.dumps(env))
+    np.testing.assert_equal(play(copy, np.ones(10)), play(env, np.ones(10)))
+
+
+def test_a_guess_about_a_log_is_a_warning(tmp_path):
+    path = tmp_path / "twice.csv"
+    path.write_text("time,device,snr_db\n0,a,10\n0,a,12\n1,a,11\n")
+    with pytest.warns(UserWarning, match="averaged"):
+        lab.UplinkEnv(path)
 
 
 def test_a_live_cell_given_the_same_levels_is_observed_alike(tmp_path):
@@ -100,7 +119,7 @@ def test_a_live_cell_given_the_same_levels_is_observed_alike(tmp_path):
         cell = lab.LiveCell(env, client, "a")
         with client.drive("a") as ran:
             for frame, levels in enumerate([[1, 0, 2], [0, 1, 1], [1, 1, 1], [3, 3, 0]]):
-                cell.act(levels)
+                cell.act(np.array(levels, np.float32))
                 _, devices, snr_db, bits = zip(*rows[3 * frame : 3 * frame + 3], strict=True)
                 packets = noma.Packets(devices, bits, [5] * 3)
                 channels = noma.Channels(devices, snr_db)

@@ -109,6 +109,24 @@ def test_minus_infinity_leaves_a_device_out(settings):
     assert set(grants.device % 2) == {1}
 
 
+def test_a_masked_priority_leaves_a_device_out():
+    grants = lab.run(None, lambda s: np.ma.array(s.bits, mask=s.device % 2 == 0), **NR).grants
+    assert set(grants.device % 2) == {1}
+
+
+def test_changing_a_slots_arrays_changes_no_grant():
+    def overwrites(slot):
+        priorities = slot.power_dbm - slot.snr_db
+        slot.snr_db[:] = slot.device[:] = slot.min_sinr_db[:] = 0
+        return priorities
+
+    assert_same_grants(overwrites, "bms", **PAPER)
+
+
+def test_any_key_of_a_dict_is_a_label():
+    assert lab.run([20], {0: "bms", 0.5: "bms"}, frames=1).runs.policy.tolist() == ["0", "0.5"]
+
+
 def test_the_highest_priority_gets_the_most_when_all_always_have_data():
     policy = lab.priorities(lambda slot: 1.0 + slot.device, grouping="alone")
     bits = lab.run([20, 20], policy, traffic="full-buffer", frames=10).devices.delivered_bits
@@ -116,7 +134,7 @@ def test_the_highest_priority_gets_the_most_when_all_always_have_data():
 
 
 @pytest.mark.parametrize("kind", ["paper", "nr"])
-def test_the_columns_tell_of_earlier_grants(kind):
+def test_the_columns_count_earlier_grants(kind):
     seen = []
     grants = lab.run([35], lambda slot: seen.append(slot) or [1], cell=kind, frames=5).grants
     first, second = seen[:2]
@@ -201,6 +219,8 @@ def test_a_retransmission_must_keep_its_size(repeat):
         (lambda slot: slot.bits * np.nan, "priority 0 is NaN"),
         (lambda slot: 1.0, r"shape \(\)"),
         (lambda slot: None, "returned None"),
+        (lambda slot: -slot.device, "unsigned"),
+        (lambda slot: [Group([0])], "mark it with @noma_lab.groups"),
         (lambda slot: ["high"] * len(slot), "could not convert"),
     ],
 )
@@ -219,6 +239,16 @@ def test_an_exception_comes_through_unchanged(settings, error):
     with pytest.raises(type(error)) as raised:
         lab.run(None, policy, **settings)
     assert (raised.value, str(error), raised.traceback[-1].name) == (error, text, "policy")
+
+
+def test_an_exception_in_a_generator_of_groups_is_not_an_illegal_decision():
+    @lab.groups
+    def policy(slot):
+        yield [int("first")]
+
+    with pytest.raises(ValueError, match=r"^invalid literal") as raised:
+        lab.run([20], policy)
+    assert raised.type is ValueError
 
 
 @pytest.mark.parametrize(

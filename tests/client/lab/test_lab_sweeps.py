@@ -1,5 +1,7 @@
 """Sweeps, their statistics and their figure."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -55,6 +57,8 @@ def test_the_figure_has_a_line_with_intervals_for_each_variant(swept, tmp_path):
     low, high = lines["edf, power_range_db=3"].lines[2][0].get_segments()[0]
     lightest = summary.set_index("load").loc[1.5]
     assert (low[0], high[1] - low[1]) == pytest.approx((1.5, 2 * lightest.ci95))
+    legend = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert legend == [*POLICIES, "power_range_db=none", "power_range_db=3"]
     assert ax.get_ylabel() == "Devices served in a frame"
     ax.figure.savefig(tmp_path / "figure.pdf")
 
@@ -62,6 +66,14 @@ def test_the_figure_has_a_line_with_intervals_for_each_variant(swept, tmp_path):
     assert [tick.get_text() for tick in ticks] == ["none", "3"]
     ticks = lab.run(None, POLICIES, **SMALL).plot().get_yticklabels()
     assert [tick.get_text() for tick in ticks] == list(POLICIES)
+
+
+def test_the_interval_of_a_share_is_drawn_from_0_to_1_at_most(swept):
+    runs = swept.runs.assign(loss=np.where(swept.runs.run % 2, 0.9, 0.1))
+    results = dataclasses.replace(swept, runs=runs)
+    assert results.summary().ci95.min() > 0.5
+    bar = results.plot().containers[0].lines[2][0].get_segments()[0]
+    assert bar[:, 1] == pytest.approx([0, 1])
 
 
 def test_a_swept_setting_does_not_replace_a_column():

@@ -3,8 +3,9 @@
 import gymnasium
 
 from noma_lab import _native
-from noma_lab._data import Log, settings
+from noma_lab._data import Log
 from noma_lab._environment import UplinkEnv
+from noma_lab._experiment import settings
 from noma_lab._live import LiveCell
 from noma_lab._native import IllegalDecisionError
 from noma_lab._policies import Group, NrSlot, PaperSlot, Policy, Slot, groups, priorities

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from noma_lab import _native
-from noma_lab._environment import Observation, UplinkEnv
+from noma_lab._environment import Observation, UplinkEnv, cell_values
 
 if TYPE_CHECKING:
     import noma
@@ -30,7 +30,7 @@ class LiveCell:
         import noma
 
         if not isinstance(env.unwrapped, UplinkEnv):
-            raise TypeError(f"env is {env}, not noma/Uplink-v0")
+            raise TypeError(f"env is {env}, not a single noma/Uplink-v0")
         self._env = env.unwrapped
         self._client = client
         self._cell_id = cell_id
@@ -54,7 +54,8 @@ class LiveCell:
         """As the environment's. Call it once a frame, since deliveries count from the last call."""
         stories = self._client.list_devices(self._cell_id, self._devices)
         story_of = {story.device_id: story for story in stories}
-        rows = np.tile(np.array([-_native.MAX_ABS_SNR_DB, 0, 0, 1], np.float32), (len(self), 1))
+        unreported = np.array([-_native.MAX_ABS_SNR_DB, 0, 0, 1], np.float32)
+        rows = np.tile(unreported, (len(self._devices), 1))
         for index, device in enumerate(self._devices.tolist()):
             if (story := story_of.get(device)) is None:
                 continue
@@ -71,17 +72,16 @@ class LiveCell:
         """Weights hold until the next action. Levels do too, but for one round at most."""
         import noma
 
-        values = self._env.cell_values(action)
+        values = cell_values(self._env, action)
         if self._env.action == "weights":
             weights = noma.NrDeviceSettings(self._devices, weights=values)
             self._client.update_devices(self._cell_id, weights)
             return
+        if (values % 1 != 0).any():
+            raise ValueError(f"a power level is {values[values % 1 != 0][0]}, not a whole number")
         cell = self._client.get_cell(self._cell_id)
-        levels = np.repeat(np.asarray(action)[:, np.newaxis], cell.config.frames_per_round, axis=1)
+        levels = np.repeat(values.astype(int)[:, np.newaxis], cell.config.frames_per_round, axis=1)
         self._client.choose_powers(self._cell_id, cell.next_frame, self._devices, levels)
 
-    def __len__(self) -> int:
-        return len(self._devices)
-
     def __repr__(self) -> str:
-        return f"<LiveCell {self._cell_id}: {self._env.action} of {len(self)} devices>"
+        return f"<LiveCell {self._cell_id}: {self._env.action} of {len(self._devices)} devices>"

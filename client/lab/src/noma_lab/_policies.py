@@ -2,7 +2,7 @@
 
 import dataclasses
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Literal, TypeAlias, overload
 
 import numpy as np
@@ -20,7 +20,7 @@ class Slot:
     slot: int
     max_group: int
     device: NDArray[np.uint64]
-    """Its id. The order of the devices may change from slot to slot."""
+    """Its id, which is unsigned. The order of the devices may change from slot to slot."""
     snr_db: NDArray[np.float64]
     """Alone on one PRB or resource block, at `power_dbm`."""
     power_dbm: NDArray[np.float64]
@@ -62,11 +62,13 @@ class NrSlot(Slot):
     head_bits: NDArray[np.int64]
     """What is left of its oldest packet."""
     weight: NDArray[np.float64]
+    """1 unless a trace sets it. Your priorities are not multiplied by it."""
     is_retransmission: NDArray[np.bool_]
     """It can only repeat a failed block, whose size is `bits`."""
     failed_prb_count: NDArray[np.int64]
     """The width of that block's last transmission, or 0."""
     failed_symbol_count: NDArray[np.int64]
+    """Its length in symbols, or 0."""
 
 
 @dataclasses.dataclass(frozen=True)
@@ -107,18 +109,21 @@ class Policy:
     """
 
     function: Callable[..., Any]
+    """As it was before it was marked, so that you can call it or mark it differently."""
     grouping: Grouping | None
     """None if the function returns groups."""
 
     def __post_init__(self) -> None:
         if not callable(self.function):
-            raise TypeError(f"a policy is a name or a function, not {self.function!r}")
+            hint = "; take its .function" if isinstance(self.function, Policy) else ""
+            raise TypeError(f"a policy is a name or a function, not {self.function!r}{hint}")
         if self.grouping is not None and self.grouping not in _GROUPINGS:
             raise ValueError(f"grouping is {self.grouping!r}; there are {', '.join(_GROUPINGS)}")
 
     @property
     def name(self) -> str:
-        return getattr(self.function, "__name__", type(self.function).__name__)
+        function = getattr(self.function, "func", self.function)  # Of a functools.partial.
+        return getattr(function, "__name__", type(function).__name__)
 
     def __repr__(self) -> str:
         level = "groups" if self.grouping is None else f"priorities, {self.grouping}"
@@ -136,7 +141,7 @@ def priorities(
 
     A priority of -inf leaves a device out. The library does the rest, as for `bms-power`
     ("set-powers"), `bms` ("own-powers") or a scheduler without NOMA ("alone"). The paper's cell
-    always keeps the devices' own powers.
+    always keeps the devices' own powers. A masked priority counts as -inf.
     """
     if function is None:
         return lambda function: Policy(function, grouping)
@@ -148,7 +153,7 @@ def groups(function: GroupFunction, /) -> Policy:
     return Policy(function, None)
 
 
-def start(
+def callback_for_run(
     policy: Policy, is_nr: bool
 ) -> tuple[Callable[[dict[str, Any]], object], _native.Grouping | None]:
     """The callback and the grouping that the library takes, for one run."""
@@ -159,6 +164,8 @@ def start(
     def decide(columns: dict[str, Any]) -> object:
         waiting = len(columns["device"])  # Not read from the slot, which the function may change.
         answer = function(slot_type(**columns))
+        if isinstance(answer, Iterator):
+            answer = list(answer)  # This runs a generator's code, whose exceptions must not change.
         try:
             return convert(answer, waiting)
         except (TypeError, ValueError) as error:
@@ -171,11 +178,20 @@ def start(
 def _checked_priorities(answer: Any, waiting: int) -> NDArray[np.float64]:
     if answer is None:
         raise ValueError("the policy returned None; it must return a priority for each device")
+    if isinstance(answer, list) and any(isinstance(item, Group) for item in answer):
+        raise ValueError("the policy returned groups; mark it with @noma_lab.groups")
+    if isinstance(answer, np.ma.MaskedArray):
+        answer = np.ma.filled(answer.astype(np.float64), -np.inf)
     values = np.asarray(answer, dtype=np.float64)
     if values.shape != (waiting,):
         raise ValueError(
-            f"the priorities have the shape {values.shape}, and {waiting} devices are waiting; "
-            "mark a policy that returns groups with @noma_lab.groups"
+            f"the priorities have the shape {values.shape}, not ({waiting},), one for each "
+            "waiting device; mark a policy that returns groups with @noma_lab.groups"
+        )
+    if getattr(answer, "dtype", None) == np.uint64 and values.max() >= 2**63:
+        raise ValueError(
+            "the priorities are unsigned and seem to have wrapped around, as -slot.device does; "
+            "use slot.device.astype(float)"
         )
     if np.isnan(values).any():
         raise ValueError(f"priority {np.isnan(values).argmax()} is NaN; -inf leaves a device out")

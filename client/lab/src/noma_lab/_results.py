@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from noma_lab._data import Value
+from noma_lab._keywords import Value
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,7 +22,7 @@ class Results:
     swept: tuple[str, ...]
     """The names of the settings that were given as lists."""
     settings: dict[str, Value]
-    """The values of all the others, defaults included."""
+    """The values of the others, defaults included. None is unset, or chosen to suit the data."""
     assumptions: list[str]
     """What was not in a log, and had to be made up."""
 
@@ -58,6 +58,7 @@ class Results:
     ) -> "Axes":
         """Draws `summary(metric)` against the swept setting `x`, by default the first.
 
+        Intervals are cut off at 0, and those of a share at 1.
         A new figure is one column of a paper wide; save it with `ax.figure.savefig("name.pdf")`.
         """
         from noma_lab._figure import draw  # Matplotlib is slow to import too.
@@ -71,8 +72,8 @@ class Results:
     def __repr__(self) -> str:
         metrics = ["loss", "mean_nsd", "jain", "mean_group"]
         means = self.runs.groupby([*self.swept, "policy"], sort=False, dropna=False)[metrics].mean()
-        sizes = f"{len(self.runs)} runs, {len(self.devices)} devices, {len(self.grants)} grants"
-        return f"Results with rows for {sizes}. Means:\n{means.round(4)}"
+        sizes = f"runs {len(self.runs)}, devices {len(self.devices)}, grants {len(self.grants)}"
+        return f"Results (rows: {sizes}). Means over the runs:\n{means.round(4)}"
 
     def _checked(self, metric: str) -> str:
         metrics = list(self.runs.columns[len(self.swept) + 2 :])

@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import numbers
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TypeAlias
@@ -11,22 +12,15 @@ import pandas as pd
 from tqdm import tqdm
 
 from noma_lab import _native
-from noma_lab._data import (
-    CellKind,
-    Data,
-    PreparedData,
-    Value,
-    open_experiment,
-    prepare,
-    python_names,
-    values_of,
-    with_keywords,
-)
-from noma_lab._policies import Policy, PriorityFunction, priorities, start
+from noma_lab._data import Data, PreparedData, prepare
+from noma_lab._experiment import CellKind, open_experiment, values_of
+from noma_lab._keywords import Value, errors_with_keywords, with_keywords
+from noma_lab._policies import Policy, PriorityFunction, callback_for_run, priorities
 from noma_lab._results import Results
+from noma_lab._snr_array import SnrArray
 
 AnyPolicy: TypeAlias = str | Policy | PriorityFunction
-Policies: TypeAlias = AnyPolicy | Iterable[AnyPolicy] | Mapping[str, AnyPolicy] | None
+Policies: TypeAlias = AnyPolicy | Iterable[AnyPolicy] | Mapping[Any, AnyPolicy] | None
 
 
 def run(
@@ -46,7 +40,7 @@ def run(
         policies: Names of built-in policies and your own functions, or a dict that labels them.
             A plain function returns priorities. By default, all built-in online policies.
         cell: "nr" or "paper". A trace says which; otherwise the default is "nr".
-        runs: Each has other random numbers. Within one, all policies meet the same.
+        runs: Each run draws new random numbers, which all its policies share.
         grants: False leaves the table of grants empty, which saves memory.
         **settings: The flags of `noma-sim`, with underscores; `noma_lab.settings` lists them.
     """
@@ -73,7 +67,8 @@ def sweep(
     """As `run`, for every combination of the settings that are given as lists.
 
     The runs are spread over `workers` processes, by default one for each core. The results do not
-    depend on how many. Every combination is checked before the first is played.
+    depend on how many, unless a policy keeps state from run to run. Every combination is checked
+    before the first is played.
     """
     prepared = prepare(data)
     if isinstance(policies, Iterator):
@@ -145,16 +140,22 @@ def _play(
     played = _Played()
     for label, policy in policies.items():
         chosen, grouping = (
-            (policy, None) if isinstance(policy, str) else start(policy, experiment.is_nr)
+            (policy, None)
+            if isinstance(policy, str)
+            else callback_for_run(policy, experiment.is_nr)
         )
         try:
-            with python_names():
+            with errors_with_keywords():
                 scalars, devices, grants, played.warnings, assumptions = experiment.run(
                     chosen, grouping, index, keeps_grants
                 )
         except _native.IllegalDecisionError as error:
             error.args = (f"{label}: {error}",)
             raise
+        if isinstance(point.data, str) and not len(devices["device"]):
+            raise ValueError(f"{point.data}: the frames played have no row with a device")
+        if isinstance(point.data, SnrArray) and point.data.names:
+            devices["name"] = [point.data.names[device] for device in devices["device"]]
         if index == 0:  # The later runs differ only in their seeds.
             played.assumptions = assumptions
         keys = {**point.swept, "policy": label, "run": index}
@@ -166,7 +167,7 @@ def _play(
 
 
 def _table(keys: dict[str, Value], columns: dict[str, Any]) -> pd.DataFrame:
-    """`columns` after a constant column for each key."""
+    """`columns` after a constant column for each key, such as power_dbm_setting on a clash."""
     constants = {f"{key}_setting" if key in columns else key: value for key, value in keys.items()}
     return pd.DataFrame(constants | columns)
 
@@ -198,7 +199,7 @@ def _checked_policies(
         policies = experiment.online_policies()
     given: list[tuple[str | None, AnyPolicy]]
     if isinstance(policies, Mapping):
-        given = list(policies.items())
+        given = [(str(label), policy) for label, policy in policies.items()]
     elif isinstance(policies, Iterable) and not isinstance(policies, str):
         given = [(None, policy) for policy in policies]
     else:
@@ -208,7 +209,7 @@ def _checked_policies(
     for label, policy in given:
         checked = policy if isinstance(policy, str | Policy) else priorities(policy)
         if isinstance(checked, str):
-            with python_names():
+            with errors_with_keywords():
                 experiment.check_policy(checked)
         label = label or (checked if isinstance(checked, str) else checked.name)
         if label in labelled:
@@ -228,7 +229,7 @@ def _checked_axis(name: str, values: Iterable[Value]) -> list[Value]:
     return axis
 
 
-def _count(name: str, value: float) -> int:
-    if not (value >= 1 and value % 1 == 0):
+def _count(name: str, value: Any) -> int:
+    if not (isinstance(value, numbers.Real) and float(value) >= 1 and value % 1 == 0):
         raise ValueError(f"{name} is {value!r}; it must be a whole number from 1 up")
-    return int(value)
+    return int(float(value))
