@@ -19,28 +19,6 @@ namespace noma {
 //
 // With hundreds of candidates or more it is over three times as fast as std::sort. docs/policies.md
 // has the figures, from tests/bench/sort_bench.cc.
-#pragma once
-
-#include <cstdint>
-#include <span>
-#include <vector>
-
-#include "lib/base/ids.h"
-#include "lib/paper/search/link_budget.h"
-
-namespace noma {
-
-// Sorts candidates by order_key. Ties go to the lowest max_interference + min_power, and then to
-// the lowest id. At fixed powers that tie-break fits every group that any order fits (Jackson's
-// rule).
-//
-// It is a bucket sort: O(n) when the keys are spread out, as values in dB are, and O(n log n) at
-// worst. For example, the keys 7, 0 and 10 of three candidates fall into buckets 3, 0 and 5 of six,
-// and need no further sorting.
-//
-// In the paper's scenario, with 500 to 14,000 candidates, it is 4 to 4.6 times as fast as std::sort
-// on pairs of key and index. With std::sort, bms-deadline and bms-power take 1.7 to 2.2 times as
-// long.
 class BucketSorter {
  public:
   void Reserve(size_t candidates);
