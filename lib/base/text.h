@@ -68,6 +68,12 @@ std::string ToText(const std::optional<T>& value) {
   return value ? ToText(*value) : "none";
 }
 
+// "1 frame" or "2 frames".
+template <Number T>
+std::string CountOf(T count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
 // Returns an error for a value outside [low, high], and for NaN.
 template <Number T>
 Status CheckRange(std::string_view field, T value, std::type_identity_t<T> low,

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include "lib/base/text.h"
 
 namespace noma {
 namespace {
@@ -14,9 +14,7 @@ constexpr double kLeastPlausibleBandwidthHz = 100;
 // Radios send 0.001 to 2 W, and 0 dBm is a usual setting.
 bool LooksLikeWatts(double power_dbm) { return power_dbm > 0 && power_dbm <= 2; }
 
-std::string CountOfSlots(int64_t slots) {
-  return fmt::format("{} slot{}", slots, slots == 1 ? "" : "s");
-}
+std::string CountOfSlots(int64_t slots) { return CountOf(slots, "slot"); }
 
 std::string ExplainMissingReport(const DeviceStory& story, const CellConfig& config) {
   if (!story.snr) {
@@ -204,8 +202,8 @@ std::string Explain(const DeviceStory& story, const CellConfig& config) {
       may_be_rnti ? fmt::format("{0} ({0:#06x})", story.device) : fmt::format("{}", story.device);
   if (counts.lost == 0) return fmt::format("Device {} {}", device, DescribeLossless(story));
   const auto reasons = std::ranges::count_if(counts.recent_losses, [](int n) { return n > 0; });
-  return fmt::format("Device {} lost {} of {} packet{}{} because {}", device, counts.lost,
-                     story.offered, story.offered == 1 ? "" : "s", reasons > 1 ? ", mostly" : "",
+  return fmt::format("Device {} lost {} of {}{} because {}", device, counts.lost,
+                     CountOf(story.offered, "packet"), reasons > 1 ? ", mostly" : "",
                      ExplainReason(story, config));
 }
 

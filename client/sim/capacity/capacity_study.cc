@@ -46,10 +46,10 @@ StudyReport CapacityReport(const std::vector<PolicyCapacity>& results, const Cel
   report.legend = fmt::format(
       "Load is in packets for each PRB of each uplink slot: the most at which 1% of all packets "
       "and\n"
-      "5% of those of the weakest tenth of the devices are lost, as the mean of {} run{}. Delay "
+      "5% of those of the weakest tenth of the devices are lost, as the mean of {}. Delay "
       "(p50/p99\n"
       "in slots), BLER and group size are at that load in the first run.\n",
-      runs, runs == 1 ? "" : "s");
+      CountOf(runs, "run"));
   return report;
 }
 

@@ -78,9 +78,9 @@ void PrintGainTable(const GainEstimate& estimate) {
       "",
       fmt::format(
           "Mbit/s is the most that is carried with 1% lost when all traffic grows in proportion, "
-          "with half slots where they help. Range is over the {} period{} studied. Lost and PRBs/s "
+          "with half slots where they help. Range is over the {} studied. Lost and PRBs/s "
           "are for the traffic as it came; our scheduler spends idle PRBs on safer blocks.",
-          estimate.periods, estimate.periods == 1 ? "" : "s"));
+          CountOf(estimate.periods, "period")));
   fmt::print("\n");
 }
 

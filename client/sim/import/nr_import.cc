@@ -12,10 +12,9 @@ namespace {
 
 std::vector<std::string> DescribeNrAssumptions(const NrImportFlags& flags) {
   const CellConfig& cell = flags.setup.cell;
-  return {fmt::format("that each SNR was measured on {:g} PRB{} at {:g} dBm (--measured-prbs, "
+  return {fmt::format("that each SNR was measured on {} at {:g} dBm (--measured-prbs, "
                       "--reference-power-dbm)",
-                      flags.options.measured_prbs, flags.options.measured_prbs == 1 ? "" : "s",
-                      cell.reference_power_dbm),
+                      CountOf(flags.options.measured_prbs, "PRB"), cell.reference_power_dbm),
           fmt::format(
               "the carrier, of {} PRBs at {} kHz in {}, and every grant and CRC result, which a "
               "replay simulates",

@@ -63,8 +63,8 @@ void PrintLearningCurve(const std::vector<double>& nsd_per_round) {
 
 void PrintLearningSummary(const LearningSetup& setup, const LearningResult& result) {
   const std::optional<double> ci95 = NsdCi95(result);
-  fmt::print("\nA round of {}, as the mean of the last {} in {} run{}:\n", setup.learner,
-             result.last_rounds, setup.runs, setup.runs == 1 ? "" : "s");
+  fmt::print("\nA round of {}, as the mean of the last {} in {}:\n", setup.learner,
+             result.last_rounds, CountOf(setup.runs, "run"));
   PrintTable(
       {{"Served", fmt::format("{:.1f}", result.mean_nsd)},
        {"95% interval", ci95 ? fmt::format("±{:.1f}", *ci95) : "-"},

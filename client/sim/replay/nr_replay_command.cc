@@ -50,8 +50,9 @@ void PrintNrReplaySummary(const ReplayFlags& flags, const NrRunResult& result,
   const NrScore& score = result.score;
   if (flags.show_rounds) fmt::print("\n");
   PrintPolicyLine(flags, config, link.cell_id());
-  PrintSummaryLine("offered", fmt::format("{} packets in {} frames, on {} PRBs", score.packets,
-                                          result.frames_with_traffic, config.nr->prbs));
+  PrintSummaryLine("offered",
+                   fmt::format("{} in {}, on {} PRBs", CountOf(score.packets, "packet"),
+                               CountOf(result.frames_with_traffic, "frame"), config.nr->prbs));
   PrintSummaryLine("delivered", fmt::format("{}, at {:.3g} Mbit/s", score.delivered,
                                             ThroughputMbps(score, config)));
   PrintSummaryLine("lost", fmt::format("{} of all packets, {} of the weakest tenth's",

@@ -65,7 +65,8 @@ void PrintReplaySummary(const ReplayFlags& flags, const CellConfig& config,
                         const ReplayScore& score, const CellLink& link) {
   if (flags.show_rounds) fmt::print("\n");
   PrintPolicyLine(flags, config, link.cell_id());
-  PrintSummaryLine("offered", fmt::format("{} packets in {} frames", score.packets, score.frames));
+  PrintSummaryLine("offered", fmt::format("{} in {}", CountOf(score.packets, "packet"),
+                                          CountOf(score.frames, "frame")));
   PrintSummaryLine("served", fmt::format("{}: {:.2f} a frame, where {} fit", score.served,
                                          Per(score.served, score.frames), PlacesPerFrame(config)));
   if (flags.replay.receiver || score.failed_grants > 0) {
