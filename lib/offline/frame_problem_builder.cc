@@ -60,8 +60,9 @@ class CandidateRecorder final : public Policy {
     for (uint32_t row = 0; row < contenders.size(); ++row) {
       const double headroom_db = contenders.headroom_db(row);
       const bool decodes_alone = headroom_db >= Interference().min_headroom_db();
-      if (!decodes_alone && (filter_ != CandidateFilter::kAll || headroom_db == -kInfinity))
+      if (!decodes_alone && (filter_ != CandidateFilter::kAll || headroom_db == -kInfinity)) {
         continue;
+      }
       const double received_db =
           ReceivedDb(contenders, {row, contenders.power_dbm[row]}, reference_power_dbm_);
       ranking.push_back(

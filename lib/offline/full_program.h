@@ -5,6 +5,10 @@
 // The paper's program is not linear. Here a variable stands for a whole group with its levels,
 // whose rates are then constants. There are about (devices * levels) ^ max_group of those for each
 // slot, so this is for small cells only. opt_split.h bounds one frame of a large cell.
+//
+// Example: the frame of opt_split.h as a whole round, with batteries of two levels. The optimum
+// takes the variable "A at level 1, B at level 2" in slot 0 and the same with C in slot 1, and
+// serves 3. If packets may not span slots, no variable has A and the optimum is 2.
 #pragma once
 
 #include <span>

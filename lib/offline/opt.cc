@@ -6,7 +6,7 @@
 
 #include "lib/base/check.h"
 #include "lib/base/random.h"
-#include "lib/offline/group_search.h"
+#include "lib/offline/group_pricer.h"
 #include "lib/offline/matching.h"
 #include "lib/offline/solver.h"
 #include "lib/radio/units.h"
@@ -80,11 +80,11 @@ class OptSearch {
   }
 
   void Search() {
-    constexpr int kDivesPerTurn = 5;  // A dive costs far less than a call to CBC.
+    constexpr int kDivesPerCbcCall = 5;  // A dive costs far less.
     StartRelaxation();
     if (!GenerateColumns(Goal::kWholeBound)) return;
     do {
-      for (int dive = 0; dive < kDivesPerTurn; ++dive) {
+      for (int dive = 0; dive < kDivesPerCbcCall; ++dive) {
         if (!Dive() || !GenerateColumns(Goal::kExactBound)) return;
       }
       ReachOrLowerUpperBound();
@@ -144,10 +144,10 @@ class OptSearch {
         bound = kInfinity;
         continue;
       }
-      if (!PrepareSearch(block, profit)) return false;
-      bound += search_.best_profit();
-      if (search_.best_profit() > relaxation_->price(packets_ + block) + 10 * kRounding) {
-        groups_.push_back({block, Filled(block, search_.BestGroup())});
+      if (!PreparePricer(block, profit)) return false;
+      bound += pricer_.best_profit();
+      if (pricer_.best_profit() > relaxation_->price(packets_ + block) + 10 * kRounding) {
+        groups_.push_back({block, Filled(block, pricer_.BestGroup())});
         columns.push_back(ColumnOf(groups_.back()));
       }
     }
@@ -160,9 +160,9 @@ class OptSearch {
     return true;
   }
 
-  bool PrepareSearch(int block, std::span<const double> profit) {
+  bool PreparePricer(int block, std::span<const double> profit) {
     return !budget_.is_spent() &&
-           search_.Prepare(problem_.blocks[block], problem_.max_group, profit);
+           pricer_.Prepare(problem_.blocks[block], problem_.max_group, profit);
   }
 
   bool Dive() {
@@ -226,8 +226,8 @@ class OptSearch {
         return groups.size() <= kMaxGroups &&
                (++visits % kVisitsPerClockReading != 0 || !budget_.is_spent());
       };
-      if (!PrepareSearch(block, bound_profit_) ||
-          !search_.ForEachGroup(search_.best_profit() - shortfall, keep_if_maximal)) {
+      if (!PreparePricer(block, bound_profit_) ||
+          !pricer_.ForEachGroup(pricer_.best_profit() - shortfall, keep_if_maximal)) {
         return false;
       }
     }
@@ -243,7 +243,7 @@ class OptSearch {
   std::optional<LinearProgram> relaxation_;
   std::vector<BlockGroup> groups_;  // The relaxation's columns after the packets'.
   std::vector<bool> is_fixed_;      // By block, during a dive.
-  GroupSearch search_;
+  GroupPricer pricer_;
   Random random_{0};
 
   double bound_ = kInfinity;          // The lowest so far, before rounding down.

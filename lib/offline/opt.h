@@ -5,8 +5,8 @@
 // decodable group for each block so as to cover the most packets. No SINR appears in it, so the
 // solver's tolerances cannot admit a group that does not decode. There are too many groups to list:
 //
-//  1. Column generation solves the linear relaxation. Its dual prices give each packet a profit p
-//     from 0 to 1, and no schedule serves more than the Lagrangian bound
+//  1. Column generation (group_pricer.h) solves the linear relaxation. Its dual prices give each
+//     packet a profit p from 0 to 1, and no schedule serves more than the Lagrangian bound
 //
 //         sum over packets of (1 - p)  +  sum over blocks of the best group's profit.
 //

@@ -25,6 +25,7 @@ FrameSchedule SolveOptSplit(const FrameProblem& problem, const CellConfig& cell,
       if (split.CountServed(exact->pieces) > served) best = std::move(exact->pieces);
     }
   }
+  NOMA_DCHECK(split.CountServed(best) <= upper_bound);
   return {split.GroupsOf(best), upper_bound};
 }
 

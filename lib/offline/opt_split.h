@@ -4,7 +4,8 @@
 // As in that program, the pieces of a packet share its energy. The power that a device chose is
 // divided into cell.device_defaults.power_levels equal levels (τ in the paper), each piece takes
 // one or more, and levels may stay unused. With one level this is `opt`. A piece's power is rounded
-// down to the cell's power grid, and equal channels are decoded in the order that `opt` uses.
+// down to the cell's power grid and its bits to a whole number, and equal channels are decoded in
+// the order that `opt` uses. The upper bound holds for these rules, and not for finer levels.
 //
 //  1. `opt` gives the first schedule.
 //  2. Column generation gives an upper bound (split_program.h).
@@ -15,13 +16,13 @@
 // noise:
 //
 //          block 0   block 1   bits
-//     A        6         6     4,000
+//     A        8         8     4,000
 //     B       16         -     2,000
 //     C        -        16     2,000
 //
-// `opt` serves B and C, since a block carries at most 1,000 * log2(1 + 6) = 2,807 bits of A. At
-// half power A is received at 3 and sends 2,000 bits in each block. B and C then have an SINR of 16
-// / (1 + 3) = 4, above the 3 that they need, so all three are served.
+// `opt` serves B and C, since a block carries at most 1,000 * log2(1 + 8) = 3,169 bits of A. At
+// half power A is received at 4 and can send 2,321 bits in each block. B and C then have an SINR of
+// 16 / (1 + 4) = 3.2, above the 3 that they need, so all three are served.
 #pragma once
 
 #include "lib/cell/config.h"

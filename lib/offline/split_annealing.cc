@@ -2,23 +2,20 @@
 
 #include <algorithm>
 
+#include "lib/base/check.h"
 #include "lib/base/random.h"
 
 namespace noma {
 namespace {
-double Env(const char* n, double d) {
-  const char* v = getenv(n);
-  return v ? atof(v) : d;
-}
-const double kMovesPerOption = Env("MV", 300);
-const double kFirstTemperature = Env("T0", 0.15);
-const double kLastTemperature = Env("T1", 0.03);
-const double kIncompleteScore = Env("AL", 0.7);
-const double kReplaceChance = Env("RC", 0.25);
-const double kRelocateChance = Env("RL", 0.5);
-const double kPieceCost = Env("PC", 0.0);
-const double kDraws = Env("DR", 2);
-const double kPow = Env("PW", 2);
+
+// Chosen by trial on the paper's frames of 60 devices in 30 and 50 slots. There, three times the
+// sweeps serve only 0.1 packets more.
+constexpr int kSweeps = 300;  // A sweep has as many moves as the problem has options.
+constexpr double kFirstTemperature = 0.15;
+constexpr double kLastTemperature = 0.03;
+constexpr double kIncompleteScore = 0.7;
+constexpr double kReplaceChance = 0.25;  // That a new piece evicts one from a group with room.
+constexpr double kRelocateChance = 0.5;  // That it replaces another piece of its own packet.
 
 // A schedule that keeps its score up to date as pieces are added and removed.
 class ScoredSchedule {
@@ -58,12 +55,11 @@ class ScoredSchedule {
       group.erase(place);
       std::erase(packet.options, index);
       packet.levels -= option.level;
-      score_ += kPieceCost;
     } else {
       group.insert(place, {index});
       packet.options.push_back(index);
       packet.levels += option.level;
-      score_ -= kPieceCost;
+      NOMA_DCHECK(std::ssize(group) <= problem_.max_group() && levels_left(option.packet) >= 0);
     }
     double rise = 1;
     for (SentPiece& piece : group) {
@@ -83,7 +79,7 @@ class ScoredSchedule {
   double ScoreOf(int packet) const {
     if (is_served(packet)) return 1;
     const double share = static_cast<double>(packets_[packet].bits) / problem_.packet_bits(packet);
-    return kIncompleteScore * share * (kPow > 1 ? share : 1) * (kPow > 2 ? share : 1);
+    return kIncompleteScore * share * share;
   }
 
   void SetBits(SentPiece& piece, uint32_t bits) {
@@ -108,12 +104,11 @@ class Annealer {
   Annealer(const SplitProblem& problem, const PieceSet& start)
       : problem_(problem), schedule_(problem) {
     for (const int option : start) schedule_.Toggle(option);
-    std::vector<std::vector<int>> by_packet(problem.packets());
+    choices_.resize(problem.packets());
     for (int index = 0; index < std::ssize(problem.options()); ++index) {
-      by_packet[problem.options()[index].packet].push_back(index);
+      choices_[problem.options()[index].packet].push_back(index);
     }
-    std::erase(by_packet, std::vector<int>());
-    choices_ = std::move(by_packet);
+    std::erase(choices_, std::vector<int>());
   }
 
   const ScoredSchedule& schedule() const { return schedule_; }
@@ -132,16 +127,16 @@ class Annealer {
 
  private:
   template <typename Range>
-  const auto& DrawFrom(const Range& range) {
+  const typename Range::value_type& DrawFrom(const Range& range) {
+    NOMA_DCHECK(!range.empty());
     return range[random_.Between(0, std::ssize(range) - 1)];
   }
 
-  // Draws again if the packet is served, since moves of the others are more likely to gain.
+  // Draws once more if the packet is served, since moves of the others are more likely to gain.
   int DrawOption() {
-    int index = DrawFrom(DrawFrom(choices_));
-    for (int i = 1; i < kDraws && schedule_.is_served(problem_.options()[index].packet); ++i)
-      index = DrawFrom(DrawFrom(choices_));
-    return index;
+    const int index = DrawFrom(DrawFrom(choices_));
+    const bool is_served = schedule_.is_served(problem_.options()[index].packet);
+    return is_served ? DrawFrom(DrawFrom(choices_)) : index;
   }
 
   void Toggle(int option) {
@@ -149,6 +144,7 @@ class Annealer {
     toggled_.push_back(option);
   }
 
+  // Removes the option if the schedule has it. Otherwise makes room for it and adds it.
   void Move(int index) {
     const PieceOption& option = problem_.options()[index];
     const auto group = schedule_.group(option.block);
@@ -188,9 +184,9 @@ PieceSet AnnealPieces(const SplitProblem& problem, const PieceSet& start, int up
   Annealer annealer(problem, start);
   PieceSet best = start;
   int most_served = annealer.schedule().served();
-  const double cooling = Exp(Log(kLastTemperature / kFirstTemperature) / kMovesPerOption);
+  const double cooling = Exp(Log(kLastTemperature / kFirstTemperature) / kSweeps);
   double temperature = kFirstTemperature;
-  for (int sweep = 0; sweep < kMovesPerOption && !budget.is_spent(); ++sweep) {
+  for (int sweep = 0; sweep < kSweeps && !budget.is_spent(); ++sweep) {
     for (size_t move = 0; move < problem.options().size(); ++move) {
       if (most_served >= upper_bound) return best;
       annealer.Step(temperature);

@@ -79,6 +79,7 @@ SplitProblem::BitsTable SplitProblem::MostBits(
 }
 
 uint32_t SplitProblem::Capacity(const PieceOption& option, double rise) const {
+  NOMA_DCHECK(rise >= 1);
   const uint32_t whole = packet_bits_[option.packet];
   if (rise <= option.max_rise) return whole;  // The same test as opt's, with its tolerance.
   const double bits = symbols_ * Log2(1 + option.received / (rise * margin_));

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "lib/base/check.h"
 #include "lib/offline/solver.h"
 
 namespace noma {
@@ -45,6 +46,7 @@ PieceShares SharesOf(const SplitProblem& problem, const PieceOption& option, dou
 }
 
 ProgramColumn SplitGroupColumn(const SplitProblem& problem, const PieceSet& group) {
+  NOMA_DCHECK(!group.empty() && std::is_sorted(group.begin(), group.end()));
   ProgramColumn column{.max = 2};  // Never binds, so the dual price is on the block's row.
   double rise = 1;
   for (const int index : group) {
@@ -71,7 +73,9 @@ class SplitPricer {
 
   // `prices` is by row, and not negative.
   SplitPricer(const SplitProblem& problem, std::span<const double> prices)
-      : problem_(problem), prices_(prices) {}
+      : problem_(problem), prices_(prices) {
+    NOMA_DCHECK(std::all_of(prices.begin(), prices.end(), [](double one) { return one >= 0; }));
+  }
 
   // Returns nothing if a front exceeds its memory limit.
   std::optional<Group> BestGroup(int block) const {
@@ -124,6 +128,7 @@ class SplitPricer {
     return larger;
   }
 
+  // Adds `groups` to the front, and drops each group that another beats in both rise and profit.
   static void Merge(Front groups, Front& front) {
     std::move(front.begin(), front.end(), std::back_inserter(groups));
     std::stable_sort(groups.begin(), groups.end(), [](const Group& a, const Group& b) {
@@ -183,6 +188,7 @@ bool ListSplitGroups(const SplitProblem& problem, PieceSet& group, double rise, 
 int BoundSplitProgram(const SplitProblem& problem, int known_served, const TimeBudget& budget) {
   constexpr double kTolerance = 1e-5;
   int upper_bound = CountingBound(problem);
+  NOMA_DCHECK(known_served <= upper_bound);
   if (upper_bound <= known_served) return upper_bound;
   LinearProgram relaxation(SplitRowLimits(problem));
   std::vector<ProgramColumn> columns = SplitPacketColumns(problem);

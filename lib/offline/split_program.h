@@ -9,6 +9,10 @@
 //
 // The second row changes no integer solution. It tightens the relaxation, in which a piece with 90%
 // of a packet would otherwise count as 0.9 packets, though it needs a second piece.
+//
+// Example: the frame of opt_split.h. A at half power carries 0.58 of its packet and needs 2 pieces.
+// If only block 0 has it, the first row allows z = 0.58 for A and the second 0.5. If both blocks
+// do, z = 1 fits all three rows: 1 <= 1.16, 1 <= 1/2 + 1/2, and 2 levels <= 1 * 2.
 #pragma once
 
 #include <optional>

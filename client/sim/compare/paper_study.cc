@@ -6,13 +6,27 @@
 namespace noma {
 namespace {
 
-// Null if no exact policy was among those compared.
-const PolicyScore* FindOptimum(const Comparison& comparison) {
+// The score of the offline policy that has this property. Null if none was among those compared.
+const PolicyScore* FindOfflineScore(const Comparison& comparison,
+                                    bool OfflinePolicyInfo::*property) {
   for (const PolicyScore& score : comparison) {
     const OfflinePolicyInfo* const policy = FindOfflinePolicy(score.policy);
-    if (policy != nullptr && policy->is_exact) return &score;
+    if (policy != nullptr && policy->*property) return &score;
   }
   return nullptr;
+}
+
+const PolicyScore* FindOptimum(const Comparison& comparison) {
+  return FindOfflineScore(comparison, &OfflinePolicyInfo::is_exact);
+}
+
+const PolicyScore* FindSplitOptimum(const Comparison& comparison) {
+  return FindOfflineScore(comparison, &OfflinePolicyInfo::splits_packets);
+}
+
+bool ProvesBounds(const PolicyScore& score) {
+  const OfflinePolicyInfo* const policy = FindOfflinePolicy(score.policy);
+  return policy != nullptr && policy->proves_bounds();
 }
 
 bool SetsPowers(const PolicyScore& score, int max_group) {
@@ -39,7 +53,8 @@ std::vector<TableRow> ComparisonTable(const Comparison& comparison) {
   std::vector<TableRow> rows = {{"policy", "mean NSD", "±95%", "Jain", "sent mJ", "charged mJ"}};
   if (optimum != nullptr) rows[0].emplace_back(is_unproven ? "ratio to bound" : "ratio to opt");
   for (const PolicyScore& score : comparison) {
-    rows.push_back({score.policy + (&score == optimum && is_unproven ? " (best found)" : ""),
+    const bool is_below_bound = ProvesBounds(score) && score.unproven_frames > 0;
+    rows.push_back({score.policy + (is_below_bound ? " (best found)" : ""),
                     fmt::format("{:.2f}", score.nsd.mean()), CellText(score.nsd_ci95, "{:.2f}"),
                     fmt::format("{:.3f}", score.shares.Jain()),
                     CellText(Quotient(1000 * score.sent_j, score.served), "{:.5g}"),
@@ -68,6 +83,14 @@ std::vector<std::string> ComparisonNotes(const Comparison& comparison, int max_g
         optimum->policy, optimum->unproven_frames, any.nsd.size(), optimum->nsd.mean(),
         MeanUpperBound(*optimum)));
   }
+  const PolicyScore* const split = FindSplitOptimum(comparison);
+  if (split != nullptr && split->unproven_frames > 0) {
+    notes.push_back(fmt::format(
+        "{} has no proof in {} of {} frames. With split packets, the best possible mean NSD\n"
+        "is from {:.2f} to {:.2f}.\n",
+        split->policy, split->unproven_frames, any.nsd.size(), split->nsd.mean(),
+        MeanUpperBound(*split)));
+  }
   for (const PolicyScore& score : comparison) {
     if (!SetsPowers(score, max_group)) continue;
     notes.push_back(fmt::format(
@@ -80,6 +103,7 @@ std::vector<std::string> ComparisonNotes(const Comparison& comparison, int max_g
 
 nlohmann::ordered_json ComparisonAsJson(const Comparison& comparison, int max_group) {
   const PolicyScore* const optimum = FindOptimum(comparison);
+  const PolicyScore* const split = FindSplitOptimum(comparison);
   nlohmann::ordered_json output = {{"frames", comparison.front().nsd.size()},
                                    {"independent_frames", comparison.front().independent_frames},
                                    {"packets", comparison.front().packets}};
@@ -92,12 +116,12 @@ nlohmann::ordered_json ComparisonAsJson(const Comparison& comparison, int max_gr
         {"jain", score.shares.Jain()},
         {"sent_j_per_served", NumberOrNull(Quotient(score.sent_j, score.served))},
         {"charged_j_per_served", NumberOrNull(Quotient(score.charged_j, score.served))},
-        {"sets_powers", SetsPowers(score, max_group)}};
+        {"sets_powers", SetsPowers(score, max_group) || &score == split}};
     if (optimum != nullptr) {
       result[optimum->unproven_frames == 0 ? "ratio_to_opt" : "ratio_to_bound"] =
           NumberOrNull(Quotient(score.served, optimum->upper_bound));
     }
-    if (&score == optimum) {
+    if (ProvesBounds(score)) {
       result["proven_optimal"] = score.unproven_frames == 0;
       result["unproven_frames"] = score.unproven_frames;
       result["mean_upper_bound"] = MeanUpperBound(score);
@@ -109,11 +133,13 @@ nlohmann::ordered_json ComparisonAsJson(const Comparison& comparison, int max_gr
 
 void ReportRun(int run, const Comparison& scores, const StudyHooks& hooks) {
   const PolicyScore* const optimum = FindOptimum(scores);
+  const PolicyScore* const split = FindSplitOptimum(scores);
   for (const PolicyScore& score : scores) {
     nlohmann::ordered_json result = {
         {"packets", score.packets},    {"served", score.served}, {"mean_nsd", score.nsd.mean()},
         {"jain", score.shares.Jain()}, {"sent_j", score.sent_j}, {"charged_j", score.charged_j}};
     if (optimum != nullptr) result["upper_bound"] = optimum->upper_bound;
+    if (split != nullptr) result["split_upper_bound"] = split->upper_bound;
     hooks.on_run(run, score.policy, result);
   }
 }

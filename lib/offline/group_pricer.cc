@@ -1,4 +1,4 @@
-#include "lib/offline/group_search.h"
+#include "lib/offline/group_pricer.h"
 
 #include <algorithm>
 
@@ -7,7 +7,7 @@
 
 namespace noma {
 
-bool GroupSearch::Prepare(const ResourceBlock& block, int max_group,
+bool GroupPricer::Prepare(const ResourceBlock& block, int max_group,
                           std::span<const double> profit) {
   constexpr size_t kMaxPoints = 8'000'000;
   NOMA_DCHECK(max_group >= 1);
@@ -32,7 +32,7 @@ bool GroupSearch::Prepare(const ResourceBlock& block, int max_group,
 }
 
 // The front of the groups in `without`, and of those in `rest` with `member` decoded after them.
-GroupSearch::Front GroupSearch::Merge(Front without, Front rest, int member) {
+GroupPricer::Front GroupPricer::Merge(Front without, Front rest, int member) {
   const BlockCandidate& candidate = block_->candidates[member];
   const size_t begin = points_.size();
   const auto append = [&](Point point) {
@@ -55,7 +55,7 @@ GroupSearch::Front GroupSearch::Merge(Front without, Front rest, int member) {
   return {begin, points_.size()};
 }
 
-double GroupSearch::Gain(int first, int places, double rise) const {
+double GroupPricer::Gain(int first, int places, double rise) const {
   const Front front = fronts_[FrontIndex(first, places)];
   const auto past =
       std::partition_point(points_.begin() + front.begin, points_.begin() + front.end,
@@ -63,13 +63,13 @@ double GroupSearch::Gain(int first, int places, double rise) const {
   return std::prev(past)->profit;  // The empty group tolerates any rise.
 }
 
-double GroupSearch::GainWith(int member, int places, double rise) const {
+double GroupPricer::GainWith(int member, int places, double rise) const {
   const BlockCandidate& candidate = block_->candidates[member];
   if (places == 0 || rise > candidate.max_rise) return -kInfinity;
   return ProfitOf(member) + Gain(member + 1, places - 1, rise + candidate.received);
 }
 
-Members GroupSearch::BestGroup() const {
+Members GroupPricer::BestGroup() const {
   Members members;
   double rise = 1;
   for (int member = 0; member < std::ssize(block_->candidates); ++member) {
@@ -81,12 +81,12 @@ Members GroupSearch::BestGroup() const {
   return members;
 }
 
-bool GroupSearch::ForEachGroup(double min_profit, const Visitor& visit) const {
+bool GroupPricer::ForEachGroup(double min_profit, const Visitor& visit) const {
   Members members;
   return Extend(members, 1, min_profit, visit);
 }
 
-bool GroupSearch::Extend(Members& members, double rise, double missing_profit,
+bool GroupPricer::Extend(Members& members, double rise, double missing_profit,
                          const Visitor& visit) const {
   if (missing_profit <= 0 && !visit(members)) return false;
   const int places = places_ - static_cast<int>(members.size());

@@ -21,7 +21,7 @@
 
 namespace noma {
 
-class GroupSearch {
+class GroupPricer {
  public:
   // `profit` is by packet and not negative; both arguments must outlive the queries below. Returns
   // false if the fronts exceed their memory limit.

@@ -1,4 +1,4 @@
-#include "lib/offline/group_search.h"
+#include "lib/offline/group_pricer.h"
 
 #include <map>
 
@@ -23,8 +23,8 @@ std::map<Members, double> ProfitOfEveryGroup(const ResourceBlock& block, int max
   return groups;
 }
 
-TEST(GroupSearch, FindsTheBestAndTheNearlyBestGroups) {
-  GroupSearch search;
+TEST(GroupPricer, FindsTheBestAndTheNearlyBestGroups) {
+  GroupPricer pricer;
   for (int seed = 0; seed < 200; ++seed) {
     Random random(seed);
     const FrameProblem problem = RandomFrameProblem(random, 11, 1, random.Between(1, 5));
@@ -34,16 +34,16 @@ TEST(GroupSearch, FindsTheBestAndTheNearlyBestGroups) {
     double best = 0;
     for (const auto& [members, sum] : groups) best = std::max(best, sum);
 
-    ASSERT_TRUE(search.Prepare(problem.blocks[0], problem.max_group, profit));
-    ASSERT_EQ(search.best_profit(), best) << "seed " << seed;
-    ASSERT_EQ(groups.at(search.BestGroup()), best) << "seed " << seed;
+    ASSERT_TRUE(pricer.Prepare(problem.blocks[0], problem.max_group, profit));
+    ASSERT_EQ(pricer.best_profit(), best) << "seed " << seed;
+    ASSERT_EQ(groups.at(pricer.BestGroup()), best) << "seed " << seed;
 
     std::vector<Members> expected;
     for (const auto& [members, sum] : groups) {
       if (sum >= best - 0.5) expected.push_back(members);
     }
     std::vector<Members> visited;
-    ASSERT_TRUE(search.ForEachGroup(best - 0.5, [&](const Members& members) {
+    ASSERT_TRUE(pricer.ForEachGroup(best - 0.5, [&](const Members& members) {
       visited.push_back(members);
       return true;
     }));
