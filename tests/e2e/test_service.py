@@ -34,6 +34,7 @@ def test_cells_are_independent(api):
     ("config", "text"),
     [
         ({"policy": "opt"}, "offline"),
+        ({"policy": "opt-split"}, "offline"),
         ({"policy": "ranking"}, "max_group = 1"),
         ({"policy": "best\n"}, r'"best\n"; the online policies are bms'),
         ({"max_group": 0}, "max_group is 0"),

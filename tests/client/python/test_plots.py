@@ -31,6 +31,11 @@ def test_all_that_noma_sim_paper_writes_is_drawn(command, tmp_path):
         *["learning", "power-per-frame", "running-time", "optimum-gap", "split"],
     }
 
+    # Checked here since opt-split is slow: in 50 slots, the published opt lies between ours.
+    _, against_power, _ = plots.draw_paper(tmp_path)["split"].axes
+    split, opt, published = (line.get_ydata() for line in against_power.lines)
+    assert opt.mean() < published.mean() < split.mean()
+
 
 def test_ours_is_the_line_and_the_published_values_are_the_circles(tmp_path):
     (tmp_path / "learning.csv").write_text(
