@@ -19,7 +19,7 @@ constexpr std::array kRunSettings = {
 };
 constexpr std::array kOfflineSettings = {
     FieldSetting<OfflineSettings, &OfflineSettings::time_limit_seconds>(
-        "time-limit-seconds", "Processor time that opt may spend on a frame")};
+        "time-limit-seconds", "Processor time that opt or opt-split may spend on a frame")};
 constexpr std::array kNrScenarioSettings = {
     FieldSetting<NrScenario, &NrScenario::devices>("devices", "Devices in the cell"),
     FieldSetting<NrScenario, &NrScenario::traffic, &NrTraffic::load>(

@@ -105,7 +105,7 @@ void AddCompareCommand(Command& program) {
            "Runs (3 with --nr), each a round of --frames frames",
            [&runs = flags->runs](std::string_view text) { return Parse(text, runs); })
       .Add("--time-limit-seconds", comparison.player.offline.time_limit_seconds,
-           "Processor time that opt may spend on a frame");
+           "Processor time that opt or opt-split may spend on a frame");
   flags->trace.AddEncodingFlag(command);
   AddThreadsFlag(command, comparison.threads);
   flags->sweep.Add(command);

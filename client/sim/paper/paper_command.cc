@@ -152,6 +152,7 @@ void AddPaperCommand(Command& program) {
       .Required()
       .Add("--only", "all", "Parts to run, with commas between",
            [&only = options->only](std::string_view text) { return ParseParts(text, only); })
+      .CommaSeparated()
       .Add("--runs", settings.runs, "Frames for each single-frame point")
       .Add("--learning-runs", settings.learning_runs, "Runs for each learning point")
       .Add("--split-runs", "--runs / 100", "Frames for each point of the part split",

@@ -144,7 +144,8 @@ void AddReplayCommand(Command& program) {
       .Add("--learner", flags->learner,
            "Give every device an agent in this process; see --battery-j")
       .Add("--seed", flags->seed, "Of the learners and the receiver")
-      .Add("--time-limit-seconds", flags->offline.time_limit_seconds, "For opt, in each frame");
+      .Add("--time-limit-seconds", flags->offline.time_limit_seconds,
+           "For opt and opt-split, in each frame");
   flags->replay.trace.AddEncodingFlag(command);
   AddJsonFlag(command, flags->json);
   AddServerFlags(command, flags->remote);
