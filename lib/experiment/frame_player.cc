@@ -2,6 +2,7 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include "lib/base/check.h"
 #include "lib/base/text.h"
 #include "lib/experiment/parallel.h"
 #include "lib/paper/policies.h"
@@ -49,6 +50,7 @@ class OnlinePlayer final : public Player {
     for (const FrameReports& reports : frames) {
       FrameScore& score = scores.emplace_back();
       for (const SlotReport& report : reports) NOMA_RETURN_IF_ERROR(PlaySlot(report, score));
+      NOMA_DCHECK(!cell_.closed_frames().empty());
       AddResult(cell_.closed_frames().back(), score);
     }
     return scores;

@@ -39,13 +39,14 @@ struct FrameScore {
 
 class Player {
  public:
-  // Plays `policy`, or config.policy if that is null.
+  // Plays config.policy, or `policy` if it is not null. config.policy must then be an online one.
   static StatusOr<std::unique_ptr<Player>> Create(const CellConfig& config,
                                                   const PlayerSettings& settings,
                                                   std::unique_ptr<Policy> policy = nullptr);
   virtual ~Player() = default;
 
-  // Carries on from the frames of the last call. Returns a score for each frame.
+  // Continues from the frames of the last call. The last report of each frame must end it. Returns
+  // a score for each frame.
   virtual StatusOr<std::vector<FrameScore>> Play(std::span<const FrameReports> frames,
                                                  int threads) = 0;
 };

@@ -58,7 +58,8 @@ class SplitProblem {
   std::vector<std::vector<Piece>> GroupsOf(const PieceSet& pieces) const;
 
  private:
-  // [pieces][levels]: the most bits that so many pieces and levels carry with no interference.
+  // [pieces][levels]: the most bits that up to so many pieces and levels carry with no
+  // interference. Both indices are below levels(), since the table is for a packet's other pieces.
   using BitsTable = std::vector<std::vector<uint64_t>>;
 
   BitsTable MostBits(std::span<const PieceOption> options_of_packet) const;

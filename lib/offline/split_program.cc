@@ -119,7 +119,7 @@ class SplitPricer {
       const PieceOption& option = problem_.options()[index];
       for (const Group& group : front) {
         const double profit = ProfitOf(option, group.rise);
-        if (profit <= 0) break;
+        if (profit <= 0) break;  // The later groups have a higher rise.
         if (group.profit + profit <= min_profit) continue;
         larger.push_back({group.rise + option.received, group.profit + profit, group.options});
         larger.back().options.push_back(index);
@@ -162,8 +162,8 @@ double PacketsPartOfBound(const SplitProblem& problem, std::span<const double> p
   return sum;
 }
 
-// Appends every group that extends `group` with options from [first, end), unless that makes too
-// many. Returns false then.
+// Appends every group that extends `group` with options from [first, end). Returns false if that
+// makes too many.
 bool ListSplitGroups(const SplitProblem& problem, PieceSet& group, double rise, int first, int end,
                      std::vector<PieceSet>& groups) {
   constexpr size_t kMaxGroups = 500;  // With more, CBC often needs seconds.

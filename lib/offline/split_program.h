@@ -7,8 +7,10 @@
 //     z  <=  sum of 1 / MinPieces(piece)
 //     sum of levels  <=  z * the levels that a packet has
 //
-// The second row changes no integer solution. It tightens the relaxation, in which a piece with 90%
-// of a packet would otherwise count as 0.9 packets, though it needs a second piece.
+// The second row changes no integer solution: MinPieces is at most k for each of a served packet's
+// k pieces. It tightens the relaxation, in which a piece with 90% of a packet would otherwise count
+// as 0.9 packets, though it needs a second piece. The third row gives no levels to an unserved
+// packet. That loses nothing, since its pieces would only interfere.
 //
 // Example: the frame of opt_split.h. A at half power carries 0.58 of its packet and needs 2 pieces.
 // If only block 0 has it, the first row allows z = 0.58 for A and the second 0.5. If both blocks

@@ -128,7 +128,7 @@ TEST(Opt, ServesTwiceAsManyAsBmsInTheTwoSlotInstance) {
 }
 
 TEST(Opt, ServesThreeTimesAsManyAsBmsUnderUnequalPowers) {
-  // The weakest channel is received at 100, and drowns the others at 2, 4 and 8.
+  // The weakest channel is received at 100, so the others, at 2, 4 and 8, fail beside it.
   const std::vector<SlotReport> reports =
       SmallFrame({{1, {100}, 23}, {1, {200}, 3}, {1, {400}, 3}, {1, {800}, 3}});
   EXPECT_EQ(ServedByBms(SmallCell(1, 3), reports), 1);
@@ -136,7 +136,7 @@ TEST(Opt, ServesThreeTimesAsManyAsBmsUnderUnequalPowers) {
 }
 
 TEST(Opt, DecodesEqualChannelsInTheOrderThatFits) {
-  // Both are received at 10. Device 0 is content with 10/11; device 1 must be decoded last.
+  // Both are received at 10. Device 0 decodes with an SINR of 10/11; device 1 must be decoded last.
   const OfflineFrame frame =
       ScheduleOffline("opt", SmallCell(1, 2), SmallFrame({{0.5, {10}}, {5, {10}}}));
   ASSERT_EQ(frame.result.nsd, 2);
@@ -172,10 +172,10 @@ TEST(Opt, OutOfTimeGivesAScheduleAndATrueBoundButNoProof) {
   std::vector<SlotReport> reports;
   GenerateFrame(scenario, 0, reports);
   const CellConfig cell = CellConfigOf(scenario);
-  const OfflineFrame hurried = ScheduleOffline("opt", cell, reports, {.time_limit_seconds = 0});
-  EXPECT_FALSE(hurried.is_proven_optimal());
-  EXPECT_EQ(hurried.result.nsd, ServedByBms(cell, reports));
-  EXPECT_GE(hurried.upper_bound, ScheduleOffline("opt", cell, reports).result.nsd);
+  const OfflineFrame timed_out = ScheduleOffline("opt", cell, reports, {.time_limit_seconds = 0});
+  EXPECT_FALSE(timed_out.is_proven_optimal());
+  EXPECT_EQ(timed_out.result.nsd, ServedByBms(cell, reports));
+  EXPECT_GE(timed_out.upper_bound, ScheduleOffline("opt", cell, reports).result.nsd);
 }
 
 // The paper's reduction from 3-dimensional matching, with two elements in each set and three
