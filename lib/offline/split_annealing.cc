@@ -120,14 +120,12 @@ class Annealer {
     Move(DrawOption());
     const double loss = score_before - schedule_.score();
     if (loss <= 0 || loss < temperature * random_.Exponential()) return;
-    for (auto option = toggled_.rbegin(); option != toggled_.rend(); ++option) {
-      schedule_.Toggle(*option);
-    }
+    for (size_t i = toggled_.size(); i-- > 0;) schedule_.Toggle(toggled_[i]);
   }
 
  private:
   template <typename Range>
-  const typename Range::value_type& DrawFrom(const Range& range) {
+  const auto& DrawFrom(const Range& range) {
     NOMA_DCHECK(!range.empty());
     return range[random_.Between(0, std::ssize(range) - 1)];
   }
