@@ -13,9 +13,9 @@ from pathlib import Path
 from traffic import DELAY_BUDGET_SLOTS
 
 CHANNELS = ("flat", "tdl-a30", "tdl-b100", "tdl-c300")
-TARGET = {"channel": "flat", "slot_kind": "whole", "policy": "bms-power"}
-TARGET_RIVAL = "earliest-deadline"
-TARGET_RATIO = 1.4
+CHECKED_CASE = {"channel": "flat", "slot_kind": "whole", "policy": "bms-power"}
+CHECKED_RIVAL = "earliest-deadline"
+MIN_RATIO = 1.4
 
 
 def names_from(allowed=None):
@@ -115,12 +115,12 @@ def print_table(results):
         print("| " + " | ".join(cells) + " |")
 
 
-def check_target(results, options):
-    if options.load or options.policies[0] != TARGET_RIVAL:
+def check_min_ratio(results, options):
+    if options.load or options.policies[0] != CHECKED_RIVAL:
         return
     for result in results:
-        if TARGET.items() <= result.items() and (result["ratio"] or 0) < TARGET_RATIO:
-            sys.exit(f"In whole slots on the flat channel the ratio is under {TARGET_RATIO}.")
+        if CHECKED_CASE.items() <= result.items() and (result["ratio"] or 0) < MIN_RATIO:
+            sys.exit(f"In whole slots on the flat channel the ratio is under {MIN_RATIO}.")
 
 
 def main():
@@ -148,7 +148,7 @@ def main():
         print(json.dumps({"options": vars(options), "results": results}))
     else:
         print_table(results)
-    check_target(results, options)
+    check_min_ratio(results, options)
 
 
 if __name__ == "__main__":
