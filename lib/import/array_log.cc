@@ -12,6 +12,7 @@
 #include "lib/import/column_names.h"
 #include "lib/import/file_readers.h"
 #include "lib/import/log_values.h"
+#include "lib/import/re2_text.h"
 #include "lib/trace/table/table_reader.h"
 
 namespace noma {
@@ -97,7 +98,7 @@ char SeparatorOfNumbers(std::string_view row) {
     if (row.find(separator) != std::string_view::npos) return separator;
   }
   static const RE2 kSpaceBetweenNumbers(R"(\d +[-\d])");
-  return RE2::PartialMatch(row, kSpaceBetweenNumbers) ? ' ' : ',';
+  return RE2::PartialMatch(Re2Text(row), kSpaceBetweenNumbers) ? ' ' : ',';
 }
 
 // For a file with a single column, which TableReader does not treat as a table.
@@ -145,7 +146,7 @@ StatusOr<SnrMatrix> ParseNumpy(std::string_view bytes) {
   std::string type;
   std::string is_fortran;
   re2::StringPiece shape;
-  re2::StringPiece data(bytes);
+  re2::StringPiece data = Re2Text(bytes);
   if (!RE2::FindAndConsume(&data, kHeader, &order, &type, &is_fortran, &shape)) {
     return Invalid("its values are not integers, float32 or float64; save SNRs with astype(float)");
   }
@@ -270,7 +271,7 @@ FileResult ReadMatrixLog(const LogFile& file, const LogOptions& options, Measure
     if (!has_line.ok()) return matrix.values.empty() ? FileResult(std::nullopt) : has_line.status();
     if (!*has_line) break;
     const std::string_view row = Trim(lines.line());
-    if (RE2::FullMatch(row, kNoRow)) continue;
+    if (RE2::FullMatch(Re2Text(row), kNoRow)) continue;
     const bool is_first = matrix.values.empty();
     if (is_first) separator = SeparatorOfNumbers(row);
     splitter.Split(lines.line(), separator);

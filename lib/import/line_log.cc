@@ -7,6 +7,7 @@
 #include <re2/re2.h>
 
 #include "lib/base/text.h"
+#include "lib/import/re2_text.h"
 #include "lib/trace/table/fields.h"
 #include "lib/trace/table/line_reader.h"
 
@@ -17,9 +18,9 @@ using KeyValues = std::map<std::string, std::string, std::less<>>;
 
 // Adds the named groups of the next match to `values`, and consumes `text` up to its end.
 bool TakeMatch(const RE2& pattern, std::string_view& text, KeyValues& values) {
-  if (pattern.pattern().empty() || !RE2::PartialMatch(text, pattern)) return false;
+  if (pattern.pattern().empty() || !RE2::PartialMatch(Re2Text(text), pattern)) return false;
   std::vector<re2::StringPiece> groups(1 + pattern.NumberOfCapturingGroups());
-  pattern.Match(text, 0, text.size(), RE2::UNANCHORED, groups.data(), std::ssize(groups));
+  pattern.Match(Re2Text(text), 0, text.size(), RE2::UNANCHORED, groups.data(), std::ssize(groups));
   for (const auto& [name, index] : pattern.NamedCapturingGroups()) {
     constexpr size_t kLongestValue = 64;
     values[name] = std::string(groups[index].substr(0, kLongestValue));
@@ -195,7 +196,7 @@ FileResult ReadLineLog(const LogFormat& format, const LogFile& file, const LogOp
     const RE2& header = CompiledPattern(format.records);
     LineReader lines(file.text);
     while (lines.Next().value_or(false)) {
-      if (!RE2::PartialMatch(lines.line(), header)) continue;
+      if (!RE2::PartialMatch(Re2Text(lines.line()), header)) continue;
       NOMA_RETURN_IF_ERROR(reader.Take(lines.line(), /*is_whole=*/true));
       break;
     }

@@ -4,6 +4,8 @@
 
 #include <re2/re2.h>
 
+#include "lib/import/re2_text.h"
+
 namespace noma {
 namespace {
 
@@ -202,8 +204,9 @@ const RE2& CompiledPattern(std::string_view pattern) {
     std::map<std::string_view, RE2> patterns;
     for (const LogFormat& row : kLogFormats) {
       for (const auto text : {row.signature, row.records, row.release})
-        patterns.try_emplace(text, text, RE2::Latin1);
-      for (const auto text : row.context_lines) patterns.try_emplace(text, text, RE2::Latin1);
+        patterns.try_emplace(text, Re2Text(text), RE2::Latin1);
+      for (const auto text : row.context_lines)
+        patterns.try_emplace(text, Re2Text(text), RE2::Latin1);
     }
     return patterns;
   }();
@@ -212,7 +215,7 @@ const RE2& CompiledPattern(std::string_view pattern) {
 
 bool HasSignature(const LogFormat& format, std::string_view text) {
   return format.syntax != Syntax::kTable &&
-         RE2::PartialMatch(text, CompiledPattern(format.signature));
+         RE2::PartialMatch(Re2Text(text), CompiledPattern(format.signature));
 }
 
 std::string DescribeLack(const LogFormat& format) {

@@ -9,6 +9,7 @@
 
 #include "lib/import/file_readers.h"
 #include "lib/import/plausibility.h"
+#include "lib/import/re2_text.h"
 #include "lib/trace/table/fields.h"
 
 namespace noma {
@@ -62,7 +63,7 @@ std::vector<std::string> DeviceNamesOfFiles(const std::vector<LogPath>& paths) {
 // Whether the first thing after any comment is an object.
 bool StartsLikeJson(std::string_view text) {
   static const RE2 kStart(R"(^(?:[\s\[\xef\xbb\xbf]|(?://|#|`)[^\r\n]*[\r\n])*\{)", RE2::Latin1);
-  return RE2::PartialMatch(text, kStart);
+  return RE2::PartialMatch(Re2Text(text), kStart);
 }
 
 // In random data, about a tenth of the bytes are control bytes other than whitespace, ESC and NUL.
