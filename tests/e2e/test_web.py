@@ -2,7 +2,6 @@
 
 import http.client
 import json
-import os
 import shutil
 import signal
 import urllib.parse
@@ -18,6 +17,8 @@ from processes import wait_until
 
 CHROMIUM_FLAGS = [
     "--headless",
+    # Its sandbox refuses root, and needs user namespaces. The tests open only our own page.
+    "--no-sandbox",
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
@@ -115,8 +116,6 @@ def browser(tmp_path_factory):
     options.ignore_local_proxy_environment_variables()
     for flag in [*CHROMIUM_FLAGS, f"--user-data-dir={tmp_path_factory.mktemp('chromium')}"]:
         options.add_argument(flag)
-    if os.geteuid() == 0:
-        options.add_argument("--no-sandbox")  # Chromium does not start as root without it.
     with webdriver.Chrome(service=Service(driver), options=options) as started:
         started.execute_cdp_cmd("Page.addScriptToEvaluateOnNewDocument", {"source": FAST_CLOCK})
         yield started
