@@ -8,20 +8,13 @@
 #include <utility>
 
 #include <CLI/CLI.hpp>
-#include <absl/strings/ascii.h>
-#include <absl/strings/str_join.h>
-#include <absl/strings/str_replace.h>
-#include <absl/strings/str_split.h>
 
 #include "lib/base/check.h"
-#include "lib/base/file.h"
-#include "lib/program/config_value.h"
+#include "lib/program/config_file.h"
+#include "lib/program/environment.h"
 
 namespace noma {
 namespace {
-
-// The CLI11 type name that marks an option whose value may have items between commas.
-constexpr const char* kListTypeName = "LIST";
 
 // If `parser` refuses a whole number with an exponent, such as 2e4, it gets the digits instead.
 Command::Parser WithExponents(Command::Parser parser) {
@@ -36,15 +29,6 @@ Command::Parser WithExponents(Command::Parser parser) {
     }
     return parser(fmt::format("{:.0f}", number));
   };
-}
-
-std::string VariableFor(const std::string& long_name) {
-  return "NOMA_" + absl::AsciiStrToUpper(absl::StrReplaceAll(long_name, {{"-", "_"}}));
-}
-
-bool IsInEnvironment(const std::string& long_name) {
-  const char* const value = std::getenv(VariableFor(long_name).c_str());
-  return value != nullptr && *value != '\0';
 }
 
 // Among the flags and the subcommands that could stand where `argument` does.
@@ -67,111 +51,6 @@ std::string NearestArgument(CLI::App& root, const std::string& argument) {
 }
 
 }  // namespace
-
-// CLI11 cuts a value at a comma, a space or a '#'. So it gets a number in place of each value, and
-// only finds the sections and keys.
-class ConfigFile : public CLI::ConfigTOML {
- public:
-  explicit ConfigFile(CLI::App& root) : root_(root) {}
-
-  std::vector<CLI::ConfigItem> from_config(std::istream& input) const override {
-    text_ = WithoutByteOrderMark(std::string(std::istreambuf_iterator<char>(input), {}));
-    if (text_.find('\0') != std::string::npos) throw CLI::FileError("--config: not UTF-8 text");
-    std::vector<PlacedValue> values;
-    std::istringstream outline(TakeValues(values));
-    std::vector<CLI::ConfigItem> items = CLI::ConfigTOML::from_config(outline);
-    for (CLI::ConfigItem& item : items) PutValues(values, item);
-    // CLI11 prefers a file to the environment, so drop the keys that the environment sets.
-    std::erase_if(items, [](const CLI::ConfigItem& item) { return IsInEnvironment(item.name); });
-    return items;
-  }
-
-  // The number of the line that sets `key`, or 0.
-  int LineOf(const std::string& key) const {
-    int number = 0;
-    for (const absl::string_view line : absl::StrSplit(text_, '\n')) {
-      ++number;
-      if (absl::StripAsciiWhitespace(line.substr(0, line.find('='))) == key) return number;
-    }
-    return 0;
-  }
-
- private:
-  struct PlacedValue {
-    ConfigValue value;
-    int64_t line = 0;
-  };
-
-  [[noreturn]] void ThrowAtLine(int64_t line, const std::string& cause) const {
-    const std::vector<std::string>& paths = root_.get_config_ptr()->results();
-    throw CLI::ConfigError(fmt::format(
-        "{}:{}: {}", paths.empty() ? root_.get_config_ptr()->get_default_str() : paths.back(), line,
-        cause));
-  }
-
-  // Returns the text with each value replaced by its index in `values`.
-  std::string TakeValues(std::vector<PlacedValue>& values) const {
-    std::string outline;
-    int64_t number = 1;
-    for (std::string_view rest = text_; !rest.empty();) {
-      const char* const start = rest.data();
-      const std::string_view line = rest.substr(0, rest.find('\n'));
-      const size_t sign = line.find_first_of("=#;");
-      if (sign == std::string_view::npos || line[sign] != '=') {
-        outline.append(line.substr(0, sign)).push_back('\n');
-        rest.remove_prefix(std::min(line.size() + 1, rest.size()));
-      } else {
-        outline += fmt::format("{} = {}\n", line.substr(0, sign), values.size());
-        rest.remove_prefix(sign + 1);
-        const StatusOr<ConfigValue> value = TakeConfigValue(rest);
-        if (!value.ok()) ThrowAtLine(number, MessageOf(value.status()));
-        values.push_back({*value, number});
-      }
-      number += std::count(start, rest.data(), '\n');
-    }
-    return outline;
-  }
-
-  // Null for an unknown key, which CLI11 refuses later.
-  const CLI::Option* OptionOf(const CLI::ConfigItem& item) const {
-    CLI::App* app = &root_;
-    for (const std::string& parent : item.parents) {
-      const auto named =
-          app->get_subcommands([&](CLI::App* sub) { return sub->check_name(parent); });
-      if (named.empty()) return nullptr;
-      app = named.front();
-    }
-    const CLI::Option* option = app->get_option_no_throw("--" + item.name);
-    return option != nullptr ? option : app->get_option_no_throw(item.name);
-  }
-
-  void PutValues(const std::vector<PlacedValue>& values, CLI::ConfigItem& item) const {
-    const CLI::Option* const option = OptionOf(item);
-    const bool is_repeatable = option == nullptr || option->get_items_expected_max() > 1;
-    for (const std::string& input : std::exchange(item.inputs, {})) {
-      size_t index = 0;
-      if (!Parse(input, index).ok()) {  // A key alone is "true".
-        item.inputs.push_back(input);
-        continue;
-      }
-      const auto& [value, line] = values[index];
-      std::vector<std::string> texts = value.items;
-      if (value.is_bare && is_repeatable && !texts.front().empty()) {
-        texts = SplitBareList(value.items.front());
-      }
-      if (option != nullptr && option->get_type_name() == kListTypeName) {
-        texts = {absl::StrJoin(texts, ",")};
-      }
-      if (texts.size() != 1 && !is_repeatable) {
-        ThrowAtLine(line, item.name + " takes one value, not a list");
-      }
-      item.inputs.insert(item.inputs.end(), texts.begin(), texts.end());
-    }
-  }
-
-  CLI::App& root_;
-  mutable std::string text_;
-};
 
 class ShortHelp : public CLI::Formatter {
  public:

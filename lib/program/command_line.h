@@ -2,7 +2,7 @@
 //
 // The option --state-dir is also NOMA_STATE_DIR in the environment and `state-dir = "..."` in the
 // TOML or INI file named by --config. A flag overrides the environment, which overrides the file.
-// This wraps CLI11, whose header takes seconds to compile and is kept to one source file.
+// This wraps CLI11, whose header takes seconds to compile and is kept out of this one.
 #pragma once
 
 #include <algorithm>

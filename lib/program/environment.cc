@@ -1,0 +1,19 @@
+#include "lib/program/environment.h"
+
+#include <cstdlib>
+
+#include <absl/strings/ascii.h>
+#include <absl/strings/str_replace.h>
+
+namespace noma {
+
+std::string VariableFor(const std::string& long_name) {
+  return "NOMA_" + absl::AsciiStrToUpper(absl::StrReplaceAll(long_name, {{"-", "_"}}));
+}
+
+bool IsInEnvironment(const std::string& long_name) {
+  const char* const value = std::getenv(VariableFor(long_name).c_str());
+  return value != nullptr && *value != '\0';
+}
+
+}  // namespace noma
