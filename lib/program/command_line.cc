@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <CLI/CLI.hpp>
+#include <absl/strings/str_join.h>
 
 #include "lib/base/check.h"
 #include "lib/program/config_file.h"
@@ -31,15 +32,20 @@ Command::Parser WithExponents(Command::Parser parser) {
   };
 }
 
+// The subcommands that the help lists.
+std::vector<std::string> ListedCommands(const CLI::App& root) {
+  std::vector<std::string> names;
+  for (const CLI::App* command : root.get_subcommands({})) {
+    if (!command->get_group().empty()) names.push_back(command->get_name());
+  }
+  return names;
+}
+
 // Among the flags and the subcommands that could stand where `argument` does.
 std::string NearestArgument(CLI::App& root, const std::string& argument) {
   std::vector<std::string> names;
   std::vector<CLI::App*> apps = root.get_subcommands();
-  if (apps.empty()) {
-    for (const CLI::App* command : root.get_subcommands({})) {
-      if (!command->get_group().empty()) names.push_back(command->get_name());
-    }
-  }
+  if (apps.empty()) names = ListedCommands(root);
   apps.push_back(&root);
   for (CLI::App* app : apps) {
     for (const CLI::Option* option : app->get_options()) {
@@ -101,12 +107,7 @@ struct Command::Shared {
       return "unknown argument " + Quoted(unknown.front()) + NearestArgument(root, unknown.front());
     }
     if (what == "A subcommand is required") {
-      std::string names;
-      for (const CLI::App* command : root.get_subcommands({})) {
-        if (!command->get_group().empty())
-          names += (names.empty() ? "" : ", ") + command->get_name();
-      }
-      return what + ": " + names;
+      return what + ": " + absl::StrJoin(ListedCommands(root), ", ");
     }
     const std::string flag = what.substr(0, what.find(':'));
     const auto is_flag = [&](std::string_view argument) {
