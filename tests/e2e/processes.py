@@ -88,6 +88,9 @@ class Process:
         self.popen.send_signal(signal.SIGSTOP)
         os.waitid(os.P_PID, self.popen.pid, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
 
+    def thaw(self):
+        self.popen.send_signal(signal.SIGCONT)
+
     def kill(self):
         self.stop(signal.SIGKILL)
 
@@ -136,7 +139,7 @@ class Processes:
         # SIGTERM first, so that a sanitizer gets to report leaks.
         for process in reversed(self.started):
             if process.popen.poll() is None:
-                process.popen.send_signal(signal.SIGCONT)
+                process.thaw()
                 try:
                     process.stop()
                 except subprocess.TimeoutExpired:

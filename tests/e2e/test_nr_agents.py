@@ -76,7 +76,7 @@ def test_an_agent_has_a_whole_round_to_choose_in_and_so_misses_no_frame(processe
         agent.freeze()
         for frame in range(first, first + FRAMES_PER_ROUND):
             schedule_nr(api, nr_report(frame, LAST_SLOT, {0: 32}, {0: 20}))
-        agent.popen.send_signal(signal.SIGCONT)
+        agent.thaw()
     await_result(api, frame)
     history = api.export("n").history
     assert [list(result.devices.choice_applied) for result in history] == [[True] * 4] * (frame + 1)

@@ -86,7 +86,7 @@ def test_killing_the_server_loses_nothing_and_changes_nothing(processes, trace):
 
 
 def test_the_simulator_gives_up_on_a_frozen_server(processes, server, trace):
-    timeouts = ["--timeout-seconds", 0.5, "--reconnect-seconds", 0.5]
+    timeouts = ["--timeout-seconds", 0.5, "--reconnect-seconds", 3]
     where = ["--server", server.address, "--cell", "lab"]
     driver = processes.start("noma-sim", "replay", trace, *where, *timeouts, "--loop")
     wait_until(lambda: frames_done(server))
@@ -100,7 +100,7 @@ def test_the_simulator_goes_on_when_a_frozen_server_thaws(processes, server, tra
     await_more_frames(server, 20)
     server.freeze()
     time.sleep(1.5)  # Longer than a slot or a call may take.
-    server.popen.send_signal(signal.SIGCONT)
+    server.thaw()
     await_more_frames(server, 80)
     check_equals_an_undisturbed_run(driver, trace)
 
@@ -114,7 +114,7 @@ def test_the_simulator_sends_nothing_to_a_cell_that_was_created_again(processes,
     server.kill()
     api = Api(processes.server(listen=server.address, state="empty").address)
     api.call("CreateCell", cell_id="lab", config=config)
-    driver.popen.send_signal(signal.SIGCONT)
+    driver.thaw()
     assert (driver.wait(20), api.cell("lab").next_frame) == (1, 0), driver.log()
 
 
@@ -140,7 +140,7 @@ def test_an_agent_that_stalls_delays_no_slot_and_rejoins(processes, trace):
     agent.freeze()
     for frame in range(400):
         assert api.schedule(report(frame, 1, [1], {1: 20})).frame == frame
-    agent.popen.send_signal(signal.SIGCONT)
+    agent.thaw()
     wait = {"cell_id": "a", "frame": 400, "timeout_seconds": 60}
     assert api.call("AwaitChoices", **wait).ready
 

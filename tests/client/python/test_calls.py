@@ -5,7 +5,6 @@ import contextlib
 import math
 import pickle
 import re
-import signal
 import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -18,6 +17,7 @@ import noma
 from noma.connection import CHANNEL_OPTIONS
 from processes import REPO, wait_until
 from scenes import CONFIG, DEVICES, SLOTS, in_background, play, reports_of
+from stalls import stalled
 
 
 def test_a_cell_is_created_updated_listed_and_deleted(client, cell):
@@ -138,7 +138,7 @@ def test_a_watch_that_timed_out_loses_nothing(client, cell):
         assert [next(results).frame, next(results).frame, results.next_frame] == [0, 2, 3]
 
 
-def test_a_timeout_of_0_gives_the_results_that_are_waiting(client, cell):
+def test_a_timeout_of_0_gives_the_results_that_are_waiting(client, cell, monkeypatch):
     def poll():
         with contextlib.suppress(TimeoutError):
             return results.get(timeout=0)
@@ -148,7 +148,11 @@ def test_a_timeout_of_0_gives_the_results_that_are_waiting(client, cell):
     with client.watch(cell) as results, client.drive(cell) as ran:
         play(ran, [0, 1])
         ran.flush()
-        assert [poll().frame, poll().frame, poll(), poll()] == [0, 1, None, None]
+        with monkeypatch.context() as patch:  # A busy machine can pause for longer than these.
+            for minimum_wait in ("_NEW_READ_SECONDS", "_EXPECTED_ANSWER_SECONDS"):
+                patch.setattr(noma.watch, minimum_wait, 200 * getattr(noma.watch, minimum_wait))
+            assert [poll().frame, poll().frame] == [0, 1]
+        assert [poll(), poll()] == [None, None]
         play(ran, [2])
         assert wait_until(poll).frame == 2
 
@@ -174,20 +178,27 @@ def test_deleting_a_cell_ends_its_watch(client, cell):
         next(results)
 
 
+def test_a_call_to_a_stalled_server_ends_at_the_clients_timeout(connect, processes):
+    server = processes.server(state=None)
+    server.freeze()
+    client = connect(server.address, timeout=0.1)
+    with in_background(client, client.list_cells) as call:
+        assert isinstance(call.exception(10), noma.DeadlineExceededError)  # The default is 30 s.
+
+
 def test_a_stalled_server_gives_timeouts_and_the_driver_stays_usable(connect, processes):
     server = processes.server()
-    connect(server.address).create_cell("a", CONFIG)
-    client = connect(server.address, timeout=1)
+    client = connect(server.address)
+    client.create_cell("a", CONFIG)
     first, second, third = reports_of(0)
     ran = client.drive("a")
     ran.schedule(first)
-    server.freeze()
-    with in_background(client, client.get_cell, "a") as unary_call:
+    with stalled(server, client):
         with pytest.raises(noma.DeadlineExceededError):
             ran.schedule(second)
-        assert isinstance(unary_call.exception(10), noma.DeadlineExceededError)
-        server.popen.send_signal(signal.SIGCONT)
-        assert ran.schedule(third).slot == 2
+        with pytest.raises(noma.DeadlineExceededError):
+            client.get_cell("a")
+    assert ran.schedule(third).slot == 2
 
 
 def test_a_server_that_is_not_there_is_named(connect):

@@ -1,7 +1,6 @@
 """client.history returns the results so far, and collecting a watch warns."""
 
 import itertools
-import signal
 import warnings
 
 import pandas as pd
@@ -94,18 +93,18 @@ def test_a_stalled_server_is_an_error_and_not_the_end_of_the_history(processes, 
     server = processes.server(state=None)
     open_watch = noma._session.Session.open_watch
 
-    def stall_and_open_watch(*args):
+    def stall_and_open_watch(session, *args):
         server.freeze()
-        return open_watch(*args)
+        session.timeout = 0.1  # Only now, so that no earlier call can be the one to time out.
+        return open_watch(session, *args)
 
     with noma.Client(server.address) as client:
         client.create_cell("a")
         report(client, "a", 0)
         report(client, "a", 5, ends_frame=False)
-    monkeypatch.setattr(noma._session.Session, "open_watch", stall_and_open_watch)
-    with noma.Client(server.address, timeout=0.5) as client, pytest.raises(TimeoutError):
-        client.history("a")
-    server.popen.send_signal(signal.SIGCONT)
+        monkeypatch.setattr(noma._session.Session, "open_watch", stall_and_open_watch)
+        with pytest.raises(TimeoutError):
+            client.history("a")
 
 
 def test_history_of_a_missing_cell_or_from_a_negative_frame_raises(client, cell):

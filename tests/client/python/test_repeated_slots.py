@@ -1,12 +1,12 @@
 """The warning for a report that the cell ignores, from each way to send one."""
 
-import signal
 import warnings
 
 import pytest
 
 import noma
 import nr_scenes
+from stalls import stalled
 
 pytestmark = pytest.mark.filterwarnings("error::noma.RepeatedSlotWarning")
 
@@ -71,13 +71,11 @@ def test_a_refused_report_is_not_the_one_compared(client, cell):
 
 def test_sending_a_report_again_after_a_timeout_does_not_warn(connect, processes):
     server = processes.server(state=None)
-    other, client = connect(server.address), connect(server.address, timeout=0.5)
+    other, client = connect(server.address), connect(server.address)
     other.create_cell("a")
     client.get_cell("a")
-    server.freeze()
-    with pytest.raises(noma.DeadlineExceededError):
+    with stalled(server, client), pytest.raises(noma.DeadlineExceededError):
         client.schedule_slot("a", paper_report(1))
-    server.popen.send_signal(signal.SIGCONT)
     with warnings.catch_warnings():  # The cell has it now, whether or not the first try came in.
         warnings.simplefilter("ignore")
         other.schedule_slot("a", paper_report(1))
