@@ -1,17 +1,17 @@
 #include "server/options.h"
 
-#include <cstdlib>
+#include "lib/program/environment.h"
 
 namespace noma {
 namespace {
 
 StatusOr<std::string> DefaultStateDir() {
-  const auto variable = [](const char* name) {
-    const char* const value = std::getenv(name);
-    return std::string(value == nullptr ? "" : value);
-  };
-  if (const std::string home = variable("XDG_STATE_HOME"); !home.empty()) return home + "/noma";
-  if (const std::string home = variable("HOME"); !home.empty()) return home + "/.local/state/noma";
+  if (const std::string home = EnvironmentValue("XDG_STATE_HOME"); !home.empty()) {
+    return home + "/noma";
+  }
+  if (const std::string home = EnvironmentValue("HOME"); !home.empty()) {
+    return home + "/.local/state/noma";
+  }
   return Invalid("HOME is not set; give --state-dir or --ephemeral");
 }
 

@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <cstdio>
-#include <cstdlib>
 #include <span>
 #include <system_error>
 #include <utility>
@@ -246,8 +245,7 @@ Program::Program(const std::string& name, const std::string& summary)
   app_->set_version_flag("--version", NOMA_VERSION);
   app_->config_formatter(shared_->config_file);
   app_->allow_config_extras(CLI::config_extras_mode::error);
-  const char* const config_from_environment = std::getenv("NOMA_CONFIG");
-  const std::string config = config_from_environment != nullptr ? config_from_environment : "";
+  const std::string config = EnvironmentValue("NOMA_CONFIG");
   app_->set_config("--config", config,
                    "File of 'option = value' lines. Each --an-option is also NOMA_AN_OPTION in the "
                    "environment",

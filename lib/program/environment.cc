@@ -7,13 +7,17 @@
 
 namespace noma {
 
+std::string EnvironmentValue(const std::string& variable) {
+  const char* const value = std::getenv(variable.c_str());
+  return value != nullptr ? value : "";
+}
+
 std::string VariableFor(const std::string& long_name) {
   return "NOMA_" + absl::AsciiStrToUpper(absl::StrReplaceAll(long_name, {{"-", "_"}}));
 }
 
 bool IsInEnvironment(const std::string& long_name) {
-  const char* const value = std::getenv(VariableFor(long_name).c_str());
-  return value != nullptr && *value != '\0';
+  return !EnvironmentValue(VariableFor(long_name)).empty();
 }
 
 }  // namespace noma
